@@ -29,7 +29,7 @@ class App:
         # The guard works from the start, with the flashed settings, also when no host ever comes.
         controller = Controller(board, self._outbox, Settings(stand["settings"]), board.lowest_rate)
         if board.reset_cause == "watchdog":
-            controller.trip(protocol.FIRMWARE_HANG, 0)
+            controller.trip(protocol.FIRMWARE_HANG)
         self.commands = Commands(controller, self._outbox, list(stand["settings"]), _greeting(board, stand))
 
     @micropython.native

@@ -115,7 +115,7 @@ class Commands:
 
     def _fall_back(self) -> None:
         if self._real.mode != protocol.OPEN:
-            self._real.trip(protocol.LINK_LOST, self._real.index)
+            self._real.trip(protocol.LINK_LOST)
         self._end()
         self._outbox.discard()
 

@@ -1,6 +1,6 @@
 """What happens to each block, and the states of the stand: open, holding a setpoint, or faulted."""
 
-from . import protocol
+from . import faults, protocol
 from .compat import const, micropython
 from .detector import Detector
 from .follower import Follower
@@ -17,9 +17,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .boards.board import Board
 
-# A short passes through the limit on its way up, and a closing gap's broken wire on its way down.
-# This many blocks after a trip, it can still correct the name.
-_SECOND_LOOK = const(2)
+_SECOND_LOOK = const(2)  # blocks after a trip, in which its name can still be corrected
+_MOVING_WITHIN = const(100)  # blocks: setpoints that come so often are one moving target, and no steps
+_LAST_INDEX = const(0x3FFFFFFF)  # protocol.INDEX_MASK, without the look-up
+
+
+def _advanced(index: int, samples: int) -> int:
+    """The plain sum would live on the heap as the index wraps."""
+    return (index - _LAST_INDEX + samples - 1) & _LAST_INDEX
 
 
 class Controller:
@@ -28,7 +33,6 @@ class Controller:
         self._outbox = outbox
         self.history = History(board.history_size, board.spare_memory)
         self.fault = self.fault_index = self._second_look = 0
-        self._estop = True
         self.streaming = False
         self.guard = Guard()
         self.sample(settings, rate, 2, 0)
@@ -43,7 +47,8 @@ class Controller:
         self.count = (rate + protocol.BLOCKS_PER_SECOND // 2) // protocol.BLOCKS_PER_SECOND
         self.count += self.count * channels & 1  # whole words
         self._channels = channels
-        self.index = self.seen = index
+        self.index = self.seen = self._setpoint_at = index
+        self._setpoint = 0
         self._link_samples = settings.link_time * self.count
         self._detector = Detector(settings.min_swing)
         self.guard.configure(settings, rate)
@@ -69,34 +74,45 @@ class Controller:
             return protocol.FAULTED
         if not self.streaming:
             return protocol.NOT_NOW
+        if mode == self.mode and value == self._setpoint:
+            return protocol.DONE
         s = self._settings
+        since = (self.index - self._setpoint_at) & protocol.INDEX_MASK
+        moving = mode == self.mode and since < _MOVING_WITHIN * self.count
         if mode == protocol.DUTY and value <= protocol.FULL_DUTY:
             self.valve.target = value
         elif mode == protocol.FLOW and value <= s.full_flow:
             span = protocol.FULL_DUTY - s.zero_duty
             self.valve.target = s.zero_duty + span * value // s.full_flow if value else 0
         elif mode == protocol.FREQUENCY and protocol.LOWEST_FREQUENCY <= value <= protocol.HIGHEST_FREQUENCY:
-            self._regulator.aim(self.rate * protocol.TICKS // value, value, self.valve.duty)
+            period = self.rate // value * protocol.TICKS + self.rate % value * protocol.TICKS // value
+            if moving:
+                self._regulator.follow(period)
+            else:
+                self._regulator.aim(period, value, self.valve.duty)
         elif (
             mode == protocol.PER_TURN
             and self.board.edge_times
             and protocol.LOWEST_PER_TURN <= value <= protocol.HIGHEST_PER_TURN
         ):
-            self._follower.aim(value)
+            if moving:
+                self._follower.per_turn = value
+            else:
+                self._follower.aim(value)
         else:
             return protocol.BAD_VALUE
-        self.mode = mode
+        self.mode, self._setpoint, self._setpoint_at = mode, value, self.index
         return protocol.DONE
 
     def stop(self) -> None:
         self.mode = protocol.OPEN
         self.valve.open()
 
-    def trip(self, fault: int, index: int) -> None:
-        """Open RV and latch. The first fault stays, unless RV then fails to stop the drive."""
+    def trip(self, fault: int, sample: int = 0) -> None:
+        """Open RV and latch, at that sample of the present block. The first fault stays, unless this overrules it."""
         self.stop()
-        if not self.fault or (fault == protocol.RV_STUCK and self.fault != fault):
-            self.fault, self.fault_index = fault, index & protocol.INDEX_MASK
+        if not self.fault or (faults.OVERRULE >> fault & 1 and self.fault != fault):
+            self.fault, self.fault_index = fault, _advanced(self.index, sample)
             self._second_look = _SECOND_LOOK
             self.history.frozen = True
 
@@ -119,7 +135,7 @@ class Controller:
         detector, guard, valve = self._detector, self.guard, self.valve
         count, channels = self.count, self._channels
         if board.lost:
-            self.index = (self.index + board.lost) & protocol.INDEX_MASK
+            self.index = _advanced(self.index, board.lost)
             detector.interrupt()
         index, duty = self.index, valve.duty
         history.keep(index)
@@ -131,7 +147,8 @@ class Controller:
         if not guard.pressure_loop.plausible:
             detector.retract()
             pulses = 0
-        self._protect(duty, pulses)
+        inputs = board.inputs()
+        self._protect(duty, pulses, inputs)
 
         flags = protocol.UNEVEN if board.uneven else 0
         edge_times = board.edge_times
@@ -144,7 +161,7 @@ class Controller:
                 valve.target = follower.update(detector, pulses, turns, duty)
                 flags |= follower.flags
                 if follower.lost:
-                    self.trip(protocol.SPINDLE_LOST, index + count - 1)
+                    self.trip(protocol.SPINDLE_LOST, count - 1)
         mode, fault = self.mode, self.fault
         if mode == protocol.FREQUENCY:
             regulator = self._regulator
@@ -152,7 +169,7 @@ class Controller:
             if regulator.limited:
                 flags |= protocol.LIMITED
         valve.update()
-        pump = not self._estop and not (fault and (fault == protocol.RV_STUCK or fault == protocol.ESTOP))
+        pump = not (inputs or fault) or not (inputs | 1 << fault) & faults.DROP_PUMP
         if pump != self._pump:
             self._pump = pump
             board.enable_pump(pump)
@@ -163,32 +180,22 @@ class Controller:
             if pump:
                 flags |= protocol.PUMP_ENABLED
             self._framer.send(index, duty, mode, flags, fault, samples, detector.cycles, pulses)
-        self.index = (index + count) & protocol.INDEX_MASK
+        self.index = (index - _LAST_INDEX + count - 1) & _LAST_INDEX  # `_advanced`, without the call
         board.feed_watchdog()
         return True
 
     @micropython.native
-    def _protect(self, duty: int, pulses: int) -> None:
+    def _protect(self, duty: int, pulses: int, inputs: int) -> None:
         guard = self.guard
         energised = self.mode != protocol.OPEN
-        estop = self.board.estop()
         if self._second_look:
             self._second_look -= 1
-            if self.fault == protocol.OVER_PRESSURE and guard.persists(protocol.PRESSURE_SHORT):
-                self.fault = protocol.PRESSURE_SHORT
-            elif self.fault == protocol.OVERSTROKE and guard.persists(protocol.DISPLACEMENT_SHORT):
-                self.fault = protocol.DISPLACEMENT_SHORT
-            elif (
-                self.fault == protocol.OVERSTROKE
-                and self._settings.displacement_floor
-                and guard.persists(protocol.DISPLACEMENT_WIRE_BREAK)
-            ):
-                self.fault = protocol.DISPLACEMENT_WIRE_BREAK
-        fault = guard.judge(duty, pulses, estop, energised)
-        if not fault and estop and not self._estop:
-            fault = protocol.ESTOP
-        self._estop = estop
-        if not fault and energised and (self.index - self.seen) & protocol.INDEX_MASK > self._link_samples:
-            fault = protocol.LINK_LOST
-        if fault:
-            self.trip(fault, self.index + guard.found_at)
+            causes = guard.causes
+            if not self._settings.displacement_floor:  # a gap that opens passes no limit as its wire breaks
+                causes -= causes & 1 << protocol.DISPLACEMENT_WIRE_BREAK
+            self.fault = faults.corrected(self.fault, causes)
+        tripping = guard.judge(duty, pulses, inputs, energised)
+        if energised and (self.index - self.seen) & _LAST_INDEX > self._link_samples:
+            tripping |= 1 << protocol.LINK_LOST
+        if tripping:
+            self.trip(faults.first(tripping), guard.found_at)

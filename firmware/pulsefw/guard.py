@@ -1,9 +1,9 @@
-"""Weighs the evidence of each block, and names the fault that it shows.
+"""Weighs the evidence of each block, and names the faults that it shows.
 
 One guard lasts as long as the board runs, so that a new connection makes it forget nothing of RV.
 """
 
-from . import protocol
+from . import faults, protocol
 from .channel import BROKEN, EXCESSIVE, SHORTED, Channel
 from .compat import const, micropython, ptr16, ptr32
 from .frozen import FrozenWatch
@@ -14,8 +14,6 @@ from .stuck import StuckWatch
 _FEWEST_SAMPLES = const(3)
 _FIRST_LOOKS = const(16)  # blocks in which the noise is measured, even if a run begins at once
 
-# While RV is open, a sensor may be without power or in someone's hand.
-_TRIP_WHEN_IDLE = 1 << protocol.OVER_PRESSURE
 _PRESSURE_LOOP = 1 << protocol.PRESSURE_WIRE_BREAK | 1 << protocol.PRESSURE_SHORT
 
 
@@ -29,6 +27,7 @@ class Guard:
         self._lively = self._pulsing = False
         self.causes = 0  # one bit for each fault whose cause is there now
         self.found_at = 0
+        self._inputs = -1  # as last seen; one that is open from the start has not just opened
 
     def configure(self, settings: Settings, rate: int) -> None:
         s = self._settings = settings
@@ -75,28 +74,22 @@ class Guard:
             displacement.measure(samples, count, stride)
 
     @micropython.native
-    def judge(self, duty: int, pulses: int, estop: bool, energised: bool) -> int:
-        """After `scan`: the fault to trip for, or 0."""
+    def judge(self, duty: int, pulses: int, inputs: int, energised: bool) -> int:
+        """After `scan`: the mask of the faults to trip for."""
+        held_open, self._inputs = inputs & self._inputs, inputs
         if duty and self._rv.open_for:
             self._rv.energised()
         if self._pulsing:
             self._frozen.flat_for = self._stalled = 0
-            if duty and not (self.causes or estop):
+            if duty and not (self.causes or inputs):
                 return 0
         else:
             self._listen(duty)
             self._note(self._frozen.judge(self._band.value, self.move.value), protocol.PRESSURE_FROZEN)
             self._note(self._stalling(duty), protocol.VALVE_STUCK_OPEN)
-        self._note(estop, protocol.ESTOP)
-        if not duty and (fault := self._after_cut(pulses)):
-            self.causes |= 1 << fault
-            return fault
-        tripping = self.causes if energised else self.causes & _TRIP_WHEN_IDLE
-        if tripping:
-            for fault in range(1, protocol.RV_STUCK):
-                if tripping >> fault & 1:
-                    return fault
-        return 0
+        lingering = 0 if duty else self._after_cut(pulses)
+        self.causes = causes = self.causes | inputs | lingering
+        return causes if energised else lingering | (causes ^ held_open) & faults.TRIP_WHEN_IDLE
 
     def persists(self, fault: int) -> bool:
         """Whether the cause of a latched fault can still be seen, with RV open."""
@@ -142,11 +135,12 @@ class Guard:
 
     @micropython.native
     def _after_cut(self, pulses: int) -> int:
+        """The mask of what a pressure that outlasts the cut shows. The drive is not idle then."""
         rv, pressure, stop_time = self._rv, self.pressure.high, self._settings.stop_time
         pressurised = pressure >= self.floor and not self.causes & _PRESSURE_LOOP
         stays = rv.stays(pressure, pressurised, self._band.value, stop_time)
         # A reading that stays is the sensor's fault if the cutter has been out and back under it.
         evidence = (stays and not self._frozen.misreads) or bool(self.causes >> protocol.OVER_PRESSURE & 1)
         if rv.judge(pulses, pressurised, evidence, stop_time):
-            return protocol.RV_STUCK
-        return protocol.PRESSURE_FROZEN if stays else 0
+            return 1 << protocol.RV_STUCK
+        return 1 << protocol.PRESSURE_FROZEN if stays else 0

@@ -92,7 +92,7 @@ NOT_NOW = const(2)
 BAD_VALUE = const(3)
 FAULTED = const(4)
 
-# Faults. Bit n of `causes` is set while the cause of fault n is there.
+# Faults; faults.py has their priorities. Bit n of `causes` is set while the cause of fault n is there.
 PRESSURE_WIRE_BREAK = const(1)
 PRESSURE_SHORT = const(2)
 DISPLACEMENT_WIRE_BREAK = const(3)

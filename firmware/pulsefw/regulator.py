@@ -9,8 +9,11 @@ it is on its way to. The regulator follows that lag, and corrects only the error
 
 Without pulses there is no error to measure, and the signals tell which way to go: no pressure or a
 slow climb means too little flow; a steady or chattering one means that the generator is flooded and stays open.
+A flood lowers the largest duty. That ceiling rises again after some seconds of regular pulses, since the cause
+may have been a speck of dirt.
 """
 
+from .backoff import Backoff
 from .compat import const, micropython
 from .guard import Guard
 from .integrator import Integrator
@@ -27,6 +30,25 @@ _CREEP = const(160 << 4)  # each block, while there is no pressure
 _LONG = const(100_000)
 _SHORTEST_WINDOW = const(10)  # blocks
 _LONGEST_SUM = const(4096)  # blocks, so that a sum of duties stays a small integer
+_FULL = const(65535 << 4)  # FULL_DUTY, with the extra bits
+_RETRY = const(600)  # blocks until a ceiling rises: time to measure the most that the drive gives
+_QUICK_RETRY = const(100)  # once the target has been held, and so is known to be in reach
+_HELD = const(_ONE // 64)
+
+
+@micropython.viper
+def share(part: int, whole: int) -> int:
+    """In 1/65536, without a product that would live on the heap. It stops at 4."""
+    sign = 1
+    if part < 0:
+        sign = -1
+        part = 0 - part
+    if part >> 2 >= whole:
+        return sign << 18
+    while part >> 14:
+        part >>= 1
+        whole >>= 1
+    return sign * ((part << 16) // whole)
 
 
 class Regulator:
@@ -41,27 +63,41 @@ class Regulator:
         self._open_sum = self._open_blocks = 0  # of that duty, since the last pulse
         self._timed_sum = self._timed_blocks = 0  # and over this window's cycles
         self._target = self._shift = self._boost = self._error = self._trend = 0
-        self._duty = Integrator(0, FULL_DUTY << _FINE)
+        self._duty = Integrator(0, _FULL)
+        self._asked = 0  # the duty that RV was to have
+        self._retry = Backoff(_RETRY)
         self._blocks = self._cycles = self._total = self._silence = self._patience = 0
         self._start_pressure = self._x_min = self._x_max = 0
         self._pulsing = self._flooded = self.limited = False
 
-    def aim(self, period: int, millihertz: int, duty: int) -> None:
-        """Hold `period` ticks. Carry on from `duty`, or with 0 from a low guess."""
+    def aim(self, period: int, millihertz: int, duty: int, held: bool = False) -> None:
+        """Hold `period` ticks, which may have been `held` before. Carry on from `duty`, or with 0 from a guess."""
         s = self._settings
         self.retarget(period)
-        self._duty.ceiling = FULL_DUTY << _FINE
+        self._duty.ceiling = _FULL
+        self._retry.restart(_QUICK_RETRY if held else _RETRY)
         self._followed = self._open_sum = duty
         self._open_blocks = 1
         self._pulsing = duty > s.zero_duty
         if not self._pulsing:
-            duty = s.zero_duty + min(s.duty_per_khz * millihertz // 1_500_000, (FULL_DUTY - s.zero_duty) // 2)
-        self._duty.level = duty << _FINE
+            guess = (s.duty_per_khz >> 8) * (millihertz >> 6) * 2 // 183  # two thirds, in small integers
+            duty = s.zero_duty + min(guess, (FULL_DUTY - s.zero_duty) // 2)
+        self._duty.level, self._asked = duty << _FINE, duty
         self._boost = _USUAL_BOOST
         self._patience = max(self._patience if self._pulsing else 0, self._blocks_in(period))
         self._error = self._trend = self._silence = 0
         self._flooded = self.limited = False
         self._new_window()
+
+    def follow(self, period: int) -> None:
+        """The target is on the move. The flow moves with it at once, and the measuring goes on."""
+        faster = share(self._target - period, period)
+        if abs(faster) >= 1 << 14:  # over a quarter: RV's curve is not known well enough for that
+            self._boost, self._error = _USUAL_BOOST, 0
+        elif not (self.limited or self._flooded):
+            self._duty.move((self._span() >> 1) * faster + 1024 >> 11)
+        self._patience = max(self._patience, self._blocks_in(period))
+        self.retarget(period)
 
     def retarget(self, period: int) -> None:
         """Move the target a little, and forget nothing."""
@@ -69,9 +105,12 @@ class Regulator:
         while period >> self._shift >= 1 << 17:
             self._shift += 1
 
-    def ceiling(self) -> int:
-        """The highest duty that has not flooded the generator."""
-        return self._duty.ceiling >> _FINE
+    def recover(self, blocks: int) -> int:
+        """Call it after that many blocks of regular pulses. Returns the ceiling, with the extra bits."""
+        duty = self._duty
+        if duty.ceiling < _FULL and self._retry.due(blocks):
+            duty.ceiling = min(duty.ceiling + (self._span() * min(blocks, 20) >> 4), _FULL)  # 4 % in 0.1 s
+        return duty.ceiling
 
     @micropython.native
     def update(self, pulses: int, cycles: int, total: int, duty: int) -> int:
@@ -96,7 +135,7 @@ class Regulator:
             self._x_max = max(self._x_max, self._displacement.high)
         overdue = self._silence > self._patience
 
-        if duty != self._duty.level >> _FINE:  # the ramp has not caught up, so more would only wind up
+        if duty != self._asked:  # the ramp has not caught up, so more would only wind up
             self._new_window()
         elif self._cycles:
             if self._blocks >= self._window:
@@ -107,13 +146,15 @@ class Regulator:
             self._new_window()
         elif overdue and self._blocks >= self._settings.window:
             self._search()
-        return self._duty.level >> _FINE
+        self._asked = asked = self._duty.level >> _FINE
+        return asked
 
     def _correct(self, period: int) -> None:
         if period < self._shortest:
             self._back_off()
             return
         self._flooded = False
+        self.recover(self._blocks)
         self._patience = self._blocks_in(max(period, self._target))
         difference = min(period - self._target, self._target)
         error = (difference >> self._shift) * _ONE // (self._target >> self._shift)
@@ -134,10 +175,12 @@ class Regulator:
         elif self._boost > _USUAL_BOOST:
             self._boost = max(self._boost >> 1, _USUAL_BOOST)
         self._error = error
-        share = error * self._settings.gain * self._boost >> 12
+        if -_HELD < error < _HELD:
+            self._retry.wait = _QUICK_RETRY
+        step = error * self._settings.gain * self._boost >> 12
         # The step that leaves the backlash overshoots by its own size, so a boosted one stays small.
         most = min(max(abs(error), _ONE >> 7), _ONE >> 1)
-        self._move(span * min(max(share, -most), most) >> 8)
+        self._move(span * min(max(step, -most), most) >> 8)
         self._new_window()
 
     def _search(self) -> None:
@@ -153,6 +196,7 @@ class Regulator:
         span = self._span() << _FINE
         if not self._flooded:
             self._duty.ceiling = self._duty.level - (span >> 4)
+            self._retry.failed()
         self._flooded = True
         self._move(-(span >> 2))
         self._new_window()

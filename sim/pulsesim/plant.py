@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pulsefw.boards.board import MOST_EDGES
-from pulsefw.protocol import TICKS
+from pulsefw.protocol import ESTOP, TICKS
 
 from . import dynamics, rough
 from .drive import Drive
@@ -64,6 +64,11 @@ class Plant:
     @property
     def time(self) -> float:
         return self.hydraulics.time
+
+    @property
+    def inputs(self) -> int:
+        """As a board's `inputs` gives them."""
+        return self.estop << ESTOP
 
     def adjust(self, drive: Drive) -> None:
         """Turn the screw or the nut, or change a part."""

@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 from pulsefw import protocol
+from pulsesim.drive import reference
+from pulsesim.faults import Injector
+from pulsesim.parameters import flatten
 from pulsesim.stand_setup import LPM
+from following import errors, following, lathe
 from rig import Rig, roughly_known
 from tuning import settling_time
 
@@ -56,6 +60,89 @@ def test_a_flooded_generator_is_brought_back_to_pulsing(stand, frequency, second
         rig.hold(protocol.FREQUENCY, frequency * 1000)
         rig.run(seconds)
         assert rig.frequency(1) == pytest.approx(frequency, rel=0.01)
+
+
+def stick_open(rig, seconds):
+    injector = Injector(rig.virtual.plant, rig.virtual)
+    injector.plan("valve-stuck-open", 0)
+    rig.run(seconds)
+    injector.repair("valve-stuck-open")
+
+
+PILOT = flatten(reference("pilot-outlet", "cavity"))
+
+
+def test_a_flood_that_passes_leaves_no_limit():
+    with Rig(PILOT) as rig:
+        rig.start().hold(protocol.FREQUENCY, 60_000)
+        rig.run(3)
+        for seconds in (0.3, 0.8, 0.3):
+            stick_open(rig, seconds)
+            rig.run(5)
+            assert rig.frequency(1) == pytest.approx(60, rel=0.01)
+
+
+def test_a_flood_that_passes_leaves_no_limit_on_following_a_spindle():
+    with following(6.5, lathe(550), PILOT) as rig:
+        rig.run(3)
+        stick_open(rig, 0.3)
+        rig.run(7)
+    assert abs(errors(rig.truth, 6.5, 9)[1]).max() < 0.005
+
+
+def test_a_flood_that_lasts_is_provoked_ever_more_rarely():
+    with Rig({"chamber.volume": 30e-6}) as rig:
+        rig.start(4000).hold(protocol.FREQUENCY, 300_000)
+        rig.run(32)
+    openings = rig.truth.openings
+    floods = openings[:-1][np.diff(openings) > 0.1]
+    waits = np.diff(floods)[np.diff(floods) > 2]
+    assert len(waits) == 2
+    assert 6 < waits[0] < 0.7 * waits[1]
+
+
+@pytest.mark.parametrize("stand", [{}, roughly_known(0)], ids=["plain", "rough"])
+@pytest.mark.parametrize(("start", "end"), [(10, 100), (100, 20)])
+def test_a_moving_target_is_followed(stand, start, end):
+    with Rig(stand=stand) as rig:
+        rig.start().hold(protocol.FREQUENCY, start * 1000)
+        rig.run(3)
+        missed = []
+        for target in np.linspace(start, end, 160):
+            rig.hold(protocol.FREQUENCY, target * 1000)
+            rig.run(0.04)
+            missed.append(rig.frequency(0.25) - target)
+    assert np.abs(missed).mean() < 3  # Hz: what the ramp makes in half of that mean, RV's lag and one window
+
+
+def test_a_target_that_jumps_to_and_fro_does_not_freeze_the_regulator():
+    with Rig() as rig:
+        rig.start()
+        for target in (40, 60) * 40:
+            rig.hold(protocol.FREQUENCY, target * 1000)
+            rig.run(0.04)
+        assert 0.99 * 40 < rig.frequency(1) < 1.01 * 60
+
+
+@pytest.mark.parametrize(("mode", "value"), [(protocol.FREQUENCY, 60_000), (protocol.PER_TURN, 4500)])
+def test_the_same_target_again_changes_nothing(mode, value):
+    def duties(again):
+        with Rig(stand=lathe(600)) as rig:
+            rig.start().hold(mode, value)
+            for _ in range(40):
+                rig.ask(*((protocol.HOLD, mode, value) if again else (protocol.STATUS,)))
+                rig.run(0.04)
+            return [block.duty for block in rig.blocks]
+
+    assert duties(again=True) == duties(again=False)
+
+
+def test_a_moving_number_of_cycles_in_a_turn_is_followed():
+    with following(3, lathe(600)) as rig:
+        for per_turn in np.linspace(3, 6, 120):
+            rig.hold(protocol.PER_TURN, per_turn * 1000)
+            rig.run(0.04)
+    assert abs(errors(rig.truth, 6, 5.6)[1]).max() < 0.06
 
 
 def test_a_flow_gives_the_models_frequency(interpreter):

@@ -45,8 +45,8 @@ class Bench(Board):
     def beat(self):
         pass
 
-    def estop(self):
-        return self.pressed
+    def inputs(self):
+        return self.pressed << protocol.ESTOP
 
     def send(self, data, start, length):
         return length

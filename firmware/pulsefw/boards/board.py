@@ -60,8 +60,8 @@ class Board:
         """Toggle the heartbeat pin. The hardware time-out enables RV's driver only while it toggles."""
         raise NotImplementedError
 
-    def estop(self) -> bool:
-        """Whether the emergency stop's contact is open."""
+    def inputs(self) -> int:
+        """The mask of the faults whose input pins are open, such as the emergency stop's."""
         raise NotImplementedError
 
     def receive(self, buffer: bytearray) -> int:

@@ -23,15 +23,15 @@ class FedBoard(Board):
         self.inverted = real.inverted
         self._block = array("H")
         self._times = self.edge_times = array("i", bytes(4 * MOST_EDGES))
-        self._filled = self._pwm = self._edges = 0
-        self._pump = self._estop = False
+        self._filled = self._pwm = self._edges = self._inputs = 0
+        self._pump = False
         self._outputs = bytearray(struct.calcsize(protocol.DRIVEN))
 
     def take(self, command: Inbox) -> bool:
         halves = 2 * (command.words - 1)
         if halves < 0 or self._filled + halves > len(self._block):
             return False
-        self._estop = command.word(0) & 1 != 0
+        self._inputs = (command.word(0) & 1) << protocol.ESTOP
         if command.word(0) > 1 and self._edges < MOST_EDGES:
             self._times[self._edges] = command.word(0) >> 1
             self._edges += 1
@@ -72,8 +72,8 @@ class FedBoard(Board):
     def beat(self) -> None:
         """The real pin stands still, so the time-out keeps the real driver off."""
 
-    def estop(self) -> bool:
-        return self._estop
+    def inputs(self) -> int:
+        return self._inputs
 
     def feed_watchdog(self) -> None:
         self._feed_watchdog()

@@ -35,7 +35,7 @@ _OUTPUTS_SIZE = const(40)
 INPUTS = "<4I"
 _RECEIVED = const(0)
 _SAMPLE_BYTES = const(1)
-_ESTOP = const(2)
+_OPEN_PINS = const(2)
 _EDGES = const(3)
 MOST_RECEIVED = const(4096)
 
@@ -93,8 +93,8 @@ class VirtualBoard(Board):
     def beat(self) -> None:
         self._outputs[_HEARTBEAT] ^= 1
 
-    def estop(self) -> bool:
-        return self._inputs[_ESTOP] != 0
+    def inputs(self) -> int:
+        return self._inputs[_OPEN_PINS]
 
     def receive(self, buffer: bytearray) -> int:
         length = _copy(

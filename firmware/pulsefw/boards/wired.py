@@ -6,11 +6,15 @@ import sys
 import micropython
 from machine import Pin
 
+from .. import protocol
 from .board import Board
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+# Each input's name in the wiring, and the fault that it shows when it is open.
+_INPUTS = (("estop", protocol.ESTOP),)
 
 
 def make_outputs_safe(wiring: "dict[str, Any]") -> None:
@@ -31,7 +35,11 @@ class WiredBoard(Board):
         self._heartbeat = None if wiring["heartbeat"] is None else Pin(wiring["heartbeat"])
         self._beat = False
         # A broken wire reads as a pressed button.
-        self._estop = None if wiring["estop"] is None else Pin(wiring["estop"], Pin.IN, Pin.PULL_UP)
+        self._inputs = [
+            (Pin(wiring[job], Pin.IN, Pin.PULL_UP), fault)
+            for job, fault in _INPUTS
+            if wiring[job] is not None
+        ]
         self._watchdog: "Any" = None
         self._spindle: "Any" = None
         console: "Any" = sys
@@ -63,9 +71,11 @@ class WiredBoard(Board):
             pin(level)
 
     @micropython.native
-    def estop(self) -> bool:
-        pin = self._estop
-        return pin is not None and pin() == 1
+    def inputs(self) -> int:
+        mask = 0
+        for pin, fault in self._inputs:
+            mask |= pin() << fault
+        return mask
 
     @micropython.native
     def receive(self, buffer: bytearray) -> int:

@@ -66,10 +66,10 @@ class FirmwareProcess:
             self._errors = cast(IO[bytes], self._process.stderr)
             self.outputs, _ = self._read()
 
-    def exchange(self, received: bytes, samples: bytes, estop: bool, edges: tuple[int, ...] = ()) -> bytes:
+    def exchange(self, received: bytes, samples: bytes, inputs: int, edges: tuple[int, ...] = ()) -> bytes:
         """Let the firmware work until it is idle. Returns what it sent to the host."""
         with contextlib.suppress(OSError):  # reading then tells how it ended
-            header = struct.pack(INPUTS, len(received), len(samples), estop, len(edges))
+            header = struct.pack(INPUTS, len(received), len(samples), inputs, len(edges))
             self._in.write(header + received + samples + struct.pack(f"<{len(edges)}i", *edges))
             self._in.flush()
         self.outputs, sent = self._read()

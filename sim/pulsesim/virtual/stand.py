@@ -78,7 +78,7 @@ class VirtualStand:
             counts = np.column_stack([counts, block.third])
         samples = counts.tobytes() if self._outputs.rate else b""
         try:
-            sent = self.firmware.exchange(received, samples, self.plant.estop, block.spindle_edges)
+            sent = self.firmware.exchange(received, samples, self.plant.inputs, block.spindle_edges)
         except FirmwareEnded as ended:
             self.firmware = None  # the pins stay as it left them
             return str(ended).encode()

@@ -97,8 +97,8 @@ class Replay(Board):
     def beat(self):
         pass
 
-    def estop(self):
-        return False
+    def inputs(self):
+        return 0
 
     def _ignore(self, a=0, b=0, c=0):
         pass
