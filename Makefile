@@ -21,10 +21,10 @@ test: $(VENV)/dev-installed
 test-boards test-rp2040: $(VENV)/dev-installed
 	@test -z "$$PULSESTAND_RP2_IMAGE" || { chip=$$($(BIN)/python tests/emulator.py "$$PULSESTAND_RP2_IMAGE") && \
 		{ test $$chip != rp2350 || $(MAKE) --no-print-directory tests/chips/node_modules/installed; }; }
-	$(BIN)/python -m pytest tests/rp2040 $(ARGS)
+	$(BIN)/python -m pytest tests/rp2040 --timeout 3600 $(ARGS)
 
 fuzz: $(VENV)/dev-installed
-	$(BIN)/python -m pytest -n auto tests/properties --hypothesis-profile fuzz $(ARGS)
+	$(BIN)/python -m pytest -n auto tests/properties --hypothesis-profile fuzz --timeout 3600 $(ARGS)
 	$(BIN)/python -m benchmarks campaign
 
 soak: $(VENV)/dev-installed

@@ -62,7 +62,7 @@ def _one_second() -> tuple[bytes, bytes]:
 def _record(second: bytes, seconds: int, folder: Path, paced: bool = False) -> None:
     path, setup = folder / "recording.mcap", Setup()
     path.unlink(missing_ok=True)
-    recorder = Recorder(path, Header(Drive(), setup, [], 9))
+    recorder = Recorder(path, Header(Drive(), setup))
     recorder.connect(
         Connection("", True, Acquisition(_RATE, pressure_scale(setup), displacement_scale(setup)), 0)
     )

@@ -1,63 +1,96 @@
-"""An hour of the virtual stand at 2 x 50 kS/s, recorded, across the wrap of the board's index."""
+"""An hour's `record` of one frequency at 2 x 50 kS/s, with disturbances, judged at its end by the model's truth."""
 
 import resource
 import tempfile
+from collections import deque
 from collections.abc import Iterator
-from pathlib import Path
 
 import pulsestand
+from pulsesim.parameters import changed
+from pulsesim.plant import PlantBlock
+from pulsestand._report import details_of
 from pulsestand._stand.stand import station_of
-from pulsestand._storage.recording.layout import Connection, Header
-from pulsestand._storage.recording.reader import Recording
-from pulsestand._storage.recording.replay import replay
-from pulsestand._storage.recording.writer import Recorder
+from pulsestand._stand.station import Station
 
 from .results import Result
 
 _MINUTES = 60
 _WARM_UP = 5  # minutes, after which memory must be flat
 _RATE = 50_000
+_FREQUENCY = 60.0
+_DRIVE = {"generator.scheme": "pilot-outlet"}  # it floods easily, which lowers the regulator's limit
+_EVERY = 300.0  # s between two disturbances
+_FLOOD = 0.3  # s for which the generator sticks open
+_LAST = 10.0  # s at the end, in which the frequency is counted
+
+
+class _Disturbances:
+    """In turn: the generator sticks open, the load steps, RV's coil warms, and both of those go back."""
+
+    def __init__(self, station: Station) -> None:
+        assert station.plant
+        assert station.injector
+        self._plant, self._injector, self._drive = station.plant, station.injector, station.drive
+        self._began = self._plant.time
+        self._flooded_until: float | None = None
+        self.count = 0
+        self.openings: deque[float] = deque(maxlen=round(2 * _LAST * _FREQUENCY))
+        self.peaks: list[int] = []  # of memory, each minute
+        self._plant.observers.append(self._on_block)
+
+    def _on_block(self, block: PlantBlock) -> None:
+        time = self._plant.time - self._began
+        self.openings += (opening - self._began for opening in block.openings.tolist())
+        if time > 60 * (len(self.peaks) + 1):
+            self.peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+        if self._flooded_until and time > self._flooded_until:
+            self._flooded_until = None
+            self._injector.repair("valve-stuck-open")
+        if time > _EVERY * (self.count + 0.5):
+            self.count += 1
+            self._disturb(self.count % 4, time)
+
+    def _disturb(self, kind: int, time: float) -> None:
+        if kind == 1:
+            self._flooded_until = time + _FLOOD
+            self._injector.plan("valve-stuck-open", 0)
+        elif kind == 2:
+            self._plant.adjust(
+                changed(self._drive, {"head.cutting_force": 2 * self._drive.head.cutting_force})
+            )
+        elif kind == 3:
+            self._plant.supply.warmth = 20.0
+        else:
+            self._plant.adjust(self._drive)
+            self._plant.supply.warmth = 0.0
 
 
 def measure() -> Iterator[Result]:
-    with tempfile.TemporaryDirectory() as folder, pulsestand.connect("sim", rate=_RATE) as stand:
-        session, plant = station_of(stand).session, station_of(stand).plant
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        pulsestand.connect("sim", drive="cavity", overrides=_DRIVE, rate=_RATE) as stand,
+    ):
+        station = station_of(stand)
+        stream, plant, disturbances = station.session.stream, station.plant, _Disturbances(station)
         assert plant
-        recorder = Recorder(
-            Path(folder, "recording.mcap"), Header(station_of(stand).drive, session.setup, [], 9)
-        )
-        first, offset = session.stream.end, plant.time - stand.time
-        recorder.connect(Connection("", True, session.acquisition, first))
-        peaks, errors = [], []
-        with station_of(stand).listening(recorder.block):
-            for minute in range(_MINUTES):
-                target = 10 + minute * 37 % 91
-                stand.hold_frequency(target)
-                measured = stand.measure(2).frequency
-                errors.append(abs(measured.mean / target - 1) if measured else 1)
-                for _ in stand.stream(60 * (minute + 1) - stand.time):
-                    pass
-                peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
-        recorder.close()
-        end = session.stream.end
-        yield Result("stand time", stand.time / 60, "min", at_least=_MINUTES)
-        yield Result(
-            "wraps of the board's index",
-            session.stream.wrap(end) < session.stream.wrap(first),
-            "",
-            at_least=1,
-        )
-        yield Result("samples lost", stand.lost_samples, "", at_most=0)
-        yield Result(
-            "samples missing from the recording",
-            end - first - replay(Recording(recorder.path)).samples,
-            "",
-            at_most=0,
-        )
-        yield Result(
-            "drift of the time stamps", abs(plant.time - stand.time - offset) * _RATE, "samples", at_most=0.5
-        )
-        yield Result("largest error of a held frequency", max(errors) * 100, "%", at_most=1)
-        yield Result(
-            f"peak memory, over that after {_WARM_UP} min", peaks[-1] / peaks[_WARM_UP - 1], "x", at_most=1.05
-        )
+        first, offset = stream.end, plant.time - stand.time
+        run = pulsestand.record(stand, frequency=_FREQUENCY, seconds=60 * _MINUTES, out=folder)
+        (row,), end, peaks = run.rows, stream.end, disturbances.peaks
+        drift = abs(plant.time - stand.time - offset) * _RATE
+    last = [time for time in disturbances.openings if 0 < 60 * _MINUTES - time < _LAST]
+    true = (len(last) - 1) / (last[-1] - last[0])
+    yield Result("stand time", (end - first) / _RATE / 60, "min", at_least=_MINUTES)
+    yield Result("disturbances", disturbances.count, "", at_least=_MINUTES * 60 // _EVERY)
+    yield Result("wraps of the board's index", stream.wrap(end) < stream.wrap(first), "", at_least=1)
+    yield Result("samples lost", run.lost_samples, "", at_most=0)
+    missing = end - first - details_of(run).findings.samples
+    yield Result("samples missing from the recording", missing, "", at_most=0)
+    yield Result("drift of the time stamps", drift, "samples", at_most=0.5)
+    yield Result("error of the true frequency at the end", abs(true / _FREQUENCY - 1) * 100, "%", at_most=1)
+    error = abs(row["final_frequency_hz"] / true - 1) * 100
+    yield Result("error of the reported final frequency", error, "%", at_most=0.5)
+    yield Result("time off target", row["off_target_s"], "s", at_least=1, at_most=6 * disturbances.count)
+    yield Result("reached and passed", row["reached"] and run.passed, "", at_least=1)
+    yield Result(
+        f"peak memory, over that after {_WARM_UP} min", peaks[-1] / peaks[_WARM_UP - 1], "x", at_most=1.05
+    )

@@ -23,7 +23,8 @@ from reactions import EXPECTED
 from rig import Rig
 
 STATES = ("idle", "starting", "pulsing", "flooded", "stopping")
-PROBLEMS = ("missed fault", "false trip", "wrong code", "late", "not at rest")
+PROBLEMS = ("missed fault", "false trip", "wrong code", "late", "not at rest", "not injected")
+_DRAWS = 5  # of a stand that can reach its case's state
 # The spindle's faults matter only while it is followed: tests/firmware/test_following.py.
 KINDS = list(itertools.product([name for name in faults.NAMES if not name.startswith("spindle")], STATES))
 
@@ -75,9 +76,9 @@ def _sensors(seed, fault, state):
     }
 
 
-def draw(seed):
+def draw(seed, attempt=0):
     fault, state = KINDS[seed % len(KINDS)]
-    dice = random.Random(seed)
+    dice = random.Random(f"{seed} {attempt}" if attempt else seed)
 
     def about(value, factor):
         return value * factor ** dice.uniform(-1, 1)
@@ -189,15 +190,22 @@ class _Run:
 
 
 def play(seed):
-    case = draw(seed)
-    with Rig(case.drive, case.stand, seed) as rig:
+    """A stand that rightly trips before its fault has tested nothing, so another is drawn."""
+    for attempt in range(_DRAWS):
+        if (outcome := _play(draw(seed, attempt))).problem != "not injected":
+            break
+    return outcome
+
+
+def _play(case):
+    with Rig(case.drive, case.stand, case.seed) as rig:
         run = _Run(case, rig)
         run.reach_state()
         if run.tripped:  # a sound inlet valve may hang open, which leaves the oil no way out
             true = (
                 run.tripped == protocol.OVER_PRESSURE and rig.truth.pressure.max() > run.setup.limits.pressure
             )
-            return Outcome(case, CODES[run.tripped], 0.0, "" if true else "false trip")
+            return Outcome(case, CODES[run.tripped], 0.0, "not injected" if true else "false trip")
         injector, since = faults.Injector(run.plant, rig.virtual), run.plant.time
         injector.plan(case.fault, 0)
         run.go_on()

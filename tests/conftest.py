@@ -26,6 +26,23 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _failed_if_skipped((yield), item)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _failed_if_skipped((yield), collector)
+
+
+def _failed_if_skipped(report, node):
+    """CI has all that the tests need, so a skip there is a test that has silently stopped running."""
+    if report.skipped and os.environ.get("PULSESTAND_NO_SKIPS") and not node.get_closest_marker("may_skip"):
+        report.outcome, report.longrepr = "failed", f"Skipped, which CI does not allow: {report.longrepr}"
+    return report
+
+
 @pytest.fixture(params=["micropython", "cpython"])
 def interpreter(request, monkeypatch):
     """Runs the test with the virtual stand's firmware on each interpreter."""

@@ -21,3 +21,14 @@ def test_a_random_stand_is_guarded(fault, state):
     outcome = campaign.play(campaign.KINDS.index((fault, state)))
     assert (outcome.case.fault, outcome.case.state) == (fault, state)
     assert outcome.problem == "", outcome
+
+
+def test_a_case_that_never_comes_to_its_fault_is_no_pass(monkeypatch):
+    def seize_first(run):
+        run.plant.hydraulics.seized = True
+        reach_state(run)
+
+    reach_state = campaign._Run.reach_state
+    monkeypatch.setattr(campaign._Run, "reach_state", seize_first)
+    monkeypatch.setattr(campaign, "_DRAWS", 1)
+    assert campaign.play(campaign.KINDS.index(("estop", "pulsing"))).problem == "not injected"

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from following import errors, following, lathe
 from pulsefw import protocol
 from pulsesim.drive import reference
 from pulsesim.faults import Injector
 from pulsesim.parameters import flatten
 from pulsesim.stand_setup import LPM
-from following import errors, following, lathe
 from rig import Rig, roughly_known
 from tuning import settling_time
 

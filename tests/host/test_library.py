@@ -14,7 +14,7 @@ from pulsestand import design
 
 HOST = Path(pulsestand.__file__).parent
 # The ways in may read their arguments, and format what they show. The rest is work, and must be public.
-ARGUMENTS = {"choose_folder", "LONGEST_LOG", "SHORTEST_LOG"}
+ARGUMENTS = {"choose_folder", "choose_board"}
 ARGUMENTS |= {
     "CompareInput",
     "CutInput",
@@ -26,7 +26,7 @@ ARGUMENTS |= {
 }
 FORMATTING = {"details_of", "run_facts", "fitted_rows", "USUAL_NAME", "write_beside", "CODES", "whole_files"}
 FORMATTING |= {"Design", "Sheet", "Line", "Note", "Table", "sheet_of"}
-FORMATTING |= {"tuned_facts", "tuned_remarks", "tuned_rows"}
+FORMATTING |= {"tuned_facts", "tuned_remarks", "tuned_rows", "differences", "verdict_of"}
 SERVING = {"Station", "station_of", "start_virtual"}
 LIVE_SCOPE = {"frames.py", "overlay.py", "scope.py"}
 MARKUP = "<script>alert(1)</script>"
@@ -47,7 +47,7 @@ def private_work(source, package):
 
 
 def test_the_command_line_and_the_dashboard_work_through_the_library():
-    assert list(private_work("from .._experiment.sweep import start_sweep", "pulsestand._cli"))
+    assert list(private_work("from .._experiment.runner import start_run", "pulsestand._cli"))
     for way in ("_cli", "_live"):
         for path in (HOST / way).glob("*.py"):
             if path.name not in LIVE_SCOPE:

@@ -26,7 +26,7 @@ def rv_function(board):
 
 def abandon(stand):
     """As when the host is killed."""
-    station_of(stand)._minder.close()
+    station_of(stand)._keepalive.close()
     station_of(stand).session.link.port.close()
 
 
@@ -167,7 +167,7 @@ def test_ctrl_c_stops_the_adc_the_dma_and_the_watchdog(board):
     stand = pulsestand.connect(board.port, rate=2000)
     stand.hold_flow(6)
     list(stand.stream(0.3))
-    station_of(stand)._minder.close()
+    station_of(stand)._keepalive.close()
     station_of(stand).session.link.port.write(b"\x03")
     board.wait(0.05)
     assert not board.chip.sampling

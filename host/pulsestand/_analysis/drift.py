@@ -3,14 +3,11 @@
 That needs neither a meter nor the waveforms' flow. It sees only a setting that the run comes back to, or stays at.
 """
 
-from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pulsefw import protocol
 from pulsesim.drive import Drive
 
-from .._basics.samples import RawBlock
 from .instruments import Instruments
 from .point import Point, readings_of
 
@@ -19,35 +16,11 @@ COIL = "RV's coil passes less current as it warms, so a curve holds only at the 
 _SAME = 0.01  # of a flow or a frequency
 _LEAST = 0.05  # of the flow: under this it may be the regulator's hunting
 _REGULAR = 0.05  # jitter
-_LAST_BLOCKS = 3 * protocol.BLOCKS_PER_SECOND
 
 
 class Held(NamedTuple):
     duty: float
     frequency: float  # 0 without pulses
-
-
-class LogEnd:
-    """The last seconds for which a log held its target, after its figures were taken."""
-
-    def __init__(self, rate: float) -> None:
-        self._rate = rate
-        self._blocks: deque[RawBlock] = deque(maxlen=_LAST_BLOCKS)
-
-    def add(self, block: RawBlock) -> None:
-        if block.mode != protocol.OPEN:
-            self._blocks.append(block)
-
-    @property
-    def held(self) -> Held | None:
-        blocks = self._blocks
-        if len(blocks) < _LAST_BLOCKS:
-            return None
-        periods = [period for block in blocks for period in block.cycles["period"].tolist() if period]
-        return Held(
-            sum(block.duty for block in blocks) / len(blocks) / protocol.FULL_DUTY,
-            len(periods) * self._rate * protocol.TICKS / sum(periods) if periods else 0.0,
-        )
 
 
 def _is_steady(point: Point) -> bool:
@@ -93,11 +66,12 @@ def log_notices(point: Point, end: Held, instruments: Instruments) -> list[str]:
         return []
     more = instruments.flow_at(end.duty) / point.flow.mean - 1
     faster = end.frequency / point.frequency.mean - 1
-    # If both rose or both fell, the target moved, as it does with a spindle.
-    if abs(more - faster) < _LEAST or (more * faster > 0 and min(abs(more), abs(faster)) > _SAME):
+    # If both rose or both fell, the spindle's speed has changed.
+    followed = point.target_per_turn is not None and more * faster > 0 and min(abs(more), abs(faster)) > _SAME
+    if abs(more - faster) < _LEAST or followed:
         return []
     pulses = f"{end.frequency:.1f} Hz" if end.frequency else "no pulses"
     return [
-        f"The flow drifted during the log. The figures are from its start, where {point.duty * 100:.1f} % of duty "
+        f"The flow drifted during the log. At its start, {point.duty * 100:.1f} % of duty "
         f"gave {point.frequency.mean:.1f} Hz. At its end, {end.duty * 100:.1f} % gave {pulses}. {_causes(point)}"
     ]

@@ -47,6 +47,11 @@ class Instruments:
         """Whether the ADC gives this count for any lower signal too."""
         return count * self.setup.adc.reference / FULL_COUNT < self.converter.lowest_told
 
+    def largest_at_rest(self, name: str) -> float:
+        """The most that a sound sensor reads with RV open."""
+        limits = self.setup.limits
+        return (limits.stall_pressure if name == "pressure" else limits.stroke / 6) + self.zero_error(name)
+
     def zero_error(self, name: str) -> float:
         """How far from zero the ADC alone may put that sensor's reading at rest."""
         scale, errors = self._nominal(name), self.converter

@@ -49,6 +49,15 @@ class Curves(NamedTuple):
     chip: MeasuredChip | None = None
 
 
+class LogSummary(NamedTuple):
+    """All of a log, from the start of its figures. Frequencies are means over about a second."""
+
+    seconds: float
+    lowest: float
+    highest: float
+    final: float
+
+
 class Readings(NamedTuple):
     """What is known of a point's flow, whatever the drive is said to be."""
 
@@ -59,6 +68,7 @@ class Readings(NamedTuple):
     can_drift: bool = False  # our driver sets the coil's voltage, so its temperature moves the flow
     drift: float = 0.0  # by this much at most, if the stand file gives rv.coil_heating
     curve_error: float = 0.0  # what the run has shown of the curve's flow, where that is more than was told
+    log: LogSummary | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +97,7 @@ class Point(Shown):
     per_turn: Estimate | None = None  # cycles
     largest_feed: Estimate | None = None  # in a turn, at which the measured motion breaks the chip: geometry
     breaks: bool | None = None  # at lathe.feed; None without that, or if it is too close to tell
+    off_target: float | None = None  # s, in all of a log; None for a sweep's point
     _curves: Curves = field(default=Curves(), repr=False, compare=False)
     _readings: Readings = field(default=Readings(), repr=False, compare=False)
 

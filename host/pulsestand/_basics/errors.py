@@ -25,6 +25,15 @@ class StandFault(PulsestandError):
         return StandFault, (self.code, str(self), self.time)
 
 
+def host_error(thread: str, error: BaseException | None) -> StandFault:
+    """For one of this program's threads that has died."""
+    return StandFault(
+        "host-error",
+        f"An error ended pulsestand's {thread} thread: {repr(error)[:300]}. RV is open. "
+        "Connect again. If it comes back, report it with this message.",
+    )
+
+
 def fault_facts(fault: StandFault) -> dict[str, object]:
     return {"code": fault.code, "message": str(fault), "time_s": fault.time}
 

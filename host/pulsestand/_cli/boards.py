@@ -19,13 +19,15 @@ def flash(
         Path | None,
         Option(metavar="FILE", help="First install this MicroPython image: .uf2, or an ESP32's .bin."),
     ] = None,
+    yes: options.Yes = False,
     as_json: options.Json = False,
 ) -> None:
     """Install the firmware and the stand's description on a board."""
-    from .terminal import AtTerminal
+    from .terminal import AtTerminal, confirmed_port
 
     with output.reporting_errors(as_json):
         overrides = options.overrides(assignments)
+        port = confirmed_port(port, yes)
         flashed = pulsestand.flash(port, stand=stand, overrides=overrides, image=image, operator=AtTerminal())
     if as_json:
         facts = {"port": flashed.port, "board": flashed.board, "micropython": flashed.micropython}

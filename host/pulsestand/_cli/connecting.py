@@ -15,6 +15,7 @@ from .._inputs.injection import parse_faults
 from . import options, output, signals
 from .progress import showing_progress
 from .showing import show_run
+from .terminal import confirmed_port
 
 
 @dataclass
@@ -29,6 +30,7 @@ class Connecting:
     assignments: list[str] | None
     calibration: Path | None
     as_json: bool
+    yes: bool = False
 
     @property
     def no_run(self) -> dict[str, object]:
@@ -36,13 +38,16 @@ class Connecting:
         empty = {
             "points": [],
             "complete": False,
+            "passed": False,
+            "runs": [],
             "lost_samples": 0,
             "simulated": "sim" in (self.port, self.plant),
         }
-        return empty | dict.fromkeys(("recording", "table", "report"))
+        return empty | dict.fromkeys(("recording", "table", "report", "port", "board"))
 
     def open(self) -> Stand:
         parse_faults(self.faults)
+        self.port = confirmed_port(self.port, self.yes)
         stand = pulsestand.connect(
             self.port,
             drive=self.drive,
@@ -60,13 +65,13 @@ class Connecting:
             raise
         return stand
 
-    def run(self, work: Callable[[Operator], Run], stand: Stand | None = None, yes: bool = False) -> None:
+    def run(self, work: Callable[[Operator], Run], stand: Stand | None = None) -> None:
         """Also closes the stand."""
         interrupted = False
         with (
             signals.deferred() as interruption,
             stand or contextlib.nullcontext(),
-            showing_progress(interruption, yes) as operator,
+            showing_progress(interruption, self.yes) as operator,
         ):
             try:
                 run = work(operator)

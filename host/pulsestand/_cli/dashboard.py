@@ -28,6 +28,7 @@ def live(
     rough: options.Rough = None,
     plant: options.Plant = None,
     fault: options.Fault = None,
+    yes: options.Yes = False,
 ) -> None:
     """Watch and work the stand in the browser, until Ctrl-C. The first line printed is the page's address."""
     import importlib.util
@@ -40,7 +41,7 @@ def live(
 
     assignments = options.with_rough(assignments, rough)
     connecting = Connecting(
-        port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json=False
+        port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json=False, yes=yes
     )
 
     def connect() -> "Station":

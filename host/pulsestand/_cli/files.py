@@ -36,7 +36,9 @@ def example(
 
 
 def export(
-    recording: Annotated[Path, Argument(help="A recording, or a run's folder.")],
+    recordings: Annotated[
+        list[Path], Argument(help="A recording, or a run's folder. Further ones join its tables.")
+    ],
     to: Annotated[
         str, Option("--format", metavar="LIST", help="Any of csv, excel, xlsx, mat, tdms, mcap, svg, pdf.")
     ] = "csv",
@@ -51,7 +53,13 @@ def export(
     """Write a run's calibrated waveforms and table, or its figures, for other programs."""
     with output.reporting_errors(as_json), signals.ending_at_once():
         paths = pulsestand.export(
-            recording, format=to, out=out, start=start, end=end, calibration=calibration
+            recordings[0],
+            format=to,
+            out=out,
+            start=start,
+            end=end,
+            calibration=calibration,
+            others=recordings[1:],
         )
     files = [str(path.absolute()) for path in paths]
     if as_json:

@@ -30,7 +30,7 @@ def sweep(
         int | None, Option(metavar="N", help=f"Measurements at each point. Default: {_REPEATS}.")
     ] = None,
     resume: Annotated[
-        Path | None, Option(metavar="DIR", help="Measure the points that this run lacks.")
+        Path | None, Option(metavar="DIR", help="Go on with this run or log where it ended.")
     ] = None,
     yes: options.Yes = False,
     rate: options.Rate = None,
@@ -52,7 +52,9 @@ def sweep(
     from .connecting import Connecting
 
     assignments = options.with_rough(assignments, rough)
-    connecting = Connecting(port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json)
+    connecting = Connecting(
+        port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json, yes
+    )
     with output.reporting_errors(as_json, connecting.no_run):
         overrides = options.overrides(assignments)
         lists = _lists(freq, flow, per_turn)
@@ -80,8 +82,7 @@ def sweep(
                     overrides=overrides,
                     calibration=calibration,
                     operator=operator,
-                ),
-                yes=yes,
+                )
             )
             return
         # Bad input is refused before a board is touched.
@@ -130,18 +131,22 @@ def record(
     seed: options.Seed = None,
     rough: options.Rough = None,
     plant: options.Plant = None,
+    fault: options.Fault = None,
+    yes: options.Yes = False,
     as_json: options.Json = False,
 ) -> None:
     """Log every sample at one setting."""
     from .._basics import units
-    from .._experiment.sweep import LONGEST_LOG, SHORTEST_LOG
     from .._inputs.plan import checked_text
+    from .._inputs.steps import LONGEST_LOG, SHORTEST_LOG
     from .._inputs.target import parse_target
     from .._storage.folders import choose_folder
     from .connecting import Connecting
 
     assignments = options.with_rough(assignments, rough)
-    connecting = Connecting(port, plant, rate, seed, None, drive, stand, assignments, calibration, as_json)
+    connecting = Connecting(
+        port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json, yes
+    )
     with output.reporting_errors(as_json, connecting.no_run):
         # Bad input is refused before a board is touched.
         lists = _lists(freq, flow, None)
@@ -164,8 +169,8 @@ def record(
             )
         checked_text(note, "--note")
         choose_folder(out)
-        output.tell("Recording. Ctrl-C ends it.")
         connected = connecting.open()
+        output.tell("Recording. Ctrl-C ends it.")
         connecting.run(
             lambda operator: pulsestand.record(
                 connected,
@@ -184,7 +189,7 @@ def record(
 
 def report(
     recordings: Annotated[
-        list[Path], Argument(help="A recording, or a run's folder. Further ones are laid over its curves.")
+        list[Path], Argument(help="A recording, or a run's folder. Further ones join its tables and figures.")
     ],
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Where the files go. Default: beside the recording.")

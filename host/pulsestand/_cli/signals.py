@@ -1,10 +1,15 @@
-"""Ctrl-C, SIGTERM and a closed terminal, held back until the command can stop in good order."""
+"""Ctrl-C, SIGTERM and a closed terminal: RV opens at once, and the command then stops in good order."""
 
 import contextlib
 import signal
-from collections.abc import Iterator
+import socket
+import threading
+from collections.abc import Callable, Collection, Iterator
 
 import typer
+
+from .._basics import aborts
+from .._basics.errors import host_error
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
@@ -35,6 +40,7 @@ def deferred() -> Iterator[Interruption]:
 
     def note(number: int, _: object) -> None:
         interruption.signal = number
+        wake(number)
         if interruption.at_once:
             interruption.at_once = False  # a second signal must not break into the tidying up
             raise KeyboardInterrupt
@@ -44,12 +50,60 @@ def deferred() -> Iterator[Interruption]:
     wanted = [
         number for number in numbers if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN
     ]
-    previous = {number: signal.signal(number, note) for number in wanted}
+    with _aborting_on(wanted, interruption) as wake, _aborting_on_dead_threads():
+        previous = {number: signal.signal(number, note) for number in wanted}
+        try:
+            yield interruption
+        finally:
+            for number, handler in previous.items():
+                signal.signal(number, handler)
+
+
+@contextlib.contextmanager
+def _aborting_on(numbers: Collection[int], interruption: Interruption) -> Iterator[Callable[[int], None]]:
+    """Python's handlers wait for the main thread, which may hang. The wake-up socket gets each signal at once.
+
+    Gives a function that wakes it too: asyncio takes that socket's place on Windows.
+    """
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
+
+    def watch() -> None:
+        while received := reader.recv(1):
+            if received[0] in numbers:
+                interruption.signal = received[0]
+                aborts.abort_all(KeyboardInterrupt())
+
+    def wake(number: int) -> None:
+        with contextlib.suppress(OSError):
+            writer.send(bytes([number]))
+
+    watcher = threading.Thread(target=watch, name="signals", daemon=True)
+    watcher.start()
+    previous = signal.set_wakeup_fd(writer.fileno(), warn_on_full_buffer=False)
     try:
-        yield interruption
+        yield wake
     finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
+        signal.set_wakeup_fd(previous)
+        writer.close()
+        watcher.join()
+        reader.close()
+
+
+@contextlib.contextmanager
+def _aborting_on_dead_threads() -> Iterator[None]:
+    """For the threads of libraries, such as the progress bar's. Our own report their failures themselves."""
+    previous = threading.excepthook
+
+    def abort(failure: threading.ExceptHookArgs) -> None:
+        aborts.abort_all(host_error(failure.thread.name if failure.thread else "unnamed", failure.exc_value))
+        previous(failure)
+
+    threading.excepthook = abort
+    try:
+        yield
+    finally:
+        threading.excepthook = previous
 
 
 @contextlib.contextmanager

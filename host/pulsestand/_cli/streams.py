@@ -1,4 +1,4 @@
-"""Standard output and error that may fail: the terminal closes, or the disk that they go to fills."""
+"""Standard output and error that may fail: the terminal blocks or closes, or the disk that they go to fills."""
 
 import contextlib
 import os
@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any, TextIO
 
+from .._basics import aborts
 from .._basics.errors import disk_is_full
 from . import output
 
@@ -29,7 +30,8 @@ class _Forgiving:
 
     def _try(self, action: Callable[[], object]) -> None:
         try:
-            action()
+            with aborts.writing():
+                action()
         except OSError as error:
             self.failure = self.failure or error
             # Python flushes once more as it exits, and a failure there would change the status.

@@ -1,13 +1,35 @@
-"""The operator of a command that has no progress bar."""
+"""The operator of a command that has no progress bar, and the question of which board to use."""
 
-from pulsestand import Operator
+import sys
 
-from . import output
+from pulsestand import InputError, Operator
+
+from .._basics import aborts
+from . import output, signals
 
 
 class AtTerminal(Operator):
     def tell(self, message: str) -> None:
-        output.tell(message)
+        with aborts.writing():  # a progress bar may wait for the console without writing
+            output.tell(message)
 
     def read(self, instruction: str) -> str | None:
         return output.prompt(f"{instruction} Press Enter, or type the true value:")
+
+
+def confirmed_port(port: str | None, yes: bool) -> str | None:
+    """Asks before a board is used while another is plugged in. With nobody to ask, the library warns."""
+    from .._stand.link.port import choose_board
+
+    if port or yes or not (sys.stdin and sys.stdin.isatty()):
+        return port
+    try:
+        device, warning = choose_board()
+    except InputError:  # the command may know more, as `flash` does of a board that waits for an image
+        return None
+    if not warning:
+        return None
+    output.tell(warning)
+    with signals.ending_at_once():
+        output.confirm(f"Go on with {device}?")
+    return device

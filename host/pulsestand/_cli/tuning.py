@@ -26,6 +26,7 @@ def tune(
     rough: options.Rough = None,
     plant: options.Plant = None,
     fault: options.Fault = None,
+    yes: options.Yes = False,
     as_json: options.Json = False,
 ) -> None:
     """Learn the stand's valve and noise, and write a stand file. It runs the drive up to the pump's whole flow."""
@@ -34,7 +35,9 @@ def tune(
     from .progress import showing_progress
 
     assignments = options.with_rough(assignments, rough)
-    connecting = Connecting(port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json)
+    connecting = Connecting(
+        port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json, yes
+    )
     with output.reporting_errors(as_json, {"stand": None, "plot": None}):
         if out and out.exists():
             raise InputError(f"{out} exists, and is never overwritten. Name another file.")

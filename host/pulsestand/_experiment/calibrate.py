@@ -7,12 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pulsefw import protocol
-
 from .._analysis.third import in_words, read_third
 from .._basics import units
 from .._basics.errors import InputError, PulsestandError, quoted
-from .._basics.samples import RawBlock
 from .._inputs.calibration import UNITS, Calibration, SensorFit, checked_part, read_calibration
 from .._inputs.descriptions import Overrides, Wishes
 from .._inputs.plausibility import sensor_objection
@@ -128,10 +125,7 @@ def _tell_of_the_third(stand: Station, operator: Operator) -> None:
     sensor = stand.session.setup.third_sensor
     if not sensor.name:
         return
-    blocks: list[RawBlock] = []
-    with stand.turn() as session, stand.listening(blocks.append):
-        session.skip(round(_READING * protocol.BLOCKS_PER_SECOND))
-    reading = read_third(blocks, session.instruments, pulsing=False)
+    reading = read_third(stand.collect(_READING), stand.session.instruments, pulsing=False)
     operator.tell(
         f"{in_words(reading.value, sensor)}. It is not calibrated here: if it is off, correct third_sensor.range."
         if reading.value

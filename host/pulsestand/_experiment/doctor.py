@@ -134,13 +134,13 @@ def _sensors(session: Session, blocks: list[RawBlock]) -> Iterator[Check]:
     limits, acquisition = session.setup.limits, session.acquisition
     counts = np.concatenate([block.counts for block in blocks]).astype(float)
     yield from _sensor(
-        session, "pressure", counts[:, 0], acquisition.pressure, limits.stall_pressure,
+        session, "pressure", counts[:, 0], acquisition.pressure,
         "With RV open there should be almost no pressure. Stop the pump; if this stays, "
         "check the sensor's zero, pressure_sensor.output and its shunt or divider.",
     )  # fmt: skip
     if acquisition.displacement.present:
         yield from _sensor(
-            session, "displacement", counts[:, 1], acquisition.displacement, limits.stroke / 6,
+            session, "displacement", counts[:, 1], acquisition.displacement,
             "The cutter is at rest, so this should be near zero. Set the sensor's gap to "
             "displacement_sensor.rest_gap, and check displacement_sensor.direction.",
         )  # fmt: skip
@@ -160,9 +160,7 @@ def _sensors(session: Session, blocks: list[RawBlock]) -> Iterator[Check]:
         yield Check("converter", True, finding)
 
 
-def _sensor(
-    session: Session, name: str, counts: np.ndarray, scale: Scale, at_rest: float, remedy: str
-) -> Iterator[Check]:
+def _sensor(session: Session, name: str, counts: np.ndarray, scale: Scale, remedy: str) -> Iterator[Check]:
     output, (low, high) = session.setup.sensors[name].signal, session.instruments.sound_range(name)
     count, title = float(counts.mean()), f"{name} {'loop' if output.is_loop else 'signal'}"
     finding, value = output.shown(count * scale.per_count), scale.value(count)
@@ -170,7 +168,7 @@ def _sensor(
         finding += f" through a divider of {1 / output.to_adc:g}"
     if low <= count <= high:
         reading = f"{value / 1e6:.2f} MPa" if name == "pressure" else f"{value * 1e3:.2f} mm"
-        at_rest += session.instruments.zero_error(name)
+        at_rest = session.instruments.largest_at_rest(name)
         yield Check(title, abs(value) < at_rest, f"{finding}, {reading}", remedy)
     else:
         shunt = " Check the shunt too." * output.is_loop

@@ -42,4 +42,4 @@ class Operator:
         """Called between blocks."""
 
     def receive(self, run: Run) -> None:
-        """The run, however it has ended, before any fault or interruption is raised."""
+        """The run, however it has ended, before the fault, interruption or error that ended it is raised."""

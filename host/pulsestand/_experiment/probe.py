@@ -8,19 +8,18 @@ import numpy as np
 
 from pulsefw import protocol
 
-from .._analysis.cycles import Cycle, CycleTracker, Windows, frequency
+from .._analysis.cycles import Cycle, CycleTracker, frequency
 from .._analysis.point import TOLERANCE
+from .._analysis.settling import Settling
 from .._basics.samples import Floats, RawBlock, Trace, trace_of
 from .._inputs.target import Target
 from .._stand.station import Station
 from .operator import Operator
 
-_WINDOW = 0.2  # s
-_AGREEMENT = 0.01  # of two windows, at a duty that has settled
-_PATIENCE = 1.8  # s for that, once RV has had its time
+_LONGEST_DWELL = 1.8  # s for a duty to settle, once RV has had its time
+_CEASED_AFTER = 0.6  # s without a pulse
 _IRREGULAR_ABOVE = 0.1  # jitter
 _LONGEST_TRIAL = 5.0  # s
-_HELD_WINDOWS = 3
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,7 @@ class Probe:
         first, end = len(self._blocks), self.station.time + seconds - 1e-3
         while len(self._blocks) == first or (self.station.time < end and not until()):
             self._operator.attend()
-            with self.station.turn() as session:
-                session.wait()
+            self.station.wait()
         return trace_of(self._blocks[first:], self.station.session.acquisition)
 
     def hold(self, target: Target) -> None:
@@ -69,23 +67,17 @@ class Probe:
     def dwell(self, duty: float, settling: float) -> Step:
         """`settling` is RV's time to follow. After it, the step lasts until the frequency stands still."""
         station, rate = self.station, self.station.rate
-        self.hold(Target("duty", duty))
+        self.hold(target := Target("duty", duty))
         wanted = round(duty * protocol.FULL_DUTY)
         self.watch(station.session.setup.rv.ramp_time + 0.1, lambda: self._blocks[-1].duty == wanted)
         self.watch(settling)
-        since = self._blocks[-1].end
-
-        def settled() -> bool:
-            last = [frequency(window, rate) for window in self._windows(since)[-2:]]
-            return len(last) == 2 and abs(last[0] / last[1] - 1) < _AGREEMENT
-
-        trace = self.watch(_PATIENCE, settled)
-        kept = [cycle for window in self._windows(since)[-2:] for cycle in window]
+        trace, settled = self._settle(target, _LONGEST_DWELL)
+        kept = [cycle for window in settled.last[0 if settled.steady else -2 :] for cycle in window]
         cycles = np.array(kept).reshape(-1, 2) / rate
         found = frequency(kept, rate) if kept else 0.0
         late = trace.pressure[len(trace.pressure) // 2 :]
         chatters = found > station.session.setup.detector.max_frequency
-        ceased = not kept or trace.time[-1] - cycles[-1].sum() > max(4 / found, 3 * _WINDOW)
+        ceased = not kept or trace.time[-1] - cycles[-1].sum() > max(4 / found, _CEASED_AFTER)
         regular = not (ceased or chatters) and cycles[:, 1].std() * found < _IRREGULAR_ABOVE
         # A slow climb to the generator's opening pressure is no flood.
         first, second = (float(half.mean()) for half in np.array_split(late, 2))
@@ -110,18 +102,18 @@ class Probe:
 
     def settling_time(self, target: float) -> float | None:
         """How long the regulator takes to hold this frequency. None if it does not."""
-        rate, since = self.station.rate, self.station.time
-        self.hold(Target("frequency", target))
+        since = self.station.time
+        self.hold(wanted := Target("frequency", target))
+        settled = self._settle(wanted, _LONGEST_TRIAL)[1]
+        rate, windows = self.station.rate, settled.last
+        # A drive that is short of flow is steady too.
+        if not settled.steady or abs(frequency(windows[-1], rate) / target - 1) > TOLERANCE:
+            return None
+        return windows[0][0].start / rate - since
 
-        def held_from() -> float | None:
-            last = self._windows(since * rate, fewest=4)[-_HELD_WINDOWS:]
-            held = [abs(frequency(window, rate) / target - 1) < TOLERANCE for window in last]
-            return last[0][0].start / rate - since if sum(held) == _HELD_WINDOWS else None
-
-        self.watch(_LONGEST_TRIAL, lambda: held_from() is not None)
-        return held_from()
-
-    def _windows(self, since: float, fewest: int = 2) -> list[list[Cycle]]:
-        windows = Windows(self.station.rate, duration=_WINDOW, fewest=fewest, gap=0)
-        windows.add_cycles([cycle for cycle in self._cycles if cycle.start >= since])
-        return windows.closed
+    def _settle(self, target: Target, seconds: float) -> tuple[Trace, Settling]:
+        """Tuning has many steps and a stand that is not known yet, so it asks for no more than a point's tolerance."""
+        station = self.station
+        settling = Settling(target, station.rate, station.session.setup, TOLERANCE, ramped=True)
+        with station.listening(settling.add):
+            return self.watch(seconds, lambda: settling.steady), settling

@@ -1,6 +1,4 @@
-"""The steps of a plan that are not points: warm-up, zeroing, the idle check, the trial, and manual changes."""
-
-from dataclasses import replace
+"""The steps of a run that make no point: dwelling, zeroing, the idle check, the trial, and manual changes."""
 
 import numpy as np
 
@@ -8,8 +6,8 @@ from pulsesim.drive import Drive
 
 from .._analysis.point import Point
 from .._analysis.reference import suspect_reference
-from .._basics.samples import zeroed
-from .._inputs.plan import Plan, Series
+from .._inputs.descriptions import build
+from .._inputs.steps import Ask, CheckIdle, Dwell, Step, Stop, Trial, Zero
 from .._inputs.target import Target
 from .._stand.link import trips
 from .._stand.station import Station
@@ -24,47 +22,51 @@ _ATTEMPTS = 3
 
 
 class Procedure:
-    def __init__(self, stand: Station, recorder: Recorder, operator: Operator) -> None:
-        self._stand, self._recorder, self._operator = stand, recorder, operator
+    """`drive` is the run's, before any change by hand."""
 
-    def prepare(self, plan: Plan) -> bool:
+    def __init__(self, stand: Station, drive: Drive, recorder: Recorder, operator: Operator) -> None:
+        self._stand, self._drive, self._recorder, self._operator = stand, drive, recorder, operator
+
+    def do(self, step: Step) -> bool:
         """Returns whether the stand is fit to go on."""
-        if plan.warm_up:
-            flow, time = plan.warm_up
-            self._operator.tell(f"Warming up for {time:g} s at {Target('flow', flow)}.")
-            self._stand.hold(Target("flow", flow))
-            self.linger(time)
-            self._stand.stop()
-        return (
-            (not plan.zero or self._zero())
-            and (not plan.idle_check or self._check_idle())
-            and (not plan.trial_frequency or self._trial(plan.trial_frequency))
-        )
+        match step:
+            case Dwell(seconds, message):
+                if message:
+                    self._operator.tell(message)
+                self._stand.dwell(seconds, self._operator.attend)
+            case Stop():
+                self._stand.stop()
+            case Ask():
+                self._set_up(step)
+            case Zero():
+                return self._zero()
+            case CheckIdle():
+                return self._check_idle()
+            case Trial(target):
+                return self._trial(target)
+            case _:
+                raise TypeError(f"There is no way to do {step}.")
+        return True
 
-    def set_up(self, series: Series, drive: Drive) -> None:
-        """Have the operator make a series' changes, with RV open, and check p1."""
-        stand = self._stand
-        instruction = series.instruction
+    def _set_up(self, step: Ask) -> None:
+        """Have the operator make the changes, with RV open, and check p1."""
+        stand, instruction, wanted = self._stand, step.instruction, step.opening_pressure
+        drive = build(self._drive, step.changes)
         for _ in range(1 if stand.simulated else _ATTEMPTS):
             if instruction:
                 stand.stop()
                 self._ask(instruction)
             if stand.plant and stand.plant.drive != drive:
                 stand.plant.adjust(drive)
-            if not series.opening_pressure:
+            if not wanted:
                 return
-            peak = self._quick_point(_P1_FREQUENCY).pressure_max
+            peak = self._quick_point(Target("frequency", _P1_FREQUENCY)).pressure_max
             finding = f"p1 is {peak.mean / 1e6:.2f} MPa" if peak else "There are no pulses"
-            finding += f", and {series.opening_pressure / 1e6:g} MPa is wanted."
-            if passed := bool(peak and abs(peak.mean / series.opening_pressure - 1) <= _P1_TOLERANCE):
+            finding += f", and {wanted / 1e6:g} MPa is wanted."
+            if passed := bool(peak and abs(peak.mean / wanted - 1) <= _P1_TOLERANCE):
                 break
             instruction = f"{finding} Correct the screw."
-        self._check(f"p1 of {series.name}", passed, finding)
-
-    def linger(self, seconds: float) -> None:
-        for _ in self._stand.stream(seconds):
-            self._recorder.check()
-            self._operator.attend()
+        self._check(f"p1 of {step.name}", passed, finding)
 
     def _ask(self, instruction: str) -> None:
         self._recorder.event("manual step", instruction=instruction)
@@ -79,7 +81,7 @@ class Procedure:
         self._ask("Start the pump." if on else "Stop the pump, to zero the sensors.")
         if self._stand.plant:
             self._stand.plant.supply.pump_switched_on = on
-        self.linger(_PUMP_RUN_DOWN)
+        self._stand.dwell(_PUMP_RUN_DOWN, self._operator.attend)
 
     def _readings(self) -> tuple[float, float]:
         pressure, displacement = self._stand.session.acquisition.convert(
@@ -112,8 +114,7 @@ class Procedure:
                 if instruments.hides(counts[channel]):
                     counts[channel] = getattr(taken, name).count(0.0)
                     remedy = f"The {name} keeps its zero, which lies under the lowest that this board reads."
-            scales = zeroed(taken, counts)
-            session.acquisition = replace(taken, pressure=scales[0], displacement=scales[1])
+            self._stand.zero(counts)
             self._recorder.event("zeroed", counts=counts)
             self._switch_pump(on=True)
             trip_levels = self._shown(*trips.levels(instruments, session.acquisition), 2, " and ")
@@ -128,9 +129,8 @@ class Procedure:
     def _check_idle(self) -> bool:
         pressure, displacement = self._readings()
         instruments = self._stand.session.instruments
-        limits = instruments.setup.limits
-        passed = pressure < limits.stall_pressure + instruments.zero_error("pressure")
-        passed &= abs(displacement) < limits.stroke / 6 + instruments.zero_error("displacement")
+        passed = pressure < instruments.largest_at_rest("pressure")
+        passed &= abs(displacement) < instruments.largest_at_rest("displacement")
         remedy = "" if passed else " Check that RV opens fully, and that the cutter is home."
         return self._check(
             "idle", passed, f"With RV open: {self._shown(pressure, displacement, 2, ', ')}.{remedy}"
@@ -140,14 +140,14 @@ class Procedure:
         both = f"{pressure / 1e6:.{decimals}f} MPa", f"{displacement * 1e3:.{decimals}f} mm"
         return joint.join(both[: len(self._stand.session.setup.sensors)])
 
-    def _trial(self, frequency: float) -> bool:
-        point = self._quick_point(frequency)
+    def _trial(self, target: Target) -> bool:
+        point = self._quick_point(target)
         stroke = f", {point.stroke.mean * 1e3:.2f} mm" if point.stroke else ""
         finding = f"{point.frequency.mean:.2f} Hz{stroke}. " if point.frequency else ""
         return self._check("trial record", point.reached, f"{finding}{point.note}".strip())
 
-    def _quick_point(self, frequency: float) -> Point:
-        self._stand.hold(Target("frequency", frequency))
+    def _quick_point(self, target: Target) -> Point:
+        self._stand.hold(target)
         point = self._stand.measure(2, lambda _: self._operator.attend())[0]
         self._stand.stop()
         return point

@@ -9,19 +9,25 @@ from pulsesim.parameters import Value, flatten
 from .._basics.errors import InputError
 from .._inputs.calibration import Calibration
 from .._inputs.descriptions import Wishes
+from .._inputs.steps import Log, Measure, Step, unfinished
 from .._inputs.target import Target
 from .._inputs.toml import FilePath
 from .._report import Run
+from .._stand.link.port import boards, find_board
 from .._stand.station import Station
 from .._storage.recording.merged import open_recording
 from .._storage.recording.reader import Recording
 from .._storage.recording.replay import Findings, replay
 from .operator import Operator
-from .sweep import Sweep, new_recorder
+from .runner import Runner, new_recorder
+
+ENDLESS_MODEL = "The model runs as fast as it can, and would soon fill the disk."
 
 
 @dataclass(frozen=True)
 class Unfinished:
+    """A run's folder, read for resuming."""
+
     recording: Recording
     findings: Findings
 
@@ -31,12 +37,47 @@ class Unfinished:
         return cls(recording, replay(recording))
 
     @property
-    def missing(self) -> list[int]:
-        return [
-            number
-            for number in range(len(self.recording.header.targets))
-            if number not in self.findings.points
-        ]
+    def steps(self) -> list[Step]:
+        """Those that are still to be done; none if every point is finished."""
+        steps = unfinished(self.recording.header.steps, self.findings.finished)
+        return steps if any(isinstance(step, Measure) for step in steps) else []
+
+    def left_to_do(self) -> str:
+        """In words. Refuses a log whose length is not known."""
+        points = [step for step in self.steps if isinstance(step, Measure)]
+        if not isinstance(log := points[0], Log):
+            return f"Still to measure: {', '.join(str(step.target) for step in points)}."
+        if log.seconds is None:
+            raise InputError(
+                f"This log at {log.target} is from an earlier pulsestand, which did not store its length. "
+                "`pulsestand report` shows what it holds. For the rest, start a new `pulsestand record`."
+            )
+        if log.endless:
+            return f"The log at {log.target} goes on until it is interrupted."
+        left = max(log.seconds - self.findings.logged.get(log.point or 0, 0.0), 0.0)
+        return f"Still to log: {left:.0f} of {log.seconds:g} s at {log.target}."
+
+    def port(self) -> str:
+        """The port to go on with, where none was named."""
+        for earlier in self.findings.connections[-1:]:
+            if earlier.served:
+                raise InputError(
+                    "This run was measured on a stand from `pulsestand sim`. Name that with --port."
+                )
+            if earlier.virtual_board:
+                return "sim"
+            if earlier.port and earlier.port in [board.device for board in boards()]:
+                return earlier.port
+        return find_board()
+
+    def check_board(self, stand: Station) -> None:
+        """For a port that was guessed: names change as boards are plugged in."""
+        for earlier in self.findings.connections[-1:]:
+            if earlier.board != stand.session.board.kind:
+                raise InputError(
+                    f"This run was measured on a {earlier.board} board, and {stand.port} has a "
+                    f"{stand.session.board.kind}. Name the stand's port with --port."
+                )
 
     def wishes(self, given: Wishes, targets: list[Target] | None, repeats: int | None) -> Wishes:
         """The run's own drive and stand. What the user gives again must agree with them."""
@@ -59,11 +100,13 @@ class Unfinished:
             raise InputError(
                 f"This run was measured on {was}, and cannot be finished on the other. Check --port."
             )
+        if stand.plant and any(isinstance(step, Log) and step.endless for step in self.steps):
+            raise InputError(ENDLESS_MODEL + " Start a new `pulsestand record` with --seconds.")
         stand.clear_fault()
         header = self.recording.header
         recorder = new_recorder(self.recording.path.parent, header, resuming=True)
         recorder.copy(self.recording.messages())
-        return Sweep(stand, header, recorder, operator).run(self.missing)
+        return Runner(stand, self.findings, recorder, operator).run(self.steps)
 
 
 def _differing(given: Mapping[str, Value], recorded: Mapping[str, Value]) -> list[str]:

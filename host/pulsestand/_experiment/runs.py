@@ -9,16 +9,17 @@ from .._basics.errors import InputError
 from .._inputs.descriptions import Overrides, Wishes
 from .._inputs.injection import parse_faults, plan_faults
 from .._inputs.plan import Plan, log_plan, read_plan
-from .._inputs.target import KINDS, Kind, Target, parse_target
+from .._inputs.steps import LONGEST_LOG, SHORTEST_LOG, Ask, Step, Zero, log_steps, sweep_steps
+from .._inputs.target import KINDS, Kind, Target, check_repeats, parse_target
 from .._inputs.toml import FilePath
-from .._report import Run, details_of, report
+from .._report import Run, report
 from .._stand.connecting import open_stand, parse_plant
 from .._stand.stand import Stand, station_of
 from .._stand.station import Station
 from .._storage.folders import choose_folder
 from .operator import Operator
-from .resume import Unfinished
-from .sweep import LONGEST_LOG, SHORTEST_LOG, start_log, start_sweep
+from .resume import ENDLESS_MODEL, Unfinished
+from .runner import start_run
 
 Values = Iterable[float | str]
 Argument = TypeVar("Argument")
@@ -43,19 +44,20 @@ def sweep(
 
     `plan` is a file, "study" or "acceptance". `repeats` is 9, or the plan's. The recording, the table
     and the report go to the folder `out`, or to a new one under `runs`.
-    A fault is raised after they are written, with the finished points in its `run`.
+    They are written however the run ends. A fault is then raised, with the finished points in its `run`.
     """
     station, operator = station_of(stand), operator or Operator()
     lists = _given(frequencies, flows, None, per_turn)
     if plan is None:
-        steps, targets, count = Plan(), _targets(lists), _REPEATS
+        planned, targets, count = Plan(), _targets(lists), _REPEATS
     elif not lists:
-        steps, targets, count = read_plan(plan, station.drive)
+        planned, targets, count = read_plan(plan, station.drive)
     else:
         raise InputError("A plan holds its own points. Leave out the frequencies, the flows and per_turn.")
+    check_repeats(count := count if repeats is None else repeats)
+    steps = sweep_steps(planned, targets, int(count))
     _require_hands(steps, station, operator)
-    folder, count = choose_folder(out, Path(runs)), count if repeats is None else repeats
-    return _hand_over(start_sweep(station, targets, folder, count, operator, steps), operator)
+    return start_run(station, steps, planned, choose_folder(out, Path(runs)), operator)
 
 
 def record(
@@ -83,12 +85,12 @@ def record(
     target = parse_target(*setting)
     if seconds is None and station.plant:
         if per_turn is None:
-            raise InputError("The model runs as fast as it can, and would soon fill the disk. Give seconds.")
+            raise InputError(f"{ENDLESS_MODEL} Give seconds.")
         seconds = _MODELLED_CUT
     time = units.parse(LONGEST_LOG if seconds is None else seconds, "s", "The time", bare=True)
     units.within(time, SHORTEST_LOG, LONGEST_LOG, "s", "The time")
-    steps, folder = log_plan(target, note, "The note"), choose_folder(out, Path(runs))
-    return _hand_over(start_log(station, target, time, folder, operator, steps), operator, seconds is None)
+    plan, folder = log_plan(target, note, "The note"), choose_folder(out, Path(runs))
+    return start_run(station, log_steps(target, time), plan, folder, operator)
 
 
 def resume(
@@ -109,7 +111,7 @@ def resume(
     calibration: FilePath | None = None,
     operator: Operator | None = None,
 ) -> Run:
-    """Connect as a run did, clear a fault whose cause is gone, and measure the points that the run lacks.
+    """Connect as a run did, clear a fault whose cause is gone, and go on at its first unfinished step.
 
     The run keeps its settings: those from `frequencies` to `calibration` are only checked against it.
     """
@@ -117,31 +119,29 @@ def resume(
     lists = _given(frequencies, flows, None, per_turn)
     targets = _targets(lists) if lists else None
     run = Unfinished.open(folder)
-    header, findings, wishes = run.findings.header, run.findings, run.wishes(given, targets, repeats)
-    if not run.missing:
+    findings, wishes = run.findings, run.wishes(given, targets, repeats)
+    if not run.steps:
         operator.tell("This run lacks no point.")
         return report(folder)
     if findings.fault:
         operator.tell(f"This run ended with a fault. {findings.fault}")
-    operator.tell(f"Still to measure: {', '.join(str(header.targets[number]) for number in run.missing)}.")
+    operator.tell(run.left_to_do())
+    guessed, port = port is None, port or run.port()
     for earlier in findings.connections[-1:]:
         rate = rate or round(earlier.acquisition.rate)
         seed = earlier.seed if seed is None else seed
-        if port is None and earlier.served:
-            raise InputError("This run was measured on a stand from `pulsestand sim`. Name that with --port.")
-        if port is None and earlier.virtual_board:
-            port = "sim"
         if earlier.simulated and not earlier.virtual_board and port != "sim":
             plant = plant or "sim"
     planned = parse_faults(list(faults))
     hertz = None if rate is None else units.parse(rate, "Hz", "The sampling rate", bare=True)
-    operator.approve("The drive will start to pulse. Is the stand ready?")
+    operator.approve(f"The drive will start to pulse. Is the stand at {port} ready?")
     with open_stand(port, wishes, hertz, seed or 0, parse_plant(plant)) as station:
+        if guessed:
+            run.check_board(station)
         plan_faults(station.injector, planned, station.time)
-        _require_hands(header.plan, station, operator)
+        _require_hands(run.steps, station, operator)
         operator.attend()
-        finished = run.finish(station, operator)
-    return _hand_over(finished, operator)
+        return run.finish(station, operator)
 
 
 def inject(stand: Stand, *faults: str) -> None:
@@ -150,20 +150,14 @@ def inject(stand: Stand, *faults: str) -> None:
     plan_faults(station.injector, parse_faults(list(faults)), station.time)
 
 
-def _require_hands(plan: Plan, station: Station, operator: Operator) -> None:
+def _require_hands(steps: Iterable[Step], station: Station, operator: Operator) -> None:
     """A step that nobody does would file points under a setting that the drive never had."""
-    by_hand = plan.zero or any(series.instruction or series.opening_pressure for series in plan.series)
+    by_hand = any(
+        isinstance(step, Zero) or (isinstance(step, Ask) and (step.instruction or step.opening_pressure))
+        for step in steps
+    )
     if by_hand and not station.simulated and getattr(operator.ask, "__func__", None) is Operator.ask:
         raise InputError("This plan has manual steps. Give an operator whose `ask` waits until each is done.")
-
-
-def _hand_over(run: Run, operator: Operator, endless: bool = False) -> Run:
-    operator.receive(run)
-    if run.fault:
-        raise run.fault
-    if details_of(run).findings.interrupted and not (endless and run.points):
-        raise KeyboardInterrupt
-    return run
 
 
 def _given(*arguments: Argument | None) -> list[tuple[Kind, Argument]]:

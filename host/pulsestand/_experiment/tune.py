@@ -112,6 +112,7 @@ class _Tuning:
         station = self._station
         with station.turn() as session:
             session.check_before_run()
+        self._operator.tell(f"Running on {station}.")
         station.stop()
         with station.listening(self._probe.add):
             self._listen()

@@ -42,7 +42,7 @@ def from_recording(place: FilePath, calibration: FilePath | None, series: int) -
     pulsing = [
         point
         for number, point in findings.points.items()
-        if header.plan.series_of(number) is chosen and point.frequency
+        if header.series_at(number) is chosen and point.frequency
     ]
     if not pulsing:
         raise InputError(f"{place} has no point with pulses, so there is nothing to fit. Sweep first.")

@@ -1,4 +1,4 @@
-"""Plan files: the steps of an experiment, its series of points, and the limits that it must meet."""
+"""Plan files: the preparation of an experiment, its series of points, and the limits that it must meet."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -48,9 +48,6 @@ class Plan:
     trial_frequency: float | None = None
     limits: dict[str, tuple[float, float]] = field(default_factory=dict)
     series: tuple[Series, ...] = (Series("", 0),)
-
-    def series_of(self, number: int) -> Series:
-        return [series for series in self.series if series.first <= number][-1]
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

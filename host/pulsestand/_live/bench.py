@@ -33,6 +33,7 @@ class Bench(Operator):
         self._connect, self.runs = connect, runs
         self._jobs: queue.SimpleQueue[tuple[Callable[[], None], str]] = queue.SimpleQueue()
         self._halting = self._closing = self._confirmed = False
+        self._halt = KeyboardInterrupt()
         self._thread = threading.Thread(target=self._work, name="bench", daemon=True)
         self.watched_until = 0.0  # the controlling page keeps pushing this on
         self.running = ""  # the title of the run under way
@@ -50,7 +51,8 @@ class Bench(Operator):
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._closing = self._halting = True
+        self._closing = True
+        self._abort()
         self._thread.join()
         self.stand.close()
 
@@ -79,7 +81,7 @@ class Bench(Operator):
         with contextlib.suppress(queue.Empty):
             while True:
                 self._jobs.get_nowait()
-        self._halting = True
+        self._abort()
 
     def confirm(self, prompt: object) -> None:
         # By its text, so that a double click cannot also confirm the next step.
@@ -164,6 +166,11 @@ class Bench(Operator):
         if self._halting:
             raise KeyboardInterrupt
 
+    def _abort(self) -> None:
+        """RV opens now, whatever the bench's thread is doing."""
+        self.stand.session.abort(self._halt)
+        self._halting = True
+
     def _attach(self) -> None:
         stand, scope = self._connect(), Scope()
         with stand.turn() as session:
@@ -181,6 +188,9 @@ class Bench(Operator):
                 self.fault, self.stand.target = fault, None
             except InputError as error:
                 self.tell(str(error))
+            except KeyboardInterrupt:  # a halt, or a signal that ends the command
+                self._halting = True
+                time.sleep(0.01)
             except Exception as error:  # noqa: BLE001  (without this thread, the link would keep RV as it is)
                 _log.exception("The dashboard met an error, and opened RV: %r", error)
                 self.halt(f"An error in pulsestand opened RV: {error!r}")
@@ -192,6 +202,7 @@ class Bench(Operator):
             job, title = self._jobs.get_nowait()
         except KeyboardInterrupt:
             self._halting, self.running = False, ""
+            self.stand.session.rearm(self._halt)
             if not self.stand.session.lost:
                 self.controls.stop()
         except queue.Empty:
@@ -208,8 +219,7 @@ class Bench(Operator):
         if self.stand.session.lost:
             time.sleep(0.02)
             return
-        with self.stand.turn() as session:
-            session.wait()
+        self.stand.wait()
 
 
 def _pace_to_real_time(stand: Station) -> None:

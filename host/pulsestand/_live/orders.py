@@ -12,9 +12,9 @@ import pulsestand
 from pulsestand import InputError, Run
 
 from .._basics import units
-from .._experiment.sweep import LONGEST_LOG
 from .._inputs.descriptions import build
 from .._inputs.plan import SHIPPED, checked_text, read_plan
+from .._inputs.steps import LONGEST_LOG
 from .._inputs.target import KINDS, Target, as_argument, parse_target, parse_targets
 from .bench import Bench
 

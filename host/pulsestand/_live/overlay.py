@@ -1,5 +1,6 @@
 """The model's cycle at the present flow. It is computed aside, so that nothing waits for it."""
 
+import logging
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
@@ -13,6 +14,8 @@ from .._basics.samples import Floats, Trace
 _SAME_FLOW = 0.005
 _MOST_CYCLES = 12  # on the screen; more would only hide the signal
 
+_log = logging.getLogger("pulsestand")
+
 
 class Overlay:
     def __init__(self) -> None:
@@ -25,7 +28,11 @@ class Overlay:
         if self._coming and not self._coming.done():
             return
         if self._coming:
-            self.prediction, self._coming = self._coming.result(), None
+            done, self._coming, self.prediction = self._coming, None, None
+            if error := done.exception():  # the measured signals must go on without it
+                _log.warning("The model's overlay is left out at this flow: %r", error)
+            else:
+                self.prediction = done.result()
         if flow <= 0:
             self.prediction = self._asked = None
         elif not self._asked or self._asked[0] != drive or abs(self._asked[1] / flow - 1) > _SAME_FLOW:

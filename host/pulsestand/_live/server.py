@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import json
+import logging
 import secrets
 import socket
 import time
@@ -31,6 +32,8 @@ _HEADERS = {
 _POLICY = (
     "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'; base-uri 'none'; "
 )
+
+_log = logging.getLogger("pulsestand")
 
 
 class _Page:
@@ -138,7 +141,7 @@ class Dashboard:
 
     async def _send_frames(self, page: _Page) -> None:
         """Each frame waits for the answer to the last, so a slow page gets fewer and nothing piles up."""
-        with contextlib.suppress(ConnectionError):
+        try:
             while True:
                 due = time.monotonic() + _FRAME_TIME
                 control = "yours" if page is self._in_control else "taken" if self._in_control else "free"
@@ -148,6 +151,12 @@ class Dashboard:
                 )
                 await page.answered.wait()
                 await asyncio.sleep(due - time.monotonic())
+        except ConnectionError:
+            pass
+        except Exception as error:  # noqa: BLE001  (a page without frames must not stay in control)
+            _log.exception("The dashboard met an error, and closed the page: %r", error)
+            self._release(f"An error in pulsestand opened RV: {error!r}")
+            await page.connection.close(code=WSCloseCode.INTERNAL_ERROR)
 
     def _receive(self, page: _Page, order: dict[str, Any]) -> None:
         what = order.get("do")

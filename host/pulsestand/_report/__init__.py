@@ -11,11 +11,10 @@ from .._storage.recording.merged import open_recording
 from .._storage.recording.reader import Recording
 from .._storage.recording.replay import replay
 from .._storage.whole import whole_files
-from .run import Run, compare, details_of
+from .batch import together, with_others
+from .run import Run, compare, details_of, warnings_of
 
-__all__ = ["Run", "conclude", "details_of", "read_run", "report"]
-
-_MOST_OTHERS = 11
+__all__ = ["Run", "conclude", "details_of", "read_runs", "report"]
 
 _log = logging.getLogger("pulsestand")
 
@@ -30,18 +29,21 @@ def report(
     """Rebuild the table and the report of a recording, or of a run's folder.
 
     They go to the folder `out`, or beside the recording, under new names if the usual ones are taken.
-    `calibration` replaces the recording's own. The curves of `others` are laid over this run's.
+    `calibration` replaces the recording's own. With `others`, the table and the report hold all those runs too.
     """
-    if len(others) > _MOST_OTHERS:
-        raise InputError(f"A report can lay {_MOST_OTHERS + 1} runs over each other. Name fewer.")
-    run = read_run(recording, calibration)
-    details_of(run).others = [read_run(other, None) for other in others]
+    run = read_runs(with_others(recording, others), calibration)
     path = run.recording
     _write(run, path.parent if out is None else Path(out))
     return run
 
 
-def read_run(recording: FilePath, calibration: FilePath | None) -> Run:
+def read_runs(recordings: Sequence[FilePath], calibration: FilePath | None) -> Run:
+    """One run, or several as one. `calibration` is for the first."""
+    first, *others = recordings
+    return together([_read_run(first, calibration), *(_read_run(other, None) for other in others)])
+
+
+def _read_run(recording: FilePath, calibration: FilePath | None) -> Run:
     opened = open_recording(recording)
     findings = replay(opened, None if calibration is None else read_calibration(calibration))
     return compare(opened.path, findings)
@@ -63,16 +65,17 @@ def conclude(path: Path, fault: StandFault | None) -> Run:
         run.fault = fault or StandFault(
             "recording-failed", f"{error} Then run `pulsestand report` on {path}."
         )
-        run.fault.run = run
+        run.fault.run, run.passed = run, False
     return run
 
 
 def _write(run: Run, folder: Path) -> None:
     from . import page, table  # matplotlib takes a second to import
 
-    for warning in details_of(run).findings.warnings:
+    for warning in warnings_of(run):
         _log.warning("%s", warning)
     with whole_files(folder, "number all") as drafts:
         drafts.new("points.csv").write_bytes(table.as_csv(run))
         drafts.new("report.html").write_bytes(page.as_html(run).encode())
-    run.table, run.report = drafts.paths
+    for member in (run, *run.runs):
+        member.table, member.report = drafts.paths

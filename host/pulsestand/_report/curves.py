@@ -1,7 +1,7 @@
 """Plots over flow: the measured points on the model's curves, and their differences."""
 
 from collections.abc import Iterator
-from itertools import cycle, groupby
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +13,12 @@ from pulsesim.stand_setup import LPM
 from .._analysis.flow_source import SOURCES, at_temperature, mean_temperature
 from .._analysis.prediction import predict
 from .drawing import MEASURED, MODEL, THIRD, WIDTH
-from .run import FREQUENCY, PRESSURE_MAX, STROKE, Comparison, Figure, Run, details_of
+from .run import FREQUENCY, PRESSURE_MAX, STROKE, Comparison, Figure, Run, details_of, labelled_series
 
 _CURVE_POINTS = 48
 _FLOW_LABEL = "Flow, L/min"
 _COLOURS = (MEASURED, "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", THIRD)
+_MARKERS = "osDPph*<"
 _BARS: dict[str, Any] = {"ms": 3.5, "elinewidth": 0.8, "capsize": 2, "linestyle": ""}
 
 
@@ -28,18 +29,15 @@ class _Group(NamedTuple):
     pairs: list[Comparison]
     label: str
     colour: str
+    marker: str
 
 
-def _groups(first: Run) -> Iterator[_Group]:
-    colours = cycle(_COLOURS)
-    for run in (first, *details_of(first).others):
-        for _, members in groupby(details_of(run).pairs, lambda pair: pair.series.first):
-            pairs = list(members)
-            names = [run.recording.absolute().parent.name] * bool(details_of(first).others) + [
-                pairs[0].series.name
-            ]
-            label = ", ".join(name[:40] for name in names if name) or "Measured"
-            yield _Group(run, pairs, label.lstrip("_") + " (virtual)" * run.simulated, next(colours))
+def _groups(batch: Run) -> Iterator[_Group]:
+    looks = cycle((colour, marker) for marker in _MARKERS for colour in _COLOURS)
+    for run in batch.runs:
+        for name, pairs in labelled_series(run):
+            label = ", ".join(part[:40] for part in name) or "Measured"
+            yield _Group(run, pairs, label.lstrip("_") + " (virtual)" * run.simulated, *next(looks))
 
 
 def _measured(groups: list[_Group], *figures: Figure) -> list[Figure]:
@@ -106,7 +104,9 @@ def differences(run: Run) -> Plot:
                 if (known := figure.difference(pair))
             ]
             flow, difference, bar = np.array(rows).reshape(-1, 3).T
-            axes.errorbar(flow / LPM, difference * 100, bar * 100, marker="o", color=group.colour, **_BARS)
+            axes.errorbar(
+                flow / LPM, difference * 100, bar * 100, marker=group.marker, color=group.colour, **_BARS
+            )
             reach = max(reach, np.max(abs(difference) + bar, initial=0) * 115)
         axes.axhline(0, color=THIRD, lw=0.8)
         axes.set(xlabel=_FLOW_LABEL, xlim=(0, None), ylim=(-reach, reach))
@@ -118,7 +118,7 @@ def differences(run: Run) -> Plot:
 def _points(axes: Axes, group: _Group, figure: Figure) -> None:
     both_ways = len({pair.descending for pair in group.pairs[1:]}) > 1
     kinds = {
-        (True, False): (group.label, "o"),
+        (True, False): (group.label, group.marker),
         (True, True): ("On the way down", "v"),
         (False, False): ("Target not reached", "x"),
     }

@@ -1,7 +1,8 @@
 """A run's waveforms, table and figures, for other programs."""
 
+import contextlib
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,8 @@ from .._storage.importers.recording import NoSamples, pieces
 from .._storage.importers.stretch import WHOLE, Stretch
 from .._storage.recording.merged import open_recording
 from .._storage.whole import Drafts, whole_files
-from . import Run, details_of, read_run, table
+from . import Run, details_of, read_runs, table
+from .batch import file_tag
 from .mcap_file import write_mcap
 
 FORMATS = ("csv", "excel", "xlsx", "mat", "tdms", "mcap", "svg", "pdf")
@@ -28,34 +30,44 @@ _SHOWN = {"pressure": ("MPa", 1e6), "displacement": ("mm", 1e-3)}
 Pieces = Iterator[Waveforms]
 
 
-def export_run(
-    recording: FilePath,
+def export_runs(
+    recordings: Sequence[FilePath],
     formats: list[str],
     out: Path | None,
     calibration: FilePath | None,
     stretch: Stretch = WHOLE,
 ) -> list[Path]:
-    """All the files or none. The waveforms pass through a piece at a time, so their length costs no memory."""
+    """All the files or none. The waveforms pass through a piece at a time, so their length costs no memory.
+
+    Each table holds every run's points. Each run's waveforms get a file or a sheet of their own.
+    """
     for name in set(formats) - set(FORMATS):
         raise InputError(f"There is no format {quoted(name)}. Choose from: {', '.join(FORMATS)}.")
-    run = read_run(recording, calibration)
-    replacement = None if calibration is None else read_calibration(calibration)
-    with whole_files(out or run.recording.parent, "number each") as drafts:
+    batch = read_runs(recordings, calibration)
+    replacements = [
+        None if calibration is None else read_calibration(calibration),
+        *(None for _ in recordings[1:]),
+    ]
+    sources = list(zip(batch.runs, recordings, replacements, strict=True))
+
+    def waveforms() -> Iterator[tuple[Run, Pieces]]:
+        return ((run, pieces(open_recording(place), other, stretch)) for run, place, other in sources)
+
+    with whole_files(out or batch.recording.parent, "number each") as drafts:
         for name in dict.fromkeys(formats):
             if name in ("svg", "pdf"):
-                _figures(run, drafts, name)
+                _figures(batch, drafts, name)
             elif name == "xlsx":
-                _xlsx(run, pieces(open_recording(recording), replacement, stretch), drafts)
+                _xlsx(batch, waveforms(), drafts)
             elif name == "mcap":
-                write_mcap(
-                    drafts.new("run.mcap"), open_recording(recording), replacement, stretch, run.simulated
-                )
+                for run, place, other in sources:
+                    path = drafts.new(f"run{file_tag(run)}.mcap")
+                    write_mcap(path, open_recording(place), other, stretch, run.simulated)
+            elif name in ("csv", "excel"):
+                _text(batch, waveforms(), drafts, name == "excel")
             else:
-                waveforms = pieces(open_recording(recording), replacement, stretch)
-                if name in ("csv", "excel"):
-                    _text(run, waveforms, drafts, name == "excel")
-                else:
-                    (_mat if name == "mat" else _tdms)(run, waveforms, drafts)
+                for run, own in waveforms():
+                    (_mat if name == "mat" else _tdms)(run, _columns(batch), own, drafts)
     return drafts.paths
 
 
@@ -84,45 +96,42 @@ def _in_files(waveforms: Pieces, rows: int) -> Iterator[Pieces]:
         yield (piece for _, piece in group)
 
 
-def _text(run: Run, waveforms: Pieces, drafts: Drafts, excel: bool) -> None:
-    tag = "-excel" * excel
-    drafts.new(f"points{tag}.csv").write_bytes(table.as_csv(run, excel))
-    for part in _in_files(waveforms, _EXCEL_ROWS) if excel else [waveforms]:
-        with drafts.new(f"waveforms{tag}{'-simulated' * run.simulated}.csv").open(
-            "w", encoding="utf-8"
-        ) as file:
-            for place, piece in enumerate(part):
-                signals = _signals(piece)
-                rows = np.column_stack([piece.time, *signals.values()])
-                row_format = (
-                    ",".join(
-                        [
-                            "%.7f",
-                            *(
-                                "%.5f" if name in _SHOWN or unit == "counts" else "%.7g"
-                                for name, unit in signals
-                            ),
-                        ]
-                    )
-                    + "\n"
-                )
-                text = (row_format * len(rows) % tuple(rows.ravel().tolist())).replace("nan", "")
-                if not place:
-                    names = ["time [s]", *(f"{name} [{unit}]" if unit else name for name, unit in signals)]
-                    file.write(table.as_text([names], excel, "\n"))
-                file.write(text.replace(",", ";").replace(".", ",") if excel else text)
+def _text(batch: Run, waveforms: Iterable[tuple[Run, Pieces]], drafts: Drafts, excel: bool) -> None:
+    tag = "-excel" if excel else ""
+    drafts.new(f"points{tag}.csv").write_bytes(table.as_csv(batch, excel))
+    for run, own in waveforms:
+        name = f"waveforms{file_tag(run)}{tag}{'-simulated' if run.simulated else ''}.csv"
+        for part in _in_files(own, _EXCEL_ROWS) if excel else [own]:
+            _write_samples(drafts.new(name), part, excel)
 
 
-def _xlsx(run: Run, waveforms: Pieces, drafts: Drafts) -> None:
+def _write_samples(path: Path, waveforms: Pieces, excel: bool) -> None:
+    with path.open("w", encoding="utf-8") as file:
+        for place, piece in enumerate(waveforms):
+            signals = _signals(piece)
+            rows = np.column_stack([piece.time, *signals.values()])
+            formats = ["%.5f" if name in _SHOWN or unit == "counts" else "%.7g" for name, unit in signals]
+            row_format = ",".join(["%.7f", *formats]) + "\n"
+            text = (row_format * len(rows) % tuple(rows.ravel().tolist())).replace("nan", "")
+            if not place:
+                names = ["time [s]", *(f"{name} [{unit}]" if unit else name for name, unit in signals)]
+                file.write(table.as_text([names], excel, "\n"))
+            file.write(text.replace(",", ";").replace(".", ",") if excel else text)
+
+
+def _xlsx(batch: Run, waveforms: Iterable[tuple[Run, Pieces]], drafts: Drafts) -> None:
     from .workbook import as_xlsx
 
-    parts = _in_files(waveforms, _XLSX_ROWS)
-    try:
-        first = [{("time", "s"): piece.time, **_signals(piece)} for piece in next(parts)]
-    except NoSamples:  # the table is still of use
-        first = [{}]
-    signals = {label: np.concatenate([piece[label] for piece in first]) for label in first[0]}
-    drafts.new("run.xlsx").write_bytes(as_xlsx(run, signals, whole=next(parts, None) is None))
+    sheets = {}
+    for number, (_, own) in enumerate(waveforms, 1):
+        parts = _in_files(own, _XLSX_ROWS // len(batch.runs))
+        with contextlib.suppress(NoSamples):  # the table is still of use
+            first = [{("time", "s"): piece.time, **_signals(piece)} for piece in next(parts)]
+            title = f"Waveforms {number}" if batch.runs[1:] else "Waveforms"
+            if next(parts, None):
+                title += ", first part"
+            sheets[title] = {label: np.concatenate([piece[label] for piece in first]) for label in first[0]}
+    drafts.new("run.xlsx").write_bytes(as_xlsx(batch, sheets))
 
 
 def _columns(run: Run) -> dict[str, Any]:
@@ -135,7 +144,7 @@ def _columns(run: Run) -> dict[str, Any]:
     }
 
 
-def _mat(run: Run, waveforms: Pieces, drafts: Drafts) -> None:
+def _mat(run: Run, table_columns: dict[str, Any], waveforms: Pieces, drafts: Drafts) -> None:
     from .mat_file import write_mat
 
     third = details_of(run).findings.header.setup.third_sensor
@@ -148,7 +157,7 @@ def _mat(run: Run, waveforms: Pieces, drafts: Drafts) -> None:
         return {"time_s": piece.time, **signals}
 
     points, note_names = {}, {}
-    for place, (name, values) in enumerate(_columns(run).items()):
+    for place, (name, values) in enumerate(table_columns.items()):
         # A field's name must be a Latin identifier, so a note's own name is kept as a text.
         field = f"note_{place}" if name.startswith(table.NOTE) else name
         if field != name:
@@ -159,10 +168,10 @@ def _mat(run: Run, waveforms: Pieces, drafts: Drafts) -> None:
         facts = {"rate_hz": first.rate, "simulated": run.simulated, "points": points}
         facts |= {"note_names": note_names} if note_names else {}
         facts |= {"third_name": third.name, "third_unit": third.unit} if third.name else {}
-        write_mat(drafts.new("run.mat"), facts, map(columns, itertools.chain([first], part)))
+        write_mat(drafts.new(f"run{file_tag(run)}.mat"), facts, map(columns, itertools.chain([first], part)))
 
 
-def _tdms(run: Run, waveforms: Pieces, drafts: Drafts) -> None:
+def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, drafts: Drafts) -> None:
     from nptdms import ChannelObject, RootObject, TdmsWriter
 
     def channels(piece: Waveforms, timing: dict[str, Any]) -> list[Any]:
@@ -180,8 +189,8 @@ def _tdms(run: Run, waveforms: Pieces, drafts: Drafts) -> None:
         "wf_start_offset": first_sample(first) / first.rate,
         "wf_samples": samples,
     }
-    points = [ChannelObject("points", name, values) for name, values in _columns(run).items() if len(values)]
-    with drafts.new("run.tdms").open("wb") as file, TdmsWriter(file) as writer:
+    points = [ChannelObject("points", name, values) for name, values in table_columns.items() if len(values)]
+    with drafts.new(f"run{file_tag(run)}.tdms").open("wb") as file, TdmsWriter(file) as writer:
         writer.write_segment([RootObject({"simulated": run.simulated}), *channels(first, timing), *points])
         for piece in waveforms:
             samples += len(piece.channels["pressure"])

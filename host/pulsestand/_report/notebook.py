@@ -16,7 +16,8 @@ from .._analysis.simulation import Simulation
 from .._fitting.fit import Fit, basis_of, fitted_rows
 from . import curves, drawing, file_page, page, residuals, waveforms
 from .analysis import Analysis, sources_of
-from .run import FIGURES, FREQUENCY, STROKE, Comparison, Run, details_of
+from .batch import differences
+from .run import FIGURES, FREQUENCY, STROKE, Comparison, Run, details_of, warnings_of
 
 Table = tuple[Sequence[str], Sequence[Sequence[str]]]
 
@@ -44,25 +45,34 @@ def as_html(result: object) -> str:
 
 
 @as_html.register
-def _run(run: Run) -> str:
-    details, rows = details_of(run), []
-    for pair in details.pairs:
-        row = page.row_of(pair)
-        cells = [cell["measured"] for cell in row["cells"]]
-        remarks = (pair.series.name, "" if row["reached"] else "Not reached.", row["note"], _turning(row))
-        rows.append([row["target"], row["flow"], *cells, row["cells"][0]["model"], " ".join(remarks).strip()])
+def _run(batch: Run) -> str:
+    rows, checks, notes = [], [], [_UNCERTAINTY, _SIMULATED * batch.simulated]
+    for run in batch.runs:
+        details = details_of(run)
+        for pair in details.pairs:
+            row = page.row_of(pair)
+            cells = [*(cell["measured"] for cell in row["cells"]), row["cells"][0]["model"]]
+            remarks = (pair.series.name, "" if row["reached"] else "Not reached.", row["note"], _turning(row))
+            rows.append([details.named(row["target"]), row["flow"], *cells, " ".join(remarks).strip()])
+        for check in details.checks:
+            checks.append([details.named(check.name), "passed" if check.passed else "FAILED", check.finding])
+        said = [
+            f"{len(run.points)} of {details.planned} points are in {run.recording.parent}.",
+            str(run.fault or ""),
+            f"Lost samples: {run.lost_samples}." if run.lost_samples else "",
+        ]
+        notes += [details.named(note) for note in said if note]
     header = ["Target", "Flow, L/min", *(f"{f.label}, {f.unit}" for f in FIGURES), "Model, Hz", ""]
-    checks = [[check.name, "passed" if check.passed else "FAILED", check.finding] for check in details.checks]
-    notes = [
-        f"{len(run.points)} of {details.planned} points are in {run.recording.parent}. {_UNCERTAINTY}",
-        _SIMULATED * run.simulated,
-        str(run.fault or ""),
-        f"Lost samples: {run.lost_samples}." if run.lost_samples else "",
-        *details.findings.warnings,
+    settings = [[key, *values] for key, values in differences(batch).items()]
+    tables = [
+        (["Setting", *(details_of(run).name for run in batch.runs)], settings),
+        (header, rows),
+        (["Check", "", ""], checks),
     ]
-    plots = [lambda: curves.characteristics(run)] * any(point.frequency for point in run.points)
-    title = details.findings.header.plan.title or "Sweep"
-    return fragment(title, notes, [(header, rows), (["Check", "", ""], checks)], plots)
+    pulsed = any(point.frequency for run in batch.runs for point in run.points)
+    plots = [lambda: curves.characteristics(batch)] if pulsed else []
+    title = details_of(batch).findings.header.plan.title or "Sweep"
+    return fragment(title, notes + warnings_of(batch), tables, plots)
 
 
 def _turning(row: dict[str, Any]) -> str:

@@ -13,13 +13,14 @@ from pulsesim.stand_setup import LPM, Setup
 
 from .._analysis.estimate import Estimate
 from .._analysis.flow_source import SOURCES, disagree, what_it_tests
-from .._analysis.point import curves_of
+from .._analysis.point import curves_of, readings_of
 from .._analysis.rotation import RPM
 from .._analysis.shape import PHASES
 from .._inputs.descriptions import display
 from . import curves, drawing, waveforms
+from .batch import differences, file_tag, parameters
 from .chip_picture import GEOMETRY, chip_picture
-from .run import FIGURES, FREQUENCY, Comparison, Figure, Run, cycle_facts, details_of
+from .run import FIGURES, FREQUENCY, Comparison, Figure, Run, cycle_facts, details_of, verdict_of, warnings_of
 
 _MODEL_NOTES = {
     "regular": "",
@@ -39,51 +40,85 @@ TEMPLATES = jinja2.Environment(
 _DASH = "–"
 
 
-def plots(run: Run) -> Iterator[tuple[str, Plot]]:
+def plots(batch: Run) -> Iterator[tuple[str, Plot]]:
     """Each figure of the report, with its name. Call it within `drawing.styled`."""
+    if any(point.frequency for run in batch.runs for point in run.points):
+        yield "characteristics", curves.characteristics(batch)
+        yield "differences", curves.differences(batch)
+    for run in batch.runs:
+        yield from ((name + file_tag(run), plot) for name, plot in _own_plots(run))
+
+
+def _own_plots(run: Run) -> Iterator[tuple[str, Plot]]:
     findings = details_of(run).findings
+    setup = findings.header.setup
     if findings.before_fault:
-        yield "fault", waveforms.before_fault(findings.before_fault, findings.header.setup)
-    if any(point.frequency for point in run.points):
-        yield "characteristics", curves.characteristics(run)
-        yield "differences", curves.differences(run)
+        yield "fault", waveforms.before_fault(findings.before_fault, setup)
     for number, pair in enumerate(details_of(run).pairs, 1):
         yield (
             f"point-{number:02}",
-            waveforms.of_point(pair, with_displacement=findings.header.setup.displacement_sensor.present),
+            waveforms.of_point(pair, with_displacement=setup.displacement_sensor.present),
         )
         if (chip := curves_of(pair.point).chip) and pair.point.per_turn:
             yield f"chip-{number:02}", chip_picture(chip, pair.point.per_turn.mean)
 
 
-def as_html(run: Run) -> str:
-    findings = details_of(run).findings
-    header = findings.header
+def as_html(batch: Run) -> str:
+    """The report of one run, or of several."""
+    header = details_of(batch).findings.header
     with drawing.styled():
-        images = {name: drawing.as_data_url(plot) for name, plot in plots(run)}
+        images = {name: drawing.as_data_url(plot) for name, plot in plots(batch)}
+    runs = [_described(run, images) for run in batch.runs]
+    rows = [row for run in runs for row in run["rows"]]
+    # The same series of several runs share their tables.
+    sections: dict[object, list[dict[str, Any]]] = {}
+    for row in rows:
+        sections.setdefault(row["series"].name if runs[1:] else row["series"].first, []).append(row)
     return TEMPLATES.get_template("report.html").render(
-        run=run,
-        findings=findings,
-        checks=details_of(run).checks,
-        title=header.plan.title or _title(run),
+        batch=batch,
+        runs=runs,
+        several=len(runs) > 1,
+        title=f"{len(runs)} runs compared" if runs[1:] else header.plan.title or _title(batch),
+        differences=differences(batch) if runs[1:] else {},
+        warnings=warnings_of(batch),
         figures=FIGURES,
-        summary=_summary(run),
-        what_it_tests=what_it_tests(run.points),
-        third=header.setup.third_sensor,
-        has_displacement=header.setup.displacement_sensor.present,
-        missing=[
-            str(target) for number, target in enumerate(header.targets) if number not in findings.points
-        ],
+        summary=_summary(batch),
+        what_it_tests=what_it_tests([point for run in batch.runs for point in run.points]),
         images=images,
         geometry=GEOMETRY,
-        rows=[
-            row_of(pair) | {"waveform": images[f"point-{n:02}"], "picture": images.get(f"chip-{n:02}")}
-            for n, pair in enumerate(details_of(run).pairs, 1)
-        ],
-        calibration=header.calibration.as_toml().split("\n", 2)[2] if header.calibration.date else "",
+        rows=rows,
+        sections=sections.values(),
         drive=_parameters(header.drive),
         stand=_parameters(header.setup),
     )
+
+
+def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
+    details, tag = details_of(run), file_tag(run)
+    findings, header = details.findings, details.findings.header
+    return {
+        "name": details.name,
+        "prefix": details.named(""),
+        "result": run,
+        "verdict": verdict_of(run),
+        "reached": f"{sum(point.reached for point in run.points)} of {details.planned}",
+        "findings": findings,
+        "setup": header.setup,
+        "missing": [
+            str(target) for number, target in enumerate(header.targets) if number not in findings.points
+        ],
+        "unfinished_log": next(
+            (findings.logged[n] for n in findings.open_logs & findings.points.keys()), None
+        ),
+        "fault_image": images.get(f"fault{tag}"),
+        "calibration": header.calibration.as_toml().split("\n", 2)[2] if header.calibration.date else "",
+        "rows": [
+            row_of(pair)
+            | {"run": details.name, "setup": header.setup}
+            | {"waveform": images[f"point-{n:02}{tag}"], "picture": images.get(f"chip-{n:02}{tag}")}
+            for n, pair in enumerate(details.pairs, 1)
+        ],
+    }
 
 
 def with_uncertainty(estimate: Estimate, size: float) -> str:
@@ -107,14 +142,12 @@ def _title(run: Run) -> str:
     return f"{kinds.pop().capitalize().replace('_', '-')} sweep, {span}"
 
 
-def _summary(run: Run) -> str:
-    reached = sum(point.reached for point in run.points)
-    text = f"{reached} of {details_of(run).planned} targets were reached."
+def _summary(batch: Run) -> str:
+    reached = [pair for run in batch.runs for pair in details_of(run).pairs if pair.point.reached]
+    text = f"{len(reached)} of {sum(details_of(run).planned for run in batch.runs)} targets were reached."
     largest, explained = [], []
     for figure in FIGURES:
-        known = [
-            both for pair in details_of(run).pairs if pair.point.reached and (both := figure.difference(pair))
-        ]
+        known = [both for pair in reached if (both := figure.difference(pair))]
         explained += [abs(difference) <= uncertainty for difference, uncertainty in known]
         if known:
             largest.append(
@@ -160,6 +193,8 @@ def row_of(pair: Comparison) -> dict[str, Any]:
         "spindle": point.spindle_speed and with_uncertainty(point.spindle_speed, RPM),
         "per_turn": with_uncertainty(point.per_turn, 1) if point.per_turn else _DASH,
         "chip": str(curves_of(point).chip or ""),
+        "log": readings_of(point).log,
+        "off_target": point.off_target,
         "cells": [_cells(figure, pair) | {"column": column} for column, figure in enumerate(FIGURES)],
         "phases": shape
         and [
@@ -193,7 +228,7 @@ def _cells(figure: Figure, pair: Comparison) -> dict[str, Any]:
 def _parameters(description: Drive | Setup) -> list[tuple[str, str, bool]]:
     """Each key, its value, and whether that differs from the default."""
     known, defaults = specs(description), flatten(type(description)())
-    shown = {key: display(value, known[key]) for key, value in flatten(description).items()}
-    if isinstance(description, Drive):
-        shown = {key: text for key, text in shown.items() if description.uses(key)}
-    return [(key, text, text != display(defaults[key], known[key])) for key, text in shown.items()]
+    return [
+        (key, text, text != display(defaults[key], known[key]))
+        for key, text in parameters(description).items()
+    ]

@@ -1,7 +1,9 @@
 """A finished run: its points beside the model's."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,7 +13,7 @@ from pulsesim.stand_setup import LPM, Setup
 from .._analysis.drift import drift_notices, log_notices
 from .._analysis.estimate import Estimate
 from .._analysis.flow_source import at_temperature, flow_notices, with_sources
-from .._analysis.point import Point, curve_flow, curves_of
+from .._analysis.point import Point, curve_flow, curves_of, readings_of
 from .._analysis.prediction import Prediction, predict
 from .._analysis.rotation import RPM, has_spindle
 from .._analysis.shape import PHASES
@@ -79,7 +81,12 @@ class Details:
     pairs: list[Comparison]
     checks: list[Verdict]
     findings: Findings
-    others: list["Run"] = field(default_factory=list)
+    members: list["Run"] = field(default_factory=list)  # of a report of several runs
+    name: str = ""  # of such a member
+
+    def named(self, text: str) -> str:
+        """A text about this run, so that it can stand among those about others."""
+        return f"{self.name}: {text}" if self.name else text
 
     @property
     def planned(self) -> int:
@@ -88,11 +95,14 @@ class Details:
 
 @dataclass(eq=False)
 class Run(Shown):
-    """`table` and `report` are None only if the disk could not take them."""
+    """`table` and `report` are None only if the disk could not take them.
+
+    Of a report of several runs, `points` and `recording` are the first one's. The rest covers all its `runs`.
+    """
 
     points: list[Point]
-    complete: bool  # every target has its point
-    passed: bool  # no check of its plan has failed
+    complete: bool  # every target has its point, and a log has lasted its time
+    passed: bool  # it is complete, without a fault, and no check of its plan has failed
     lost_samples: int
     simulated: bool
     fault: StandFault | None
@@ -102,21 +112,32 @@ class Run(Shown):
     _details: Details = field(repr=False)
 
     @property
+    def runs(self) -> list["Run"]:
+        """Each run of a report of several, or else this one alone."""
+        return self._details.members or [self]
+
+    @property
     def rows(self) -> list[dict[str, Any]]:
         """The table's rows, for `pandas.DataFrame(run.rows)`. Each figure is in the unit that its key names."""
         return [
             {
-                **point_facts(pair, self._details.findings.header.setup),
-                "simulated": self.simulated,
+                **_run_column(run),
+                **point_facts(pair, run._details.findings.header.setup),
+                "simulated": run.simulated,
                 **{NOTE + name: text for name, text in pair.series.notes.items()},
             }
-            for pair in self._details.pairs
+            for run in self.runs
+            for pair in run._details.pairs
         ]
 
     @property
     def checks(self) -> list[dict[str, Any]]:
         """The `name`, `passed` and `finding` of each check of its plan."""
-        return [check._asdict() for check in self._details.checks]
+        return [_run_column(run) | check._asdict() for run in self.runs for check in run._details.checks]
+
+
+def _run_column(run: Run) -> dict[str, Any]:
+    return {"run": run._details.name} if run._details.name else {}
 
 
 def details_of(run: Run) -> Details:
@@ -129,20 +150,23 @@ def compare(recording: Path, findings: Findings) -> Run:
     drives = [header.drive_at(n) for n in numbers]
     points = with_sources([findings.points[n] for n in numbers], drives)
     findings.warnings += flow_notices(points) + drift_notices(points, drives)
-    if points and findings.held_to_the_end:
-        findings.warnings += log_notices(points[0], findings.held_to_the_end, header.instruments)
-    for number, point in zip(numbers, points, strict=True):
-        series = header.plan.series_of(number)
-        descending = number > series.first and header.targets[number].value < header.targets[number - 1].value
+    for place, number in enumerate(numbers):
+        if log := findings.logs.get(number):
+            start, points[place] = points[place], log.judge(points[place])
+            if log.ending and not findings.fault:
+                findings.warnings += log_notices(start, log.ending, header.instruments)
         pair = beside_model(
-            point, header.drive_at(number), header.setup, findings.connections[-1].acquisition.rate
+            points[place], drives[place], header.setup, findings.connections[-1].acquisition.rate
         )
-        pairs.append(pair._replace(series=series, descending=descending))
+        pairs.append(
+            pair._replace(series=header.series_at(number), descending=findings.directions[number] == "down")
+        )
     checks = [*findings.checks.values(), *judge(points, header.plan.limits)]
+    complete = len(findings.finished) == len(header.points)
     run = Run(
         points=points,
-        complete=len(points) == len(header.targets),
-        passed=all(check.passed for check in checks),
+        complete=complete,
+        passed=complete and not findings.fault and all(check.passed for check in checks),
         lost_samples=findings.lost_samples,
         simulated=any(connection.simulated for connection in findings.connections),
         fault=findings.fault,
@@ -215,6 +239,14 @@ def point_facts(pair: Comparison, setup: Setup) -> dict[str, Any]:
         **_estimate_facts("compared_flow", "_lpm", point.compared_flow, LPM),
         **_estimate_facts("waveform_flow", "_lpm", point.waveform_flow, LPM),
     }
+    if log := readings_of(point).log:
+        facts |= {
+            "logged_s": log.seconds,
+            "off_target_s": point.off_target,
+            "lowest_frequency_hz": log.lowest,
+            "highest_frequency_hz": log.highest,
+            "final_frequency_hz": log.final,
+        }
     if third.name:
         facts |= {
             "third_name": third.name,
@@ -249,18 +281,59 @@ def rounded(facts: dict[str, Any]) -> dict[str, Any]:
     return {key: float(f"{value:.7g}") if isinstance(value, float) else value for key, value in facts.items()}
 
 
+def labelled_series(run: Run) -> Iterator[tuple[list[str], list[Comparison]]]:
+    """The points of each series of one run, with those names that it and its run have."""
+    details = details_of(run)
+    for _, members in groupby(details.pairs, lambda pair: pair.series.first):
+        pairs = list(members)
+        yield [name for name in (details.name, pairs[0].series.name) if name], pairs
+
+
+def verdict_of(run: Run) -> str:
+    """Of one run, in a few words."""
+    details = details_of(run)
+    causes = [f"fault {run.fault.code}"] if run.fault else []
+    causes += [f"{check.name} check" for check in details.checks if not check.passed]
+    if not run.complete:
+        causes.append("not finished")
+    return f"FAILED: {', '.join(causes)}" if causes else "passed"
+
+
+def warnings_of(run: Run) -> list[str]:
+    """Of all its runs. One that not all of them have starts with its run's name."""
+    every = [details_of(member) for member in run.runs]
+    named = (
+        warning if all(warning in other.findings.warnings for other in every) else details.named(warning)
+        for details in every
+        for warning in details.findings.warnings
+    )
+    return list(dict.fromkeys(named))
+
+
 def run_facts(run: Run) -> dict[str, Any]:
-    files = {"recording": run.recording, "table": run.table, "report": run.report}
+    """The JSON of `sweep`, `record` and `report`."""
+    files = {"table": run.table, "report": run.report}
+    return {
+        **_own_facts(run),
+        **{name: path and str(path.absolute()) for name, path in files.items()},
+        "runs": [_run_column(member) | _own_facts(member) for member in run.runs],
+    }
+
+
+def _own_facts(run: Run) -> dict[str, Any]:
     findings = details_of(run).findings
+    connection = findings.connections[-1] if findings.connections else None
     return {
         "points": [point_facts(pair, findings.header.setup) for pair in details_of(run).pairs],
         "complete": run.complete,
         "passed": run.passed,
         "checks": run.checks,
         "series": [{"name": series.name, "notes": series.notes} for series in findings.header.plan.series],
-        "warnings": findings.warnings,
+        "warnings": warnings_of(run),
         "lost_samples": run.lost_samples,
         "simulated": run.simulated,
         "fault": fault_facts(run.fault) if run.fault else None,
-        **{name: path and str(path.absolute()) for name, path in files.items()},
+        "port": connection and connection.port,
+        "board": connection and connection.board,
+        "recording": str(run.recording.absolute()),
     }

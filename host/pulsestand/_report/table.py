@@ -15,7 +15,7 @@ def columns_of(run: Run) -> dict[str, list[Any]]:
     names = list(dict.fromkeys(key for row in rows for key in row)) or ["flow_lpm", "reached", "simulated"]
     return {
         name: [row.get(name) for row in rows]
-        for name in sorted(names, key=lambda name: not name.startswith("target_"))
+        for name in sorted(names, key=lambda name: (name != "run", not name.startswith("target_")))
     }
 
 

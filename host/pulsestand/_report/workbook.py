@@ -3,7 +3,6 @@
 import io
 import math
 from collections.abc import Iterable
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from pulsesim.stand_setup import LPM
 
 from .._basics.waveforms import Signal
 from . import table
-from .run import FIGURES, Comparison, Figure, Run, details_of
+from .run import FIGURES, Comparison, Figure, Run, labelled_series
 
 _UNITS = {
     "hz": "Hz",
@@ -23,6 +22,7 @@ _UNITS = {
     "mm": "mm",
     "rpm": "rpm",
     "ms": "ms",
+    "s": "s",
     "percent": "%",
     "duty": "0 to 1",
     "c": "°C",
@@ -34,8 +34,8 @@ _COLUMNS = (*_KINDS, "uncertainty")
 _FLOW = len(_KINDS)  # its column on the sheet of curves, after the names for the legend
 
 
-def as_xlsx(run: Run, signals: dict[tuple[str, str], Signal], whole: bool) -> bytes:
-    """`signals` are by name and unit. `whole` is false if the run has more samples."""
+def as_xlsx(run: Run, waveforms: dict[str, dict[tuple[str, str], Signal]]) -> bytes:
+    """`waveforms` has the signals of each further sheet, by their name and unit."""
     file = io.BytesIO()
     with Workbook(file, {"in_memory": True}) as book:
         columns = table.columns_of(run)
@@ -43,10 +43,9 @@ def as_xlsx(run: Run, signals: dict[tuple[str, str], Signal], whole: bool) -> by
         points = _sheet(book, "Points", list(columns), units)
         for row, values in enumerate(zip(*columns.values(), strict=True), _HEAD):
             _write_row(points, row, values)
-        if details_of(run).pairs:
+        if any(member.points for member in run.runs):
             _curves(book, run)
-        if signals:
-            title = "Waveforms" if whole else "Waveforms, first part"
+        for title, signals in waveforms.items():
             sheet = _sheet(book, title, [name for name, _ in signals], [unit for _, unit in signals])
             for row, samples in enumerate(np.column_stack(list(signals.values())).round(9).tolist(), _HEAD):
                 _write_row(sheet, row, samples)
@@ -87,10 +86,12 @@ def _curves(book: Any, run: Run) -> None:
     sheet = _sheet(book, "Curves", [*legend, "Flow", *names], [*[""] * _FLOW, "L/min", *units])
     charts = [_chart(book, figure, run.simulated) for figure in FIGURES]
     first = _HEAD
-    for number, (_, members) in enumerate(groupby(details_of(run).pairs, lambda pair: pair.series.first)):
+    for number, (name, members) in enumerate(
+        series for member in run.runs for series in labelled_series(member)
+    ):
         pairs = sorted(members, key=lambda pair: pair.point.compared_flow.mean)
         for row, pair in enumerate(pairs, first):
-            labels = [f"{pair.series.name}, {kind}" if pair.series.name else kind for kind in _KINDS]
+            labels = [", ".join([*name, kind]) for kind in _KINDS]
             values = [value for figure in FIGURES for value in _values(figure, pair)]
             _write_row(sheet, row, [*labels, pair.point.compared_flow.mean / LPM, *values])
         for place, chart in enumerate(charts):

@@ -22,7 +22,7 @@ from pulsesim.wiring import check_voltages
 
 from .._analysis.instruments import Instruments
 from .._basics import units
-from .._basics.errors import InputError, StandFault, quoted
+from .._basics.errors import InputError, StandFault, host_error, quoted
 from .._inputs.descriptions import Overrides, Wishes
 from .._inputs.plausibility import check_calibration
 from .._inputs.toml import FilePath
@@ -31,7 +31,7 @@ from .link import baud, faults, trips
 from .link.feeder import Feeder
 from .link.greeting import Board, greet, require_our_settings
 from .link.link import Link
-from .link.port import Port, find_board
+from .link.port import Port, choose_board
 from .link.session import Session
 from .stand import Stand
 from .station import Station
@@ -89,11 +89,14 @@ def open_stand(port: str | None, wishes: Wishes, rate: float | None, seed: int, 
         raise InputError("--rough needs --port sim. For a served stand, give it to `pulsestand sim`.")
     with contextlib.ExitStack() as owned:
         owned.enter_context(staying_awake())
-        virtual = None
+        virtual = server = None
+        port, other_boards = (port, "") if port else choose_board()
         if port == "sim":
             virtual = start_virtual(described, wishes.setup(), seed)
-            port = owned.enter_context(Server(virtual, Listener(), private=True)).address
-        link = Link(Port(port or find_board()))
+            server = owned.enter_context(Server(virtual, Listener(), private=True))
+        elif other_boards:
+            _log.warning("%s", other_boards)
+        link = Link(Port(server.address if server else port))
         owned.callback(link.port.close)
         owned.callback(baud.restore, link)
         if virtual:
@@ -112,6 +115,8 @@ def open_stand(port: str | None, wishes: Wishes, rate: float | None, seed: int, 
             session = _start_fed(link, board, instruments, rate, plant)
         else:
             session = _start(link, board, instruments, rate)
+        if server:
+            server.on_failure = lambda error: session.fail(host_error("virtual stand", error))
         standing = board.setup
         if virtual:  # it was flashed with this run's own settings
             with contextlib.suppress(ParameterError):
@@ -119,7 +124,10 @@ def open_stand(port: str | None, wishes: Wishes, rate: float | None, seed: int, 
         session.notices = session.link_notices + trips.notices(instruments, standing)
         for notice in session.notices:
             _log.warning("%s", notice)
-        return Station(session, described, plant, virtual, owned.pop_all())
+        if other_boards:
+            session.link_notices.append(other_boards)
+            session.notices.append(other_boards)
+        return Station(session, port, described, plant, virtual, owned.pop_all())
 
 
 def _start(link: Link, board: Board, instruments: Instruments, rate: float | None) -> Session:

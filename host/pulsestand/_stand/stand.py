@@ -95,7 +95,7 @@ class Stand:
         return self._station.measure(repeats, lambda measuring: None)[0]
 
     def stream(self, seconds: float = math.inf) -> Iterator[Block]:
-        """The blocks from now on, for that long."""
+        """The blocks for that long. Calls that follow each other within half a second leave no hole."""
         station = self._station
         with contextlib.closing(station.stream(seconds)) as blocks:
             for block in blocks:

@@ -9,6 +9,7 @@ import logging
 import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -23,18 +24,22 @@ from pulsesim.virtual.stand import VirtualStand
 from .._analysis.flow_source import with_sources
 from .._analysis.instruments import Instruments
 from .._analysis.point import Point, analyse_point
+from .._analysis.settling import Settling
 from .._basics.errors import InputError, StandFault
 from .._basics.outliers import measurements_needed
-from .._basics.samples import Floats, RawBlock
+from .._basics.samples import Floats, RawBlock, zeroed
+from .._inputs.steps import Direction
 from .._inputs.target import Target, check_repeats
+from .link.keepalive import Keepalive
 from .link.link import NoReply
-from .link.minder import Minder
 from .link.port import PortLost
 from .link.session import Session
 from .measuring import Measuring
 
 _FEWEST_SAMPLES_PER_CYCLE = 5
 _MOST_WAITING_BLOCKS = 30_000  # five minutes, for a reader of `stream` that falls behind
+_LONGEST_PAUSE = 0.5  # s between two calls of `stream` that still join without a hole
+_MOST_LAG = 0.1  # s by which such calls may stay behind the board
 
 _log = logging.getLogger("pulsestand")
 
@@ -43,12 +48,14 @@ class Station:
     def __init__(
         self,
         session: Session,
+        port: str,
         drive: Drive,
         plant: Plant | None,
         virtual: VirtualStand | None,
         owned: contextlib.ExitStack,
     ) -> None:
         self.session = session
+        self.port = port  # as `connect` takes it
         self.drive = drive
         self.plant = plant  # the model, if it runs in this process
         self.virtual = virtual
@@ -57,14 +64,22 @@ class Station:
         )
         self._owned = owned
         self.target: Target | None = None
+        self.direction: Direction = "up"  # in which that was approached
         self._closed = False
-        self._minder = Minder(session, needed=plant is None)
+        self._recent: deque[RawBlock] = deque(maxlen=round(_LONGEST_PAUSE * protocol.BLOCKS_PER_SECOND))
+        self._streamed_to: int | None = None  # the end of the last block that `stream` gave
+        session.listeners.append(self._recent.append)
+        self._keepalive = Keepalive(session, needed=plant is None)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def __str__(self) -> str:
+        board = self.session.board
+        return f"the {board.kind} board at {self.port}, with firmware {board.firmware}"
 
     @property
     def simulated(self) -> bool:
@@ -87,9 +102,14 @@ class Station:
 
     def stop(self) -> None:
         """Open RV, and wait until the pressure has gone."""
-        self.target = None
+        self.target = self._streamed_to = None
         with self.turn() as session:
             session.stop()
+
+    def wait(self) -> None:
+        """Let some of the stream come."""
+        with self.turn() as session:
+            session.wait()
 
     def configure(self, instruments: Instruments) -> None:
         """Stop, and go on with another description of the valve, the regulator or the limits."""
@@ -100,23 +120,38 @@ class Station:
                 if not session.lost:
                     session.configure(instruments)
 
+    def dwell(self, seconds: float, watch: Callable[[], object]) -> None:
+        """Go on as before for that long, calling `watch` between blocks."""
+        end, self._streamed_to = self.time + seconds - 0.5 / self.rate, None
+        while self.time < end:
+            self.wait()
+            watch()
+        with self.turn() as session:
+            session.check()  # RV may have opened while `watch` was slow
+
     def stream(self, seconds: float = math.inf) -> Generator[RawBlock, None, None]:
-        """The blocks from now on, for that long."""
+        """The blocks for that long. They go on from those of a call that has just ended, or else start now."""
         waiting: deque[RawBlock] = deque(maxlen=_MOST_WAITING_BLOCKS)
-        with self.listening(waiting.append):
-            end = self.session.stream.end + seconds * self.rate
+        with contextlib.ExitStack() as listening:
+            with self.turn() as session:
+                start = now = session.stream.end
+                if self._streamed_to is not None and self._recent[0].first <= self._streamed_to:
+                    start = self._streamed_to
+                waiting += [block for block in self._recent if block.first >= start]
+                listening.enter_context(self.listening(waiting.append))
+            end = max(start + seconds * self.rate, now - _MOST_LAG * self.rate)
             while True:
                 while not waiting:
-                    with self.turn() as session:
-                        session.wait()
+                    self.wait()
                 block = waiting.popleft()
+                self._streamed_to = block.end
                 yield block
                 if block.end >= end - 0.5:
                     return
 
     def clear_fault(self) -> None:
         """Release a latched fault. Raises it again while its cause is there. RV stays open."""
-        self.target = None
+        self.target = self._streamed_to = None
         with self.turn() as session:
             session.clear()
 
@@ -128,7 +163,7 @@ class Station:
             self.stop()
         finally:
             self._closed = True
-            self._minder.close()
+            self._keepalive.close()
             if not self.session.lost:
                 with contextlib.suppress(NoReply, PortLost, StandFault):
                     self.session.link.ask(protocol.END, patience=1.0)
@@ -137,7 +172,7 @@ class Station:
     def turn(self) -> contextlib.AbstractContextManager[Session]:
         if self._closed:
             raise InputError("This stand has been closed. Connect again.")
-        return self._minder.turn()
+        return self._keepalive.turn()
 
     @contextlib.contextmanager
     def listening(self, listener: Callable[[RawBlock], None]) -> Iterator[None]:
@@ -146,7 +181,7 @@ class Station:
         try:
             yield
         finally:
-            with self._minder.turn():
+            with self._keepalive.turn():
                 session.listeners.remove(listener)
 
     @property
@@ -183,7 +218,7 @@ class Station:
 
     def hold(self, target: Target) -> None:
         self.check_target(target)
-        if target.caution:
+        if target.caution and target != self.target:
             _log.warning("%s", target.caution)
         with self.turn() as session:
             if target.kind == "frequency":
@@ -200,7 +235,22 @@ class Station:
                 session.hold(protocol.FLOW, round(min(target.value, session.setup.pump.flow) / LPM * 1e3))
             else:
                 session.hold(protocol.DUTY, round(target.value * protocol.FULL_DUTY))
-        self.target = target
+        self.direction, self.target = self.direction_to(target), target
+
+    def direction_to(self, target: Target) -> Direction:
+        """From the present target. Of two kinds of target neither is the higher, and that counts as up."""
+        present = self.target
+        if present == target:
+            return self.direction
+        return "down" if present and present.kind == target.kind and present.value > target.value else "up"
+
+    def settle(self, target: Target, watch: Callable[[], object]) -> Settling:
+        """Wait until the drive has settled at the target that it holds, or until `watch` returns true."""
+        settling = Settling(target, self.rate, self.session.setup)
+        with self.listening(settling.add):
+            while not (settling.over or watch()):
+                self.wait()
+        return settling
 
     def measure(self, repeats: int, watch: Callable[[Measuring], None]) -> tuple[Point, list[RawBlock]]:
         check_repeats(repeats)
@@ -210,22 +260,34 @@ class Station:
             raise InputError(
                 "RV is open, so there is nothing to measure. Call hold_frequency or hold_flow first."
             )
+        self._streamed_to = None
         measuring = Measuring(self.target, repeats, self.rate, session.setup)
         with self.listening(measuring.add):
             while True:
                 while not measuring.done:
-                    with self.turn():
-                        session.wait()
+                    self.wait()
                     watch(measuring)
+                with self.turn():
+                    session.check()  # RV may have opened while `watch` was slow
                 blocks = measuring.blocks.copy()
                 point = analyse_point(blocks, self.target, repeats, session.acquisition, session.instruments)
                 if not measuring.extend(measurements_needed(repeats, len(point.outliers))):
                     return with_sources([point], [self.drive])[0], blocks
 
-    def rest_readings(self, seconds: float) -> tuple[Floats, Floats]:
-        """The mean and the rms of each channel's counts. A fault is left for the next setpoint to raise."""
+    def collect(self, seconds: float) -> list[RawBlock]:
+        """The blocks of that time, with RV open. A fault is left for the next setpoint to raise."""
         blocks: list[RawBlock] = []
         with self.turn() as session, self.listening(blocks.append):
             session.skip(round(seconds * protocol.BLOCKS_PER_SECOND))
-        counts = np.concatenate([block.counts[:, :2] for block in blocks])
+        return blocks
+
+    def rest_readings(self, seconds: float) -> tuple[Floats, Floats]:
+        """The mean and the rms of each channel's counts."""
+        counts = np.concatenate([block.counts[:, :2] for block in self.collect(seconds)])
         return counts.mean(axis=0), counts.std(axis=0)
+
+    def zero(self, counts: list[float]) -> None:
+        """From now on, the pressure and the displacement read zero at these counts."""
+        taken = self.session.acquisition
+        pressure, displacement = zeroed(taken, counts)
+        self.session.acquisition = replace(taken, pressure=pressure, displacement=displacement)

@@ -26,6 +26,7 @@ class Server:
         self._stopping = False
         self._input = b""
         self._backlog = b""
+        self.on_failure: Callable[[Exception], None] | None = None  # called before the port closes
         self._thread = threading.Thread(
             target=self.serve, args=(lambda: self._stopping,), name="virtual stand", daemon=True
         )
@@ -56,6 +57,10 @@ class Server:
                     due = max(due + self.stand.time - before, time.monotonic() - _POLL)
                 if self._backlog:
                     self._backlog = self._backlog[self._transport.write(self._backlog) :]
+        except Exception as error:
+            if not self.on_failure:
+                raise
+            self.on_failure(error)
         finally:
             self._transport.close()
             self.stand.close()

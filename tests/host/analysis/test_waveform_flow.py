@@ -54,22 +54,25 @@ def test_it_finds_the_chambers_compliance():
 
 
 @pytest.mark.parametrize(
-    "keys",
+    ("keys", "silent_at"),
     [
-        {"head.travel": 1e-3},
-        {"head.preload": 0.0},
-        {"head.preload": 4.2e-3},
-        {"oil.air": 0.01},
-        {"line.length": 1.5},
-        {"chamber.volume": 400e-6},
+        ({"head.travel": 1e-3}, ()),
+        ({"head.preload": 0.0}, (2,)),
+        ({"head.preload": 4.2e-3}, (2, 6)),
+        ({"oil.air": 0.01}, ()),
+        ({"line.length": 1.5}, ()),
+        ({"chamber.volume": 400e-6}, ()),
     ],
     ids=str,
 )
-def test_on_an_awkward_drive_it_is_right_or_silent(keys):
+def test_on_an_awkward_drive_it_is_right_or_known_to_be_silent(keys, silent_at):
     for flow in (2, 6):
         *signals, truth = sampled(flow, changed(THESIS, keys))
         result = found(*signals)
-        assert result is None or abs(result.flow - truth) < result.uncertainty
+        if flow in silent_at:
+            assert result is None
+        else:
+            assert abs(result.flow - truth) < result.uncertainty
 
 
 def test_it_declines_where_it_cannot_know():

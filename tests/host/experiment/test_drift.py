@@ -85,11 +85,16 @@ def test_a_setting_that_comes_again_shows_the_drift(later, drifted):
 
 @pytest.mark.parametrize(
     ("flow", "frequency", "drifted"),
-    [(6, 50, 1), (6, 0, 1), (7, 57, 1), (6, 64, 1), (6.1, 57, 0), (9, 78, 0)],
+    [(6, 50, 1), (6, 0, 1), (7, 57, 1), (6, 64, 1), (6.1, 57, 0), (9, 78, 1), (5.5, 48, 1)],
 )
 def test_the_end_of_a_log_is_held_against_its_start(flow, frequency, drifted):
     end = Held(Setup().duty_for(flow * LPM), frequency)
     assert len(log_notices(point(6, 57), end, Instruments(Setup()))) == drifted
+
+
+def test_only_a_spindle_excuses_a_duty_and_a_frequency_that_moved_together():
+    following = replace(point(6, 57), target_per_turn=4.5)
+    assert not log_notices(following, Held(Setup().duty_for(9 * LPM), 78), Instruments(Setup()))
 
 
 def test_a_log_whose_coil_warms_says_so(tmp_path, caplog):

@@ -105,7 +105,7 @@ def test_a_full_disk_stops_the_run_and_keeps_what_fitted(spawn, served, tmp_path
         "sweep",
         "--port",
         served.address,
-        *LONG,
+        *("--freq", ",".join(["30", "60"] * 10), *LONG[2:]),
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (150_000,) * 2),
     )
     printed, told = host.communicate()

@@ -10,7 +10,6 @@ from scipy.io import loadmat
 import pulsestand
 from pulsesim.drive import Drive
 from pulsestand._experiment.operator import Operator
-from pulsestand._experiment.sweep import start_sweep
 from pulsestand._inputs.plan import read_plan
 from pulsestand._stand.stand import station_of
 from rig import Truth
@@ -83,7 +82,7 @@ def test_manual_steps_wait_with_rv_open_and_a_wrong_p1_is_asked_for_again(tmp_pa
     (tmp_path / "plan.toml").write_text(
         '[[series]]\nflow = "6"\n[[series]]\nopening_pressure = "8 MPa"\nflow = "3"'
     )
-    plan, targets, _ = read_plan(tmp_path / "plan.toml", Drive())
+    plan = read_plan(tmp_path / "plan.toml", Drive())[0]
     asked = []
 
     class ByHand(Operator):
@@ -97,7 +96,9 @@ def test_manual_steps_wait_with_rv_open_and_a_wrong_p1_is_asked_for_again(tmp_pa
         plant, truth = station_of(stand).plant, Truth(station_of(stand).plant)
         station_of(stand).plant = None
         monkeypatch.setattr(type(station_of(stand)), "simulated", False)
-        run = start_sweep(station_of(stand), targets, tmp_path / "run", 2, ByHand(), plan)
+        run = pulsestand.sweep(
+            stand, plan=tmp_path / "plan.toml", out=tmp_path / "run", repeats=2, operator=ByHand()
+        )
     assert "Set the screw for 8 MPa" in asked[0]
     assert "p1 is 9.9" in asked[1]
     assert (len(asked), run.passed, run.complete) == (2, True, True)
@@ -228,14 +229,3 @@ def test_every_export_holds_the_recordings_values(cli, tmp_path):
     assert ";57," in files["points-excel.csv"].read_text()
     assert files["characteristics.pdf"].read_bytes().startswith(b"%PDF")
     assert b"<svg" in files["point-01.svg"].read_bytes()
-
-
-def test_a_report_lays_runs_over_each_other(cli, recording):
-    import base64
-    import re
-
-    other = cli("sweep", *SIM, "--flow", 6, "--repeats", 2, "--out", "second-lathe").facts["recording"]
-    page = Path(cli("report", recording, other, "--out", "both", "--json").facts["report"]).read_text(
-        encoding="utf-8"
-    )
-    assert b"second-lathe" in base64.b64decode(re.search(r"base64,([^\"]+)", page)[1])

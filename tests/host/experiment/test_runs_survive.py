@@ -17,9 +17,10 @@ import pulsestand
 from pulsesim.drive import Drive
 from pulsestand._cli import output
 from pulsestand._experiment.operator import Operator
-from pulsestand._experiment.sweep import start_sweep
+from pulsestand._experiment.runner import start_run
 from pulsestand._inputs.calibration import Calibration, read_calibration
-from pulsestand._inputs.plan import read_plan
+from pulsestand._inputs.plan import Plan, read_plan
+from pulsestand._inputs.steps import sweep_steps
 from pulsestand._inputs.target import frequency_target
 from pulsestand._stand.stand import station_of
 from pulsestand._storage.folders import choose_folder
@@ -92,13 +93,15 @@ def test_runs_that_start_together_do_not_share_a_folder(tmp_path, monkeypatch):
     named = choose_folder(tmp_path / "now")
     shutil.copy(FORMATS / "recording-1.mcap", tmp_path / "now" / "recording.mcap")
     with pulsestand.connect("sim") as stand, pytest.raises(pulsestand.InputError, match="already holds"):
-        start_sweep(station_of(stand), [frequency_target(40)], named, 2, Operator())
+        start_run(
+            station_of(stand), sweep_steps(Plan(), [frequency_target(40)], 2), Plan(), named, Operator()
+        )
 
 
 @pytest.mark.parametrize(
     ("setting", "seconds", "reached", "note"),
     [
-        (("--freq", 40), 5, True, "The recording ended after 7 of 9"),
+        (("--freq", 40), 3.5, True, "The recording ended after 6 of 9"),
         (("--freq", 40), 0.8, False, "The recording ended before"),
         (("--flow", 6), 0.1, False, "The recording ended before"),
         (("--freq", 2), 7, False, "The recording ended before"),

@@ -10,7 +10,9 @@ import pytest
 
 import pulsestand
 from browser import dashboard, wait_until
+from pulsesim.drive import Drive
 from pulsesim.stand_setup import Setup
+from pulsestand._live import overlay
 from pulsestand._live.frames import _gap_guide
 from pulsestand._live.scope import COLUMNS, Scope, thinned
 from pulsestand._stand.stand import station_of
@@ -111,3 +113,12 @@ def test_the_picture_stands_still_and_the_readouts_are_a_sweeps(frequency, rate)
 def test_the_gap_guide_says_which_way():
     advice = [_gap_guide(Setup(), position, False, True)["advice"] for position in (4e-4, -2.5e-4, 5e-5)]
     assert advice == ["Move the sensor 0.40 mm closer.", "Move the sensor 0.25 mm away.", "The gap is right."]
+
+
+def test_an_error_in_the_overlay_costs_only_the_overlay(monkeypatch, caplog):
+    monkeypatch.setattr(overlay, "predict", lambda *_: 1 / 0)
+    shown = overlay.Overlay()
+    wait_until(lambda: shown.follow(Drive(), Setup(), 1e-4, 1e4) or "ZeroDivisionError" in caplog.text)
+    monkeypatch.undo()
+    wait_until(lambda: shown.follow(Drive(), Setup(), 2e-4, 1e4) or shown.prediction)
+    shown.close()

@@ -130,3 +130,29 @@ def test_the_public_names_all_exist():
     for module in (pulsestand, pulsestand.design):
         names = set(module.__all__) - {"design"}
         assert all(getattr(module, name).__module__.startswith("pulsestand._") for name in names)
+
+
+def test_a_ramp_of_setpoints_is_followed_and_its_stream_has_no_holes():
+    with pulsestand.connect("sim") as stand:
+        truth, blocks = Truth(station_of(stand).plant), []
+        for frequency in [*np.linspace(10, 100, 160), *[100] * 20]:
+            stand.hold_frequency(frequency)
+            blocks += stand.stream(0.05)
+        assert np.diff(np.concatenate([block.time for block in blocks])) == pytest.approx(1e-4)
+        assert (len(blocks), stand.time - blocks[-1].time[-1] < 0.1) == (900, True)
+        for middle, wanted, tolerance in ((4, 55, 3), (8.7, 100, 1)):
+            near = truth.openings[abs(truth.openings - blocks[0].time[0] - middle) < 0.2]
+            assert 1 / np.diff(near).mean() == pytest.approx(wanted, abs=tolerance)
+        stand.measure(2)
+        now = stand.time
+        assert next(stand.stream(0.05)).time[0] == pytest.approx(now)
+
+
+def test_an_rv_with_no_flow_to_spare_is_named_before_and_after_its_trip(caplog):
+    with pulsestand.connect("sim", overrides={"rv.flow": "15 L/min"}) as stand:
+        assert "A stop may trip as rv-stuck" in caplog.text
+        stand.hold_frequency(40)
+        stand.measure(2)
+        with pytest.raises(pulsestand.StandFault, match=r"too small.*rv\.flow.*pump\.flow") as raised:
+            stand.stop()
+    assert raised.value.code == "rv-stuck"

@@ -87,3 +87,25 @@ def test_recording_3(tmp_path):
     (point,) = pulsestand.report(FORMATS / "recording-3.mcap", out=tmp_path).points
     assert (point.target_per_turn, point.reached, point.breaks) == (4.5, True, True)
     assert point.per_turn.mean == pytest.approx(4.5, rel=0.005)
+
+
+def test_recording_3_of_a_log_that_tripped(tmp_path):
+    run = pulsestand.report(FORMATS / "recording-3-log.mcap", out=tmp_path)
+    assert (run.fault.code, run.complete, run.points[0].off_target) == ("estop", False, 0)
+    assert run.points[0].frequency.mean == pytest.approx(40, rel=0.005)
+
+
+def test_recording_4(tmp_path):
+    run = pulsestand.report(FORMATS / "recording-4.mcap", out=tmp_path)
+    findings = details_of(run).findings
+    steps = [type(step).__name__ for step in findings.header.steps]
+    assert steps == ["Hold", "Dwell", "Stop", "CheckIdle", "Ask", "Hold", "Measure", "Hold", "Measure"]
+    assert (run.passed, findings.connections[0].port) == (True, "sim")
+    assert [(row["flow_lpm"], row["direction"]) for row in run.rows] == [(6, "up"), (4, "down")]
+    assert findings.header.drive_at(1).head.preload == pytest.approx(3e-3)
+
+
+def test_recording_4_of_a_log(tmp_path):
+    run = pulsestand.report(FORMATS / "recording-4-log.mcap", out=tmp_path)
+    assert (run.complete, details_of(run).findings.header.points[0].seconds) == (True, 2.5)
+    assert (run.points[0].reached, run.points[0].off_target) == (True, 0)

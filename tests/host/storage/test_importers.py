@@ -1,5 +1,6 @@
 """Other instruments' files."""
 
+import os
 import re
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from pulsestand._storage.importers import limits
 
 TIME = np.arange(2000) / 5000
 PRESSURE = np.round(1 + 9 * (TIME * 40 % 1), 3)
-SHARED = Path(__file__).parents[4] / "shared" / "recordings"
+PUBLIC_FILES = os.environ.get("PULSESTAND_PUBLIC_FILES")  # a folder with those of REAL_FILES
 
 
 def rows(pattern):
@@ -197,12 +198,12 @@ REAL_FILES = {
 }
 
 
+@pytest.mark.may_skip
+@pytest.mark.skipif(not PUBLIC_FILES, reason="PULSESTAND_PUBLIC_FILES names no folder")
 @pytest.mark.parametrize("name", REAL_FILES)
 def test_real_files_on_every_channel(name):
-    if not (SHARED / name).exists():
-        pytest.skip("this file is not at hand")
     samples, rate, frequency = REAL_FILES[name]
-    waveforms = pulsestand.load(SHARED / name)
+    waveforms = pulsestand.load(Path(PUBLIC_FILES, name))
     assert (len(waveforms.time), waveforms.rate) == (samples, pytest.approx(rate, rel=1e-4))
     for signal in waveforms.channels.values():
         pulses = find_pulses(signal)

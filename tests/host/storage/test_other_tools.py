@@ -19,7 +19,7 @@ from scipy.io import loadmat
 
 import pulsestand
 from pulsestand._basics.samples import CYCLE, RawBlock
-from pulsestand._report.export import export_run
+from pulsestand._report.export import export_runs
 from pulsestand._storage.importers import recording as importer
 from pulsestand._storage.importers.stretch import Stretch
 from pulsestand._storage.indexed_mcap import IndexedWriter
@@ -75,7 +75,7 @@ def test_a_finished_recording_has_a_true_summary_and_indexes(tmp_path):
     counted = summary.statistics
     assert (counted.message_count, counted.chunk_count) == (len(times), len(summary.chunk_indexes))
     assert (counted.message_start_time, counted.message_end_time) == (times[0], times[-1])
-    assert [metadata.metadata["format"] for metadata in reader.iter_metadata()] == ["3"]
+    assert [metadata.metadata["format"] for metadata in reader.iter_metadata()] == ["4"]
     middle = times[len(times) // 2]
     assert [m.log_time for *_, m in reader.iter_messages(start_time=middle)] == times[times.index(middle) :]
     indexes = [r for r in StreamReader(io.BytesIO(data)).records if isinstance(r, MessageIndex)]
@@ -134,7 +134,7 @@ def test_cycles_and_duty_agree_with_the_point(tmp_path, source):
 
 @pytest.mark.parametrize("calibration", [None, FORMATS / "calibration-1.toml"])
 def test_an_mcap_export_holds_the_waveforms_on_the_recordings_clock(tmp_path, calibration):
-    path, _, text = export_run(NEW, ["mcap", "csv"], tmp_path, calibration, Stretch.parse("0.505", "1.2"))
+    path, _, text = export_runs([NEW], ["mcap", "csv"], tmp_path, calibration, Stretch.parse("0.505", "1.2"))
     seconds, *expected = np.loadtxt(text, delimiter=",", skiprows=1).T
     times, *signals = plotted(path, "/waveforms", "pressure_mpa", "displacement_mm")
     np.testing.assert_allclose(signals, expected, atol=1e-5)
@@ -146,7 +146,7 @@ def test_an_mcap_export_holds_the_waveforms_on_the_recordings_clock(tmp_path, ca
 
 
 def test_a_workbook_has_numbers_units_texts_and_charts(tmp_path, noted):
-    (path,) = export_run(noted, ["xlsx"], tmp_path, None)
+    (path,) = export_runs([noted], ["xlsx"], tmp_path, None)
     book = openpyxl.load_workbook(path)
     columns = {name.value: (unit.value, cell.value) for name, unit, cell in book["Points"].columns}
     assert columns["pressure_max_mpa"] == ("MPa", pytest.approx(7.8, rel=0.02))
@@ -161,20 +161,20 @@ def test_a_workbook_has_numbers_units_texts_and_charts(tmp_path, noted):
 
 def test_a_run_without_points_still_gives_a_workbook(tmp_path):
     bare = copied(OLD, tmp_path / "bare.mcap", keep=lambda message: b'"measured"' not in message[2])
-    assert openpyxl.load_workbook(export_run(bare, ["xlsx"], tmp_path, None)[0]).sheetnames == [
+    assert openpyxl.load_workbook(export_runs([bare], ["xlsx"], tmp_path, None)[0]).sheetnames == [
         "Points",
         "Waveforms",
     ]
 
 
 def test_mat_keeps_the_names_of_notes(tmp_path, noted):
-    mat = loadmat(export_run(noted, ["mat"], tmp_path, None)[0], simplify_cells=True)
+    mat = loadmat(export_runs([noted], ["mat"], tmp_path, None)[0], simplify_cells=True)
     assert {name: mat["points"][field] for field, name in mat["note_names"].items()} == NOTES
 
 
 def test_tdms_describes_its_time_axis(tmp_path, monkeypatch):
     monkeypatch.setattr(importer, "_PIECE", 300)
-    for channel in TdmsFile.read(export_run(OLD, ["tdms"], tmp_path, None)[0])["waveforms"].channels():
+    for channel in TdmsFile.read(export_runs([OLD], ["tdms"], tmp_path, None)[0])["waveforms"].channels():
         described = [channel.properties[f"wf_{name}"] for name in ("xname", "xunit_string", "samples")]
         assert described == ["Time", "s", len(pulsestand.load(OLD).time)]
 

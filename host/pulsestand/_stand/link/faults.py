@@ -6,6 +6,7 @@ from pulsesim.stand_setup import Setup
 
 from ..._analysis.instruments import Instruments
 from ..._analysis.reference import other_reference
+from ..._basics.aborts import BLOCKED_AFTER
 from ..._basics.errors import StandFault
 from ..._basics.samples import Acquisition, RawBlock
 from . import trips
@@ -104,15 +105,23 @@ def tripped(
         ),
     }
     if fault == protocol.RV_STUCK:
-        return StandFault(
-            code,
-            "STOP THE PUMP. RV has no current, but the drive still has pressure: RV is stuck. "
-            "The board has dropped its pump-enable output. Pressure may stay trapped, so read the gauge before "
-            "you open a line. Free RV before the next run. If the gauge shows no pressure, the pressure sensor "
-            "is frozen. If RV is only slow, correct rv.lag.",
-            time,
-        )
+        return StandFault(code, _rv_stuck(setup), time)
     return StandFault(code, messages.get(fault, "The board has tripped.") + f"{blind} RV is open.", time)
+
+
+def _rv_stuck(setup: Setup) -> str:
+    cause = (
+        f"RV may be stuck, but it is more likely too small. {small}"
+        if (small := trips.rv_too_small(setup))
+        else "RV is stuck. Free it before the next run. If it is sound, it may be too small: wide open, it must "
+        "pass more than the pump gives (rv.flow, pump.flow)."
+    )
+    return (
+        f"STOP THE PUMP. RV has no current, but the drive still has pressure: {cause} "
+        "The board has dropped its pump-enable output. Pressure may stay trapped, so read the gauge before "
+        "you open a line. If the gauge shows no pressure, the pressure sensor is frozen. "
+        "If RV is only slow, correct rv.lag."
+    )
 
 
 def _out_of_range(
@@ -145,6 +154,16 @@ def wiring_remedy(output: Output, shorted: bool) -> str:
     if shorted:
         return f"Look for a short to its supply, and check its ground wire and its divider of {1 / output.to_adc:g}."
     return "Check its cable and its supply."
+
+
+def output_blocked(time: float | None) -> StandFault:
+    return StandFault(
+        "link-lost",
+        f"The terminal took no output for {BLOCKED_AFTER:g} s, so the board was left to time out. Ctrl-S, a "
+        "selection in a Windows console or a stalled SSH link does that. For a long run, send the output to "
+        "a file. RV is open.",
+        time,
+    )
 
 
 def board_reset(cause: str) -> StandFault:

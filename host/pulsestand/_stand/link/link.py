@@ -1,5 +1,6 @@
 """Commands and frames over a port. With a virtual stand, the link also sets its pace."""
 
+import contextlib
 import time
 from collections.abc import Callable
 
@@ -104,6 +105,11 @@ class Link:
     def tell(self, operation: int, *words: int) -> None:
         """Send a command that has no reply."""
         self._unsent += wire.encode_command(0, operation, wire.pack_words(*words))
+
+    def stop_now(self) -> None:
+        """Send STOP from any thread, ahead of what waits to be sent. Its reply is ignored."""
+        with contextlib.suppress(PortLost):
+            self.port.write(wire.encode_command(0, protocol.STOP))
 
     def ask(self, operation: int, words: bytes = b"", patience: float = 5.0) -> wire.Reply:
         """Send a command again and again until its reply comes."""

@@ -2,8 +2,10 @@
 
 import contextlib
 import errno
+import logging
 import select
 import sys
+import threading
 import time
 from typing import NamedTuple
 
@@ -21,6 +23,8 @@ _WRITE_TIMEOUT = 0.5
 _NATIVE = {0x2E8A, 0x303A}
 _BRIDGES = {0x10C4, 0x1A86, 0x0403}
 
+_log = logging.getLogger("pulsestand")
+
 
 class PortLost(Exception):
     pass
@@ -32,29 +36,47 @@ class Candidate(NamedTuple):
     serial_number: str | None
     usb_id: tuple[int | None, int | None] = (None, None)  # vendor, product
 
+    def __str__(self) -> str:
+        return f"{self.device} ({self.description})"
+
 
 def boards() -> list[Candidate]:
-    """The ports that look like a board. A bridge chip may be any instrument, so it is the second choice."""
-    ports = list_ports.comports()
-    found = [port for port in ports if port.vid in _NATIVE] or [
-        port for port in ports if port.vid in _BRIDGES
-    ]
+    """The ports that look like a board."""
     return sorted(
-        Candidate(port.device, port.description, port.serial_number, (port.vid, port.pid)) for port in found
+        Candidate(port.device, port.description, port.serial_number, (port.vid, port.pid))
+        for port in list_ports.comports()
+        if port.vid in _NATIVE | _BRIDGES
     )
 
 
-def find_board() -> str:
+def choose_board() -> tuple[str, str]:
+    """The port of the connected board, and a warning if another port may be the stand's.
+
+    A bridge chip may be in any instrument, so a board with its own USB goes before it.
+    """
     found = boards()
     if not found:
         raise InputError(
             "No board is connected. Plug it in with a data cable, or name its port with --port. "
             "To work without hardware, use --port sim."
         )
-    if len(found) > 1:
-        names = ", ".join(f"{board.device} ({board.description})" for board in found)
-        raise InputError(f"Several boards are connected: {names}. Choose one with --port.")
-    return found[0].device
+    chosen, *equals = [board for board in found if board.usb_id[0] in _NATIVE] or found
+    if equals:
+        raise InputError(
+            f"Several boards are connected: {', '.join(map(str, found))}. Choose one with --port."
+        )
+    others = " and ".join(str(board) for board in found if board != chosen)
+    if not others:
+        return chosen.device, ""
+    return chosen.device, f"Using {chosen}, but the stand may be on {others}. Choose with --port."
+
+
+def find_board() -> str:
+    """`choose_board`, with its warning logged."""
+    device, warning = choose_board()
+    if warning:
+        _log.warning("%s", warning)
+    return device
 
 
 def serial_number_of(name: str) -> str | None:
@@ -95,6 +117,7 @@ def explain(name: str, error: Exception) -> InputError:
 class Port:
     def __init__(self, name: str) -> None:
         self.name = name
+        self._writing = threading.Lock()  # any thread may send STOP
         try:
             self._open(name)
         except Exception as error:  # noqa: BLE001  (a bad URL raises anything)
@@ -119,10 +142,11 @@ class Port:
 
     def write(self, data: bytes) -> None:
         try:
-            self._serial.write(data)
+            with self._writing:
+                self._serial.write(data)
         except serial.SerialTimeoutException:
             pass  # a board that takes nothing shows as silence
-        except (OSError, ValueError, TypeError) as error:
+        except (OSError, ValueError, TypeError, AttributeError) as error:  # the last if it is being closed
             raise PortLost(str(error)) from None
 
     def change_baud(self, baud: int) -> None:

@@ -1,5 +1,6 @@
 """A started board: its stream, the keep-alive that answers it, and what to make of a trip or a silence."""
 
+import contextlib
 import struct
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from pulsesim import board_config
 from pulsesim.signals import pressure_scale
 
 from ..._analysis.instruments import Instruments
+from ..._basics import aborts
 from ..._basics.errors import InputError, StandFault
 from ..._basics.samples import CYCLE, RawBlock
 from . import faults, greeting, wire
@@ -57,6 +59,8 @@ class Session:
         )  # the board's fault, and the one that the user knows of
         self._inherited = bool(board.fault)  # from before this session, so its index means nothing here
         self._answered = self._calm = 0
+        self._aborts: list[BaseException] = []
+        self._muted = False  # the keep-alive is held back, as this program's output is blocked
         self._alive_every = int(rate * _ALIVE_EVERY)
         self._calm_below = 0.0
         self._started_with = rate, options
@@ -72,6 +76,7 @@ class Session:
             setup.limits.stall_pressure + instruments.zero_error("pressure")
         )
         self._heard_at = self._asked_at = link.now
+        aborts.register(self)
 
     @property
     def time(self) -> float:
@@ -91,29 +96,47 @@ class Session:
         self.instruments, self.setup = instruments, instruments.setup
         self._heard_at = self.link.now
 
+    def abort(self, reason: BaseException) -> None:
+        """Open RV, from any thread. Each wait and each setpoint then raises `reason`, until `rearm`."""
+        if reason not in self._aborts:
+            self._aborts.append(reason)
+        self.link.stop_now()
+
+    def rearm(self, reason: BaseException) -> None:
+        """That abort has been dealt with. RV stays open until the next setpoint."""
+        with contextlib.suppress(ValueError):
+            self._aborts.remove(reason)
+
+    def fail(self, fault: StandFault) -> None:
+        """Open RV and give up the connection, from any thread."""
+        self._lose(fault)
+        self.link.stop_now()
+
     def wait(self) -> None:
-        """Let some of the stream come. Raises a fault that is new."""
+        """Let some of the stream come. Raises a fault that is new, or the reason of an abort."""
         self._turn()
         if self._latched != self._explained:
             raise self._explain()
+        self._check_aborts()
 
     def listen(self) -> None:
         """Keep up with the stream while the user's program does something else."""
         self.link.listen()
 
     def check(self) -> None:
-        """Raises the fault, if there is one."""
+        """Raises the fault or the reason of an abort, if there is one."""
         if not self.lost and self._latched != self._explained:
             raise self._explain()
         if self.fault:
             raise self.fault
+        self._check_aborts()
 
     def check_before_run(self) -> None:
         """`check`, with the remedy for a fault that an earlier run has left."""
         try:
             self.check()
         except StandFault as fault:
-            if self.lost:
+            if self.lost or fault is not self.fault:
                 raise
             remedy = "Once its cause is gone, run `pulsestand clear`."
             raise StandFault(
@@ -150,6 +173,10 @@ class Session:
                 fault.code, f"The fault cannot be cleared while its cause is there. {fault}", fault.time
             )
         self.fault, self.history, self._explained, self._inherited = None, History(), 0, False
+        self._muted = False
+        for reason in self._aborts.copy():
+            if isinstance(reason, StandFault):
+                self.rearm(reason)
 
     def accept_fault(self) -> None:
         """Leave a latched fault latched, and do not raise it."""
@@ -185,9 +212,23 @@ class Session:
         self._calm = self._calm + 1 if calm and not _is_dead(block) else 0
         if block.end - self._answered >= self._alive_every:
             self._answered = block.end
-            self.link.tell(protocol.ALIVE, self.stream.wrap(block.end))
+            self._answer(block)
         for listener in self.listeners:
             listener(block)
+
+    def _answer(self, block: RawBlock) -> None:
+        energised = block.mode != protocol.OPEN
+        if energised and self._aborts:  # the first STOP was lost, or a setpoint crossed it
+            self.link.tell(protocol.STOP)
+            return
+        if energised:
+            self._muted = aborts.output_blocked()
+        if not (energised and self._muted):
+            self.link.tell(protocol.ALIVE, self.stream.wrap(block.end))
+
+    def _check_aborts(self) -> None:
+        for reason in self._aborts[:1]:
+            raise reason.with_traceback(None)
 
     def _turn(self) -> None:
         if self.lost:
@@ -222,6 +263,8 @@ class Session:
         return self.fault
 
     def _tripped(self, fault: int, history: list[RawBlock], time: float | None) -> StandFault:
+        if fault == protocol.LINK_LOST and self._muted:
+            return faults.output_blocked(time)
         return faults.tripped(fault, self.instruments, self.acquisition, history, time)
 
     def _fetch_history(self, fault_index: int) -> History:
@@ -270,8 +313,11 @@ class Session:
         return faults.board_reset(board.reset_cause)
 
     def _lose(self, fault: StandFault) -> StandFault:
+        """The first reason stays: a thread that dies takes the port with it."""
+        if self.lost and self.fault:
+            return self.fault
         fault.time = self.time
-        self.lost, self.fault = True, fault
+        self.fault, self.lost = fault, True
         return fault
 
 

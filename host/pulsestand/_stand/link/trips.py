@@ -4,13 +4,14 @@ from pulsefw.settings import NAMES
 from pulsesim import board_config
 from pulsesim.parameters import ParameterError, changed, flatten, specs
 from pulsesim.signals import FULL_COUNT
-from pulsesim.stand_setup import Setup
+from pulsesim.stand_setup import LPM, Setup
 
 from ..._analysis.instruments import Instruments
 from ..._basics.samples import Acquisition
 from ..._inputs.descriptions import display
 
 _EARLY = 0.98  # of a limit: a trip under this could end a sound run
+_SPARE_FLOW = 1.001  # RV's flow over the pump's, under which they are the same but for rounding
 _OTHER_REFERENCE = 0.03  # more than a measured value differs from the nominal one
 
 _UNSEEN_BREAK = {
@@ -75,6 +76,17 @@ def checks_off(instruments: Instruments) -> dict[str, str]:
     return off
 
 
+def rv_too_small(setup: Setup) -> str:
+    """Why an open RV may leave the pressure in the drive, or an empty string."""
+    if setup.rv.flow > _SPARE_FLOW * setup.pump.flow:
+        return ""
+    return (
+        f"Wide open, RV passes {setup.rv.flow / LPM:g} L/min (rv.flow), and the pump gives "
+        f"{setup.pump.flow / LPM:g} L/min (pump.flow). With no flow to spare, RV cannot drain the drive. "
+        "Use a larger RV or a smaller pump, or correct those keys."
+    )
+
+
 def notices(instruments: Instruments, standing: Setup) -> list[str]:
     """`standing` is what would hold without this run's own settings."""
     setup, said = instruments.setup, list(checks_off(instruments).values())
@@ -92,6 +104,8 @@ def notices(instruments: Instruments, standing: Setup) -> list[str]:
             f"adc.reference is {setup.adc.reference:g} V for this run, and the board was flashed with "
             f"{standing.adc.reference:g} V. If that was right, every reading is wrong: set it in this stand file too."
         )
+    if small := rv_too_small(setup):
+        said.append(f"A stop may trip as rv-stuck. {small}")
     if setup.limits.pressure >= setup.relief.pressure:
         said.append(
             f"The over-pressure trip may never act: the relief valve opens at {setup.relief.pressure / 1e6:g} MPa "

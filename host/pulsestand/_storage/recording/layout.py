@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,21 @@ from pulsesim.stand_setup import Setup
 from ..._analysis.instruments import Instruments
 from ..._basics.samples import CYCLE, Acquisition, RawBlock, Turn
 from ..._inputs.calibration import Calibration
-from ..._inputs.descriptions import restore
-from ..._inputs.plan import Plan
-from ..._inputs.target import KINDS, Target
+from ..._inputs.descriptions import build, restore
+from ..._inputs.plan import Plan, Series, log_plan
+from ..._inputs.steps import (
+    Measure,
+    Step,
+    log_steps,
+    step_as_json,
+    step_from_json,
+    sweep_steps,
+    target_from_json,
+)
+from ..._inputs.target import Target
 from ..indexed_mcap import Topic
 
-FORMAT = 3  # a new topic needs a new format, because an older reader could not copy it to resume a run
+FORMAT = 4  # a new topic or step needs a new format, because an older reader could not resume such a run
 METADATA, EXPORT_METADATA = "pulsestand", "pulsestand export"
 BLOCKS, HISTORY, EVENTS, TURNS = "/blocks", "/history", "/events", "/turns"
 
@@ -80,46 +90,74 @@ def decode_block(data: bytes) -> RawBlock:
 
 @dataclass(frozen=True)
 class Header:
-    """What was to be measured, and on what."""
+    """What was to be done, and on what."""
 
     drive: Drive
     setup: Setup
-    targets: list[Target]
-    repeats: int
+    steps: tuple[Step, ...] = ()
     calibration: Calibration = field(default_factory=Calibration)
-    plan: Plan = field(default_factory=Plan)
+    plan: Plan = field(default_factory=Plan)  # for its title, its limits, and its series' names and notes
 
     @property
     def instruments(self) -> Instruments:
         return Instruments(self.setup, self.calibration)
 
+    @cached_property
+    def points(self) -> list[Measure]:
+        """The step of each point, by its number."""
+        return [step for step in self.steps if isinstance(step, Measure)]
+
+    @property
+    def targets(self) -> list[Target]:
+        return [step.target for step in self.points]
+
+    @property
+    def repeats(self) -> int:
+        """The most at any point."""
+        return max((step.repeats for step in self.points), default=0)
+
     def drive_at(self, number: int) -> Drive:
-        """As it was set for that target."""
-        return self.plan.series_of(number).drive(self.drive)
+        """As it was set for that point."""
+        return build(self.drive, self.points[number].changes)
+
+    def series_at(self, number: int) -> Series:
+        return self.plan.series[self.points[number].series]
 
     def as_json(self) -> dict[str, Any]:
         return {
             "drive": flatten(self.drive),
             "stand": flatten(self.setup),
-            "targets": [target._asdict() for target in self.targets],
-            "repeats": self.repeats,
+            "steps": [step_as_json(step) for step in self.steps],
             "calibration": self.calibration.as_json(),
             "plan": self.plan.as_json(),
+            # For users' own readers, which have had these two since format 1.
+            "targets": [target._asdict() for target in self.targets],
+            "repeats": self.repeats,
         }
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Header":
-        return cls(
+        plan = Plan.from_json(stored.get("plan", {}))
+        steps = tuple(map(step_from_json, stored["steps"])) if "steps" in stored else _old_steps(stored, plan)
+        header = cls(
             restore(Drive(), stored["drive"]),
             restore(Setup(), stored["stand"]),
-            [
-                Target(KINDS[KINDS.index(target["kind"])], float(target["value"]))
-                for target in stored["targets"]
-            ],
-            int(stored["repeats"]),
+            steps,
             Calibration.from_json(stored.get("calibration", {})),
-            Plan.from_json(stored.get("plan", {})),
+            plan,
         )
+        for number, step in enumerate(header.points):
+            if step.point != number or step.series not in range(len(plan.series)):
+                raise ValueError(f"the step of point {number + 1} is out of place")
+        return header
+
+
+def _old_steps(stored: dict[str, Any], plan: Plan) -> tuple[Step, ...]:
+    """Formats 1 to 3 have targets only, and a log is known by its title."""
+    targets = [target_from_json(target) for target in stored["targets"]]
+    if len(targets) == 1 and plan.title == log_plan(targets[0], "", "").title and not plan.series[0].name:
+        return log_steps(targets[0], None)
+    return sweep_steps(plan, targets, int(stored["repeats"]))
 
 
 @dataclass(frozen=True)
@@ -133,10 +171,15 @@ class Connection:
     versions: dict[str, str] = field(default_factory=dict)
     seed: int | None = None  # if the model ran in the host's own process
     notices: list[str] = field(default_factory=list)
+    port: str | None = None  # as `connect` takes it; formats 1 to 3 lack it
+
+    @property
+    def board(self) -> str | None:
+        return self.versions.get("board")
 
     @property
     def virtual_board(self) -> bool:
-        return self.versions.get("board") == "virtual"
+        return self.board == "virtual"
 
     @property
     def sampled_by(self) -> str:
@@ -169,4 +212,5 @@ class Connection:
             dict(stored["versions"]),
             stored["seed"],
             [str(notice) for notice in stored.get("notices", [])],
+            None if stored.get("port") is None else str(stored["port"]),
         )

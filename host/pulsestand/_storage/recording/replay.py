@@ -7,15 +7,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from pulsefw import protocol
 from pulsesim.signals import Scale
 
-from ..._analysis.drift import Held, LogEnd
 from ..._analysis.point import Point, analyse_point
 from ..._analysis.verdict import Verdict
+from ..._analysis.whole_log import WholeLog
 from ..._basics.errors import StandFault
 from ..._basics.samples import Acquisition, RawBlock, Trace, Turn, trace_of, zeroed
 from ..._inputs.calibration import Calibration
 from ..._inputs.plausibility import check_calibration, objection
+from ..._inputs.steps import Direction, Log
 from . import layout
 from .reader import Recording
 
@@ -30,15 +32,24 @@ class Findings:
     spans: dict[int, tuple[int, int, int]] = field(
         default_factory=dict
     )  # each point's connection and samples
+    directions: dict[int, Direction] = field(default_factory=dict)  # in which each was really approached
+    logs: dict[int, WholeLog] = field(default_factory=dict)
+    logged: dict[int, float] = field(default_factory=dict)  # s for which each log has held its target
+    open_logs: set[int] = field(default_factory=set)  # those that have not come to their end
     fault: StandFault | None = None
     before_fault: Trace | None = None  # time is zero at the trip
     earlier_faults: list[StandFault] = field(default_factory=list)  # after which the run was resumed
     interrupted: bool = False
-    held_to_the_end: Held | None = None  # by a log that went on after its figures were taken
+    error: str = ""  # in the user's program or in ours, if one ended the run
     checks: dict[str, Verdict] = field(default_factory=dict)  # the latest of each name
     samples: int = 0
     lost_samples: int = 0
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def finished(self) -> set[int]:
+        """The points that need no more work."""
+        return self.points.keys() - self.open_logs
 
 
 def replay(recording: Recording, calibration: Calibration | None = None, analysing: bool = True) -> Findings:
@@ -62,6 +73,10 @@ def _measured_samples(recording: Recording) -> dict[int, range]:
     return spans
 
 
+def _worth(point: Point) -> tuple[bool, int]:
+    return point.reached, point.frequency.count if point.frequency else 0
+
+
 class Player:
     def __init__(self, recording: Recording, calibration: Calibration | None, analysing: bool) -> None:
         header = recording.header
@@ -77,7 +92,10 @@ class Player:
         self._end = self._settings = 0
         self._turns: list[Turn] = []  # they are stored just before their block
         self._needed: dict[int, range] | None = None  # once it has looked ahead
-        self._log_end: LogEnd | None = None
+        self._number = 0  # of the point under way
+        self._log: WholeLog | None = None  # once its first stretch has been taken
+        self._previous: int | None = None  # the last point, unless RV has opened since
+        self._opened_at = -1  # the end of the last block with RV open
         self.time = 0  # ns: the log time of the latest block
 
     def blocks(self) -> Iterator[tuple[RawBlock, Acquisition, int]]:
@@ -100,8 +118,8 @@ class Player:
                     self.history.append(layout.decode_block(data))
         except (KeyError, TypeError, IndexError, ValueError, struct.error) as error:
             raise recording.unreadable(error) from None
-        if self._log_end and not self.findings.fault:
-            self.findings.held_to_the_end = self._log_end.held
+        if not (self.findings.fault or self.findings.error or recording.cut_short):
+            self._close_endless_logs()
         if recording.cut_short:
             self.findings.warnings.append(
                 "The recording was cut short, by a crash or a full disk. All that it holds is here."
@@ -120,8 +138,12 @@ class Player:
         self.findings.lost_samples += max(block.first - self._end, 0)
         self.findings.samples += len(block.counts)
         self._end = block.end
-        if self._log_end:
-            self._log_end.add(block)
+        if block.mode == protocol.OPEN:
+            self._opened_at = block.end
+        elif self._number in self.findings.open_logs:
+            self.findings.logged[self._number] += len(block.counts) / self._acquisition.rate
+        if self._log:
+            self._log.add(block)
         if self._analysing and self._blocks is not None:
             self._hold(self._blocks, block)
 
@@ -145,28 +167,17 @@ class Player:
                 self._rescale(*findings.header.instruments.scales)
             self._end, self._blocks = findings.connections[-1].first_index, None
             self.history, self._turns = [], []
+            self._log = self._previous = None
             if findings.fault:
                 findings.earlier_faults.append(findings.fault)
             findings.fault, findings.before_fault, findings.interrupted = None, None, False
+            findings.error = ""
         elif name == "setting":
-            self._blocks, self._settings = [], self._settings + 1
+            self._setting(event["point"])
         elif name == "measured":
-            findings.spans[event["point"]] = (len(findings.connections), event["first"], event["end"])
-            blocks = [block for block in self._blocks or [] if event["first"] <= block.first < event["end"]]
-            self._blocks = None
-            if blocks:
-                header = findings.header
-                if event.get("settled"):  # only a log's event has that
-                    self._log_end = LogEnd(self._acquisition.rate)
-                target = header.targets[event["point"]]
-                findings.points[event["point"]] = analyse_point(
-                    blocks,
-                    target,
-                    header.repeats,
-                    self._acquisition,
-                    replace(header.instruments, board=findings.connections[-1].sampled_by),
-                    event.get("settled", True),
-                )
+            self._measured(event)
+        elif name == "logged":
+            findings.open_logs.discard(event["point"])
         elif name == "fault":
             findings.fault = StandFault(event["code"], event["message"], event["time"])
             findings.before_fault = self._before_fault(event)
@@ -181,6 +192,54 @@ class Player:
             findings.checks[event["name"]] = Verdict(event["name"], event["passed"], event["finding"])
         elif name == "interrupted":
             findings.interrupted = True
+        elif name == "error":
+            findings.error = event["message"]
+
+    def _setting(self, number: int) -> None:
+        findings = self.findings
+        self._blocks, self._settings, self._number = [], self._settings + 1, number
+        if self._previous is not None and self._opened_at > findings.spans[self._previous][2]:
+            self._previous = None
+        if isinstance(findings.header.points[number], Log):
+            findings.open_logs.add(number)
+            findings.logged.setdefault(number, 0.0)
+
+    def _measured(self, event: dict[str, Any]) -> None:
+        findings, number, first, end = self.findings, event["point"], event["first"], event["end"]
+        step, held, self._blocks = findings.header.points[number], self._blocks or [], None
+        blocks = [block for block in held if first <= block.first < end and block.mode != protocol.OPEN]
+        findings.directions[number] = event.get("direction") or self._old_direction(number)
+        self._previous = number
+        if isinstance(step, Log) and self._analysing:
+            self._log = findings.logs.setdefault(number, WholeLog(step.target))
+            self._log.begin(self._acquisition.rate)
+            for block in blocks:
+                self._log.add(block)
+        if not blocks:
+            findings.spans.setdefault(number, (len(findings.connections), first, end))
+            return
+        instruments = replace(findings.header.instruments, board=findings.connections[-1].sampled_by)
+        point = analyse_point(
+            blocks, step.target, step.repeats, self._acquisition, instruments, event.get("settled", True)
+        )
+        # A resumed log keeps its first figures, unless the fault had spoilt them.
+        if number not in findings.points or _worth(point) > _worth(findings.points[number]):
+            findings.points[number], findings.spans[number] = point, (len(findings.connections), first, end)
+
+    def _old_direction(self, number: int) -> Direction:
+        """Formats 1 to 3 do not store it, but their blocks show whether RV opened on the way."""
+        if self._previous is None:
+            return "up"
+        before, target = (self.findings.header.points[n].target for n in (self._previous, number))
+        if before == target:
+            return self.findings.directions[self._previous]
+        return "down" if before.kind == target.kind and before.value > target.value else "up"
+
+    def _close_endless_logs(self) -> None:
+        steps = self.findings.header.points
+        self.findings.open_logs -= {
+            n for n, step in enumerate(steps) if isinstance(step, Log) and step.endless
+        }
 
     def _rescale(self, pressure: Scale, displacement: Scale) -> None:
         connections = self.findings.connections

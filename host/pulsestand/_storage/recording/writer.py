@@ -6,7 +6,7 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ _CHUNK_TIME = round(_SYNC_EVERY * 1e9)
 _WAKE_EVERY = _SYNC_EVERY / 10  # s, by either clock too; a wake costs more than a block
 _BATCH = 200  # messages between two looks at the wall clock
 _MOST_WAITING = 60_000  # messages: ten minutes of blocks
+_DISK_REMEDY = "Free some space, or record to another disk."
 
 _Message = tuple[str, int, RawBlock | bytes]  # topic, time in ns, content
 
@@ -33,7 +34,8 @@ class Recorder:
         self._writer = IndexedWriter(self._file, path.parent)
         self._waiting: deque[_Message | threading.Event | None] = deque()
         self._wake, self._wake_at = threading.Event(), 0
-        self._trouble = ""
+        self.fault: StandFault | None = None  # once it can record no more
+        self.on_fault: Callable[[StandFault], None] = lambda fault: None  # called from any thread
         self._origin, self._sample_time, self._latest = 0, 0.0, 0
         try:
             self._begin(header)
@@ -66,7 +68,7 @@ class Recorder:
         """Take over an earlier recording, and wait until that is on the disk. A copy that fails is removed."""
         try:
             for message in messages:
-                while len(self._waiting) > _MOST_WAITING // 10 and not self._trouble:
+                while len(self._waiting) > _MOST_WAITING // 10 and not self.fault:
                     time.sleep(0.01)
                 self._latest = message[1]
                 self._put(message)
@@ -82,11 +84,8 @@ class Recorder:
             raise
 
     def check(self) -> None:
-        if self._trouble:
-            raise StandFault(
-                "recording-failed",
-                f"Cannot write {self.path}: {self._trouble}. Free some space, or record to another disk. RV is open.",
-            )
+        if self.fault:
+            raise self.fault
 
     def close(self) -> None:
         self._waiting.append(None)
@@ -95,8 +94,8 @@ class Recorder:
 
     def _put(self, message: _Message) -> None:
         if len(self._waiting) >= _MOST_WAITING:
-            self._trouble = self._trouble or "the disk is ten minutes behind"
-        if not self._trouble:
+            self._fail("the disk is ten minutes behind", _DISK_REMEDY)
+        if not self.fault:
             self._waiting.append(message)
             if message[1] >= self._wake_at:
                 self._wake_at = message[1] + round(_WAKE_EVERY * 1e9)
@@ -108,10 +107,21 @@ class Recorder:
             self._writer.finish()
             self._sync()
         except OSError as error:
-            self._trouble = error.strerror or str(error)
-            self._waiting.clear()
+            self._fail(error.strerror or str(error), _DISK_REMEDY)
+        except BaseException as error:  # noqa: BLE001  (whatever it is, the run must not go on unrecorded)
+            self._fail(
+                repr(error)[:300], "Close other programs. If it comes back, report it with this message."
+            )
         finally:
+            self._waiting.clear()
             self._close_files()
+
+    def _fail(self, cause: str, remedy: str) -> None:
+        if not self.fault:
+            self.fault = StandFault(
+                "recording-failed", f"Cannot write {self.path}: {cause}. {remedy} RV is open."
+            )
+            self.on_fault(self.fault)
 
     def _close_files(self) -> None:
         self._writer.close()

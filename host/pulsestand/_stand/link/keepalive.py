@@ -5,14 +5,14 @@ import threading
 import time
 from collections.abc import Iterator
 
-from ..._basics.errors import StandFault
+from ..._basics.errors import StandFault, host_error
 from .port import PortLost
 from .session import Session
 
 _TAKE_OVER_AFTER = 0.01  # s
 
 
-class Minder:
+class Keepalive:
     """The program works with the session inside `turn()`. Between turns, a thread reads the stream."""
 
     def __init__(self, session: Session, needed: bool) -> None:
@@ -20,7 +20,7 @@ class Minder:
         self._lock = threading.RLock()
         self._wanted_at = time.monotonic()
         self._closed = threading.Event()
-        self._thread = threading.Thread(target=self._mind, name="stand link", daemon=True)
+        self._thread = threading.Thread(target=self._listen, name="keepalive", daemon=True)
         if needed:
             self._thread.start()
 
@@ -38,12 +38,15 @@ class Minder:
         if self._thread.is_alive():
             self._thread.join()
 
-    def _mind(self) -> None:
-        # The program's next turn meets the same trouble, and reports it.
-        with contextlib.suppress(PortLost, StandFault):
+    def _listen(self) -> None:
+        try:
             while not self._closed.is_set() and not self._session.lost:
                 if time.monotonic() - self._wanted_at < _TAKE_OVER_AFTER:
                     self._closed.wait(_TAKE_OVER_AFTER / 2)
                 else:
                     with self._lock:
                         self._session.listen()
+        except (PortLost, StandFault):
+            pass  # the program's next turn meets the same trouble, and reports it
+        except BaseException as error:  # noqa: BLE001  (the next turn raises it as a fault)
+            self._session.fail(host_error("keepalive", error))

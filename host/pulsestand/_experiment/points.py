@@ -1,0 +1,130 @@
+"""The steps that make a run's points: approaching a target, measuring there, and logging."""
+
+from typing import TypeGuard
+
+from .._analysis.point import Point
+from .._inputs.steps import SHORTEST_LOG, Hold, Log, Measure, Step
+from .._inputs.target import Target
+from .._stand.measuring import Measuring
+from .._stand.station import Station
+from .._storage.recording.replay import Findings
+from .._storage.recording.writer import Recorder
+from .operator import Operator, Progress
+
+_LOG_STRETCH = 12.0  # s, from which a log's figures come
+_UNMOVED = 0.25  # of the change of flow, as a change of frequency
+_LEAST_CHANGE = 0.02  # of the flow, that must show in the frequency
+
+
+class PointSteps:
+    """`earlier` is what the run has found before this connection."""
+
+    def __init__(self, stand: Station, earlier: Findings, recorder: Recorder, operator: Operator) -> None:
+        self._stand, self._recorder, self._operator = stand, recorder, operator
+        self._header, self._logged = earlier.header, earlier.logged
+        self._pulsed = {number for number, point in earlier.points.items() if point.frequency}
+        self._previous: tuple[Measure, Point] | None = None
+        self.endless = False  # a log is under way, and an interruption is its proper end
+
+    @staticmethod
+    def does(step: Step) -> TypeGuard[Hold | Measure]:
+        return isinstance(step, Hold | Measure)
+
+    def do(self, step: Hold | Measure) -> None:
+        if isinstance(step, Hold):
+            self._approach(step)
+        elif step.point is None:
+            raise ValueError(f"{step} has no number.")
+        elif isinstance(step, Log):
+            self._log(step, step.point)
+        else:
+            self._measure(step, step.point)
+
+    def _approach(self, step: Hold) -> None:
+        """RV has hysteresis, so a point is worth its label only if it was approached from that side."""
+        stand, target = self._stand, step.target
+        if step.direction == "down" and stand.target is None and step.point is not None:
+            self._lead_in(step.point)
+        elif stand.target and (
+            stand.target.kind != target.kind or (step.direction, stand.direction_to(target)) == ("up", "down")
+        ):
+            stand.stop()
+        if step.point is not None:
+            self._recorder.event("setting", point=step.point)
+        stand.hold(target)
+
+    def _lead_in(self, number: int) -> None:
+        """RV was opened on the way down. Go back up to the top of that way, or leave RV open if that cannot be."""
+        steps, first = self._header.points, number
+        while first and steps[first - 1].series == steps[number].series:
+            if steps[first - 1].target.value < steps[first].target.value:
+                break
+            first -= 1
+        target = steps[number].target
+        higher = [n for n in range(first, number) if steps[n].target.value > target.value]
+        if not higher:
+            return
+        pulsed = [steps[n].target for n in higher if n in self._pulsed]
+        lead = (
+            pulsed[0] if pulsed else Target(target.kind, (steps[higher[-1]].target.value + target.value) / 2)
+        )
+        self._recorder.event("lead-in", target=lead._asdict())
+        self._stand.hold(lead)
+        if not self._stand.settle(lead, self._operator.attend).pulsing:
+            self._stand.stop()  # a flooded generator would stay open
+
+    def _measure(self, step: Measure, number: int) -> None:
+        stand, operator, total = self._stand, self._operator, len(self._header.points)
+
+        def watch(measuring: Measuring) -> None:
+            operator.attend()
+            count = measuring.count if measuring.settled else None
+            operator.show(Progress(number + 1, total, str(step.target), step.repeats, count))
+
+        direction = stand.direction
+        point, blocks = stand.measure(step.repeats, watch)
+        # A stuck RV looks like a target out of reach. Only a stop tells them apart, and the next point
+        # then starts from rest rather than from a flooded generator.
+        before = self._previous[1] if self._previous and self._previous[0].series == step.series else None
+        if not point.reached or _ignores_flow(before, point):
+            stand.stop()
+        self._previous = step, point
+        if point.frequency:
+            self._pulsed.add(number)
+        self._recorder.event(
+            "measured", point=number, first=blocks[0].first, end=blocks[-1].end, direction=direction
+        )
+        series = self._header.series_at(number).name
+        operator.show(
+            Progress(number + 1, total, str(step.target), step.repeats, step.repeats, point, series)
+        )
+
+    def _log(self, step: Log, number: int) -> None:
+        """Its figures come from a stretch after settling. A short log gives its second half to that."""
+        assert step.seconds is not None
+        stand, attend, self.endless = self._stand, self._operator.attend, step.endless
+        start = stand.time
+        end = start + max(step.seconds - self._logged.get(number, 0.0), SHORTEST_LOG)
+
+        def halfway() -> bool:
+            attend()
+            return stand.time >= (start + end) / 2
+
+        settled = stand.settle(step.target, halfway).over
+        first = stand.session.stream.end
+        try:
+            stand.dwell(min(_LOG_STRETCH, end - stand.time), attend)
+        finally:
+            last = stand.session.stream.end
+            self._recorder.event(
+                "measured", point=number, first=first, end=last, settled=settled, direction=stand.direction
+            )
+        stand.dwell(end - stand.time, attend)
+        self._recorder.event("logged", point=number)
+
+
+def _ignores_flow(before: Point | None, after: Point) -> bool:
+    if not (before and before.frequency and after.frequency and before.flow.mean):
+        return False
+    asked = abs(after.flow.mean / before.flow.mean - 1)
+    return asked > _LEAST_CHANGE and abs(after.frequency.mean / before.frequency.mean - 1) < _UNMOVED * asked

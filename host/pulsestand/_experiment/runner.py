@@ -1,0 +1,163 @@
+"""Carries out a run's steps, recording as it goes. However the run ends, RV opens and the report is written."""
+
+import contextlib
+import datetime
+import platform
+from collections import deque
+from collections.abc import Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from .._basics.errors import StandFault
+from .._basics.samples import RawBlock
+from .._inputs.plan import Plan
+from .._inputs.steps import Hold, Step, Trial
+from .._report import Run, conclude
+from .._stand.station import Station
+from .._storage import folders
+from .._storage.folders import RunFolder
+from .._storage.recording.layout import Connection, Header
+from .._storage.recording.replay import Findings
+from .._storage.recording.writer import Recorder
+from .operator import Operator
+from .points import PointSteps
+from .procedure import Procedure
+
+_SHOWN_BEFORE_LOSS = 50  # blocks
+
+
+def start_run(
+    stand: Station, steps: Sequence[Step], plan: Plan, folder: RunFolder, operator: Operator
+) -> Run:
+    """Refuses what the stand cannot do before it makes the folder. Otherwise as `Runner.run`."""
+    for step in steps:
+        if isinstance(step, Hold | Trial):
+            stand.check_target(step.target)
+    with stand.turn() as session:
+        session.check_before_run()
+    header = Header(stand.drive, session.setup, tuple(steps), session.instruments.calibration, plan)
+    return Runner(stand, Findings(header), new_recorder(folder.make(), header), operator).run(steps)
+
+
+def new_recorder(folder: Path, header: Header, resuming: bool = False) -> Recorder:
+    """A resumed run gets a new file beside the old one."""
+    while True:
+        path = folders.vacant(folder, folders.RECORDING)[0] if resuming else folder / folders.RECORDING
+        try:
+            return Recorder(path, header)
+        except FileExistsError:  # another run was quicker
+            if not resuming:
+                raise folders.holds_a_run(folder) from None
+        except OSError as error:
+            raise folders.cannot_write(folder, error) from None
+
+
+class Runner:
+    """`earlier` is what the run has found before this connection."""
+
+    def __init__(self, stand: Station, earlier: Findings, recorder: Recorder, operator: Operator) -> None:
+        self._stand, self._recorder, self._operator = stand, recorder, operator
+        self._procedure = Procedure(stand, earlier.header.drive, recorder, operator)
+        self._points = PointSteps(stand, earlier, recorder, operator)
+        self._latest: deque[RawBlock] = deque(maxlen=_SHOWN_BEFORE_LOSS)
+        self._place = ""  # for a fault's message
+
+    def run(self, steps: Iterable[Step]) -> Run:
+        """The operator receives the run. Then whatever ended it early is raised, a fault before all else."""
+        stand, recorder = self._stand, self._recorder
+        recorder.on_fault = stand.session.abort
+        try:
+            fault, ending = self._record_run(steps)
+        finally:
+            recorder.close()
+            if recorder.fault:
+                stand.session.rearm(recorder.fault)
+        run = conclude(recorder.path, fault or recorder.fault)
+        try:
+            self._operator.receive(run)
+        finally:
+            if run.fault:
+                raise run.fault from ending
+        if ending and not (isinstance(ending, KeyboardInterrupt) and self._points.endless and run.complete):
+            raise ending
+        return run
+
+    def _record_run(self, steps: Iterable[Step]) -> tuple[StandFault | None, BaseException | None]:
+        """Gives the fault, and any other exception that ended the steps."""
+        stand, recorder = self._stand, self._recorder
+        fault: StandFault | None = None
+        ending: BaseException | None = None
+        with contextlib.ExitStack() as listening:
+            with stand.turn():  # no block may come between these two
+                recorder.connect(self._connection())
+                listening.enter_context(stand.listening(self._record))
+            try:
+                self._carry_out(steps)
+            except StandFault as error:
+                fault = error
+            except BaseException as error:  # noqa: BLE001  (it is raised once the report is written)
+                ending = error
+            try:
+                stand.stop()
+            except StandFault as error:
+                fault = error
+            except BaseException as error:  # noqa: BLE001  (such as a second Ctrl-C)
+                stand.session.link.stop_now()
+                ending = ending or error
+            if isinstance(ending, KeyboardInterrupt):
+                recorder.event("interrupted")
+            elif ending:
+                recorder.event("error", message=f"{type(ending).__name__}: {ending}"[:1000])
+            return fault and self._record_fault(fault), ending
+
+    def _carry_out(self, steps: Iterable[Step]) -> None:
+        self._recorder.check()
+        self._operator.tell(f"Running on {self._stand}.")
+        for step in steps:
+            if self._points.does(step):
+                self._place = f"Stopped at {step.target}. " if step.point is not None else ""
+                self._points.do(step)
+            else:
+                self._place = ""
+                if not self._procedure.do(step):
+                    break
+        self._place = ""
+
+    def _record(self, block: RawBlock) -> None:
+        self._recorder.block(block)
+        self._latest.append(block)
+
+    def _record_fault(self, fault: StandFault) -> StandFault:
+        history = self._stand.session.history
+        blocks, rate = history.blocks, history.rate
+        if not blocks and self._latest:  # the board could not hand over its own
+            end = self._latest[-1].end
+            blocks = [block._replace(first=block.first - end) for block in self._latest.copy()]
+            rate = self._stand.rate
+        for block in blocks:
+            self._recorder.history(block)
+        placed = StandFault(fault.code, f"{self._place}{fault}", fault.time)
+        self._recorder.event(
+            "fault", code=placed.code, message=str(placed), time=placed.time, history_rate=rate
+        )
+        return placed
+
+    def _connection(self) -> Connection:
+        stand, session = self._stand, self._stand.session
+        board = session.board
+        return Connection(
+            started=datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
+            simulated=stand.simulated,
+            acquisition=session.acquisition,
+            first_index=session.stream.end,
+            versions={
+                "pulsestand": version("pulsestand"),
+                "python": platform.python_version(),
+                "board": board.kind,
+                "firmware": board.firmware,
+                "interpreter": f"{board.interpreter} {board.interpreter_version}",
+            },
+            seed=stand.plant.seed if stand.plant else None,
+            notices=session.notices,
+            port=stand.port,
+        )

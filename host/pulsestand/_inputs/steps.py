@@ -1,0 +1,188 @@
+"""A run as a list of typed steps. Its recording stores them, so that it can be resumed at the first unfinished one."""
+
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from pulsesim.parameters import Value
+
+from .plan import Plan, Series
+from .target import KINDS, Target
+
+SHORTEST_LOG, LONGEST_LOG = 0.1, 1e7  # s
+LOG_REPEATS = 9
+
+Direction = Literal["up", "down"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """One thing that a run does."""
+
+    point: int | None = None  # that it leads to, from 0; None for one that prepares the whole run
+
+
+@dataclass(frozen=True)
+class Hold(Step):
+    """Give the board a setpoint, approached in this direction, or from wherever the stand is."""
+
+    target: Target
+    direction: Direction | None = None
+
+
+@dataclass(frozen=True)
+class Dwell(Step):
+    """Go on as before for some time."""
+
+    seconds: float
+    message: str = ""  # for the operator
+
+
+@dataclass(frozen=True)
+class Stop(Step):
+    """Open RV, and watch the pressure go."""
+
+
+@dataclass(frozen=True)
+class Ask(Step):
+    """Have the operator set the drive up for this point and the next ones, and check its opening pressure."""
+
+    instruction: str
+    changes: dict[str, Value] = field(default_factory=dict)  # to the run's drive
+    opening_pressure: float | None = None
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Zero(Step):
+    """Zero the sensors, with the pump stopped."""
+
+
+@dataclass(frozen=True)
+class CheckIdle(Step):
+    """See that the drive rests while RV is open."""
+
+
+@dataclass(frozen=True)
+class Trial(Step):
+    """See that the drive reaches one target."""
+
+    target: Target
+
+
+@dataclass(frozen=True)
+class Measure(Step):
+    """Take a point at the target that is held. It carries all that the point's analysis needs."""
+
+    target: Target
+    repeats: int
+    series: int = 0  # its place in the plan, which has its name and notes
+    changes: dict[str, Value] = field(default_factory=dict)  # to the run's drive
+
+
+@dataclass(frozen=True)
+class Log(Measure):
+    """Stay at the target for a time, and judge all of it."""
+
+    seconds: float | None = None  # None in recordings before format 4, which did not store it
+
+    @property
+    def endless(self) -> bool:
+        """Whether an interruption is its proper end."""
+        return self.seconds is None or self.seconds >= LONGEST_LOG
+
+
+_TYPES: dict[str, type[Step]] = {
+    "hold": Hold,
+    "dwell": Dwell,
+    "stop": Stop,
+    "ask": Ask,
+    "zero": Zero,
+    "check-idle": CheckIdle,
+    "trial": Trial,
+    "measure": Measure,
+    "log": Log,
+}
+_NAMES = {kind: name for name, kind in _TYPES.items()}
+
+
+def sweep_steps(plan: Plan, targets: Sequence[Target], repeats: int) -> tuple[Step, ...]:
+    """The plan's preparation, then each series with its targets."""
+    steps = list(_preparation(plan))
+    ends = [*(series.first for series in plan.series[1:]), len(targets)]
+    before = Series("", 0)
+    for place, (series, end) in enumerate(zip(plan.series, ends, strict=True)):
+        if series.instruction or series.opening_pressure or series.changes != before.changes:
+            steps.append(
+                Ask(
+                    series.instruction,
+                    series.changes,
+                    series.opening_pressure,
+                    series.name,
+                    point=series.first,
+                )
+            )
+        direction: Direction = "up"
+        for number in range(series.first, end):
+            target = targets[number]
+            if number > series.first and target != targets[number - 1]:
+                direction = "down" if target.value < targets[number - 1].value else "up"
+            steps.append(Hold(target, direction, point=number))
+            steps.append(Measure(target, repeats, place, series.changes, point=number))
+        before = series
+    return tuple(steps)
+
+
+def log_steps(target: Target, seconds: float | None) -> tuple[Step, ...]:
+    """Those of `record`."""
+    return Hold(target, point=0), Log(target, LOG_REPEATS, seconds=seconds, point=0)
+
+
+def _preparation(plan: Plan) -> Iterator[Step]:
+    if plan.warm_up:
+        flow, seconds = Target("flow", plan.warm_up[0]), plan.warm_up[1]
+        yield from (Hold(flow), Dwell(seconds, f"Warming up for {seconds:g} s at {flow}."), Stop())
+    if plan.zero:
+        yield Zero()
+    if plan.idle_check:
+        yield CheckIdle()
+    if plan.trial_frequency:
+        yield Trial(Target("frequency", plan.trial_frequency))
+
+
+def unfinished(steps: Sequence[Step], finished: Container[int]) -> list[Step]:
+    """The steps that lead to the other points.
+
+    The stand has been switched off since, or may have. So the preparation is done again, and so is the last
+    change by hand before each of those points.
+    """
+    left: list[Step] = []
+    skipped: list[Step] = []
+    for step in steps:
+        if step.point is not None and step.point in finished:
+            skipped = [step] if isinstance(step, Ask) else skipped
+        else:
+            left += [step] if isinstance(step, Ask) else [*skipped, step]
+            skipped = []
+    return left
+
+
+def step_as_json(step: Step) -> dict[str, Any]:
+    """As a recording stores it."""
+    fields = asdict(step)
+    if "target" in fields:
+        fields["target"] = fields["target"]._asdict()
+    return {"step": _NAMES[type(step)], **fields}
+
+
+def step_from_json(stored: dict[str, Any]) -> Step:
+    """Raises KeyError, TypeError or ValueError for what is no step."""
+    fields = {key: value for key, value in stored.items() if key != "step"}
+    if "target" in fields:
+        fields["target"] = target_from_json(fields["target"])
+    return _TYPES[stored["step"]](**fields)
+
+
+def target_from_json(stored: dict[str, Any]) -> Target:
+    """Raises ValueError for an unknown kind."""
+    return Target(KINDS[KINDS.index(stored["kind"])], float(stored["value"]))

@@ -1,0 +1,118 @@
+"""Several runs as one: their names, and what differs between their settings."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from pulsesim.drive import Drive
+from pulsesim.parameters import flatten, specs
+from pulsesim.stand_setup import Setup
+
+from .._basics import units
+from .._basics.errors import InputError
+from .._inputs.descriptions import display
+from .._inputs.plan import LIMIT_UNITS
+from .._inputs.steps import Log
+from .._inputs.toml import FilePath
+from .run import Run, details_of
+
+_MOST_RUNS = 50
+_LACKING = "–"
+_MOST_TARGETS_SHOWN = 12
+
+
+def with_others(recording: FilePath, others: Sequence[FilePath]) -> list[FilePath]:
+    """The recordings of one report."""
+    if isinstance(others, str | Path):
+        raise InputError('Give `others` as a list, such as ["runs/second"].')
+    if len(others) >= _MOST_RUNS:
+        raise InputError(f"A report can hold {_MOST_RUNS} runs. Name fewer.")
+    return [recording, *others]
+
+
+def together(runs: Sequence[Run]) -> Run:
+    """It has the first one's points and recording, and has passed only if all have."""
+    first = runs[0]
+    if len(runs) == 1:
+        return first
+    for run, name in zip(runs, _names([run.recording for run in runs]), strict=True):
+        details_of(run).name = name
+    return replace(
+        first,
+        complete=all(run.complete for run in runs),
+        passed=all(run.passed for run in runs),
+        lost_samples=sum(run.lost_samples for run in runs),
+        simulated=any(run.simulated for run in runs),
+        fault=next((run.fault for run in runs if run.fault), None),
+        _details=replace(details_of(first), name="", members=list(runs)),
+    )
+
+
+def _names(recordings: list[Path]) -> list[str]:
+    """The folders' names, with as much more of the paths as tells them apart."""
+    paths = [path.absolute() for path in recordings]
+    for names in (
+        [path.parent.name for path in paths],
+        [path.stem for path in paths],
+        [f"{path.parent.parent.name}/{path.parent.name}" for path in paths],
+        [f"{path.parent.name}/{path.stem}" for path in paths],
+    ):
+        if all(names) and max(Counter(names).values()) == 1:
+            return names
+    return [f"{place}: {path.parent.name}" for place, path in enumerate(paths, 1)]
+
+
+def file_tag(run: Run) -> str:
+    """For the names of one run's own files: "-name" among several runs, and else nothing."""
+    name = details_of(run).name
+    return "-" + re.sub(r"[^\w-]+", "-", name)[:60] if name else ""
+
+
+def differences(batch: Run) -> dict[str, list[str]]:
+    """Each setting that is not the same in all the runs, with its value in each."""
+    settings = [_settings(run) for run in batch.runs]
+    keys = dict.fromkeys(key for known in settings for key in known)
+    rows = {key: [known.get(key) or _LACKING for known in settings] for key in keys}
+    return {key: values for key, values in rows.items() if len(set(values)) > 1}
+
+
+def parameters(description: Drive | Setup) -> dict[str, str]:
+    """Each key that is in use, and its value with its unit."""
+    known = specs(description)
+    return {
+        key: display(value, known[key])
+        for key, value in flatten(description).items()
+        if not isinstance(description, Drive) or description.uses(key)
+    }
+
+
+def _settings(run: Run) -> dict[str, str]:
+    findings = details_of(run).findings
+    header, plan = findings.header, findings.header.plan
+    targets = [str(target) for target in header.targets]
+    if len(targets) > _MOST_TARGETS_SHOWN:
+        targets = [*targets[:3], "...", f"{targets[-1]} ({len(targets)} in all)"]
+    settings = {
+        "plan": plan.title,
+        "targets": ", ".join(targets),
+        "measurements at a point": str(header.repeats),
+        "length of the log": ", ".join(
+            f"{step.seconds:g} s" for step in header.points if isinstance(step, Log) and not step.endless
+        ),
+        "calibration": header.calibration.date,
+        "simulated": "yes" if run.simulated else "no",
+    }
+    for name, ends in plan.limits.items():
+        unit = LIMIT_UNITS[name]
+        settings[f"limit on {name}"] = " to ".join(f"{end / units.size(unit):g}" for end in ends) + f" {unit}"
+    for connection in findings.connections[-1:]:
+        settings |= {"port": connection.port or "", "rate": f"{connection.acquisition.rate:g} Hz"}
+        settings |= {"seed": "" if connection.seed is None else str(connection.seed), **connection.versions}
+    settings |= parameters(header.drive) | parameters(header.setup)
+    for series in plan.series:
+        changed = parameters(series.drive(header.drive))
+        own = {key: changed[key] for key in series.changes if key in changed} | series.notes
+        settings |= {f"{series.name}: {key}" if series.name else key: text for key, text in own.items()}
+    return settings
