@@ -90,6 +90,22 @@ def test_a_flood_that_passes_leaves_no_limit_on_following_a_spindle():
     assert abs(errors(rig.truth, 6.5, 9)[1]).max() < 0.005
 
 
+def test_swings_that_pass_do_not_slow_the_follower_for_good():
+    def error_after_a_step(swing):
+        with following(4.5, lathe(600), rate=2000) as rig:
+            supply = rig.virtual.plant.supply
+            rig.run(2)
+            for warmth in (swing, 0) * 8:  # K of RV's coil, which moves the flow
+                supply.warmth = warmth
+                rig.run(0.15)
+            rig.run(14)
+            supply.warmth, since = 8, rig.virtual.time
+            rig.run(2)
+        return abs(errors(rig.truth, 4.5, since)[1]).sum()
+
+    assert error_after_a_step(10) < 1.2 * error_after_a_step(0)
+
+
 def test_a_flood_that_lasts_is_provoked_ever_more_rarely():
     with Rig({"chamber.volume": 30e-6}) as rig:
         rig.start(4000).hold(protocol.FREQUENCY, 300_000)

@@ -117,10 +117,11 @@ def differences(run: Run) -> Plot:
 
 def _points(axes: Axes, group: _Group, figure: Figure) -> None:
     both_ways = len({pair.descending for pair in group.pairs[1:]}) > 1
+    named = group.label == "Measured" or any(pair.point.reached for pair in group.pairs)
     kinds = {
         (True, False): (group.label, group.marker),
         (True, True): ("On the way down", "v"),
-        (False, False): ("Target not reached", "x"),
+        (False, False): ("Target not reached" if named else f"{group.label}, not reached", "x"),
     }
     for kind, (label, marker) in kinds.items():
         rows = [

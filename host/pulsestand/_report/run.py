@@ -296,7 +296,13 @@ def verdict_of(run: Run) -> str:
     causes += [f"{check.name} check" for check in details.checks if not check.passed]
     if not run.complete:
         causes.append("not finished")
-    return f"FAILED: {', '.join(causes)}" if causes else "passed"
+    if causes:
+        return f"FAILED: {', '.join(causes)}"
+    return (
+        "passed"
+        if all(point.reached for point in run.points)
+        else "no check failed, but a target was not reached"
+    )
 
 
 def warnings_of(run: Run) -> list[str]:
