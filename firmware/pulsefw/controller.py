@@ -33,6 +33,7 @@ class Controller:
         self._outbox = outbox
         self.history = History(board.history_size, board.spare_memory)
         self.fault = self.fault_index = self._second_look = 0
+        self.mode: int = protocol.OPEN
         self.streaming = False
         self.guard = Guard()
         self.sample(settings, rate, 2, 0)

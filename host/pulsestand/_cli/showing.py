@@ -4,6 +4,7 @@ from typing import Any
 
 from pulsestand import Run
 
+from .._inputs.steps import Log
 from .._report.batch import differences
 from .._report.run import details_of, run_facts, verdict_of
 from . import output
@@ -38,7 +39,9 @@ def _tell_of_early_end(run: Run) -> None:
         output.tell(f"{sum(findings.logged.values()):.0f} s were logged, and are in {folder}.")
     else:
         output.tell(f"{len(run.points)} of {details.planned} points are finished, and are in {folder}.")
-    if not run.complete:
+    if not run.complete and not any(
+        isinstance(step, Log) and not step.seconds for step in findings.header.points
+    ):
         port = " --port PORT" if any(connection.served for connection in findings.connections[-1:]) else ""
         rest = "log" if findings.open_logs else "measure"
         output.tell(f'To {rest} the rest: pulsestand sweep --resume "{folder}"{port}')

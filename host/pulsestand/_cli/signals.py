@@ -10,8 +10,10 @@ import typer
 
 from .._basics import aborts
 from .._basics.errors import host_error
+from . import streams
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_POLL_INTERVAL = 0.2  # s, for a blocked output after a signal
 
 
 class Interruption:
@@ -69,10 +71,18 @@ def _aborting_on(numbers: Collection[int], interruption: Interruption) -> Iterat
     writer.setblocking(False)
 
     def watch() -> None:
-        while received := reader.recv(1):
+        while True:
+            try:
+                received = reader.recv(1)
+            except TimeoutError:
+                streams.drop_blocked_output(interruption.signal)
+                continue
+            if not received:
+                return
             if received[0] in numbers:
                 interruption.signal = received[0]
                 aborts.abort_all(KeyboardInterrupt())
+                reader.settimeout(_POLL_INTERVAL)
 
     def wake(number: int) -> None:
         with contextlib.suppress(OSError):

@@ -102,7 +102,7 @@ class Bench(Operator):
                 plant.supply.pump_switched_on = True
                 plant.adjust(self.stand.drive)
         self.fault = run.fault
-        verdict = "" if run.passed else " A check FAILED."
+        verdict = "" if all(check["passed"] for check in run.checks) else " A check FAILED."
         self.tell(
             f"{len(run.points)} of {details_of(run).planned} points are in {run.recording.parent}.{verdict}"
         )

@@ -60,7 +60,8 @@ def test_a_blocked_terminal_does_not_keep_the_drive_running(spawn, served, termi
         host.terminate()
     wait_until(lambda: at_rest(truth))
     assert host.poll() is None
-    os.write(screen, b"\x11")  # Ctrl-Q
+    if not terminated:
+        os.write(screen, b"\x11")  # Ctrl-Q
     wait_until(lambda: read() and host.poll() is not None)
     facts = json.loads(host.stdout.read())
     assert (facts["passed"], Path(facts["report"]).exists()) == (False, True)
