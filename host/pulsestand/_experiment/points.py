@@ -12,6 +12,7 @@ from .._storage.recording.writer import Recorder
 from .operator import Operator, Progress
 
 _LOG_STRETCH = 12.0  # s, from which a log's figures come
+_LOG_CYCLES = 70  # or from this many slow ones: enough for its measurements, with outliers
 _UNMOVED = 0.25  # of the change of flow, as a change of frequency
 _LEAST_CHANGE = 0.02  # of the flow, that must show in the frequency
 
@@ -110,14 +111,19 @@ class PointSteps:
             attend()
             return stand.time >= (start + end) / 2
 
-        settled = stand.settle(step.target, halfway).over
-        first = stand.session.stream.end
+        settling = stand.settle(step.target, halfway)
+        first, period = stand.session.stream.end, settling.last[-1][-1].period if settling.pulsing else 0.0
         try:
-            stand.dwell(min(_LOG_STRETCH, end - stand.time), attend)
+            stand.dwell(min(max(_LOG_STRETCH, _LOG_CYCLES * period / stand.rate), end - stand.time), attend)
         finally:
             last = stand.session.stream.end
             self._recorder.event(
-                "measured", point=number, first=first, end=last, settled=settled, direction=stand.direction
+                "measured",
+                point=number,
+                first=first,
+                end=last,
+                settled=settling.over,
+                direction=stand.direction,
             )
         stand.dwell(end - stand.time, attend)
         self._recorder.event("logged", point=number)

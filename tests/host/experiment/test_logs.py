@@ -121,3 +121,8 @@ def test_a_log_from_before_its_length_was_stored_is_not_finished_as_a_sweep(tmp_
     shutil.copy(FORMATS / "recording-3-log.mcap", tmp_path / "recording.mcap")
     with pytest.raises(InputError, match="did not store its length"):
         pulsestand.resume(tmp_path)
+
+
+def test_a_long_log_of_slow_cycles_gets_all_its_measurements(tmp_path):
+    (row,) = logged(tmp_path, lambda *_: None, 30, frequency=2)[0].rows
+    assert (row["measurements"], row["reached"], row["note"]) == (9, True, "")
