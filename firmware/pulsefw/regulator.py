@@ -51,6 +51,14 @@ def share(part: int, whole: int) -> int:
     return sign * ((part << 16) // whole)
 
 
+def _first_guess(duty_per_khz: int, millihertz: int) -> int:
+    """Two thirds of the duty that a frequency should take, without a product that would live on the heap."""
+    hertz, rest = millihertz // 1000, millihertz % 1000
+    if hertz and duty_per_khz > 1500 * FULL_DUTY // hertz:
+        return FULL_DUTY
+    return (duty_per_khz * hertz + duty_per_khz // 1000 * rest + duty_per_khz % 1000 * rest // 1000) // 1500
+
+
 class Regulator:
     def __init__(self, settings: Settings, guard: Guard, block_ticks: int) -> None:
         self._settings, self._guard = settings, guard
@@ -80,8 +88,7 @@ class Regulator:
         self._open_blocks = 1
         self._pulsing = duty > s.zero_duty
         if not self._pulsing:
-            guess = (s.duty_per_khz >> 8) * (millihertz >> 6) * 2 // 183  # two thirds, in small integers
-            duty = s.zero_duty + min(guess, (FULL_DUTY - s.zero_duty) // 2)
+            duty = s.zero_duty + min(_first_guess(s.duty_per_khz, millihertz), (FULL_DUTY - s.zero_duty) // 2)
         self._duty.level, self._asked = duty << _FINE, duty
         self._boost = _USUAL_BOOST
         self._patience = max(self._patience if self._pulsing else 0, self._blocks_in(period))
