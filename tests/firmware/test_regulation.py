@@ -83,7 +83,7 @@ def test_a_flood_that_passes_leaves_no_limit():
 
 
 def test_a_flood_that_passes_leaves_no_limit_on_following_a_spindle():
-    with following(6.5, lathe(550), PILOT) as rig:
+    with following(6.5, lathe(510), PILOT) as rig:  # 54 Hz: near 60 it would lock to the ripple
         rig.run(3)
         stick_open(rig, 0.3)
         rig.run(7)
