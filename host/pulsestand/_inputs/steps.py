@@ -180,6 +180,8 @@ def step_from_json(stored: dict[str, Any]) -> Step:
     fields = {key: value for key, value in stored.items() if key != "step"}
     if "target" in fields:
         fields["target"] = target_from_json(fields["target"])
+    if fields.get("seconds") is not None:
+        fields["seconds"] = float(fields["seconds"])
     return _TYPES[stored["step"]](**fields)
 
 

@@ -13,6 +13,8 @@ from pulsestand import StandFault
 from pulsestand._inputs.plan import read_plan
 from pulsestand._inputs.steps import Ask, Measure, step_as_json, step_from_json, sweep_steps, unfinished
 from pulsestand._stand.stand import station_of
+from pulsestand._storage.recording.reader import Recording
+from pulsestand._storage.recording.writer import Recorder
 from rig import Truth
 
 FORMATS = Path(__file__).parents[2] / "formats"
@@ -86,3 +88,16 @@ def test_an_old_recording_gets_the_directions_that_it_really_had_and_is_resumed(
     run = pulsestand.resume(tmp_path)
     assert [row["direction"] for row in run.rows] == [*directions, "down"]
     assert pulsestand.report(tmp_path).rows == run.rows
+
+
+@pytest.mark.parametrize(
+    "spoilt", [{"changes": {"a": 1}}, {"seconds": "x"}, {"series": 1}, {"step": "chirp"}], ids=str
+)
+def test_a_header_with_a_spoilt_step_is_refused_as_damaged(tmp_path, monkeypatch, spoilt):
+    header = Recording(FORMATS / "recording-4-log.mcap").header
+    stored = header.as_json()
+    stored["steps"][-1] |= spoilt
+    monkeypatch.setattr(type(header), "as_json", lambda _: stored)
+    Recorder(tmp_path / "recording.mcap", header).close()
+    with pytest.raises(pulsestand.InputError, match="damaged"):
+        Recording(tmp_path / "recording.mcap")

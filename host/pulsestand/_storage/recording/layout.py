@@ -149,6 +149,8 @@ class Header:
         for number, step in enumerate(header.points):
             if step.point != number or step.series not in range(len(plan.series)):
                 raise ValueError(f"the step of point {number + 1} is out of place")
+            if not number or step.changes != header.points[number - 1].changes:
+                header.drive_at(number)  # refuses what is no drive
         return header
 
 
