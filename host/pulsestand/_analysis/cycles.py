@@ -55,10 +55,7 @@ class Windows:
         self._skip_until = float("-inf")
 
     def add(self, block: RawBlock) -> None:
-        self.add_cycles(self._tracker.add(block))
-
-    def add_cycles(self, cycles: list[Cycle]) -> None:
-        for cycle in cycles:
+        for cycle in self._tracker.add(block):
             if cycle.start < self._skip_until:
                 continue
             self._open.append(cycle)

@@ -23,8 +23,9 @@ class Stall:
 
     def __init__(self, target: Target, rate: float, setup: Setup) -> None:
         # Long enough for a window of the slowest cycles, and for the board to find a stalled drive first.
-        slowest = target.value if target.kind == "frequency" else protocol.LOWEST_FREQUENCY / 1e3
-        self._longest = max(_SHORTEST_SILENCE, 3 / slowest, setup.limits.stall_time + 1) * rate
+        self._longest = (
+            max(_SHORTEST_SILENCE, 3 / target.lowest_frequency, setup.limits.stall_time + 1) * rate
+        )
         self._pulse_at: int | None = None
         self._window_at = 0
 

@@ -39,15 +39,14 @@ class WholeLog:
 
     def _start_slice(self) -> None:
         self._cycles: list[Cycle] = []
-        self._samples = self._blocks = self._duty = 0
+        self._samples = self._duty = 0  # the duty is summed over the samples
         self._paused = False
 
     def begin(self, rate: float) -> None:
         self.end()
         self._rate, self._tracker = rate, CycleTracker()
         self._turns: deque[Turn] = deque(maxlen=_KEPT_TURNS)
-        slowest = self._target.value if self._target.kind == "frequency" else protocol.LOWEST_FREQUENCY / 1e3
-        self._period = rate / slowest  # the latest, in samples
+        self._period = rate / self._target.lowest_frequency  # the latest, in samples
         self._since_pulse = 0
 
     def add(self, block: RawBlock) -> None:
@@ -56,11 +55,8 @@ class WholeLog:
         cycles, count = self._tracker.add(block), len(block.counts)
         self._cycles += cycles
         self._turns.extend(block.turns)
-        self._samples, self._blocks, self._duty = (
-            self._samples + count,
-            self._blocks + 1,
-            self._duty + block.duty,
-        )
+        self._samples += count
+        self._duty += block.duty * count
         self._since_pulse = 0 if len(block.cycles) else self._since_pulse + count
         if cycles and self._target.kind != "frequency":
             self._period = cycles[-1].period
@@ -71,7 +67,7 @@ class WholeLog:
 
     def end(self) -> None:
         """Close the slice under way. One too short to be judged lengthens the one before."""
-        if not self._blocks:
+        if not self._samples:
             return
         seconds = self._samples / self._rate
         if self._paused or (len(self._cycles) >= _FEWEST_CYCLES and seconds >= _SLICE / 2):
@@ -79,7 +75,7 @@ class WholeLog:
             self._seconds.append(seconds)
             self._frequencies.append(frequency(cycles, self._rate) if cycles else 0.0)
             self._ratios.append(self._per_turn(cycles))
-            self._duties.append(self._duty / self._blocks / protocol.FULL_DUTY)
+            self._duties.append(self._duty / self._samples / protocol.FULL_DUTY)
             self._silent.append(self._paused)
         elif self._seconds:
             self._seconds[-1] += seconds

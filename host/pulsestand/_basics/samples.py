@@ -70,11 +70,13 @@ class Trace:
     displacement: NDArray[np.floating]
 
 
-def zeroed(acquisition: Acquisition, counts: list[float]) -> tuple[Scale, Scale]:
-    """The scales that read zero at these counts."""
+def zeroed(acquisition: Acquisition, counts: list[float]) -> Acquisition:
+    """With scales that read zero at these counts."""
     pressure, displacement = acquisition.pressure, acquisition.displacement
-    return replace(pressure, offset=-pressure.gain * counts[0]), replace(
-        displacement, offset=-displacement.gain * counts[1]
+    return replace(
+        acquisition,
+        pressure=replace(pressure, offset=-pressure.gain * counts[0]),
+        displacement=replace(displacement, offset=-displacement.gain * counts[1]),
     )
 
 

@@ -138,7 +138,7 @@ def record(
     """Log every sample at one setting."""
     from .._basics import units
     from .._inputs.plan import checked_text
-    from .._inputs.steps import LONGEST_LOG, SHORTEST_LOG
+    from .._inputs.steps import ENDLESS_MODEL, LONGEST_LOG, SHORTEST_LOG
     from .._inputs.target import parse_target
     from .._storage.folders import choose_folder
     from .connecting import Connecting
@@ -160,9 +160,7 @@ def record(
                 "record holds one setting. Give one value of --freq, --flow, --duty or --per-turn."
             )
         if seconds is None and "sim" in (port, plant) and per_turn is None:
-            raise InputError(
-                "The model runs as fast as it can, and would soon fill the disk. Give --seconds."
-            )
+            raise InputError(f"{ENDLESS_MODEL} Give --seconds.")
         if seconds is not None:
             units.within(
                 units.parse(seconds, "s", "--seconds", bare=True), SHORTEST_LOG, LONGEST_LOG, "s", "--seconds"

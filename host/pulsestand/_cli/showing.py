@@ -21,11 +21,10 @@ _TARGETS = {"target_hz": "Hz", "target_per_turn": "per turn", "flow_lpm": "L/min
 
 def show_run(batch: Run, as_json: bool) -> None:
     """One run, or the several of a report."""
-    facts = run_facts(batch)
     if as_json:
-        output.print_json(facts)
+        output.print_json(run_facts(batch))
     else:
-        _print_run(batch, facts)
+        _print_run(batch)
     for run in batch.runs:
         if run.fault or not run.complete:
             _tell_of_early_end(run)
@@ -56,7 +55,7 @@ def _named(facts: dict[str, Any], text: str) -> str:
     return f"{facts['run']}: {text}" if "run" in facts else text
 
 
-def _print_run(batch: Run, facts: dict[str, Any]) -> None:
+def _print_run(batch: Run) -> None:
     points, columns = batch.rows, dict(_COLUMNS)
     if settings := [[key, *values, ""] for key, values in differences(batch).items()]:
         output.print_table(["what differs", *(details_of(run).name for run in batch.runs), ""], settings)
@@ -90,7 +89,7 @@ def _print_run(batch: Run, facts: dict[str, Any]) -> None:
             print(f"{_target(point)}: {remark}")
     if any(point.get("chip") for point in points):
         print("The chip is judged by geometry alone, for a cutter that vibrates along the feed.")
-    for check in facts["checks"]:
+    for check in batch.checks:
         print(
             f"{'passed' if check['passed'] else 'FAILED'}  {_named(check, check['name'])}: {check['finding']}"
         )
@@ -100,10 +99,11 @@ def _print_run(batch: Run, facts: dict[str, Any]) -> None:
         print(
             "The waveforms' flow takes head.area for granted, and no leak. The report says what it still tests."
         )
-    if facts["simulated"]:
+    if batch.simulated:
         print("Simulated: the drive was the model.")
-    if facts["lost_samples"]:
-        print(f"Lost samples: {facts['lost_samples']}")
-    for name in ("recording", "table", "report")[len(batch.runs) > 1 :]:
-        if facts[name]:
-            print(f"{name.capitalize() + ':':<11}{facts[name]}")
+    if batch.lost_samples:
+        print(f"Lost samples: {batch.lost_samples}")
+    recording = None if batch.runs[1:] else batch.recording
+    for label, path in (("Recording:", recording), ("Table:", batch.table), ("Report:", batch.report)):
+        if path:
+            print(f"{label:<11}{path.absolute()}")

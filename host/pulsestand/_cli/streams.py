@@ -34,9 +34,9 @@ class _Forgiving:
         self._try(self._stream.flush)
 
     def drop_if_waiting(self, number: int) -> None:
-        for thread in self._writers.copy():
-            self._send_nowhere()
-            if sys.platform != "win32":
+        if sys.platform != "win32":
+            for thread in self._writers.copy():
+                self._send_nowhere()
                 signal.pthread_kill(thread, number)
 
     def _try(self, action: Callable[[], object]) -> None:
@@ -60,7 +60,7 @@ def drop_blocked_output(number: int) -> None:
 
     That signal interrupts the writes, and Python then repeats them. Windows has no way to do so.
     """
-    if sys.platform != "win32" and aborts.output_blocked():
+    if aborts.output_blocked():
         for stream in _streams:
             stream.drop_if_waiting(number)
 

@@ -1,9 +1,7 @@
 """The steps that make a run's points: approaching a target, measuring there, and logging."""
 
-from typing import TypeGuard
-
 from .._analysis.point import Point
-from .._inputs.steps import SHORTEST_LOG, Hold, Log, Measure, Step
+from .._inputs.steps import SHORTEST_LOG, Hold, Log, Measure
 from .._inputs.target import Target
 from .._stand.measuring import Measuring
 from .._stand.station import Station
@@ -26,10 +24,6 @@ class PointSteps:
         self._pulsed = {number for number, point in earlier.points.items() if point.frequency}
         self._previous: tuple[Measure, Point] | None = None
         self.endless = False  # a log is under way, and an interruption is its proper end
-
-    @staticmethod
-    def does(step: Step) -> TypeGuard[Hold | Measure]:
-        return isinstance(step, Hold | Measure)
 
     def do(self, step: Hold | Measure) -> None:
         if isinstance(step, Hold):

@@ -9,7 +9,7 @@ from pulsesim.parameters import Value, flatten
 from .._basics.errors import InputError
 from .._inputs.calibration import Calibration
 from .._inputs.descriptions import Wishes
-from .._inputs.steps import Log, Measure, Step, unfinished
+from .._inputs.steps import ENDLESS_MODEL, Log, Measure, Step, unfinished
 from .._inputs.target import Target
 from .._inputs.toml import FilePath
 from .._report import Run
@@ -20,8 +20,6 @@ from .._storage.recording.reader import Recording
 from .._storage.recording.replay import Findings, replay
 from .operator import Operator
 from .runner import Runner, new_recorder
-
-ENDLESS_MODEL = "The model runs as fast as it can, and would soon fill the disk."
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,13 @@
 import contextlib
 import datetime
 import platform
-from collections import deque
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 from .._basics.errors import StandFault
-from .._basics.samples import RawBlock
 from .._inputs.plan import Plan
-from .._inputs.steps import Hold, Step, Trial
+from .._inputs.steps import Hold, Measure, Step, Trial
 from .._report import Run, conclude
 from .._stand.station import Station
 from .._storage import folders
@@ -22,8 +20,6 @@ from .._storage.recording.writer import Recorder
 from .operator import Operator
 from .points import PointSteps
 from .procedure import Procedure
-
-_SHOWN_BEFORE_LOSS = 50  # blocks
 
 
 def start_run(
@@ -59,7 +55,6 @@ class Runner:
         self._stand, self._recorder, self._operator = stand, recorder, operator
         self._procedure = Procedure(stand, earlier.header.drive, recorder, operator)
         self._points = PointSteps(stand, earlier, recorder, operator)
-        self._latest: deque[RawBlock] = deque(maxlen=_SHOWN_BEFORE_LOSS)
         self._place = ""  # for a fault's message
 
     def run(self, steps: Iterable[Step]) -> Run:
@@ -89,8 +84,8 @@ class Runner:
         ending: BaseException | None = None
         with contextlib.ExitStack() as listening:
             with stand.turn():  # no block may come between these two
-                recorder.connect(self._connection())
-                listening.enter_context(stand.listening(self._record))
+                recorder.connect(connection := self._connection())
+                listening.enter_context(stand.listening(recorder.block))
             try:
                 self._carry_out(steps)
             except StandFault as error:
@@ -108,13 +103,13 @@ class Runner:
                 recorder.event("interrupted")
             elif ending:
                 recorder.event("error", message=f"{type(ending).__name__}: {ending}"[:1000])
-            return fault and self._record_fault(fault), ending
+            return fault and self._record_fault(fault, connection.first_index), ending
 
     def _carry_out(self, steps: Iterable[Step]) -> None:
         self._recorder.check()
         self._operator.tell(f"Running on {self._stand}.")
         for step in steps:
-            if self._points.does(step):
+            if isinstance(step, Hold | Measure):
                 self._place = f"Stopped at {step.target}. " if step.point is not None else ""
                 self._points.do(step)
             else:
@@ -123,16 +118,12 @@ class Runner:
                     break
         self._place = ""
 
-    def _record(self, block: RawBlock) -> None:
-        self._recorder.block(block)
-        self._latest.append(block)
-
-    def _record_fault(self, fault: StandFault) -> StandFault:
+    def _record_fault(self, fault: StandFault, first_index: int) -> StandFault:
         history = self._stand.session.history
         blocks, rate = history.blocks, history.rate
-        if not blocks and self._latest:  # the board could not hand over its own
-            end = self._latest[-1].end
-            blocks = [block._replace(first=block.first - end) for block in self._latest.copy()]
+        latest = [block for block in self._stand.recent.copy() if block.first >= first_index]
+        if not blocks and latest:  # the board could not hand over its own
+            blocks = [block._replace(first=block.first - latest[-1].end) for block in latest]
             rate = self._stand.rate
         for block in blocks:
             self._recorder.history(block)

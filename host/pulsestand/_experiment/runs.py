@@ -9,7 +9,7 @@ from .._basics.errors import InputError
 from .._inputs.descriptions import Overrides, Wishes
 from .._inputs.injection import parse_faults, plan_faults
 from .._inputs.plan import Plan, log_plan, read_plan
-from .._inputs.steps import LONGEST_LOG, SHORTEST_LOG, Ask, Step, Zero, log_steps, sweep_steps
+from .._inputs.steps import ENDLESS_MODEL, LONGEST_LOG, SHORTEST_LOG, Ask, Step, Zero, log_steps, sweep_steps
 from .._inputs.target import KINDS, Kind, Target, check_repeats, parse_target
 from .._inputs.toml import FilePath
 from .._report import Run, report
@@ -18,7 +18,7 @@ from .._stand.stand import Stand, station_of
 from .._stand.station import Station
 from .._storage.folders import choose_folder
 from .operator import Operator
-from .resume import ENDLESS_MODEL, Unfinished
+from .resume import Unfinished
 from .runner import start_run
 
 Values = Iterable[float | str]

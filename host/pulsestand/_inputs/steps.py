@@ -2,17 +2,16 @@
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 from pulsesim.parameters import Value
 
 from .plan import Plan, Series
-from .target import KINDS, Target
+from .target import KINDS, Direction, Target
 
 SHORTEST_LOG, LONGEST_LOG = 0.1, 1e7  # s
 LOG_REPEATS = 9
-
-Direction = Literal["up", "down"]
+ENDLESS_MODEL = "The model runs as fast as it can, and would soon fill the disk."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,8 +124,8 @@ def sweep_steps(plan: Plan, targets: Sequence[Target], repeats: int) -> tuple[St
         direction: Direction = "up"
         for number in range(series.first, end):
             target = targets[number]
-            if number > series.first and target != targets[number - 1]:
-                direction = "down" if target.value < targets[number - 1].value else "up"
+            if number > series.first:
+                direction = target.approached_from(targets[number - 1], direction)
             steps.append(Hold(target, direction, point=number))
             steps.append(Measure(target, repeats, place, series.changes, point=number))
         before = series

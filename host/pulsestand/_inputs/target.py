@@ -15,6 +15,7 @@ HIGHEST_FLOW = 1000 * LPM
 MOST_REPEATS = 1000
 
 Kind = Literal["frequency", "flow", "duty", "per_turn"]
+Direction = Literal["up", "down"]
 
 
 class _Range(NamedTuple):
@@ -54,6 +55,17 @@ class Target(NamedTuple):
     def regulated(self) -> bool:
         """Whether the board moves RV to hold it."""
         return self.kind in ("frequency", "per_turn")
+
+    @property
+    def lowest_frequency(self) -> float:
+        """The slowest pulses to wait for, in Hz."""
+        return self.value if self.kind == "frequency" else protocol.LOWEST_FREQUENCY / 1e3
+
+    def approached_from(self, before: "Target | None", its_direction: Direction) -> Direction:
+        """From an open RV or another kind of target it is up. The same target again keeps its direction."""
+        if before == self:
+            return its_direction
+        return "down" if before and before.kind == self.kind and before.value > self.value else "up"
 
     @property
     def caution(self) -> str:

@@ -72,6 +72,8 @@ def file_tag(run: Run) -> str:
 
 def differences(batch: Run) -> dict[str, list[str]]:
     """Each setting that is not the same in all the runs, with its value in each."""
+    if len(batch.runs) == 1:
+        return {}
     settings = [_settings(run) for run in batch.runs]
     keys = dict.fromkeys(key for known in settings for key in known)
     rows = {key: [known.get(key) or _LACKING for known in settings] for key in keys}

@@ -79,7 +79,7 @@ def as_html(batch: Run) -> str:
         runs=runs,
         several=len(runs) > 1,
         title=f"{len(runs)} runs compared" if runs[1:] else header.plan.title or _title(batch),
-        differences=differences(batch) if runs[1:] else {},
+        differences=differences(batch),
         warnings=warnings_of(batch),
         figures=FIGURES,
         summary=_summary(batch),

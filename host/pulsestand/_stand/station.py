@@ -9,7 +9,6 @@ import logging
 import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -28,8 +27,7 @@ from .._analysis.settling import Settling
 from .._basics.errors import InputError, StandFault
 from .._basics.outliers import measurements_needed
 from .._basics.samples import Floats, RawBlock, zeroed
-from .._inputs.steps import Direction
-from .._inputs.target import Target, check_repeats
+from .._inputs.target import Direction, Target, check_repeats
 from .link.keepalive import Keepalive
 from .link.link import NoReply
 from .link.port import PortLost
@@ -66,9 +64,9 @@ class Station:
         self.target: Target | None = None
         self.direction: Direction = "up"  # in which that was approached
         self._closed = False
-        self._recent: deque[RawBlock] = deque(maxlen=round(_LONGEST_PAUSE * protocol.BLOCKS_PER_SECOND))
+        self.recent: deque[RawBlock] = deque(maxlen=round(_LONGEST_PAUSE * protocol.BLOCKS_PER_SECOND))
         self._streamed_to: int | None = None  # the end of the last block that `stream` gave
-        session.listeners.append(self._recent.append)
+        session.listeners.append(self.recent.append)
         self._keepalive = Keepalive(session, needed=plant is None)
 
     def __enter__(self) -> Self:
@@ -135,9 +133,9 @@ class Station:
         with contextlib.ExitStack() as listening:
             with self.turn() as session:
                 start = now = session.stream.end
-                if self._streamed_to is not None and self._recent[0].first <= self._streamed_to:
+                if self._streamed_to is not None and self.recent[0].first <= self._streamed_to:
                     start = self._streamed_to
-                waiting += [block for block in self._recent if block.first >= start]
+                waiting += [block for block in self.recent if block.first >= start]
                 listening.enter_context(self.listening(waiting.append))
             end = max(start + seconds * self.rate, now - _MOST_LAG * self.rate)
             while True:
@@ -238,11 +236,8 @@ class Station:
         self.direction, self.target = self.direction_to(target), target
 
     def direction_to(self, target: Target) -> Direction:
-        """From the present target. Of two kinds of target neither is the higher, and that counts as up."""
-        present = self.target
-        if present == target:
-            return self.direction
-        return "down" if present and present.kind == target.kind and present.value > target.value else "up"
+        """From the present target."""
+        return target.approached_from(self.target, self.direction)
 
     def settle(self, target: Target, watch: Callable[[], object]) -> Settling:
         """Wait until the drive has settled at the target that it holds, or until `watch` returns true."""
@@ -288,6 +283,4 @@ class Station:
 
     def zero(self, counts: list[float]) -> None:
         """From now on, the pressure and the displacement read zero at these counts."""
-        taken = self.session.acquisition
-        pressure, displacement = zeroed(taken, counts)
-        self.session.acquisition = replace(taken, pressure=pressure, displacement=displacement)
+        self.session.acquisition = zeroed(self.session.acquisition, counts)

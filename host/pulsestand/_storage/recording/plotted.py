@@ -3,7 +3,6 @@
 import json
 import math
 import struct
-from dataclasses import replace
 from typing import Any
 
 from pulsefw import protocol
@@ -83,5 +82,4 @@ class Follower:
         if event["event"] == "connected":
             self._acquisition = layout.Connection.from_json(event).acquisition
         elif event["event"] == "zeroed" and self._acquisition:
-            pressure, displacement = zeroed(self._acquisition, event["counts"])
-            self._acquisition = replace(self._acquisition, pressure=pressure, displacement=displacement)
+            self._acquisition = zeroed(self._acquisition, event["counts"])

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pulsefw import protocol
-from pulsesim.signals import Scale
 
 from ..._analysis.point import Point, analyse_point
 from ..._analysis.verdict import Verdict
@@ -17,7 +16,8 @@ from ..._basics.errors import StandFault
 from ..._basics.samples import Acquisition, RawBlock, Trace, Turn, trace_of, zeroed
 from ..._inputs.calibration import Calibration
 from ..._inputs.plausibility import check_calibration, objection
-from ..._inputs.steps import Direction, Log
+from ..._inputs.steps import Log
+from ..._inputs.target import Direction
 from . import layout
 from .reader import Recording
 
@@ -164,7 +164,8 @@ class Player:
             notices = findings.connections[-1].notices
             findings.warnings += [notice for notice in notices if notice not in findings.warnings]
             if self._recalibrating:
-                self._rescale(*findings.header.instruments.scales)
+                pressure, displacement = findings.header.instruments.scales
+                self._rescale(replace(self._acquisition, pressure=pressure, displacement=displacement))
             self._end, self._blocks = findings.connections[-1].first_index, None
             self.history, self._turns = [], []
             self._log = self._previous = None
@@ -187,7 +188,7 @@ class Player:
                 doubt = "RV was found stuck after this point, so its flow may be wrong."
                 findings.points[number] = replace(last, note=f"{last.note} {doubt}".strip())
         elif name == "zeroed":
-            self._rescale(*zeroed(self._acquisition, event["counts"]))
+            self._rescale(zeroed(self._acquisition, event["counts"]))
         elif name == "check":
             findings.checks[event["name"]] = Verdict(event["name"], event["passed"], event["finding"])
         elif name == "interrupted":
@@ -231,9 +232,7 @@ class Player:
         if self._previous is None:
             return "up"
         before, target = (self.findings.header.points[n].target for n in (self._previous, number))
-        if before == target:
-            return self.findings.directions[self._previous]
-        return "down" if before.kind == target.kind and before.value > target.value else "up"
+        return target.approached_from(before, self.findings.directions[self._previous])
 
     def _close_endless_logs(self) -> None:
         steps = self.findings.header.points
@@ -241,12 +240,8 @@ class Player:
             n for n, step in enumerate(steps) if isinstance(step, Log) and step.endless
         }
 
-    def _rescale(self, pressure: Scale, displacement: Scale) -> None:
-        connections = self.findings.connections
-        connections[-1] = replace(
-            connections[-1],
-            acquisition=replace(self._acquisition, pressure=pressure, displacement=displacement),
-        )
+    def _rescale(self, acquisition: Acquisition) -> None:
+        self.findings.connections[-1] = replace(self.findings.connections[-1], acquisition=acquisition)
 
     def _before_fault(self, event: dict[str, Any]) -> Trace | None:
         if not self.history:
