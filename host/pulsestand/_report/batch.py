@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
-from pulsesim.stand_setup import Setup
+from pulsesim.stand_setup import LPM, Setup
 
 from .._basics import units
 from .._basics.errors import InputError
@@ -37,8 +37,9 @@ def together(runs: Sequence[Run]) -> Run:
     first = runs[0]
     if len(runs) == 1:
         return first
-    for run, name in zip(runs, _names([run.recording for run in runs]), strict=True):
-        details_of(run).name = name
+    names = _names([run.recording for run in runs])
+    for run, name, tag in zip(runs, names, _file_tags(names), strict=True):
+        details_of(run).name, details_of(run).file_tag = name, tag
     return replace(
         first,
         complete=all(run.complete for run in runs),
@@ -46,7 +47,7 @@ def together(runs: Sequence[Run]) -> Run:
         lost_samples=sum(run.lost_samples for run in runs),
         simulated=any(run.simulated for run in runs),
         fault=next((run.fault for run in runs if run.fault), None),
-        _details=replace(details_of(first), name="", members=list(runs)),
+        _details=replace(details_of(first), name="", file_tag="", members=list(runs)),
     )
 
 
@@ -64,10 +65,12 @@ def _names(recordings: list[Path]) -> list[str]:
     return [f"{place}: {path.parent.name}" for place, path in enumerate(paths, 1)]
 
 
-def file_tag(run: Run) -> str:
-    """For the names of one run's own files: "-name" among several runs, and else nothing."""
-    name = details_of(run).name
-    return "-" + re.sub(r"[^\w-]+", "-", name)[:60] if name else ""
+def _file_tags(names: list[str]) -> list[str]:
+    """Numbered if the names would not tell the files apart, as with "1.5" and "1,5", or "a" and "A" on Windows."""
+    tags = ["-" + re.sub(r"[^\w-]+", "-", name)[:60] for name in names]
+    if len({tag.casefold() for tag in tags}) == len(tags):
+        return tags
+    return [f"-{place}{tag}" for place, tag in enumerate(tags, 1)]
 
 
 def differences(batch: Run) -> dict[str, list[str]]:
@@ -77,6 +80,16 @@ def differences(batch: Run) -> dict[str, list[str]]:
     settings = [_settings(run) for run in batch.runs]
     keys = dict.fromkeys(key for known in settings for key in known)
     rows = {key: [known.get(key) or _LACKING for known in settings] for key in keys}
+    # These two are shown in short, so runs that differ in them can look alike.
+    headers = [details_of(run).findings.header for run in batch.runs]
+    for key in ("targets", "calibration"):
+        exact = [getattr(header, key) for header in headers]
+        variants = [exact.index(value) for value in exact]
+        if len(set(variants)) > len(set(rows[key])):
+            numbers = {variant: place + 1 for place, variant in enumerate(dict.fromkeys(variants))}
+            rows[key] = [
+                f"{text} (variant {numbers[n]})" for text, n in zip(rows[key], variants, strict=True)
+            ]
     return {key: values for key, values in rows.items() if len(set(values)) > 1}
 
 
@@ -103,6 +116,10 @@ def _settings(run: Run) -> dict[str, str]:
         "length of the log": ", ".join(
             f"{step.seconds:g} s" for step in header.points if isinstance(step, Log) and not step.endless
         ),
+        "warm-up": f"{plan.warm_up[1]:g} s at {plan.warm_up[0] / LPM:g} L/min" if plan.warm_up else "",
+        "zeroing": "yes" if plan.zero else "no",
+        "idle check": "yes" if plan.idle_check else "no",
+        "trial frequency": f"{plan.trial_frequency:g} Hz" if plan.trial_frequency else "",
         "calibration": header.calibration.date,
         "simulated": "yes" if run.simulated else "no",
     }
@@ -115,6 +132,8 @@ def _settings(run: Run) -> dict[str, str]:
     settings |= parameters(header.drive) | parameters(header.setup)
     for series in plan.series:
         changed = parameters(series.drive(header.drive))
-        own = {key: changed[key] for key in series.changes if key in changed} | series.notes
+        own = {key: changed[key] for key in series.changes if key in changed}
+        own["opening pressure"] = f"{series.opening_pressure / 1e6:g} MPa" if series.opening_pressure else ""
+        own |= {"instruction": series.instruction} | series.notes
         settings |= {f"{series.name}: {key}" if series.name else key: text for key, text in own.items()}
     return settings

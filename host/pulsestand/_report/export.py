@@ -17,7 +17,6 @@ from .._storage.importers.stretch import WHOLE, Stretch
 from .._storage.recording.merged import open_recording
 from .._storage.whole import Drafts, whole_files
 from . import Run, details_of, read_runs, table
-from .batch import file_tag
 from .mcap_file import write_mcap
 
 FORMATS = ("csv", "excel", "xlsx", "mat", "tdms", "mcap", "svg", "pdf")
@@ -61,7 +60,7 @@ def export_runs(
                 _xlsx(batch, waveforms(), drafts)
             elif name == "mcap":
                 for run, place, other in sources:
-                    path = drafts.new(f"run{file_tag(run)}.mcap")
+                    path = drafts.new(f"run{details_of(run).file_tag}.mcap")
                     write_mcap(path, open_recording(place), other, stretch, run.simulated)
             elif name in ("csv", "excel"):
                 _text(batch, waveforms(), drafts, name == "excel")
@@ -100,7 +99,7 @@ def _text(batch: Run, waveforms: Iterable[tuple[Run, Pieces]], drafts: Drafts, e
     tag = "-excel" if excel else ""
     drafts.new(f"points{tag}.csv").write_bytes(table.as_csv(batch, excel))
     for run, own in waveforms:
-        name = f"waveforms{file_tag(run)}{tag}{'-simulated' if run.simulated else ''}.csv"
+        name = f"waveforms{details_of(run).file_tag}{tag}{'-simulated' if run.simulated else ''}.csv"
         for part in _in_files(own, _EXCEL_ROWS) if excel else [own]:
             _write_samples(drafts.new(name), part, excel)
 
@@ -168,7 +167,11 @@ def _mat(run: Run, table_columns: dict[str, Any], waveforms: Pieces, drafts: Dra
         facts = {"rate_hz": first.rate, "simulated": run.simulated, "points": points}
         facts |= {"note_names": note_names} if note_names else {}
         facts |= {"third_name": third.name, "third_unit": third.unit} if third.name else {}
-        write_mat(drafts.new(f"run{file_tag(run)}.mat"), facts, map(columns, itertools.chain([first], part)))
+        write_mat(
+            drafts.new(f"run{details_of(run).file_tag}.mat"),
+            facts,
+            map(columns, itertools.chain([first], part)),
+        )
 
 
 def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, drafts: Drafts) -> None:
@@ -190,7 +193,7 @@ def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, drafts: Dr
         "wf_samples": samples,
     }
     points = [ChannelObject("points", name, values) for name, values in table_columns.items() if len(values)]
-    with drafts.new(f"run{file_tag(run)}.tdms").open("wb") as file, TdmsWriter(file) as writer:
+    with drafts.new(f"run{details_of(run).file_tag}.tdms").open("wb") as file, TdmsWriter(file) as writer:
         writer.write_segment([RootObject({"simulated": run.simulated}), *channels(first, timing), *points])
         for piece in waveforms:
             samples += len(piece.channels["pressure"])

@@ -18,7 +18,7 @@ from .._analysis.rotation import RPM
 from .._analysis.shape import PHASES
 from .._inputs.descriptions import display
 from . import curves, drawing, waveforms
-from .batch import differences, file_tag, parameters
+from .batch import differences, parameters
 from .chip_picture import GEOMETRY, chip_picture
 from .run import FIGURES, FREQUENCY, Comparison, Figure, Run, cycle_facts, details_of, verdict_of, warnings_of
 
@@ -46,7 +46,7 @@ def plots(batch: Run) -> Iterator[tuple[str, Plot]]:
         yield "characteristics", curves.characteristics(batch)
         yield "differences", curves.differences(batch)
     for run in batch.runs:
-        yield from ((name + file_tag(run), plot) for name, plot in _own_plots(run))
+        yield from ((name + details_of(run).file_tag, plot) for name, plot in _own_plots(run))
 
 
 def _own_plots(run: Run) -> Iterator[tuple[str, Plot]]:
@@ -94,7 +94,7 @@ def as_html(batch: Run) -> str:
 
 
 def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
-    details, tag = details_of(run), file_tag(run)
+    details, tag = details_of(run), details_of(run).file_tag
     findings, header = details.findings, details.findings.header
     return {
         "name": details.name,

@@ -83,6 +83,7 @@ class Details:
     findings: Findings
     members: list["Run"] = field(default_factory=list)  # of a report of several runs
     name: str = ""  # of such a member
+    file_tag: str = ""  # ends the names of its own files and figures, such as "-second"
 
     def named(self, text: str) -> str:
         """A text about this run, so that it can stand among those about others."""

@@ -4,6 +4,7 @@ import base64
 import csv
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -11,6 +12,13 @@ import pytest
 from scipy.io import loadmat
 
 import pulsestand
+from pulsestand._inputs.calibration import Calibration, SensorFit
+from pulsestand._inputs.plan import Plan, Series
+from pulsestand._inputs.steps import sweep_steps
+from pulsestand._inputs.target import Target
+from pulsestand._report import read_runs
+from pulsestand._report.batch import differences
+from pulsestand._report.run import details_of
 
 FORMATS = Path(__file__).parents[2] / "formats"
 
@@ -46,8 +54,8 @@ def test_the_json_the_table_and_the_page_hold_every_run(cli, batch, every_pictur
     assert [row["run"] for row in rows_of(facts["table"])] == ["good", "'=short"]
 
     page = Path(facts["report"]).read_text(encoding="utf-8")
-    differences, *tables = re.findall("<table>.*?</table>", page, re.DOTALL)
-    assert re.findall("<tr><td>(.*?)</td>", differences) == ["head.preload"]
+    first, *tables = re.findall("<table>.*?</table>", page, re.DOTALL)
+    assert re.findall("<tr><td>(.*?)</td>", first) == ["head.preload"]
     assert all(">good<" in table and ">=short<" in table for table in tables)
     assert "all passed" not in page
     pictures = re.findall('base64,([^"]+)', page)
@@ -84,3 +92,49 @@ def test_runs_of_any_kind_and_age_go_together_and_one_with_a_fault_fails_them(ba
     assert (run.passed, run.fault.code) == (False, "estop")
     assert [member.passed for member in run.runs] == [True, False, True, True, True]
     assert len({row["run"] for row in run.rows}) == 5
+
+
+def test_runs_whose_names_make_one_file_name_keep_their_own_pictures(batch, tmp_path, every_picture):
+    first, second = (
+        shutil.copytree(run, tmp_path / name) for run, name in zip(batch, ("1.5", "1,5"), strict=True)
+    )
+    page = pulsestand.report(first, others=[second], out=tmp_path / "both").report.read_text(encoding="utf-8")
+    assert len(set(re.findall('base64,([^"]+)', page))) == 4
+    files = pulsestand.export(first, others=[second], format="mat", out=tmp_path / "out")
+    assert [file.name for file in files] == ["run-1-1-5.mat", "run-2-1-5.mat"]
+
+
+def long_sweep(middle):
+    return {
+        "steps": sweep_steps(Plan(), [Target("frequency", f) for f in [*range(10, 20), middle, 30, 40]], 2)
+    }
+
+
+def calibrated(top):
+    return {"calibration": Calibration("2026-01-05", SensorFit((0.004, 0.02), (0.0, top), 1e4))}
+
+
+@pytest.mark.parametrize(
+    ("key", "ours", "theirs"),
+    [
+        ("targets", long_sweep(21), long_sweep(22)),
+        ("calibration", calibrated(16e6), calibrated(17e6)),
+        ("warm-up", {"plan": Plan(warm_up=(1e-4, 60))}, {"plan": Plan(warm_up=(1e-4, 600))}),
+        ("zeroing", {"plan": Plan(zero=True)}, {"plan": Plan()}),
+        ("idle check", {"plan": Plan(idle_check=True)}, {"plan": Plan()}),
+        ("trial frequency", {"plan": Plan(trial_frequency=40)}, {"plan": Plan(trial_frequency=50)}),
+        *(
+            (key, *({"plan": Plan(series=(Series("", 0, **{field: value}),))} for value in values))
+            for key, field, values in [
+                ("opening pressure", "opening_pressure", (8e6, 9e6)),
+                ("instruction", "instruction", ("Fit the short hose.", "Fit the long hose.")),
+            ]
+        ),
+    ],
+)
+def test_no_setting_differs_unnoticed(batch, key, ours, theirs):
+    both = read_runs([batch[0], batch[0]], None)
+    for run, changes in zip(both.runs, (ours, theirs), strict=True):
+        findings = details_of(run).findings
+        findings.header = replace(findings.header, **changes)
+    assert list(differences(both)) == [key]
