@@ -19,8 +19,8 @@ test: $(VENV)/dev-installed
 
 # Set PULSESTAND_RP2_IMAGE to a MicroPython .uf2 file for a Pico, a Pico W or a Pico 2. The last needs Node.js.
 test-boards test-rp2040: $(VENV)/dev-installed
-	@test -z "$$PULSESTAND_RP2_IMAGE" || { chip=$$($(BIN)/python tests/emulator.py "$$PULSESTAND_RP2_IMAGE") && \
-		{ test $$chip != rp2350 || $(MAKE) --no-print-directory tests/chips/node_modules/installed; }; }
+	@test -z "$$PULSESTAND_RP2_IMAGE" || { chip=$$($(BIN)/python tests/support/emulator.py "$$PULSESTAND_RP2_IMAGE") && \
+		{ test $$chip != rp2350 || $(MAKE) --no-print-directory tests/support/chips/node_modules/installed; }; }
 	$(BIN)/python -m pytest tests/rp2040 --timeout 3600 $(ARGS)
 
 fuzz: $(VENV)/dev-installed
@@ -91,9 +91,9 @@ $(VENV)/dev-installed: $(VENV)/installed
 	$(PIP) --no-build-isolation -e ".[dev]"
 	touch $@
 
-tests/chips/node_modules/installed: tests/chips/package-lock.json
+tests/support/chips/node_modules/installed: tests/support/chips/package-lock.json
 	@npm --version >/dev/null || (echo "The Pico 2's emulator needs Node.js 18 or newer, with npm." && false)
-	cd tests/chips && npm ci --ignore-scripts --no-audit --no-fund
+	cd tests/support/chips && npm ci --ignore-scripts --no-audit --no-fund
 	touch $@
 
 # The stubs replace Python's standard library, so they stay out of the environment itself.

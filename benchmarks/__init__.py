@@ -3,4 +3,5 @@
 import sys
 from pathlib import Path
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))  # for the emulator and the reference solution
+# For the emulator and the reference solution.
+sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))

@@ -1,13 +1,12 @@
 """The docs show each scheme, drawn from the parts that it has today."""
 
-from pathlib import Path
-
 import pytest
 from matplotlib.figure import Figure
 
 from docs.diagrams.layout import Diagram
 from docs.diagrams.pictures import fingerprint, is_current
 from docs.diagrams.symbols import Pen
+from locations import ROOT
 from pulsesim.drive import SCHEMES, reference
 from pulsesim.parameters import changed
 from pulsesim.parts.kinds import FRAME, Link, Mass, Volume, check_valve
@@ -16,7 +15,7 @@ from pulsesim.parts.kinds import FRAME, Link, Mass, Volume, check_valve
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_docs_show_the_schemes_present_parts(scheme):
     assert is_current(scheme), "Run `make diagrams`."
-    assert f"(schemes/{scheme}.png)" in (Path(__file__).parents[1] / "docs/schemes.md").read_text("utf-8")
+    assert f"(schemes/{scheme}.png)" in (ROOT / "docs/schemes.md").read_text("utf-8")
 
 
 def test_another_part_or_dimension_outdates_a_picture():

@@ -1,10 +1,10 @@
 """Every link between the pages leads to a file, and to a heading in it."""
 
 import re
-from pathlib import Path
 from urllib.parse import unquote
 
-ROOT = Path(__file__).parent.parent
+from locations import ROOT
+
 PAGES = [ROOT / "README.md", ROOT / "hardware" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 

@@ -3,12 +3,12 @@
 import ast
 import graphlib
 import re
-from pathlib import Path
 
 import grimp
 import pytest
 
-ROOT = Path(__file__).parent.parent
+from locations import ROOT
+
 HOST = ROOT / "host" / "pulsestand"
 OF_NAMED_TUPLES = {"_replace", "_asdict", "_fields", "_make"}
 OF_NUMBA = {"_cache"}

@@ -12,7 +12,9 @@ from pathlib import Path
 
 import pytest
 
-PAGE = Path(__file__).parent.parent / "docs" / "tutorial.md"
+from locations import ROOT
+
+PAGE = ROOT / "docs" / "tutorial.md"
 STEP = re.compile(r"^```(\w*)\n(.*?)^```$|\*\*([\d.]+)\*\*", re.MULTILINE | re.DOTALL)
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 

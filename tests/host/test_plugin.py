@@ -2,14 +2,12 @@
 
 import dataclasses
 import re
-from pathlib import Path
 
 import pytest
 
+from locations import ROOT
 from pulsestand._stand import connecting
 from rig import Truth
-
-ROOT = Path(__file__).parent.parent.parent
 
 
 @pytest.fixture

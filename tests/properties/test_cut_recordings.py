@@ -1,9 +1,9 @@
 import os
-from pathlib import Path
 
 from hypothesis import settings
 
 import pulsestand
+from locations import FORMATS
 from pulsestand._storage.recording import layout
 from pulsestand._storage.recording.reader import Recording
 
@@ -11,7 +11,7 @@ STRIDE = 7 if settings().derandomize else 1  # `make fuzz` cuts at every byte
 
 
 def test_a_recording_cut_anywhere(tmp_path):
-    whole = (Path(__file__).parents[1] / "formats" / "recording-1.mcap").read_bytes()
+    whole = (FORMATS / "recording-1.mcap").read_bytes()
     path = tmp_path / "cut.mcap"
     path.write_bytes(whole)
     expected = list(Recording(path).messages())

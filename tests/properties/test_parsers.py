@@ -2,11 +2,11 @@
 
 import contextlib
 import math
-from pathlib import Path
 
 from hypothesis import given
 from hypothesis import strategies as st
 
+from locations import FORMATS
 from pulsesim.drive import Drive
 from pulsestand import InputError, load
 from pulsestand._basics import units
@@ -16,7 +16,6 @@ from pulsestand._inputs.plan import read_plan
 from pulsestand._storage.recording.reader import Recording
 from pulsestand._storage.recording.replay import replay
 
-FORMATS = Path(__file__).parent.parent / "formats"
 PIECES = [
     "1",
     "0",

@@ -1,13 +1,13 @@
 """The schemes pilot-outlet and pilot-inlet, against balances, static formulas and the thesis's description."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pulsestand
 from balances import assert_a_cycle_balances
+from locations import ROOT
 from pulsefw import protocol
 from pulsesim.circuit.network import P, V, X
 from pulsesim.drive import reference
@@ -56,7 +56,7 @@ def test_it_pulses_faster_with_more_flow_also_with_a_dimension_5_percent_off(dri
 
 @pytest.mark.parametrize("scheme", ["pilot-outlet", "pilot-inlet"])
 def test_the_large_example_pulses_from_20_to_100_litres(scheme):
-    file = Path(__file__).parents[2] / f"docs/examples/{scheme}-large.toml"
+    file = ROOT / f"docs/examples/{scheme}-large.toml"
     found = [pulsestand.simulate(flow, drive=file) for flow in (20, 60, 100)]
     assert {(each.regime, each.note) for each in found} == {("regular", "")}
     assert found[0].frequency < found[1].frequency < found[2].frequency

@@ -1,13 +1,13 @@
 """The schemes two-poppet and five-line: their balances, the thesis's static formulas, and what it says they do."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pulsestand
 from balances import assert_a_cycle_balances
+from locations import ROOT
 from pulsefw import protocol
 from pulsesim.circuit.network import P, V, X
 from pulsesim.drive import reference
@@ -20,7 +20,7 @@ from rig import Rig
 
 TWO, FIVE = reference("two-poppet"), reference("five-line")
 both = pytest.mark.parametrize("drive", [TWO, FIVE], ids=lambda drive: drive.generator.scheme)
-EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
+EXAMPLES = ROOT / "docs" / "examples"
 STEP = 2e-6
 
 

@@ -1,12 +1,12 @@
 """`pulsestand design bearing`."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import reynolds
+from locations import FORMATS
 from pulsestand import design
 from pulsestand._design.spindle.beam import bend
 from pulsestand._design.spindle.inputs import Shaft, Spindle
@@ -153,5 +153,5 @@ def test_a_check_can_fail(key, value, failing):
 
 
 def test_format_1():
-    found = design.bearing(Path(__file__).parents[2] / "formats" / "design-bearing-1.toml")
+    found = design.bearing(FORMATS / "design-bearing-1.toml")
     assert found.real.pocket_pressures == pytest.approx(design.bearing().real.pocket_pressures, rel=1e-5)

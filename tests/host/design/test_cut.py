@@ -9,13 +9,12 @@ import pytest
 from typer.testing import CliRunner
 
 import pulsestand
+from locations import FORMATS
 from pulsestand import design
 from pulsestand._cli import app
 from pulsestand._design.drive.inputs import DriveInput
 from pulsestand._design.sheet import sheet_of
 from pulsestand._inputs.descriptions import read_description
-
-FORMATS = Path(__file__).parents[2] / "formats"
 
 
 @pytest.fixture

@@ -8,13 +8,12 @@ import pytest
 from scipy.linalg import eigh
 
 import pulsestand
+from locations import FORMATS
 from pulsesim.stand_setup import LPM
 from pulsestand import design
 from pulsestand._design import springs
 from pulsestand._design.sheet import sheet_of
 from pulsestand._design.terms import PI, Term, sqrt
-
-FORMATS = Path(__file__).parents[2] / "formats"
 
 
 def terms(*values):

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from locations import FORMATS
 from pulsesim.drive import Drive, reference
 from pulsesim.parameters import changed
 from pulsesim.stand_setup import LPM
@@ -17,7 +18,6 @@ from pulsestand._design.drive.tolerances import Workshop, draws, failed, ranges
 from pulsestand._design.sheet import Sheet
 from pulsestand._inputs.descriptions import read_description
 
-FORMATS = Path(__file__).parents[2] / "formats"
 WANTED = ("min_frequency=20 Hz", "max_frequency=80 Hz", "stroke=0.5 mm", "opening_pressure=8 MPa")
 
 

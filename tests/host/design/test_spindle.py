@@ -10,6 +10,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from typer.testing import CliRunner
 
+from locations import FORMATS
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed
 from pulsesim.spindle import linear
@@ -25,7 +26,6 @@ from pulsestand._inputs.descriptions import read_description
 from spindlefw.controller import DEAD, WHEEL, WORM
 from spindlefw.pair import Pair
 
-FORMATS = Path(__file__).parents[2] / "formats"
 STEP = loads.step(50e3, 0)
 
 

@@ -12,6 +12,7 @@ import pytest
 from scipy.io import loadmat
 
 import pulsestand
+from locations import FORMATS
 from pulsestand._inputs.calibration import Calibration, SensorFit
 from pulsestand._inputs.plan import Plan, Series
 from pulsestand._inputs.steps import sweep_steps
@@ -19,8 +20,6 @@ from pulsestand._inputs.target import Target
 from pulsestand._report import read_runs
 from pulsestand._report.batch import differences
 from pulsestand._report.run import details_of
-
-FORMATS = Path(__file__).parents[2] / "formats"
 
 
 @pytest.fixture(scope="module")

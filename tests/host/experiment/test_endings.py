@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import pulsestand
+from locations import FORMATS
 from pulsestand._storage.recording.reader import Recording
 from pulsestand._storage.recording.replay import replay
 from rig import Truth
@@ -117,7 +118,7 @@ def test_a_full_disk_stops_the_run_and_keeps_what_fitted(spawn, served, tmp_path
 
 
 def test_a_damaged_chunk_costs_only_itself(tmp_path):
-    sample = Path(__file__).parents[2] / "formats" / "recording-1.mcap"
+    sample = FORMATS / "recording-1.mcap"
     data = bytearray(sample.read_bytes())
     data[len(data) * 2 // 3] ^= 0x10
     (tmp_path / "damaged.mcap").write_bytes(data)

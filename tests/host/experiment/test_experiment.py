@@ -8,6 +8,7 @@ import pytest
 from scipy.io import loadmat
 
 import pulsestand
+from locations import FORMATS
 from pulsesim.drive import Drive
 from pulsestand._experiment.operator import Operator
 from pulsestand._inputs.plan import read_plan
@@ -213,7 +214,7 @@ def test_analyze_takes_one_point_of_a_recording(cli, recording):
 
 
 def test_every_export_holds_the_recordings_values(cli, tmp_path):
-    sample = Path(__file__).parents[2] / "formats" / "recording-1.mcap"
+    sample = FORMATS / "recording-1.mcap"
     files = cli("export", sample, "--format", "csv,excel,mat,tdms,svg,pdf", "--out", "out", "--json").facts[
         "files"
     ]

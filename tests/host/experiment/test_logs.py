@@ -1,16 +1,14 @@
 """A log is judged from its start to its end, and can be resumed."""
 
 import shutil
-from pathlib import Path
 
 import pytest
 
 import pulsestand
+from locations import FORMATS
 from pulsestand import InputError, Operator, StandFault
 from pulsestand._stand.stand import station_of
 from rig import Truth
-
-FORMATS = Path(__file__).parents[2] / "formats"
 
 
 def logged(out, disturb, seconds, overrides=None, **setting):

@@ -1,10 +1,9 @@
 """A Pico with or without the 3.0 V reference, and a stand file that may say the other."""
 
-from pathlib import Path
-
 import pytest
 
 import pulsestand
+from locations import ROOT
 from pulsesim.parameters import changed
 from pulsesim.stand_setup import Setup
 from pulsestand._analysis.instruments import Instruments
@@ -12,7 +11,7 @@ from pulsestand._analysis.reference import suspect_reference
 from pulsestand._inputs.descriptions import Wishes
 from pulsestand._stand.link import trips
 
-OURS = Path(__file__).parents[3] / "hardware" / "stand.toml"
+OURS = ROOT / "hardware" / "stand.toml"
 FITTED = changed(Setup(), {"adc.reference": 3.0, "adc.reference_accuracy": 0.002})
 
 

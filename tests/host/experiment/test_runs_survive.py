@@ -14,6 +14,7 @@ import pytest
 import wakepy
 
 import pulsestand
+from locations import FORMATS
 from pulsesim.drive import Drive
 from pulsestand._cli import output
 from pulsestand._experiment.operator import Operator
@@ -28,7 +29,6 @@ from pulsestand._storage.recording.merged import open_recording
 from pulsestand._storage.recording.reader import Recording
 from pulsestand._storage.recording.replay import replay
 
-FORMATS = Path(__file__).parents[2] / "formats"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX terminals and limits")
 
 

@@ -2,12 +2,12 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import pulsestand
+from locations import FORMATS
 from pulsesim.drive import Drive
 from pulsestand import StandFault
 from pulsestand._inputs.plan import read_plan
@@ -17,7 +17,6 @@ from pulsestand._storage.recording.reader import Recording
 from pulsestand._storage.recording.writer import Recorder
 from rig import Truth
 
-FORMATS = Path(__file__).parents[2] / "formats"
 STICKY = {"rv.hysteresis": "6 %", "rv.dither": "0 %"}
 UP_AND_DOWN = [4, 6, 10, 9, 6, 4]
 STUDY = sweep_steps(*read_plan("study", Drive()))

@@ -15,6 +15,7 @@ from fmpy.validation import validate_fmu
 from typer.testing import CliRunner
 
 import pulsestand
+from locations import FORMATS
 from pulsesim import dynamics
 from pulsesim.drive import Drive
 from pulsesim.hydraulics import at_rest
@@ -27,7 +28,6 @@ from pulsestand._fmu.unit import Unit
 FLOW, FORCE, PRESSURE, DISPLACEMENT = range(4)
 HOSE = {"generator.model": "cavity", "line.length": "1.5 m", "oil.air": 0.002}
 SCHEMES = specs(Drive())["generator.scheme"].choices
-FORMATS = Path(__file__).parents[2] / "formats"
 
 with_a_relay = pytest.mark.skipif(
     fmpy.platform_tuple not in ("x86_64-linux", "x86_64-windows"),

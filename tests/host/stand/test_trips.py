@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import pulsestand
+from locations import FORMATS
 from pulsesim.parameters import changed
 from pulsesim.stand_setup import Setup
 from pulsestand._analysis.instruments import Instruments
@@ -16,7 +17,7 @@ from pulsestand._stand.link import trips
 from pulsestand._storage.recording.reader import Recording
 from pulsestand._storage.recording.replay import replay
 
-RECORDING = Path(__file__).parents[2] / "formats" / "recording-1.mcap"
+RECORDING = FORMATS / "recording-1.mcap"
 SWEEP = ("sweep", "--port", "sim", "--flow", 6, "--repeats", 2)
 
 

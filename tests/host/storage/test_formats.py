@@ -1,17 +1,14 @@
 """A small file of each released format. They must open whole for ever: add new ones, and change none."""
 
-from pathlib import Path
-
 import pytest
 
 import pulsestand
+from locations import FORMATS
 from pulsesim.drive import Drive
 from pulsestand._inputs.calibration import read_calibration
 from pulsestand._inputs.descriptions import Wishes
 from pulsestand._inputs.plan import read_plan
 from pulsestand._report.run import details_of
-
-FORMATS = Path(__file__).parents[2] / "formats"
 
 
 def test_recording_1(tmp_path):

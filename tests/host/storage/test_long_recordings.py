@@ -9,6 +9,7 @@ from nptdms import TdmsFile
 from scipy.io import loadmat
 
 import pulsestand
+from locations import FORMATS
 from pulsestand._basics.samples import CYCLE, RawBlock
 from pulsestand._report import export
 from pulsestand._storage.importers import limits, recording
@@ -16,7 +17,7 @@ from pulsestand._storage.recording.reader import Recording
 from pulsestand._storage.recording.replay import replay
 from pulsestand._storage.recording.writer import Recorder
 
-SAMPLE = Path(__file__).parents[2] / "formats" / "recording-1.mcap"
+SAMPLE = FORMATS / "recording-1.mcap"
 
 
 def write_recording(path, blocks, lost=()):

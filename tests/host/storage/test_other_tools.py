@@ -5,7 +5,6 @@ import tracemalloc
 import zipfile
 import zlib
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -18,6 +17,7 @@ from nptdms import TdmsFile
 from scipy.io import loadmat
 
 import pulsestand
+from locations import FORMATS
 from pulsestand._basics.samples import CYCLE, RawBlock
 from pulsestand._report.export import export_runs
 from pulsestand._storage.importers import recording as importer
@@ -31,7 +31,6 @@ from pulsestand._storage.recording.writer import Recorder
 # The names that replace these arguments are not in the oldest mcap that we allow.
 pytestmark = pytest.mark.filterwarnings("ignore:(start|end)_time is deprecated")
 
-FORMATS = Path(__file__).parents[2] / "formats"
 OLD, PLANNED, NEW = (FORMATS / f"recording-{name}.mcap" for name in ("1", "1-plan", "2"))
 NOTES = {
     "Верстат": "16К20",

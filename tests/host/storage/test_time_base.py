@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from locations import FORMATS
 from pulsestand import InputError, export, load
 from pulsestand._storage.importers.columns import Column, to_waveforms
 from pulsestand._storage.importers.reading import Reading
@@ -175,7 +176,7 @@ def test_a_bad_cell_in_an_early_row_is_not_the_header(read, time):
 
 @pytest.mark.parametrize("kind", ["csv", "excel"])
 def test_exported_text_is_read_back(tmp_path, kind):
-    recording = max((Path(__file__).parents[2] / "formats").glob("recording*.mcap"))
+    recording = max(FORMATS.glob("recording*.mcap"))
     points, samples = export(recording, format=kind, out=tmp_path, start=0.1, end=0.4)
     original, back = load(recording, start=0.1, end=0.4), load(samples)
     assert (back.rate, back.warnings) == (pytest.approx(original.rate), [])

@@ -10,10 +10,11 @@ from pathlib import Path
 
 import pytest
 
+from locations import FORMATS
 from pulsestand import InputError
 from pulsestand._storage.whole import whole_files, write_text
 
-SAMPLE = Path(__file__).parents[2] / "formats" / "recording-1.mcap"
+SAMPLE = FORMATS / "recording-1.mcap"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits")
 
 

@@ -2,8 +2,8 @@
 
 import json
 import subprocess
-from pathlib import Path
 
+from locations import ROOT
 from pulsefw import protocol
 from pulsesim import board_config
 from pulsesim.stand_setup import Setup
@@ -15,7 +15,7 @@ from pulsestand._stand.link import greeting
 from pulsestand._stand.link.link import Link
 from pulsestand._stand.link.port import PortLost
 
-_SCRIPT = Path(__file__).parent / "firmware" / "scripts" / "on_fake_line.py"
+_SCRIPT = ROOT / "tests" / "firmware" / "scripts" / "on_fake_line.py"
 _TURN = 0.005
 _BOOT_TIME = 0.5
 _GARBLED = b"\xf8\x03\x80\0"  # bytes at the wrong baud, at their worst: with a Ctrl-C
