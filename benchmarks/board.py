@@ -9,8 +9,9 @@ import numpy as np
 import emulator
 import pulsestand
 from pulsefw import protocol
-from pulsesim import board_config
-from pulsesim.lathe import RPM, Lathe
+from pulsesim.config import board_settings
+from pulsesim.config.lathe import Lathe
+from pulsesim.units import RPM
 from pulsestand._inputs.descriptions import Wishes
 from pulsestand._stand.flash import build, flash
 from pulsestand._stand.link.repl import Repl
@@ -172,7 +173,7 @@ def _heap(board: Any, stand: pulsestand.Stand) -> int:
 
 
 def _baselines(repl: Repl) -> tuple[float, float]:
-    source = (board_config.PACKAGE / "detector.py").read_text(encoding="utf-8")
+    source = (board_settings.PACKAGE / "detector.py").read_text(encoding="utf-8")
     for viper, plain in (
         ("@micropython.viper", ""),
         ("@micropython.native", ""),

@@ -71,10 +71,10 @@ def _timed(name: str, count: int, folder: str) -> tuple[float, float, object]:
 
 
 def measure() -> Iterator[Result]:
+    from pulsesim.cycle.steady_state import steady_cycle
     from pulsesim.drive import reference
     from pulsesim.parameters import changed
-    from pulsesim.stand_setup import LPM
-    from pulsesim.steady import steady_cycle
+    from pulsesim.units import LPM
 
     for model in _MODELS:  # no compiling is timed
         for air in (0.0, 0.01):

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive, reference
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import LPM
-from pulsesim.steady import steady_cycle
+from pulsesim.units import LPM
 from pulsestand import design
 from pulsestand._basics import cores
 from pulsestand._design.sheet import sheet_of

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 import pulsestand
+from pulsesim.config.scaling import displacement_scale, pressure_scale
+from pulsesim.config.stand import Setup
+from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive, reference
 from pulsesim.parameters import Value, changed, flatten, specs
-from pulsesim.plant import Plant
-from pulsesim.signals import displacement_scale, pressure_scale
-from pulsesim.stand_setup import LPM, Setup
-from pulsesim.steady import steady_cycle
+from pulsesim.plant.plant import Plant
+from pulsesim.units import LPM
 from pulsestand._basics.waveforms import Signal
 from pulsestand._fitting import observations
 from pulsestand._fitting.figures import Data

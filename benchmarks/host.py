@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pulsefw import protocol
+from pulsesim.config.scaling import displacement_scale, pressure_scale
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.signals import displacement_scale, pressure_scale
-from pulsesim.stand_setup import Setup
 from pulsestand._basics.samples import Acquisition
 from pulsestand._stand.link.stream import Stream
 from pulsestand._stand.link.wire import FrameDecoder

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import reference_solution
 import stiff_solution
+from pulsesim.config.stand import Setup
+from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive, reference
-from pulsesim.hydraulics import at_rest
-from pulsesim.plant import Plant
-from pulsesim.stand_setup import LPM, Setup
-from pulsesim.steady import steady_cycle
+from pulsesim.plant.plant import Plant
+from pulsesim.solvers.factory import at_rest
+from pulsesim.units import LPM
 
 from .results import Result, cpu_time
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import SCHEMES, THESIS_SCHEMES, Drive, reference
 from pulsesim.parameters import ParameterError, Value, changed
-from pulsesim.stand_setup import LPM
-from pulsesim.steady import steady_cycle
+from pulsesim.units import LPM
 
 from .results import Result
 

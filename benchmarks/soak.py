@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import pulsestand
 from pulsesim.parameters import changed
-from pulsesim.plant import PlantBlock
+from pulsesim.plant.plant import PlantBlock
 from pulsestand._report import details_of
 from pulsestand._stand.stand import station_of
 from pulsestand._stand.station import Station

@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.drive import reference
-from pulsesim.dynamics import OPENED_AT, POSITION_MAX, POSITION_MIN, Floats
-from pulsesim.hydraulics import at_rest
-from pulsesim.stand_setup import LPM
+from pulsesim.solvers.factory import at_rest
+from pulsesim.solvers.trace import OPENED_AT, POSITION_MAX, POSITION_MIN
+from pulsesim.units import LPM
 
 from .results import Result, cpu_time
 

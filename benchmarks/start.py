@@ -14,9 +14,9 @@ _EVERY_MODEL = """
 import numpy as np
 from pulsesim.drive import reference
 from pulsesim.parameters import changed
-from pulsesim.plant import Plant
+from pulsesim.plant.plant import Plant
 from pulsesim.spindle import loop, machine, plant
-from pulsesim.stand_setup import Setup
+from pulsesim.config.stand import Setup
 
 thesis = reference("poppet", "thesis")
 for drive in (thesis, changed(thesis, {"oil.air": 0.01}), reference("poppet", "cavity")):

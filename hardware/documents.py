@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pulsesim.stand_setup import Setup
-from pulsesim.wiring import CHIPS
+from pulsesim.config.chips import CHIPS
+from pulsesim.config.stand import Setup
 from pulsestand import InputError
 from pulsestand._inputs.descriptions import Wishes
 

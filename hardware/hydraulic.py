@@ -1,7 +1,8 @@
 """The stand's hydraulic diagram."""
 
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.units import LPM
 
 from .canvas import BLUE, Canvas
 

@@ -1,7 +1,7 @@
 """The parts list, as Markdown."""
 
-from pulsesim.signals import displacement_scale, pressure_scale
-from pulsesim.stand_setup import LPM
+from pulsesim.config.scaling import displacement_scale, pressure_scale
+from pulsesim.units import LPM
 
 from .circuit import COIL, SENSOR_SUPPLY, Circuit, Part
 from .circuit.catalogue import nearest_e96

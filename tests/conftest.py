@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from pulsesim import board_config
+from pulsesim.config import board_settings
 from pulsesim.virtual.firmware_process import micropython_command
 
 pytest_plugins = ["pytester"]
@@ -60,7 +60,7 @@ def micropython():
     scripts = Path(__file__).parent / "firmware" / "scripts"
 
     def run(script, *arguments):
-        paths = (scripts / script, board_config.PACKAGE.parent)
+        paths = (scripts / script, board_settings.PACKAGE.parent)
         command = [*micropython_command(), "-X", "heapsize=16M", *paths, *map(str, arguments)]
         result = subprocess.run(command, capture_output=True, text=True, timeout=60)
         assert result.returncode == 0, result.stdout + result.stderr

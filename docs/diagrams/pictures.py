@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
-from pulsesim.circuit.network import P, X
+from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive, reference
-from pulsesim.hydraulics import Cavity
 from pulsesim.parts.kinds import Mass, Part
-from pulsesim.stand_setup import LPM
-from pulsesim.steady import steady_cycle
+from pulsesim.solvers.cavity.model import Cavity
+from pulsesim.solvers.cavity.network import P, X
+from pulsesim.units import LPM
 
 from .layout import COLORS, Diagram
 from .symbols import Pen

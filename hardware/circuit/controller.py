@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from pulsesim.config.chips import CHIPS, wiring_for
+from pulsesim.config.stand import Setup
 from pulsesim.parameters import ParameterError
-from pulsesim.stand_setup import Setup
-from pulsesim.wiring import CHIPS, wiring_for
 
 from . import blocks
 from .catalogue import (

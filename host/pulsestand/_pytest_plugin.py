@@ -8,8 +8,8 @@ import pytest
 from ._basics.errors import PulsestandError
 
 if TYPE_CHECKING:
-    from pulsesim.faults import Injector
-    from pulsesim.plant import Plant, PlantBlock
+    from pulsesim.plant.plant import Plant, PlantBlock
+    from pulsesim.virtual.faults import Injector
 
     from ._stand.stand import Stand
 

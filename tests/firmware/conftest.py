@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from pulsesim import board_config
+from pulsesim.config import board_settings
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.plant import Plant
-from pulsesim.stand_setup import Setup
+from pulsesim.plant.plant import Plant
 
 
 @pytest.fixture(scope="session")
@@ -15,5 +15,5 @@ def replay_files(tmp_path_factory):
     counts = np.concatenate([plant.step(duty, 10_000, 1e4).counts for duty in (0.5, 0.5, 0.3, 0.7, 0.7, 0.7)])
     counts[55_000:, 0] = 0
     (folder / "samples").write_bytes(counts.tobytes())
-    (folder / "stand.json").write_text(board_config.stand_json(Setup(), {"board": "virtual"}))
+    (folder / "stand.json").write_text(board_settings.stand_json(Setup(), {"board": "virtual"}))
     return folder / "stand.json", folder / "samples"

@@ -8,10 +8,10 @@ import pytest
 
 import timed_copy
 from pulsefw import protocol, selftest
-from pulsesim import board_config
+from pulsesim.config import board_settings
+from pulsesim.config.chips import wiring_for
+from pulsesim.config.stand import Setup
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import Setup
-from pulsesim.wiring import wiring_for
 from pulsestand._stand.flash import build
 from pulsestand._stand.link import wire
 from pulsestand._stand.link.stream import Stream
@@ -25,7 +25,7 @@ def run(micropython, tmp_path):
     def run(chip, scenario, rate=1000, *copy, **keys):
         setup = changed(Setup(), {key.replace("__", "."): value for key, value in keys.items()})
         wiring = wiring_for(chip, setup)[1]
-        (tmp_path / "stand.json").write_text(board_config.stand_json(setup, wiring))
+        (tmp_path / "stand.json").write_text(board_settings.stand_json(setup, wiring))
         seen = SimpleNamespace(
             **micropython("on_fake_chip.py", tmp_path / "stand.json", scenario, rate, *copy)
         )

@@ -4,17 +4,17 @@ import json
 
 import pytest
 
-from pulsesim import board_config
+from pulsesim.config import board_settings
+from pulsesim.config.chips import CHIPS, wiring_for
+from pulsesim.config.stand import Setup
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import Setup
-from pulsesim.wiring import CHIPS, wiring_for
 from pulsestand import InputError
 from pulsestand._stand.flash import build, kept
 from pulsestand._stand.link import faults
 
 SETUP = changed(Setup(), {"rv.polarity": "inverted", "board.rv_pin": "13", "limits.pressure": 11e6})
 WIRING = {"inverted": True, **wiring_for("esp32", SETUP)[1]}
-SOUND = board_config.stand_json(SETUP, WIRING).encode()
+SOUND = board_settings.stand_json(SETUP, WIRING).encode()
 RELEASED = json.dumps({key: value for key, value in json.loads(SOUND).items() if key != "crc"}).encode()
 BOOT = build.boot_script(WIRING).encode()
 
@@ -38,7 +38,7 @@ ALL_DAMAGES = DAMAGES | ONLY_THE_CRC_SHOWS
 def boot(micropython, tmp_path):
     def boot(script, stand, chip, pin, resistor):
         (tmp_path / "boot.py").write_bytes(script)
-        (tmp_path / "main.py").write_bytes((board_config.START_FOLDER / "main.py").read_bytes())
+        (tmp_path / "main.py").write_bytes((board_settings.START_FOLDER / "main.py").read_bytes())
         if stand is not None:
             (tmp_path / "stand.json").write_bytes(stand)
         return micropython("damaged_boot.py", tmp_path, chip, pin, resistor)
@@ -56,7 +56,7 @@ def test_rv_is_taken_at_its_flashed_level_and_the_host_hears_why(boot, damage):
 @pytest.mark.parametrize("resistor", [0, 1])
 @pytest.mark.parametrize("chip", CHIPS)
 def test_a_boot_py_that_was_copied_by_hand_holds_the_usual_pin_at_its_resistors_level(boot, chip, resistor):
-    script = (board_config.START_FOLDER / "boot.py").read_bytes()
+    script = (board_settings.START_FOLDER / "boot.py").read_bytes()
     assert boot(script, b"{", chip, CHIPS[chip].usual["rv"], resistor)["rv"] == ["out", resistor]
 
 

@@ -5,8 +5,9 @@ import pytest
 
 from pulsefw import protocol
 from pulsefw.detector import Detector
-from pulsesim.signals import displacement_scale, pressure_scale
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.config.scaling import displacement_scale, pressure_scale
+from pulsesim.config.stand import Setup
+from pulsesim.units import LPM
 from rig import Rig
 
 # A stiffer preload and a larger pump take the drive to 150 Hz.

@@ -4,9 +4,9 @@ import pytest
 
 import small_ints
 from pulsefw import faults, protocol
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.plant import Plant
-from pulsesim.stand_setup import Setup
+from pulsesim.plant.plant import Plant
 from pulsestand._stand.link import wire
 from pulsestand._stand.link.faults import CODES
 

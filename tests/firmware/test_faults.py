@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pulsefw import protocol
-from pulsesim.faults import Injector
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
+from pulsesim.virtual.faults import Injector
 from reactions import EXPECTED, react
 from rig import Rig
 

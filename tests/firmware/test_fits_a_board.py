@@ -8,11 +8,11 @@ import pytest
 import small_ints
 from following import lathe
 from pulsefw import protocol, settings
-from pulsesim import board_config
+from pulsesim.config import board_settings
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed
-from pulsesim.plant import Plant
-from pulsesim.stand_setup import Setup
+from pulsesim.plant.plant import Plant
 from pulsestand._stand.link import wire
 
 
@@ -85,7 +85,7 @@ def test_such_an_integer_would_have_been_caught():
 
 @pytest.mark.parametrize("architecture", ["armv6m", "xtensawin"])
 def test_everything_compiles(architecture, tmp_path):
-    sources = sorted(board_config.START_FOLDER.rglob("*.py"))
+    sources = sorted(board_settings.START_FOLDER.rglob("*.py"))
     assert {"boot.py", "main.py", "detector.py"} <= {source.name for source in sources}
     for source in sources:
         if source.name == "rp2_thumb.py" and architecture != "armv6m":

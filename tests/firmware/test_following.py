@@ -7,8 +7,8 @@ import pulsestand
 from following import errors, following, lathe
 from pulsefw import protocol
 from pulsesim.drive import reference
-from pulsesim.faults import Injector
 from pulsesim.parameters import flatten
+from pulsesim.virtual.faults import Injector
 from pulsestand._stand.stand import station_of
 from rig import Rig, Truth, roughly_known
 

@@ -4,10 +4,11 @@ import pytest
 
 import pulsestand
 from pulsefw import protocol
-from pulsesim.faults import Injector
+from pulsesim.config.stand import Setup
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import LPM, Setup
-from pulsesim.supply import Supply
+from pulsesim.plant.supply import Supply
+from pulsesim.units import LPM
+from pulsesim.virtual.faults import Injector
 from pulsestand._stand.link.faults import CODES
 from pulsestand._stand.stand import station_of
 from reactions import EXPECTED

@@ -6,9 +6,9 @@ import pytest
 from following import errors, following, lathe
 from pulsefw import protocol
 from pulsesim.drive import reference
-from pulsesim.faults import Injector
 from pulsesim.parameters import flatten
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
+from pulsesim.virtual.faults import Injector
 from rig import Rig, roughly_known
 from tuning import settling_time
 

@@ -3,8 +3,8 @@
 import pytest
 
 from pulsefw import protocol
-from pulsesim.converters import ERRORS
-from pulsesim.faults import Injector
+from pulsesim.config.adc_errors import ERRORS
+from pulsesim.virtual.faults import Injector
 from pulsestand._stand.link.faults import CODES
 from rig import Rig
 

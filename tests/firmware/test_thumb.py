@@ -8,7 +8,7 @@ import pytest
 from rp2040py.simulator import Simulator
 
 from pulsefw import channel, crc, detector, packing
-from pulsesim import board_config
+from pulsesim.config import board_settings
 from pulsestand._stand.flash import build
 
 RAM, RETURN = 0x20000000, 0x20000FF0
@@ -17,7 +17,7 @@ ENTRY = b"\xf2\xb5"  # push {r1, r4-r7, lr}
 
 @pytest.fixture(scope="module")
 def thumb():
-    source = (board_config.PACKAGE / "rp2_thumb.py").read_text(encoding="utf-8")
+    source = (board_settings.PACKAGE / "rp2_thumb.py").read_text(encoding="utf-8")
     codes = build.compile_for("armv6m", source, "rp2_thumb.py").split(ENTRY)[1:]
     codes = dict(zip(re.findall(r"(?m)^def (\w+)", source), codes, strict=True))
     chip = Simulator().rp2040

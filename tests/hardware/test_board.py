@@ -7,8 +7,8 @@ import pytest
 
 from hardware.circuit import COIL, GROUND, HIGHEST_SUPPLY, POWER_GROUND, Circuit
 from hardware.documents import FOLDER, read_setup
+from pulsesim.config.chips import wiring_for
 from pulsesim.parameters import changed
-from pulsesim.wiring import wiring_for
 from tests.hardware.board_file import BoardFile
 
 # From the Pico's data sheet, not from the circuit: pin 1 to pin 40.

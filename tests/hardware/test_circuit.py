@@ -18,8 +18,8 @@ from hardware.circuit import (
 )
 from hardware.documents import BOARDS, STAND_FILE, read_setup
 from hardware.spice import simulate
+from pulsesim.config.chips import CHIPS
 from pulsesim.parameters import ParameterError
-from pulsesim.wiring import CHIPS
 from pulsestand._inputs.descriptions import Wishes
 
 spice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")

@@ -3,8 +3,8 @@ import sys
 import pytest
 
 import pulsestand
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.stand_setup import Setup
 from pulsesim.virtual.server import Server
 from pulsesim.virtual.stand import VirtualStand
 from pulsesim.virtual.transports import Listener, Terminal

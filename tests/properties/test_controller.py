@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from pulsefw import protocol
 from pulsefw.app import App
 from pulsefw.boards.board import Board
-from pulsesim import board_config
-from pulsesim.stand_setup import Setup
+from pulsesim.config import board_settings
+from pulsesim.config.stand import Setup
 from pulsestand._stand.link import wire
 
-STAND = json.loads(board_config.stand_json(Setup(), {"board": "virtual"}))
+STAND = json.loads(board_settings.stand_json(Setup(), {"board": "virtual"}))
 
 
 class Bench(Board):

@@ -6,7 +6,8 @@ import pytest
 import pulsestand
 from following import errors
 from pulsefw import protocol
-from pulsesim.lathe import RPM, Lathe
+from pulsesim.config.lathe import Lathe
+from pulsesim.units import RPM
 from pulsestand._inputs.descriptions import Wishes
 from pulsestand._stand.flash import build, flash
 from pulsestand._stand.link import greeting

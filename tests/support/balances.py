@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.integrate import trapezoid
 
-from pulsesim.circuit.network import P, V, X, slots
-from pulsesim.hydraulics import at_rest
+from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.parts.kinds import TANK, Face, Link, Mass, Orifice, Spring, Volume
-from pulsesim.steady import steady_cycle
+from pulsesim.solvers.cavity.network import P, V, X, slots
+from pulsesim.solvers.factory import at_rest
 
 FINE = 1e-7
 

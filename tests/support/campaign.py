@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsefw import protocol
-from pulsesim import board_config, faults
+from pulsesim.config import board_settings
+from pulsesim.config.scaling import displacement_scale, pressure_scale
+from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import SCHEMES, THESIS_SCHEMES, reference
 from pulsesim.parameters import changed, flatten
-from pulsesim.signals import displacement_scale, pressure_scale
-from pulsesim.stand_setup import LPM
-from pulsesim.steady import steady_cycle
-from pulsesim.supply import Supply
+from pulsesim.plant.supply import Supply
+from pulsesim.units import LPM
+from pulsesim.virtual import faults
 from pulsestand._stand.link.faults import CODES
 from reactions import EXPECTED
 from rig import Rig
@@ -267,7 +268,7 @@ def _judge(run, since):
         if run.pump_dropped_at == math.inf:  # it stuck open, so there must be no pressure after any cut
             return {"valve-stuck-open"}, 0.0 if stalled() <= LONGEST["valve-stuck-open"] + 1e-6 else math.inf
         before = time < run.pump_dropped_at
-        cut = time[before & (current > 0)][-1] + board_config.stop_time(setup)
+        cut = time[before & (current > 0)][-1] + board_settings.stop_time(setup)
         shown = time[before & (time > cut) & (pressure > 1.25e6 - min(misread, 0))]
         return {name}, run.pump_dropped_at - shown[0] if len(shown) else 0.0
     if name == "pressure-frozen":

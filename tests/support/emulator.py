@@ -9,13 +9,13 @@ from chips import POINTS, STEP
 from chips.rp2040 import Rp2040
 from chips.rp2350 import Rp2350
 from pulsefw.protocol import TICKS
+from pulsesim.config.chips import wiring_for
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed
-from pulsesim.plant import Plant
-from pulsesim.stand_setup import Setup
-from pulsesim.time_out import TimeOut
+from pulsesim.plant.plant import Plant
+from pulsesim.plant.watchdog import TimeOut
 from pulsesim.virtual.transports import Terminal
-from pulsesim.wiring import wiring_for
 
 NO_IMAGE = "PULSESTAND_RP2_IMAGE does not name a MicroPython .uf2 file for a Pico, a Pico W or a Pico 2"
 

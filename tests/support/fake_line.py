@@ -5,10 +5,10 @@ import subprocess
 
 from locations import ROOT
 from pulsefw import protocol
-from pulsesim import board_config
-from pulsesim.stand_setup import Setup
+from pulsesim.config import board_settings
+from pulsesim.config.chips import wiring_for
+from pulsesim.config.stand import Setup
 from pulsesim.virtual.firmware_process import micropython_command
-from pulsesim.wiring import wiring_for
 from pulsestand._analysis.instruments import Instruments
 from pulsestand._stand import connecting
 from pulsestand._stand.link import greeting
@@ -27,8 +27,10 @@ class FakeLine:
     name = "the fake line"
 
     def __init__(self, folder, *copy):
-        self._arguments = [board_config.PACKAGE.parent, folder / "stand.json"], copy
-        (folder / "stand.json").write_text(board_config.stand_json(Setup(), wiring_for("esp32", Setup())[1]))
+        self._arguments = [board_settings.PACKAGE.parent, folder / "stand.json"], copy
+        (folder / "stand.json").write_text(
+            board_settings.stand_json(Setup(), wiring_for("esp32", Setup())[1])
+        )
         self.baud, self.now, self.pulse_rate, self.crash = protocol.USUAL_BAUD, 0.0, 0, False
         self.refused_above = float("inf")  # by the port's driver
         self.spoil = lambda data, baud, to_board: data  # what the bridge and the cable do

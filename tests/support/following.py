@@ -3,7 +3,7 @@
 import numpy as np
 
 from pulsefw import protocol
-from pulsesim.lathe import RPM
+from pulsesim.units import RPM
 from rig import Rig
 
 

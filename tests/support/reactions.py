@@ -1,9 +1,9 @@
 """How long after the evidence of a fault the modelled RV loses its current."""
 
 from pulsefw import protocol
-from pulsesim.faults import Injector
-from pulsesim.signals import displacement_scale, pressure_scale
-from pulsesim.stand_setup import Setup
+from pulsesim.config.scaling import displacement_scale, pressure_scale
+from pulsesim.config.stand import Setup
+from pulsesim.virtual.faults import Injector
 from pulsestand._stand.link.faults import CODES
 from rig import Rig
 

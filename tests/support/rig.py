@@ -3,10 +3,10 @@
 import numpy as np
 
 from pulsefw import protocol
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed, flatten, specs
-from pulsesim.rough import roughened
-from pulsesim.stand_setup import Setup
+from pulsesim.plant.randomized import roughened
 from pulsesim.virtual.stand import VirtualStand
 from pulsestand._inputs.descriptions import display
 from pulsestand._stand.link import wire

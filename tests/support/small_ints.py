@@ -11,7 +11,7 @@ import json
 import sys
 from contextlib import contextmanager
 
-from pulsesim import board_config
+from pulsesim.config import board_settings
 
 _NAME = "checked_pulsefw"
 _LIMIT = 1 << 30
@@ -57,7 +57,7 @@ class Firmware:
     def find_spec(self, name, path, target=None):
         if name.split(".")[0] != _NAME:
             return None
-        place = board_config.PACKAGE.joinpath(*name.split(".")[1:])
+        place = board_settings.PACKAGE.joinpath(*name.split(".")[1:])
         file = place / "__init__.py" if place.is_dir() else place.with_suffix(".py")
         return importlib.machinery.ModuleSpec(name, self, loader_state=file, is_package=place.is_dir())
 
@@ -122,7 +122,7 @@ def wired_to(plant, firmware):
         stop_sampling = enable_pump = beat = arm_watchdog = feed_watchdog = lambda *_: None
 
     board = Board()
-    stand = json.loads(board_config.stand_json(plant.true_setup, {"board": "virtual"}))
+    stand = json.loads(board_settings.stand_json(plant.true_setup, {"board": "virtual"}))
     app = firmware.module("app").App(board, stand)
 
     def step(commands):

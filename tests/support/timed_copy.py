@@ -5,7 +5,7 @@ MicroPython looks for scheduled callbacks at the jumps of bytecode, and never in
 
 import ast
 
-from pulsesim import board_config
+from pulsesim.config import board_settings
 
 # Cycles for a statement. The ESP32's are not known: these are twice a rough figure for the emulated RP2040.
 _CYCLES = {"micropython.viper": 40, "micropython.native": 1500, "bytecode": 2200}
@@ -36,8 +36,8 @@ class _Timing(ast.NodeTransformer):
 
 
 def write(folder, source_of):
-    for path in board_config.PACKAGE.rglob("*.py"):
-        copy = folder / path.relative_to(board_config.PACKAGE.parent)
+    for path in board_settings.PACKAGE.rglob("*.py"):
+        copy = folder / path.relative_to(board_settings.PACKAGE.parent)
         copy.parent.mkdir(parents=True, exist_ok=True)
         timed = ast.unparse(_Timing().visit(ast.parse(source_of(path))))
         copy.write_text(f"from fake_chips import spend\n{timed}", encoding="utf-8")

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from pulsesim.cycle.steady_state import SteadyCycle, main_stage_is_idle, other_frequencies, steady_cycle
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, changed, flatten, specs
-from pulsesim.steady import SteadyCycle, main_stage_is_idle, other_frequencies, steady_cycle
 
 from .._inputs.descriptions import display
 

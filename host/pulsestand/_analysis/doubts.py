@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._basics.samples import Floats
+from pulsesim.arrays import Floats
+
 from .._basics.waveforms import Signal
 from . import dsp
 from .fundamental import Found

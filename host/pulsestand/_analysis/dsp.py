@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.special import lambertw
 
-from .._basics.samples import Floats
+from pulsesim.arrays import Floats
+
 from .._basics.waveforms import Signal
 
 Places = NDArray[np.intp]

@@ -8,8 +8,8 @@ import numpy as np
 
 from pulsefw import protocol
 from pulsefw.detector import Detector
-from pulsesim.signals import pressure_scale
-from pulsesim.stand_setup import Setup
+from pulsesim.config.scaling import pressure_scale
+from pulsesim.config.stand import Setup
 
 from .._basics import units
 from .._basics.errors import InputError

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from .drift import COIL, lost_shares
 from .estimate import Estimate

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pulsesim.units import RPM
+
 from .._basics.samples import RawBlock
 from .cycles import Window
 from .estimate import Estimate, estimate
 from .instruments import Instruments
-from .rotation import RPM, Rotation
+from .rotation import Rotation
 
 TOLERANCE = 0.005  # of the cycles in a turn
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics.samples import Floats
+from pulsesim.arrays import Floats
+
 from .._basics.waveforms import Signal
 from . import dsp
 from .period import counted, divided, means, repeat, vertex

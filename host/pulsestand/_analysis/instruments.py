@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pulsesim.converters import VIRTUAL, Errors, errors_of, sound_counts
-from pulsesim.signals import FULL_COUNT, Scale, displacement_scale, pressure_scale, third_scale
-from pulsesim.stand_setup import Setup
-from pulsesim.supply_setup import curve_points
+from pulsesim.config.adc_errors import VIRTUAL, Errors, errors_of, sound_counts
+from pulsesim.config.scaling import FULL_COUNT, Scale, displacement_scale, pressure_scale, third_scale
+from pulsesim.config.stand import Setup
+from pulsesim.config.supply import curve_points
 
 from .._inputs.calibration import Calibration, SensorFit
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._basics.samples import Floats, Trace
+from pulsesim.arrays import Floats
+
+from .._basics.samples import Trace
 from .._basics.waveforms import Signal
 from .cycles import Cycle
 from .estimate import Estimate

@@ -6,7 +6,8 @@ period is the shortest lag at which the signal nearly repeats itself, by de Chev
 
 import numpy as np
 
-from .._basics.samples import Floats
+from pulsesim.arrays import Floats
+
 from .._basics.waveforms import Signal
 from . import dsp
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsefw import protocol
-from pulsesim.signals import time_constants
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.config.scaling import time_constants
+from pulsesim.config.stand import Setup
+from pulsesim.units import LPM
 
 from .._basics.outliers import MOST_OUTLIERS, measurements_needed, screen
 from .._basics.samples import Acquisition, RawBlock, Trace, trace_of

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pulsesim.config.scaling import time_constants
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError
-from pulsesim.signals import time_constants
-from pulsesim.stand_setup import Setup
 
 from .._basics.samples import Trace
 from .shape import Shape, cycle_shape
@@ -33,9 +33,9 @@ class Prediction:
 
 def predict(drive: Drive, setup: Setup, flow: float, rate: float, hurried: bool = False) -> Prediction:
     """`hurried` is for searches: it gives up sooner on a drive that does not settle."""
-    from pulsesim.sensors import Lag  # numba is slow to import, and a file's report may not need it
-    from pulsesim.steady import steady_cycle
-    from pulsesim.surface import CutTooSlow
+    from pulsesim.cycle.cut_settling import CutTooSlow
+    from pulsesim.cycle.steady_state import steady_cycle
+    from pulsesim.plant.sensors import Lag  # numba is slow to import, and a file's report may not need it
 
     try:
         cycle = steady_cycle(drive, flow, hurried=hurried, keep_waveform=True)

@@ -9,8 +9,8 @@ sensor gives.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pulsesim.converters import ERRORS, takes_reference
-from pulsesim.signals import FULL_COUNT
+from pulsesim.config.adc_errors import ERRORS, takes_reference
+from pulsesim.config.scaling import FULL_COUNT
 
 from .instruments import Instruments
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pulsesim.stand_setup import Setup
+from pulsesim.arrays import Floats
+from pulsesim.config.stand import Setup
 
-from .._basics.samples import Floats, Turn
+from .._basics.samples import Turn
 from .cycles import Window
 
-RPM = 2 * math.pi / 60  # rad/s
 FEWEST_MARKS = 4  # in a point, so that it holds whole turns to compare
 
 _BRIDGED = 1.5  # turns without a record, over which the speed is taken to stay as it was

@@ -3,7 +3,7 @@
 from collections import deque
 
 from pulsefw import protocol
-from pulsesim.stand_setup import Setup
+from pulsesim.config.stand import Setup
 
 from .._basics.samples import RawBlock, Turn
 from .._inputs.target import Target

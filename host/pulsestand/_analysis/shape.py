@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import next_fast_len
 
-from .._basics.samples import Floats, Trace
+from pulsesim.arrays import Floats
+
+from .._basics.samples import Trace
 
 PHASES = ("rise", "hold", "fall", "dwell", "rest", "out", "back")
 

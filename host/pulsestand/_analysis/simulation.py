@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pulsesim.blow import Blow, blow_of
-from pulsesim.cut import ChipFigures
+from pulsesim.arrays import Floats
+from pulsesim.cycle.hammer_blow import Blow, blow_of
+from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
 from pulsesim.drive import Drive
-from pulsesim.dynamics import Floats
 from pulsesim.parameters import ParameterError, Value
-from pulsesim.steady import SteadyCycle, steady_cycle
+from pulsesim.solvers.cutting_load import ChipFigures
 
 from .._basics.errors import InputError
 from .._basics.shown import Shown, presenter

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import percentile_filter
 
-from .._basics.samples import Floats
+from pulsesim.arrays import Floats
 
 MOST_MISSED = 3  # pulses in a row; more are a pause
 

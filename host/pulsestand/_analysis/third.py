@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pulsesim.converters import errors_of, sound_counts
+from pulsesim.arrays import Floats
+from pulsesim.config.adc_errors import errors_of, sound_counts
+from pulsesim.config.aux_sensor import ThirdSensor
+from pulsesim.config.scaling import third_scale
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import specs
-from pulsesim.signals import third_scale
-from pulsesim.stand_setup import Setup
-from pulsesim.third_setup import ThirdSensor
 
-from .._basics.samples import Floats, RawBlock
+from .._basics.samples import RawBlock
 from .estimate import Estimate, estimate
 from .instruments import Instruments
 

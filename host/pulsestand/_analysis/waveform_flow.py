@@ -15,7 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from .._basics.samples import Floats, Trace
+from pulsesim.arrays import Floats
+
+from .._basics.samples import Trace
 
 _MOST_CYCLES = 300
 _POINTS = 400

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.special import stdtrit
 
-from .samples import Floats
+from pulsesim.arrays import Floats
 
 MOST_OUTLIERS = 2
 

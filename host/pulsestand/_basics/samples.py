@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pulsesim.signals import Scale
-
-Floats = NDArray[np.float64]
+from pulsesim.arrays import Floats
+from pulsesim.config.scaling import Scale
 
 # `pulsefw.protocol.CYCLE`. The edge is in ticks from the sample before the block.
 CYCLE = np.dtype(

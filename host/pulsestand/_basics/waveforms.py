@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from pulsesim.arrays import Floats
+
 from .errors import InputError, quoted
-from .samples import Floats
 from .units import convertible, is_unit, size
 
 Signal = NDArray[np.floating]

@@ -8,8 +8,8 @@ from pathlib import Path
 import typer
 
 import pulsestand
-from pulsestand import InputError, Operator, Run, Stand, StandFault
 
+from .. import InputError, Operator, Run, Stand, StandFault
 from .._basics import units
 from .._inputs.injection import parse_faults
 from . import options, output, signals

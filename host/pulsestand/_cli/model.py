@@ -11,8 +11,8 @@ import pulsestand
 from . import options, output
 
 if TYPE_CHECKING:
-    from pulsesim.blow import Blow
-    from pulsesim.cut import ChipFigures
+    from pulsesim.cycle.hammer_blow import Blow
+    from pulsesim.solvers.cutting_load import ChipFigures
 
 
 def simulate(
@@ -31,7 +31,7 @@ def simulate(
     as_json: options.Json = False,
 ) -> None:
     """Compute the drive's steady cycle at one flow."""
-    from pulsesim.stand_setup import LPM
+    from pulsesim.units import LPM
 
     with output.reporting_errors(as_json):
         if flow is None and not fmu:

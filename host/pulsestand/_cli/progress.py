@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import rich.progress
 from rich.console import Console
 
-from pulsestand import Progress, Run
-
+from .. import Progress, Run
 from . import output
 from .signals import Interruption, ending_at_once
 from .terminal import AtTerminal

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from pulsestand import Run
-
+from .. import Run
 from .._inputs.steps import Log
 from .._report.batch import differences
 from .._report.run import details_of, run_facts, verdict_of

@@ -26,7 +26,7 @@ def sim(
     fault: options.Fault = None,
 ) -> None:
     """Serve a virtual stand until Ctrl-C. The first line printed is the value for --port."""
-    from pulsesim.faults import Injector
+    from pulsesim.virtual.faults import Injector
     from pulsesim.virtual.server import Server
     from pulsesim.virtual.transports import Listener, Terminal
 

@@ -2,8 +2,7 @@
 
 import sys
 
-from pulsestand import InputError, Operator
-
+from .. import InputError, Operator
 from .._basics import aborts
 from . import output, signals
 

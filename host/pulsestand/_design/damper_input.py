@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pulsesim.parameters import ParameterError, count, quantity
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, Spec, changed, specs
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from .._basics import cores, units
 from .._basics.errors import InputError
-from .._basics.samples import Floats
 from .._inputs.descriptions import Overrides, Wishes, drive_values
 from .._inputs.target import HIGHEST_FLOW
 from .._inputs.toml import FilePath, unknown_key

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pulsesim.arrays import Floats
+
 from .._analysis.bad_samples import filled
 from .._analysis.file_analysis import screen_channel
 from .._basics import units
 from .._basics.errors import InputError, quoted
-from .._basics.samples import Floats
 from .._basics.waveforms import Waveforms, choose_channel
 from .._inputs.toml import FilePath
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.parameters import ParameterError, quantity
 
 from .._basics.errors import InputError
-from .._basics.samples import Floats
 from .._inputs.descriptions import Overrides, read_description
 from .._inputs.toml import FilePath
 from .sheet import Design, Sheet

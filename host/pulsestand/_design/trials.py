@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pulsesim.cut import ChipFigures
+from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError
-from pulsesim.steady import steady_cycle
+from pulsesim.solvers.cutting_load import ChipFigures
 
 _SEARCH_STEPS = 30
 _WEEPS = 0.9  # of p1

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsefw import protocol
-from pulsesim import board_config
-from pulsesim.converters import IDEAL
-from pulsesim.signals import FULL_COUNT, Scale
+from pulsesim.config import board_settings
+from pulsesim.config.adc_errors import IDEAL
+from pulsesim.config.scaling import FULL_COUNT, Scale
 
 from .._analysis.reference import suspect_reference
 from .._analysis.third import in_words, read_third
@@ -102,7 +102,7 @@ def _examine(port: str | None, wishes: Wishes) -> Iterator[Check]:
 
 
 def _board(session: Session, fault: int, causes: int) -> Iterator[Check]:
-    board, digest = session.board, board_config.firmware_digest()
+    board, digest = session.board, board_settings.firmware_digest()
     interpreter = f"{board.interpreter} {board.interpreter_version}"
     yield Check(
         "firmware",

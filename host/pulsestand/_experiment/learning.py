@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pulsesim.config.stand import Setup
+from pulsesim.config.supply import curve_points, curve_text
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, changed, specs
-from pulsesim.stand_setup import LPM, Setup
-from pulsesim.supply_setup import curve_points, curve_text
+from pulsesim.units import LPM
 
 from .._analysis.instruments import Instruments
 from .._analysis.waveform_flow import waveform_flow

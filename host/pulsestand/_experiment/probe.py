@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pulsefw import protocol
+from pulsesim.arrays import Floats
 
 from .._analysis.cycles import Cycle, CycleTracker, frequency
 from .._analysis.point import TOLERANCE
 from .._analysis.settling import Settling
-from .._basics.samples import Floats, RawBlock, Trace, trace_of
+from .._basics.samples import RawBlock, Trace, trace_of
 from .._inputs.target import Target
 from .._stand.station import Station
 from .operator import Operator

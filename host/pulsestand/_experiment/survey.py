@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics.samples import Floats
+from pulsesim.arrays import Floats
+
 from .._inputs.target import Target
 from .probe import Probe, Step
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from pulsesim.config.stand import Setup
 from pulsesim.parameters import Value, flatten, specs
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.units import LPM
 
 from .._basics.errors import InputError, StandFault
 from .._inputs.descriptions import Overrides, as_toml, display

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pulsesim.stand_setup import Setup
+from pulsesim.arrays import Floats
+from pulsesim.config.stand import Setup
 
 from .._analysis.point import Point, curves_of
 from .._analysis.prediction import Prediction
 from .._analysis.shape import Shape
-from .._basics.samples import Floats
 
 # The pressure's ramp is its mean between these shares of a cycle, counted from the fall.
 RAMP_EDGES = np.linspace(0.11, 0.95, 13)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, specs
 
@@ -13,7 +14,6 @@ from .._analysis.flow_source import at_temperature, mean_temperature
 from .._analysis.point import Point
 from .._basics import cores
 from .._basics.errors import InputError
-from .._basics.samples import Floats
 from .._basics.shown import Shown, presenter
 from .._basics.waveforms import pick_channel
 from .._inputs.descriptions import Overrides, Wishes, as_toml, display

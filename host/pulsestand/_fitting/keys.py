@@ -6,12 +6,12 @@ So zero has a place too, and a first guess that is far too low still moves in st
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, changed, flatten, specs
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from .._basics.errors import InputError
-from .._basics.samples import Floats
 from .._inputs.toml import unknown_key
 
 MOST_FREE = 8

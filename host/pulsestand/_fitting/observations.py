@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.stand_setup import Setup
 
 from .._analysis.estimate import Estimate
 from .._analysis.file_analysis import analyse_file, check_comparable, halves

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics.samples import Floats
+from pulsesim.arrays import Floats
+
 from .figures import Data
 from .problem import Problem
 

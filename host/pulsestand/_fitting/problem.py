@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError
 
 from .._analysis.prediction import predict
 from .._basics import cores
-from .._basics.samples import Floats
 from .figures import Data
 from .keys import Keys
 

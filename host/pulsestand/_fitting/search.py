@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
+from pulsesim.arrays import Floats
+
 from .._basics.errors import InputError
-from .._basics.samples import Floats
 from .problem import SOFT_FROM, Problem
 
 GOOD_FIT = 1.25  # a misfit; a model that is right has under 1

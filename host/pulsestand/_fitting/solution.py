@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 
 from .._analysis.point import Point
 from .._basics import cores
-from .._basics.samples import Floats
 from .._inputs.descriptions import display
 from .figures import Data
 from .keys import Keys, check_free

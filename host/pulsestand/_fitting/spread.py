@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics.samples import Floats
+from pulsesim.arrays import Floats
+
 from .problem import Problem
 from .search import End
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, changed
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
-from .._basics.samples import Floats
 from .keys import Keys
 from .patterns import patterns
 from .problem import Problem

@@ -7,9 +7,9 @@ from typing import NoReturn
 
 import numpy as np
 
+from pulsesim.cycle.steady_state import ready_for
 from pulsesim.parameters import ParameterError
-from pulsesim.stand_setup import LPM
-from pulsesim.steady import ready_for
+from pulsesim.units import LPM
 
 from .._basics.errors import InputError
 from . import stored

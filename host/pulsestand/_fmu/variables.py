@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from pulsesim import dynamics
 from pulsesim.drive import Drive
+from pulsesim.solvers import trace as columns
 
 from .._inputs.target import HIGHEST_FLOW
 
@@ -37,15 +37,15 @@ FLOW = Input(0, "flow", "m3/s", "The flow into the drive, or into its line", 0.0
 FORCE = Input(1, "cutting_force", "N", "Pushes the head back, on top of the drive's own load", -1e6, 1e6)
 INPUTS = (FLOW, FORCE)
 
-PUMP_PRESSURE = dynamics.TRACE_COLUMNS  # the column that a unit adds to a trace
+PUMP_PRESSURE = columns.TRACE_COLUMNS  # the column that a unit adds to a trace
 
 _OF_ALL = (
-    Output(2, "pressure", "Pa", "The pressure at the drive's sensor, above the tank's", dynamics.PRESSURE),
-    Output(3, "displacement", "m", "The head's way out from its home", dynamics.POSITION),
-    Output(4, "speed", "m/s", "The head's speed outwards", dynamics.SPEED),
+    Output(2, "pressure", "Pa", "The pressure at the drive's sensor, above the tank's", columns.PRESSURE),
+    Output(3, "displacement", "m", "The head's way out from its home", columns.POSITION),
+    Output(4, "speed", "m/s", "The head's speed outwards", columns.SPEED),
 )
-_INLET = Output(5, "inlet_pressure", "Pa", "The pressure behind the valve", dynamics.INLET_PRESSURE)
-_SECOND = Output(6, "second_displacement", "m", "The second head's way out", dynamics.SECOND_POSITION)
+_INLET = Output(5, "inlet_pressure", "Pa", "The pressure behind the valve", columns.INLET_PRESSURE)
+_SECOND = Output(6, "second_displacement", "m", "The second head's way out", columns.SECOND_POSITION)
 _PUMP = Output(7, "pump_pressure", "Pa", "The pressure where the flow enters the drive", PUMP_PRESSURE)
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from pulsesim.arrays import Floats
+
 from .._basics import units
 from .._basics.errors import InputError, quoted
-from .._basics.samples import Floats
 from .toml import FilePath, naming, read_toml, table_with
 
 FORMAT = 3  # 2 gives a part a date of its own; 3 has readings in volts, and those of a gap that closes

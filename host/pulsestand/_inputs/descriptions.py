@@ -9,9 +9,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from pulsesim.config.stand import Setup
 from pulsesim.drive import MODELS, THESIS_SCHEMES, Drive, reference
 from pulsesim.parameters import PINS, ParameterError, Spec, Value, changed, flatten, specs
-from pulsesim.stand_setup import Setup
 
 from .._basics import units
 from .._basics.errors import InputError, quoted

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-from pulsesim import faults
+from pulsesim.virtual import faults
 
 from .._basics import units
 from .._basics.errors import InputError, quoted

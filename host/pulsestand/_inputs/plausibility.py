@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pulsesim.signals import displacement_scale, pressure_scale
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.config.scaling import displacement_scale, pressure_scale
+from pulsesim.config.stand import Setup
+from pulsesim.units import LPM
 
 from .._basics import units
 from .._basics.errors import InputError

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pulsefw import protocol
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from .._basics import units
 from .._basics.errors import InputError

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Self
 
 from pulsesim.drive import Drive
-from pulsestand import InputError, Operator, Point, Progress, Run, Stand, StandFault, tune
 
+from .. import InputError, Operator, Point, Progress, Run, Stand, StandFault, tune
 from .._report.run import details_of
 from .._report.tuned import tuned_remarks, tuned_rows
 from .._stand.station import Station

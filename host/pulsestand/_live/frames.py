@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.arrays import Floats
+from pulsesim.config.stand import Setup
+from pulsesim.units import LPM, RPM
 
-from .._analysis.rotation import RPM
-from .._basics.samples import Floats, Trace
+from .._basics.samples import Trace
 from .._stand.link.trips import checks_off
 from .bench import Bench
 from .overlay import Overlay

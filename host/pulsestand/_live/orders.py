@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import pulsestand
-from pulsestand import InputError, Run
 
+from .. import InputError, Run
 from .._basics import units
 from .._inputs.descriptions import build
 from .._inputs.plan import SHIPPED, checked_text, read_plan

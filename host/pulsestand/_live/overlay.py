@@ -5,11 +5,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
+from pulsesim.arrays import Floats
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.stand_setup import Setup
 
 from .._analysis.prediction import Prediction, predict
-from .._basics.samples import Floats, Trace
+from .._basics.samples import Trace
 
 _SAME_FLOW = 0.005
 _MOST_CYCLES = 12  # on the screen; more would only hide the signal

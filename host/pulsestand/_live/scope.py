@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from pulsefw import protocol
+from pulsesim.arrays import Floats
 
 from .._analysis.cycles import Cycle, CycleTracker, frequency
 from .._analysis.point import cycle_means
 from .._analysis.rotation import Rotation
 from .._analysis.smoothing import smoothed
-from .._basics.samples import Acquisition, Floats, RawBlock, Trace, trace_of
+from .._basics.samples import Acquisition, RawBlock, Trace, trace_of
 
 COLUMNS = 700
 SPANS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0)  # s across the screen

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.units import LPM
 
 from .._basics import units
 from .._basics.errors import InputError

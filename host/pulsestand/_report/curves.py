@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Plot
 
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from .._analysis.flow_source import SOURCES, at_temperature, mean_temperature
 from .._analysis.prediction import predict

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure as Plot
 
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from .._analysis.point import Point, curves_of
 from .._analysis.prediction import Prediction, predict

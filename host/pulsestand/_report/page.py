@@ -7,14 +7,14 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure as Plot
 
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.units import LPM, RPM
 
 from .._analysis.estimate import Estimate
 from .._analysis.flow_source import SOURCES, disagree, what_it_tests
 from .._analysis.point import curves_of, readings_of
-from .._analysis.rotation import RPM
 from .._analysis.shape import PHASES
 from .._inputs.descriptions import display
 from . import curves, drawing, waveforms

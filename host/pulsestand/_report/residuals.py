@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Plot
 from numpy.typing import NDArray
 
-from pulsesim.stand_setup import LPM
+from pulsesim.arrays import Floats
+from pulsesim.units import LPM
 
-from .._basics.samples import Floats
 from .._fitting.figures import RAMP_EDGES
 from .._fitting.fit import Fit, basis_of
 from .._storage.whole import whole_files

@@ -7,15 +7,16 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.units import LPM, RPM
 
 from .._analysis.drift import drift_notices, log_notices
 from .._analysis.estimate import Estimate
 from .._analysis.flow_source import at_temperature, flow_notices, with_sources
 from .._analysis.point import Point, curve_flow, curves_of, readings_of
 from .._analysis.prediction import Prediction, predict
-from .._analysis.rotation import RPM, has_spindle
+from .._analysis.rotation import has_spindle
 from .._analysis.shape import PHASES
 from .._analysis.verdict import Verdict, judge
 from .._basics.errors import StandFault, fault_facts

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.config.stand import Setup
+from pulsesim.units import LPM
 
 from .._basics.shown import Shown
 from . import drawing

@@ -6,10 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Plot
 
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.arrays import Floats
+from pulsesim.config.stand import Setup
+from pulsesim.units import LPM
 
 from .._analysis.point import curves_of
-from .._basics.samples import Floats, Trace
+from .._basics.samples import Trace
 from .._basics.waveforms import Signal
 from .drawing import ALARM, MEASURED, MODEL, WIDTH
 from .run import Comparison

@@ -9,7 +9,7 @@ import numpy as np
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs
 
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from .._basics.waveforms import Signal
 from . import table

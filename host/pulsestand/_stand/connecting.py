@@ -8,17 +8,17 @@ from collections.abc import Iterator
 
 from pulsefw import protocol
 from pulsefw.boards.fed import FedBoard
-from pulsesim import board_config
-from pulsesim.converters import VIRTUAL, errors_of, takes_reference
+from pulsesim.config import board_settings
+from pulsesim.config.adc_errors import VIRTUAL, errors_of, takes_reference
+from pulsesim.config.chips import check_voltages
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, changed, flatten
-from pulsesim.plant import Plant
-from pulsesim.stand_setup import Setup
+from pulsesim.plant.plant import Plant
 from pulsesim.virtual.firmware_process import FirmwareEnded, micropython_command
 from pulsesim.virtual.server import Server
 from pulsesim.virtual.stand import VirtualStand
 from pulsesim.virtual.transports import Listener
-from pulsesim.wiring import check_voltages
 
 from .._analysis.instruments import Instruments
 from .._basics import units
@@ -204,7 +204,7 @@ def _check_board(board: Board, setup: Setup) -> None:
         check_voltages(setup.hidden.converter if board.kind == VIRTUAL else board.kind, setup)
     except ParameterError as error:
         raise InputError(str(error)) from None
-    if board.firmware != board_config.firmware_digest():
+    if board.firmware != board_settings.firmware_digest():
         _log.warning(
             "The board's firmware is from another version of pulsestand. `pulsestand flash` updates it."
         )

@@ -1,7 +1,7 @@
 """Decides, block by block, when a point has settled and when it has been measured."""
 
 from pulsefw import protocol
-from pulsesim.stand_setup import Setup
+from pulsesim.config.stand import Setup
 
 from .._analysis.cycles import measurement_windows
 from .._analysis.rotation import FEWEST_MARKS

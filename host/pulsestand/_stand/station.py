@@ -14,10 +14,11 @@ from typing import Self
 import numpy as np
 
 from pulsefw import protocol
+from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
-from pulsesim.faults import Injector
-from pulsesim.plant import Plant
-from pulsesim.stand_setup import LPM
+from pulsesim.plant.plant import Plant
+from pulsesim.units import LPM
+from pulsesim.virtual.faults import Injector
 from pulsesim.virtual.stand import VirtualStand
 
 from .._analysis.flow_source import with_sources
@@ -26,7 +27,7 @@ from .._analysis.point import Point, analyse_point
 from .._analysis.settling import Settling
 from .._basics.errors import InputError, StandFault
 from .._basics.outliers import measurements_needed
-from .._basics.samples import Floats, RawBlock, zeroed
+from .._basics.samples import RawBlock, zeroed
 from .._inputs.target import Direction, Target, check_repeats
 from .link.keepalive import Keepalive
 from .link.link import NoReply

@@ -1,5 +1,6 @@
 """The drive's parameters. docs/model.md has the equations."""
 
+from .drive import MODELS, SCHEMES, THESIS_SCHEMES, Drive, Generator, reference
 from .sections import (
     Bellows,
     Cavity,
@@ -15,7 +16,6 @@ from .sections import (
     Sleeve,
     Spool,
 )
-from .whole import MODELS, SCHEMES, THESIS_SCHEMES, Drive, Generator, reference
 
 __all__ = [
     "MODELS",

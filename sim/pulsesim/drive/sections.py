@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from ..parameters import choice, count, quantity
+from ..units import RPM
 
 _RATED_TEMPERATURE = 40.0  # °C
-_RPM = math.tau / 60
 _KIENZLE_THICKNESS = 1e-3  # at which k11 is given
 
 
@@ -131,7 +131,7 @@ class Chip:
     model: str = choice(
         "off", ("off", "kienzle"), "kienzle lets the force follow the chip, in place of head.cutting_force"
     )
-    spindle_speed: float = quantity(600 * _RPM, "rpm", 5 * _RPM, 30e3 * _RPM, "n")
+    spindle_speed: float = quantity(600 * RPM, "rpm", 5 * RPM, 30e3 * RPM, "n")
     feed: float = quantity(0.1e-3, "mm", 1e-6, 10e-3, "in one turn, along the cutter's stroke")
     lips: float = count(1, 1, 12, "z, the edges that share the feed; 2 for a twist drill")
     width: float = quantity(2e-3, "mm", 1e-5, 0.1, "b, of each lip's chip")

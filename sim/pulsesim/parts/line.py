@@ -13,7 +13,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import inlined, kernel
+from ..jit import inlined, kernel
 from . import Record, record_type
 from .source import RV_KNEE, Source, delivered
 

@@ -10,7 +10,7 @@ by time, so the spindle's speed may change.
 
 import math
 
-from ..compiled import inlined, kernel
+from ..jit import inlined, kernel
 from . import Record, record_type
 
 _CELLS = 1 << 15  # of the surface, from one lip to the next

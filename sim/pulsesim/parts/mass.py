@@ -4,7 +4,7 @@ Each face A takes the oil A·ẋ from its volume. A stop only pushes, and every 
 holds a mass at rest until the other forces pass it.
 """
 
-from ..compiled import inlined
+from ..jit import inlined
 from . import SLOT, Record, record_type
 
 AT_REST, OUT, BACK = 0, 1, -1

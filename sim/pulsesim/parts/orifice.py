@@ -7,7 +7,7 @@ A check valve has no mass: it is an orifice that feels only the part of the drop
 
 import math
 
-from ..compiled import inlined
+from ..jit import inlined
 from . import SLOT, Record, record_type
 
 LAMINAR_BELOW = 5e4  # Pa

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ..compiled import inlined
+from ..jit import inlined
 
 RV_KNEE = 0.5e6  # below this pressure RV's compensator is wide open, and it acts as an orifice
 

@@ -4,7 +4,7 @@ A spring that joins only part of the way sits on a small mass of its own, which 
 A link is a spring between two masses, and may be one that only pushes.
 """
 
-from ..compiled import inlined
+from ..jit import inlined
 from . import SLOT, Record, record_type
 
 LINK = record_type(behind=SLOT, ahead=SLOT, stiffness=float, preload=float, one_sided=bool, slack=bool)

@@ -5,7 +5,7 @@ volume in the open, p0 the atmosphere's pressure, and pa = p + p0. Oil takes no 
 more flows out than in.
 """
 
-from ..compiled import inlined
+from ..jit import inlined
 from . import record_type
 
 ATMOSPHERE = 101_325.0

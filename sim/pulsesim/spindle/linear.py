@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from spindlefw.pair import GAIN_BITS, SMOOTHING
 
-from ..dynamics import Floats
+from ..arrays import Floats
 from .machine import Machine
 from .plant import PUMPS, THROTTLES
 

@@ -16,8 +16,8 @@ from pulsefw.protocol import FULL_DUTY
 from spindlefw import controller
 from spindlefw.pair import FULL_COUNT
 
-from .. import board_config
-from ..dynamics import Floats
+from ..arrays import Floats
+from ..config import board_settings
 from ..virtual.firmware_process import FirmwareEnded, micropython_command
 from . import plant
 from .machine import Machine
@@ -58,7 +58,7 @@ def _controller(machine: Machine, control: Control) -> Iterator[Callable[[bytes]
     command = [
         *(micropython_command() or [sys.executable]),
         str(script),
-        str(board_config.PACKAGE.parent),
+        str(board_settings.PACKAGE.parent),
         settings,
     ]
     with subprocess.Popen(

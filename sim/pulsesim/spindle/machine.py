@@ -12,7 +12,7 @@ import numpy as np
 from pulsefw.protocol import FULL_DUTY
 from spindlefw.pair import FULL_COUNT, STEPS
 
-from ..dynamics import Floats
+from ..arrays import Floats
 
 AXES = ("front-x", "front-y", "rear-x", "rear-y", "axial")
 

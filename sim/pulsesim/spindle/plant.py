@@ -6,8 +6,8 @@ speeds and the pressures. Weight, gyroscopic moments and the oil that rotation d
 
 import numpy as np
 
-from ..compiled import announced, kernel
-from ..dynamics import Floats
+from ..arrays import Floats
+from ..jit import announced, kernel
 from .machine import Pockets
 
 THROTTLES, PUMPS = range(2)

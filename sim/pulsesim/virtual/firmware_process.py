@@ -13,8 +13,8 @@ from typing import IO, NamedTuple, cast
 
 from pulsefw.boards.virtual import INPUTS, MARK, OUTPUTS
 
-from .. import board_config
-from ..stand_setup import Setup
+from ..config import board_settings
+from ..config.stand import Setup
 
 _LAUNCH = Path(__file__).with_name("launch.py")
 
@@ -50,9 +50,9 @@ class FirmwareProcess:
         with tempfile.TemporaryDirectory(prefix="pulsestand-") as folder:
             stand_file = Path(folder, "stand.json")
             stand_file.write_text(
-                board_config.stand_json(setup, {"board": "virtual", "reset_cause": reset_cause})
+                board_settings.stand_json(setup, {"board": "virtual", "reset_cause": reset_cause})
             )
-            paths = (_LAUNCH, board_config.PACKAGE.parent, board_config.START_FOLDER, stand_file)
+            paths = (_LAUNCH, board_settings.PACKAGE.parent, board_settings.START_FOLDER, stand_file)
             # In a group of its own, so that Ctrl-C reaches only the host, which then stops the stand properly.
             self._process = subprocess.Popen(
                 [*interpreter, *map(str, paths)],

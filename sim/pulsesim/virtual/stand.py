@@ -5,10 +5,10 @@ import numpy as np
 from pulsefw import protocol
 from pulsefw.boards.virtual import MOST_RECEIVED
 
+from ..config.stand import Setup
 from ..drive import Drive
-from ..plant import Plant, PlantBlock
-from ..stand_setup import Setup
-from ..time_out import TimeOut
+from ..plant.plant import Plant, PlantBlock
+from ..plant.watchdog import TimeOut
 from .cable import Cable
 from .firmware_process import FirmwareEnded, FirmwareProcess, Outputs
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import pulsestand
-from pulsesim.sensors import Lag
-from pulsesim.signals import time_constants
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.config.scaling import time_constants
+from pulsesim.config.stand import Setup
+from pulsesim.plant.sensors import Lag
+from pulsesim.units import LPM
 from pulsestand._analysis.estimate import estimate
 from pulsestand._analysis.shape import cycle_shape, spectrum
 from pulsestand._basics.outliers import measurements_needed, repeats_for, screen

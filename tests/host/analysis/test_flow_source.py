@@ -6,10 +6,11 @@ from dataclasses import replace
 import pytest
 
 import pulsestand
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import LPM, Setup
-from pulsesim.supply import Supply
+from pulsesim.plant.supply import Supply
+from pulsesim.units import LPM
 from pulsestand import Estimate, Point
 from pulsestand._analysis.flow_source import flow_notices, with_sources
 from pulsestand._analysis.point import Readings, with_readings

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pulsesim.stand_setup import Setup
+from pulsesim.config.stand import Setup
 from pulsestand._analysis import file_analysis
 from pulsestand._analysis.file_analysis import analyse_file
 from pulsestand._analysis.point import curves_of

@@ -10,7 +10,7 @@ from openpyxl import load_workbook
 from scipy.io import loadmat
 
 import pulsestand
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 from pulsestand._inputs.descriptions import Wishes
 from pulsestand._stand.stand import station_of
 from rig import hose_and_oil

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
+from pulsesim.config.scaling import displacement_scale, pressure_scale, time_constants
+from pulsesim.config.stand import Setup
 from pulsesim.drive import reference
 from pulsesim.parameters import changed
-from pulsesim.plant import Plant
-from pulsesim.signals import displacement_scale, pressure_scale, time_constants
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.plant.plant import Plant
+from pulsesim.units import LPM
 from pulsestand._analysis.fundamental import find_pulses
 from pulsestand._analysis.waveform_flow import waveform_flow
 from pulsestand._basics.samples import Trace

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from pulsesim.blow import blow_of
-from pulsesim.circuit.network import V, X
+from pulsesim.cycle.hammer_blow import blow_of
+from pulsesim.cycle.steady_state import settled, steady_cycle
 from pulsesim.drive import SCHEMES, Drive, reference
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import LPM
-from pulsesim.steady import settled, steady_cycle
+from pulsesim.solvers.cavity.network import V, X
+from pulsesim.units import LPM
 from pulsestand import InputError, design
 from pulsestand._cli import app
 from pulsestand._design.compare.figures import examine, fronts

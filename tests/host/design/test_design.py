@@ -9,7 +9,7 @@ from scipy.linalg import eigh
 
 import pulsestand
 from locations import FORMATS
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 from pulsestand import design
 from pulsestand._design import springs
 from pulsestand._design.sheet import sheet_of

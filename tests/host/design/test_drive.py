@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from locations import FORMATS
+from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive, reference
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import LPM
-from pulsesim.steady import steady_cycle
+from pulsesim.units import LPM
 from pulsestand._design.drive.inputs import DriveInput, Requirement, Tolerance
 from pulsestand._design.drive.margins import show_margins
 from pulsestand._design.drive.proof import at_the_ends

@@ -5,10 +5,11 @@ from dataclasses import replace
 import pytest
 
 import pulsestand
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import LPM, Setup
-from pulsesim.supply import Supply
+from pulsesim.plant.supply import Supply
+from pulsesim.units import LPM
 from pulsestand import Estimate, Point
 from pulsestand._analysis.drift import Held, drift_notices, log_notices
 from pulsestand._analysis.flow_source import flow_notices, with_sources

@@ -4,8 +4,8 @@ import pytest
 
 import pulsestand
 from locations import ROOT
+from pulsesim.config.stand import Setup
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import Setup
 from pulsestand._analysis.instruments import Instruments
 from pulsestand._analysis.reference import suspect_reference
 from pulsestand._inputs.descriptions import Wishes

@@ -8,12 +8,12 @@ import pytest
 
 import pulsestand
 from pulsefw.settings import NAMES
-from pulsesim import board_config
-from pulsesim.converters import ERRORS
+from pulsesim.config import board_settings
+from pulsesim.config.adc_errors import ERRORS
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed
-from pulsesim.plant import Plant
-from pulsesim.stand_setup import Setup
+from pulsesim.plant.plant import Plant
 from pulsestand._analysis.instruments import Instruments
 from pulsestand._experiment.runner import Runner
 from pulsestand._inputs.calibration import Calibration, read_calibration
@@ -107,7 +107,7 @@ def test_a_report_takes_the_budget_of_the_board_in_the_recording(cli, monkeypatc
 
 
 def test_a_board_is_flashed_with_its_own_lines():
-    flashed = json.loads(board_config.stand_json(Setup(), {"board": "esp32"}))["settings"]
+    flashed = json.loads(board_settings.stand_json(Setup(), {"board": "esp32"}))["settings"]
     assert flashed[NAMES.index("pressure_low")] == round(0.30 / 3.3 * 65536)
 
 

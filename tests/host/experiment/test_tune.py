@@ -6,9 +6,10 @@ import pytest
 
 import pulsestand
 import tuning
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.units import LPM
 from pulsesim.virtual.server import Server
 from pulsesim.virtual.stand import VirtualStand
 from pulsesim.virtual.transports import Listener

@@ -5,9 +5,10 @@ import math
 import numpy as np
 import pytest
 
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive, reference
 from pulsesim.parameters import changed, flatten
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.units import LPM
 from pulsestand import Estimate, Point
 from pulsestand._analysis.instruments import Instruments
 from pulsestand._analysis.point import Curves, with_curves

@@ -16,11 +16,11 @@ from typer.testing import CliRunner
 
 import pulsestand
 from locations import FORMATS
-from pulsesim import dynamics
 from pulsesim.drive import Drive
-from pulsesim.hydraulics import at_rest
 from pulsesim.parameters import specs
-from pulsesim.stand_setup import LPM
+from pulsesim.solvers import trace as columns
+from pulsesim.solvers.factory import at_rest
+from pulsesim.units import LPM
 from pulsestand._cli import app
 from pulsestand._fmu import stored, writing
 from pulsestand._fmu.unit import Unit
@@ -117,7 +117,7 @@ def test_two_instances_follow_their_own_changing_inputs_in_uneven_steps(instance
             instance.doStep(time, step * 1e-5)
             found.append(instance.getReal([PRESSURE, DISPLACEMENT]))
             model.cut.apply(force)
-            expected.append(model.feed(flow, 1e-5, step)[0][-1, [dynamics.PRESSURE, dynamics.POSITION]])
+            expected.append(model.feed(flow, 1e-5, step)[0][-1, [columns.PRESSURE, columns.POSITION]])
         time += step * 1e-5
     assert (np.abs(np.subtract(found, expected)) < 0.005 * np.ptp(expected, axis=0)).all()
 

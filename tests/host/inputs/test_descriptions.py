@@ -2,9 +2,9 @@
 
 import pytest
 
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive, reference
 from pulsesim.parameters import flatten
-from pulsesim.stand_setup import Setup
 from pulsestand import InputError
 from pulsestand._inputs.descriptions import Wishes
 

@@ -10,8 +10,8 @@ import pytest
 
 import pulsestand
 from browser import dashboard, wait_until
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.stand_setup import Setup
 from pulsestand._live import overlay
 from pulsestand._live.frames import _gap_guide
 from pulsestand._live.scope import COLUMNS, Scope, thinned

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from pulsesim.config.chips import CHIPS, wiring_for
+from pulsesim.config.stand import Setup
 from pulsesim.parameters import ParameterError, changed
-from pulsesim.stand_setup import Setup
-from pulsesim.wiring import CHIPS, wiring_for
 from pulsestand import InputError
 from pulsestand._stand.flash import build, images
 from pulsestand._stand.link.port import Candidate

@@ -8,8 +8,8 @@ import pytest
 
 import pulsestand
 from locations import FORMATS
+from pulsesim.config.stand import Setup
 from pulsesim.parameters import changed
-from pulsesim.stand_setup import Setup
 from pulsestand._analysis.instruments import Instruments
 from pulsestand._inputs.calibration import Calibration, SensorFit, read_calibration
 from pulsestand._inputs.plausibility import objection

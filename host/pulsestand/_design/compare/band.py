@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from pulsesim.drive import Drive
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from ..trials import Trial, try_drive
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from ..._basics import cores, units
 from ..._basics.errors import InputError

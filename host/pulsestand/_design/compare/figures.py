@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pulsesim.circuit.network import P, V
+from pulsesim.arrays import Floats
+from pulsesim.cycle.steady_state import main_stage_is_idle, settled
 from pulsesim.drive import Drive
-from pulsesim.hydraulics import Cavity
 from pulsesim.parts.kinds import FRAME, Face, Mass, Orifice, Part, Stop
-from pulsesim.steady import main_stage_is_idle, settled
-
-from ..._basics.samples import Floats
+from pulsesim.solvers.cavity.model import Cavity
+from pulsesim.solvers.cavity.network import P, V
 
 _FOOT, _SHOULDER = 0.1, 0.9  # of the swing
 _INTERVAL = 5e-6  # s; the steepest fronts take some tens of these

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pulsesim.drive import MODELS, SCHEMES, Drive, reference
 from pulsesim.parameters import ParameterError, Value, changed, flatten, quantity, specs
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from ..._basics.errors import InputError
 from ..._inputs.descriptions import FORMAT, Overrides, Wishes, checked_values, flat_keys, read_description

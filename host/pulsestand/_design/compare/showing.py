@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pulsesim.drive import Drive, reference
 from pulsesim.parameters import quantity, specs
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from ..._inputs.descriptions import display
 from ..sheet import Sheet

@@ -1,7 +1,7 @@
 """The recommended setting: sought on the drive's reach, and then in the model of the cut."""
 
 from pulsesim.drive import Drive
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from ..sheet import Check, Rule, Sheet
 from ..terms import amount, number

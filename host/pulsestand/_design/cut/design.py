@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed, specs
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from ..._basics.errors import InputError
 from ..._basics.waveforms import Signal

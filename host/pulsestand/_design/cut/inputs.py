@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 
 from pulsesim.parameters import choice, count, quantity
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM, RPM
 
-RPM = math.pi / 30
 KIENZLE_THICKNESS = 1e-3  # m, at which k11 holds
 
 _FEEDS = {

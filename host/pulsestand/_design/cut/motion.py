@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from pulsesim.arrays import Floats
+from pulsesim.config.stand import Setup
+from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError
-from pulsesim.stand_setup import Setup
-from pulsesim.steady import SteadyCycle, steady_cycle
 
 from ..._analysis import doubts
 from ..._analysis.chip import unit_wave
@@ -17,7 +18,6 @@ from ..._analysis.file_analysis import analyse_file
 from ..._analysis.smoothing import smoothed
 from ..._basics import units
 from ..._basics.errors import InputError, quoted
-from ..._basics.samples import Floats
 from ..._basics.waveforms import Signal, Waveforms, channel_in, choose_channel, pick_channel
 from ..terms import amount
 from ..trials import at_frequency

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, changed, specs
 from pulsesim.parts.kinds import Volume
-from pulsesim.stand_setup import LPM
-from pulsesim.steady import SteadyCycle, steady_cycle
+from pulsesim.units import LPM
 
 from ..._basics import cores
 from ..._basics.waveforms import Signal

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, specs
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.units import LPM
 
 from ..._basics.errors import InputError
 from ..._inputs.descriptions import Overrides, as_toml, read_description

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from pulsesim.drive import Bellows, Oil
 from pulsesim.parameters import ParameterError, count, quantity
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._basics.samples import Floats
+from pulsesim.arrays import Floats
+
 from .inputs import Shaft, Spindle
 
 _POISSON = 0.3

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._basics.samples import Floats
+from pulsesim.arrays import Floats
+
 from .inputs import BearingInput
 
 CENTRES = np.radians([0, 90, 180, 270])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from ..._basics.errors import InputError
 from ..sheet import Sheet

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
+from pulsesim.arrays import Floats
+from pulsesim.cycle.cut_settling import Surface
 from pulsesim.drive import Drive
-from pulsesim.dynamics import INLET_PRESSURE, POSITION, PRESSURE
-from pulsesim.hydraulics import at_rest
 from pulsesim.parameters import ParameterError
+from pulsesim.solvers.factory import at_rest
+from pulsesim.solvers.trace import INLET_PRESSURE, POSITION, PRESSURE
 from pulsesim.spindle.loop import Load
-from pulsesim.stand_setup import LPM
-from pulsesim.surface import Surface
+from pulsesim.units import LPM
 
 from ..._basics.errors import InputError
-from ..._basics.samples import Floats
 from ..._inputs.toml import FilePath
 from ..._storage.importers import load
 

@@ -12,7 +12,7 @@ from pulsesim.spindle import linear
 from pulsesim.spindle.loop import Control
 from pulsesim.spindle.machine import Machine
 from pulsesim.spindle.plant import PUMPS, THROTTLES
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 from pulsesim.virtual.firmware_process import FirmwareEnded, micropython_command
 
 from ..._basics import units

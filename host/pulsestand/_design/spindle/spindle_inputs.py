@@ -7,7 +7,7 @@ import numpy as np
 
 from pulsesim.parameters import ParameterError, choice, quantity
 from pulsesim.spindle.machine import AXES, Machine, Pockets
-from pulsesim.stand_setup import LPM
+from pulsesim.units import LPM
 
 from .inputs import BearingInput
 from .sizing import Sized

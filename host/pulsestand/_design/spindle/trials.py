@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.spindle import linear
 from pulsesim.spindle.loop import Control, DeadSensor, Load, Motion, run
 from pulsesim.spindle.machine import AXES, Machine
 from pulsesim.spindle.plant import THROTTLES
 
-from ..._basics.samples import Floats
 from . import loads
 from .spindle_inputs import SpindleInput
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pulsefw import selftest
-from pulsesim import board_config
+from pulsesim.config import board_settings
+from pulsesim.config.chips import wiring_for
 from pulsesim.parameters import ParameterError
-from pulsesim.wiring import wiring_for
 
 from ..._basics.errors import InputError, StandFault
 from ..._inputs.descriptions import Wishes
@@ -48,7 +48,7 @@ def flash(port: str | None, wishes: Wishes, image: Path | None, tell: Callable[[
                 pins, wiring = wiring_for(target.chip, setup)
             except ParameterError as error:
                 raise InputError(str(error)) from None
-            files = build.files_for(target, board_config.stand_json(setup, wiring))
+            files = build.files_for(target, board_settings.stand_json(setup, wiring))
             tell(f"Installing {len(files)} files, {sum(map(len, files.values())) // 1000} kB.")
             install.install(repl, files, tell)
             tell("Verified. Restarting the board.")
@@ -66,6 +66,6 @@ def flash(port: str | None, wishes: Wishes, image: Path | None, tell: Callable[[
             f"The firmware is on the board, but does not start. {reason} Plug the board in again and run "
             "`pulsestand doctor`. If it still fails, install a stock MicroPython 1.28 with --image.",
         ) from None
-    if board.firmware != board_config.firmware_digest():
+    if board.firmware != board_settings.firmware_digest():
         raise StandFault("flash-failed", "The board started another firmware. Run `pulsestand flash` again.")
     return Installed(port, board, pins)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import mpy_cross
 
-from pulsesim import board_config
+from pulsesim.config import board_settings
 
 from ..._basics.errors import InputError
 
@@ -61,16 +61,16 @@ def files_for(target: Target, stand_json: str) -> dict[str, bytes]:
     """By their paths on the board."""
     files = {
         "boot.py": boot_script(json.loads(stand_json).get("wiring", {})).encode(),
-        "main.py": (board_config.START_FOLDER / "main.py").read_bytes(),
+        "main.py": (board_settings.START_FOLDER / "main.py").read_bytes(),
         "stand.json": stand_json.encode(),
         SPARE: stand_json.encode(),
     }
     others = tuple(platform for platform in _PLATFORMS if platform != target.platform)
     if not target.architecture.startswith("arm"):
         others += ("rp2_thumb",)
-    for source in sorted(board_config.PACKAGE.rglob("*.py")):
+    for source in sorted(board_settings.PACKAGE.rglob("*.py")):
         if not source.name.startswith(others):
-            name = source.relative_to(board_config.PACKAGE.parent)
+            name = source.relative_to(board_settings.PACKAGE.parent)
             files[name.with_suffix(".mpy").as_posix()] = compile_for(
                 target.architecture, source_for(target.platform, source), name.as_posix()
             )
@@ -81,7 +81,7 @@ def boot_script(wiring: dict[str, Any]) -> str:
     """boot.py with this stand's outputs in it, RV's first."""
     levels = {"rv": int(wiring.get("inverted", False)), "pump": 0, "heartbeat": 0}
     outputs = {wiring[job]: level for job, level in levels.items() if wiring.get(job) is not None}
-    script = (board_config.START_FOLDER / "boot.py").read_text(encoding="utf-8")
+    script = (board_settings.START_FOLDER / "boot.py").read_text(encoding="utf-8")
     return re.sub(r"(?m)^OUTPUTS\b.*", f"OUTPUTS = {outputs}", script)
 
 

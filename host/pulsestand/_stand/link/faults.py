@@ -1,8 +1,8 @@
 """What the operator is told about each fault: its code, its cause and its remedy."""
 
 from pulsefw import protocol
-from pulsesim.outputs import Output
-from pulsesim.stand_setup import Setup
+from pulsesim.config.sensor_output import Output
+from pulsesim.config.stand import Setup
 
 from ..._analysis.instruments import Instruments
 from ..._analysis.reference import other_reference

@@ -4,7 +4,7 @@ import struct
 from itertools import zip_longest
 
 from pulsefw import protocol
-from pulsesim.plant import Plant
+from pulsesim.plant.plant import Plant
 
 from . import wire
 from .session import Session

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from pulsefw import protocol
 from pulsefw.settings import NAMES
-from pulsesim.stand_setup import Setup
+from pulsesim.config.stand import Setup
 from pulsesim.virtual.transports import BUSY
 
 from ..._analysis.instruments import Instruments

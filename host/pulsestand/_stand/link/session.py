@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pulsefw import protocol
-from pulsesim import board_config
-from pulsesim.signals import pressure_scale
+from pulsesim.config import board_settings
+from pulsesim.config.scaling import pressure_scale
 
 from ..._analysis.instruments import Instruments
 from ..._basics import aborts
@@ -247,7 +247,7 @@ class Session:
         """Until the pressure has gone, or the board has had time to find that RV is stuck."""
         if self.energised:
             self._calm = 0
-            until = self.time + board_config.stop_time(self.setup) + _SLOWEST_STOP
+            until = self.time + board_settings.stop_time(self.setup) + _SLOWEST_STOP
             while self._calm < _CALM_BLOCKS and self.time < until and self._latched != protocol.RV_STUCK:
                 self._turn()
             self.energised = False

@@ -1,10 +1,11 @@
 """Where the board's trips stand for a run, and what the operator must be told of that."""
 
 from pulsefw.settings import NAMES
-from pulsesim import board_config
+from pulsesim.config import board_settings
+from pulsesim.config.scaling import FULL_COUNT
+from pulsesim.config.stand import Setup
 from pulsesim.parameters import ParameterError, changed, flatten, specs
-from pulsesim.signals import FULL_COUNT
-from pulsesim.stand_setup import LPM, Setup
+from pulsesim.units import LPM
 
 from ..._analysis.instruments import Instruments
 from ..._basics.samples import Acquisition
@@ -37,7 +38,7 @@ _LOOSENED_BY = {
 
 def settings(instruments: Instruments) -> dict[str, int]:
     stall_duty = instruments.duty_for(instruments.setup.limits.stall_flow)
-    values = board_config.settings(instruments.setup, instruments.scales, stall_duty, instruments.board)
+    values = board_settings.settings(instruments.setup, instruments.scales, stall_duty, instruments.board)
     return dict(zip(NAMES, values, strict=True))
 
 

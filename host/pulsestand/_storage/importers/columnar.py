@@ -11,7 +11,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..._basics.samples import Floats
+from pulsesim.arrays import Floats
+
 from .cells import Dialect
 
 Result = TypeVar("Result")

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pulsesim.stand_setup import Setup
+from pulsesim.arrays import Floats
+from pulsesim.config.stand import Setup
 
 from ..._analysis.third import third_values
 from ..._basics.errors import InputError
-from ..._basics.samples import Acquisition, Floats, RawBlock
+from ..._basics.samples import Acquisition, RawBlock
 from ..._basics.waveforms import Signal, Waveforms, first_sample
 from ..._inputs.calibration import Calibration
 from ..recording.reader import Recording

@@ -12,8 +12,9 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from pulsesim.arrays import Floats
+
 from ..._basics.errors import InputError
-from ..._basics.samples import Floats
 from ..._basics.waveforms import Signal, Waveforms
 from ..._inputs.toml import encoding_of
 from .cells import PLAIN, Dialect

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from pulsesim.arrays import Floats
+
 from ..._basics.errors import InputError
-from ..._basics.samples import Floats
 from ..._basics.waveforms import Signal
 from .limits import check_size
 

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pulsesim.arrays import Floats
+
 from ..._basics.errors import InputError, quoted
-from ..._basics.samples import Floats
 from .labels import is_time_name, mentions_time
 from .spelling import known_unit, seconds_in, seconds_in_time
 

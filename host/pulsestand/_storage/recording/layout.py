@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from pulsesim.config.scaling import Scale
+from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten
-from pulsesim.signals import Scale
-from pulsesim.stand_setup import Setup
 
 from ..._analysis.instruments import Instruments
 from ..._basics.samples import CYCLE, Acquisition, RawBlock, Turn

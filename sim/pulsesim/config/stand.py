@@ -1,0 +1,189 @@
+"""The parameters of everything around the drive: what a stand file holds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..parameters import ParameterError, choice, count, pin, quantity
+from ..units import LPM
+from .aux_sensor import ThirdSensor
+from .lathe import Lathe
+from .sensors import Adc, DisplacementSensor, PressureSensor
+from .supply import Pump, Relief, Rv, curve_points
+
+
+@dataclass(frozen=True)
+class Detector:
+    min_swing: float = quantity(1e6, "MPa", 1e4, 5e7, "the smallest fall of pressure that is a pulse")
+    max_frequency: float = quantity(400, "Hz", 10, 2000, "anything faster is an open generator's chatter")
+
+
+@dataclass(frozen=True)
+class Regulator:
+    pulse_volume: float = quantity(1.7e-6, "cm^3", 1e-8, 1e-3, "first guess of the oil that one pulse takes")
+    gain: float = quantity(0.5, "", 0.01, 1, "the share of an error that one correction removes")
+
+
+@dataclass(frozen=True)
+class Limits:
+    pressure: float = quantity(12e6, "MPa", 1e5, 1e8, "the board opens RV above this")
+    stroke: float = quantity(3e-3, "mm", 1e-5, 0.1, "the board opens RV when the cutter passes this")
+    loop_low: float = quantity(3.6e-3, "mA", 0, 4e-3, "a loop under this is broken")
+    loop_high: float = quantity(21e-3, "mA", 20e-3, 30e-3, "a loop over this is shorted")
+    loop_time: float = quantity(
+        1e-3, "ms", 0, 8e-3, "how long a loop must be out of range; at least 3 samples"
+    )
+    stall_pressure: float = quantity(1e6, "MPa", 0, 5e7, "under this, the drive counts as without pressure")
+    stall_flow: float = quantity(
+        0.3 * LPM, "L/min", 0.01 * LPM, 1000 * LPM, "from this flow on, pressure must build"
+    )
+    stall_time: float = quantity(1.2, "s", 0.1, 60, "how long there may be flow without pressure")
+    frozen_band: float = quantity(0.3e6, "MPa", 0, 5e7, "a pressure that stays within this is flat")
+    frozen_move: float = quantity(0.08e-3, "mm", 1e-6, 0.1, "a cutter that swings by this is moving")
+    stop_time: float = quantity(0.5, "s", 0.1, 30, "how long pulses may go on after RV's current is cut")
+    link_timeout: float = quantity(0.6, "s", 0.4, 10, "the board opens RV when the host is silent this long")
+    missed_turns: float = count(2, 0, 10, "spindle pulses in a row that may be missing while it is followed")
+    watchdog: float = quantity(0.5, "s", 0.1, 8, "the board resets when its firmware hangs this long")
+
+
+@dataclass(frozen=True)
+class Hidden:
+    """Errors that only the virtual stand knows of, to practise calibration on."""
+
+    pressure_gain: float = quantity(1, "", 0.5, 1.5, "of the pressure sensor (model only)")
+    pressure_offset: float = quantity(0, "MPa", -2e6, 2e6, "(model only)")
+    displacement_gain: float = quantity(1, "", 0.5, 1.5, "of the displacement sensor (model only)")
+    displacement_offset: float = quantity(0, "mm", -1e-3, 1e-3, "(model only)")
+    reference: float = quantity(0, "V", 0, 5, "the ADC's true one; 0 is adc.reference (model only)")
+    coil_warmth: float = quantity(
+        0, "K", -100, 150, "of RV's coil at the start, over that for its curve (model only)"
+    )
+    rough: float = count(-1, -1, 999_999, "the seed of --rough, or -1 (model only)")
+    converter: str = choice(
+        "auto",
+        ("auto", "rp2040", "rp2350", "esp32", "esp32s3"),
+        "whose ADC errors it has; auto is none, or a Pico's with --rough (model only)",
+    )
+
+
+@dataclass(frozen=True)
+class Board:
+    pressure_pin: str = pin("auto", "analogue input")
+    displacement_pin: str = pin("auto", "analogue input")
+    third_pin: str = pin("none", "a spare analogue input, which third_sensor describes")
+    rv_pin: str = pin("auto", "PWM to RV's driver")
+    pump_pin: str = pin("auto", "high while the pump may run")
+    estop_pin: str = pin("auto", "tied to ground by the emergency stop's closed contact")
+    heartbeat_pin: str = pin("auto", "toggles for the time-out of RV's driver")
+    spindle_pin: str = pin("none", "pulled to ground once in each turn of the lathe's spindle")
+
+
+@dataclass(frozen=True)
+class Setup:
+    pump: Pump = Pump()
+    relief: Relief = Relief()
+    rv: Rv = Rv()
+    pressure_sensor: PressureSensor = PressureSensor()
+    displacement_sensor: DisplacementSensor = DisplacementSensor()
+    third_sensor: ThirdSensor = ThirdSensor()
+    adc: Adc = Adc()
+    detector: Detector = Detector()
+    regulator: Regulator = Regulator()
+    limits: Limits = Limits()
+    board: Board = Board()
+    lathe: Lathe = Lathe()
+    hidden: Hidden = Hidden()
+
+    def __post_init__(self) -> None:
+        if self.rv.flow < self.pump.flow:
+            raise ParameterError(
+                f"rv.flow ({self.rv.flow / LPM:g} L/min) must be at least pump.flow "
+                f"({self.pump.flow / LPM:g} L/min), or opening RV would not take the pressure away."
+            )
+        if self.rv.has_card and self.board.heartbeat_pin == "none":
+            raise ParameterError(
+                f'With rv.driver "{self.rv.driver}", board.heartbeat_pin cannot be "none". The time-out must drop '
+                "the card's enable, or a hung board would leave RV shut."
+            )
+        if self.limits.pressure >= self.pressure_sensor.range:
+            raise ParameterError(
+                f"limits.pressure ({self.limits.pressure / 1e6:g} MPa) must be under pressure_sensor.range "
+                f"({self.pressure_sensor.range / 1e6:g} MPa), or the board could never see it."
+            )
+        if self.third_sensor.name and self.board.third_pin == "none":
+            raise ParameterError(
+                'third_sensor.name is given, but board.third_pin is "none". Set that to its pin, or to "auto".'
+            )
+        if self.displacement_sensor.present:
+            self._check_gaps()
+        self.check_inputs(self.adc.reference, "the ADC ends at adc.reference")
+
+    def _check_gaps(self) -> None:
+        gaps = self.displacement_sensor
+        if not gaps.min_gap <= gaps.rest_gap <= gaps.max_gap:
+            raise ParameterError(
+                f"displacement_sensor.rest_gap ({gaps.rest_gap * 1e3:g} mm) must lie between "
+                f"displacement_sensor.min_gap ({gaps.min_gap * 1e3:g} mm) and "
+                f"displacement_sensor.max_gap ({gaps.max_gap * 1e3:g} mm)."
+            )
+        if self.limits.stroke >= max(gaps.ends):
+            end = "max_gap" if gaps.direction == "opens" else "min_gap"
+            raise ParameterError(
+                f"limits.stroke ({self.limits.stroke * 1e3:g} mm) must be under the "
+                f"{abs(max(gaps.ends)) * 1e3:g} mm from displacement_sensor.rest_gap to "
+                f"displacement_sensor.{end}, or the board could never see it. "
+                f"The gap {gaps.direction} as the cutter goes out (displacement_sensor.direction)."
+            )
+
+    @property
+    def sensors(self) -> dict[str, PressureSensor | DisplacementSensor]:
+        """Those that the guard watches."""
+        gaps = self.displacement_sensor
+        return {"pressure": self.pressure_sensor} | ({"displacement": gaps} if gaps.present else {})
+
+    def check_inputs(self, highest: float, reason: str) -> None:
+        """Refuses a sensor that gives the ADC more than this voltage."""
+        third = {"third": self.third_sensor} if self.third_sensor.name else {}
+        for name, sensor in (self.sensors | third).items():
+            output, loop_high = sensor.signal, self.limits.loop_high
+            if output.is_loop and sensor.shunt * loop_high >= highest:
+                raise ParameterError(
+                    f"{name}_sensor.shunt ({sensor.shunt:g} ohm) gives {sensor.shunt * loop_high:g} V at "
+                    f"limits.loop_high ({loop_high * 1e3:g} mA), and {reason} ({highest:g} V). "
+                    "Use a smaller shunt, such as 100 ohm."
+                )
+            if not output.is_loop and output.high * output.to_adc > highest:
+                raise ParameterError(
+                    f"{name}_sensor.divider ({1 / output.to_adc:g}) leaves {output.high * output.to_adc:g} V of "
+                    f"the sensor's {output.high:g} V, and {reason} ({highest:g} V). Use a larger divider."
+                )
+
+    def bleed(self, duty: float) -> float:
+        """What RV passes to the tank at this duty: by its table, or else on a straight line."""
+        if self.rv.curve != "none":
+            duties, flows = self._curve()
+            if duty >= duties[0]:
+                return max(self.pump.flow - float(np.interp(duty, duties, flows)), 0.0)
+            opening = min((duties[0] - duty) / max(duties[0] - self.rv.dead_band, 0.01), 1.0)
+            return self.pump.flow + opening * (self.rv.flow - self.pump.flow)
+        closure = (duty - self.rv.dead_band) / (1 - self.rv.dead_band)
+        return self.rv.flow * (1 - min(max(closure, 0.0), 1.0))
+
+    def flow_at(self, duty: float) -> float:
+        """The flow that is left for the drive."""
+        return max(self.pump.flow - self.bleed(duty), 0.0)
+
+    def duty_for(self, flow: float) -> float:
+        if self.rv.curve != "none":
+            duties, flows = self._curve()
+            return float(np.interp(flow, flows, duties))
+        return 1 - (self.pump.flow - flow) / self.rv.flow * (1 - self.rv.dead_band)
+
+    def _curve(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """A table that ends early goes straight on to the pump's whole flow at full duty."""
+        duties, flows = curve_points(self.rv.curve)
+        return (
+            (duties, flows)
+            if duties[-1] == 1 or flows[-1] >= self.pump.flow
+            else ((*duties, 1.0), (*flows, self.pump.flow))
+        )

@@ -1,0 +1,102 @@
+"""The stand file's pump, relief valve and flow regulator RV."""
+
+import functools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..parameters import choice, quantity, text
+from ..units import LPM
+
+_MOST_POINTS = 24  # the board stores the stand's description
+_NUMBER = r"\s*(\d+(?:[.,]\d+)?)\s*"
+_POINT = re.compile(rf"{_NUMBER}%\s*={_NUMBER}(?:l/min|л/хв|л/мин)?\s*", re.IGNORECASE)
+_CARD_PWM = 20e3  # Hz, so that a small filter smooths it
+_COPPER = 0.00393  # of its resistance at 20 °C, for each K
+
+
+@functools.lru_cache(64)
+def curve_points(curve: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """The duties and the flows, in SI."""
+    pairs = [_POINT.fullmatch(pair) for pair in curve.rstrip("; ").split(";")]
+    points = sorted((float(m[1].replace(",", ".")), float(m[2].replace(",", "."))) for m in pairs if m)
+    if not all(pairs) or not 2 <= len(points) <= _MOST_POINTS:
+        raise ValueError(
+            f'Write 2 to {_MOST_POINTS} pairs of a duty and a flow in L/min: "30%=0; 50%=4.2; 100%=15".'
+        )
+    if points[0][1] or points[-1][0] > 100 or any(a[0] == b[0] or a[1] >= b[1] for a, b in pairwise(points)):
+        raise ValueError(
+            "It must start with the duty at which the flow is still 0, and rise up to 100 % at most."
+        )
+    return tuple(duty / 100 for duty, _ in points), tuple(flow * LPM for _, flow in points)
+
+
+def curve_text(duties: Sequence[float], flows: Sequence[float]) -> str:
+    return "; ".join(
+        f"{round(duty * 100, 2):g}%={round(flow / LPM, 3):g}"
+        for duty, flow in zip(duties, flows, strict=True)
+    )
+
+
+def _read_curve(curve: str) -> str:
+    if curve.strip().lower() in ("", "none"):
+        return "none"
+    usual = curve_text(*curve_points(curve))
+    curve_points(usual)  # rounding may have joined two points
+    return usual
+
+
+@dataclass(frozen=True)
+class Pump:
+    flow: float = quantity(15 * LPM, "L/min", 0.1 * LPM, 1000 * LPM, "its mean delivery")
+    ripple: float = quantity(0.03, "%", 0, 0.5, "amplitude of its flow ripple (model only)")
+    ripple_frequency: float = quantity(240, "Hz", 1, 5000, "(model only)")
+
+
+@dataclass(frozen=True)
+class Relief:
+    pressure: float = quantity(14e6, "MPa", 1e5, 1e8, "at which the relief valve cracks")
+
+
+@dataclass(frozen=True)
+class Rv:
+    flow: float = quantity(18 * LPM, "L/min", 0.1 * LPM, 1000 * LPM, "what it bleeds when fully open")
+    dead_band: float = quantity(0.15, "%", 0, 0.8, "the duty at which it starts to close")
+    hysteresis: float = quantity(0.02, "%", 0, 0.2, "of the full duty (model only)")
+    lag: float = quantity(0.04, "ms", 1e-3, 1, "its time constant")
+    polarity: str = choice("normal", ("normal", "inverted"), "inverted if a high pin opens RV")
+    pwm_frequency: float = quantity(1000, "Hz", 100, 40e3, "of the solenoid's current")
+    dither: float = quantity(0.012, "%", 0, 0.2, "amplitude, of the full duty")
+    dither_frequency: float = quantity(50, "Hz", 1, 50, "at most half the rate of blocks")
+    ramp_time: float = quantity(0.5, "s", 0, 10, "shortest time from no duty to full duty")
+    timeout: float = quantity(0.17, "ms", 0.02, 10, "its driver's, without a heartbeat (model only)")
+    accuracy: float = quantity(0.01, "%", 0, 0.5, "of its duty-to-flow curve, as a share of rv.flow")
+    curve: str = text("none", _read_curve, 'the flow to the drive at each duty: "30%=0; 50%=4.2; 100%=15"')
+    driver: str = choice(
+        "coil", ("coil", "0-10 V", "4-20 mA"), "our own driver, or an amplifier card's command"
+    )
+    measured_up_to: float = quantity(1, "%", 0, 1, "the duty over which the flows of rv.curve are guesses")
+    coil_heating: float = quantity(0, "K", 0, 150, "how far its coil warms at full duty; 0 leaves that out")
+    coil_time: float = quantity(600, "s", 1, 1e4, "the time constant of that warming (model only)")
+
+    @property
+    def has_card(self) -> bool:
+        return self.driver != "coil"
+
+    @property
+    def pin_frequency(self) -> float:
+        return max(self.pwm_frequency, _CARD_PWM) if self.has_card else self.pwm_frequency
+
+    def resistance(self, warmth: float) -> float:
+        """By which a coil that is this many K warmer divides its current. A card holds the current itself."""
+        return 1.0 if self.has_card else 1 + _COPPER * warmth
+
+    @property
+    def hot_resistance(self) -> float:
+        return self.resistance(self.coil_heating)
+
+    @property
+    def our_dither(self) -> float:
+        """A card has its own, and ours would beat with it."""
+        return 0.0 if self.has_card else self.dither

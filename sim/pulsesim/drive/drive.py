@@ -1,0 +1,140 @@
+"""A whole drive: the list of schemes, which sections each uses, and whether they fit together."""
+
+from dataclasses import dataclass
+
+from ..parameters import ParameterError, Value, changed, choice, flatten
+from .common import Common
+from .scheme import Scheme
+from .schemes import five_line, hammer, pilots, single_stage, switching, two_poppet
+
+KINDS: dict[str, type[Scheme]] = {
+    "poppet": single_stage.PlainPoppet,
+    "spool": single_stage.WithSpool,
+    "ball": single_stage.WithSpool,
+    "regulator": single_stage.Regulator,
+    "differential": single_stage.Differential,
+    "inlet": single_stage.AtTheInlet,
+    "combined": single_stage.Combined,
+    "pilot-outlet": pilots.PilotAtTheOutlet,
+    "pilot-inlet": pilots.PilotAtTheInlet,
+    "two-poppet": two_poppet.TwoPoppet,
+    "five-line": five_line.FiveLine,
+    "hammer": hammer.Hammer,
+}
+SCHEMES = {name: kind.sections for name, kind in KINDS.items()}
+THESIS_SCHEMES = tuple(name for name, kind in KINDS.items() if kind.thesis_defaults is not None)
+MODELS = ("thesis", "cavity")
+
+_OF_THE_CAVITY_MODEL = ("cavity.", "poppet.stem_diameter", "sleeve.damping")
+_SHORTEST_LINE = 0.05
+_OF_SOME = {section for sections in SCHEMES.values() for section in sections}
+
+
+@dataclass(frozen=True)
+class Generator:
+    scheme: str = choice("poppet", tuple(SCHEMES), f"one of {', '.join(SCHEMES)}")
+    model: str = choice("thesis", MODELS, "cavity solves the pressure between the seats; thesis assumes it")
+
+
+@dataclass(frozen=True)
+class _Named:
+    generator: Generator = Generator()
+
+
+@dataclass(frozen=True)
+class Drive(
+    # A scheme's module adds its sections here. A file lists them from the last of these to the first.
+    five_line.Sections,
+    two_poppet.Sections,
+    switching.Sections,
+    pilots.Sections,
+    hammer.Sections,
+    Common,
+    _Named,
+):
+    def __post_init__(self) -> None:
+        name = self.generator.scheme
+        if self.generator.model == "thesis" and name not in THESIS_SCHEMES:
+            raise ParameterError(
+                f'generator.model "thesis" has no scheme "{name}": the thesis gives no equations of its motion. '
+                'Leave generator.model out, or set it to "cavity".'
+            )
+        self.scheme.check()
+        stem = self.poppet.stem_diameter
+        if (
+            self.uses("poppet.stem_diameter")
+            and not self.poppet.diameter * (1 - 1e-9) <= stem < self.sleeve.diameter
+        ):
+            raise ParameterError(
+                f"poppet.stem_diameter ({stem * 1e3:g} mm) must be from poppet.diameter "
+                f"({self.poppet.diameter * 1e3:g} mm) to under sleeve.diameter ({self.sleeve.diameter * 1e3:g} mm)."
+            )
+        if 0 < self.line.length < _SHORTEST_LINE:
+            raise ParameterError(
+                f"line.length ({self.line.length:g} m) must be 0, or at least {_SHORTEST_LINE:g} m. "
+                "Add the oil of a shorter line to chamber.volume."
+            )
+        if 0 < self.line.wave_speed < 100:
+            raise ParameterError(
+                f"line.wave_speed ({self.line.wave_speed:g} m/s) must be 0, or at least 100 m/s. Check its unit."
+            )
+
+    @property
+    def scheme(self) -> Scheme:
+        return KINDS[self.generator.scheme](self)
+
+    def has(self, section: str) -> bool:
+        kind = KINDS[self.generator.scheme]
+        return section in kind.sections if section in _OF_SOME else section not in kind.lacks
+
+    def uses(self, key: str) -> bool:
+        section = key.split(".")[0]
+        if not self.has(section) or key in KINDS[self.generator.scheme].lacks:
+            return False
+        if key == "head.cutting_force" or (section == "chip" and key != "chip.model"):
+            return self.follows_chip == (section == "chip")
+        return self.generator.model == "cavity" or not key.startswith(_OF_THE_CAVITY_MODEL)
+
+    def values(self) -> dict[str, Value]:
+        """Each key that this scheme uses."""
+        return {key: value for key, value in flatten(self).items() if self.uses(key)}
+
+    @property
+    def head_is_behind(self) -> bool:
+        """The head that the stand measures is behind the valve, not on the pump's chamber."""
+        return self.scheme.head_is_behind
+
+    @property
+    def opening_pressure(self) -> float:
+        """p1, at which the poppet leaves its seat."""
+        return self.scheme.opening_pressure
+
+    @property
+    def closing_pressure(self) -> float:
+        """p2, at which the springs take the valve off its stop."""
+        return self.scheme.closing_pressure
+
+    @property
+    def open_area(self) -> float:
+        return self.sleeve_area - self.plunger.area * self.has("plunger")
+
+    @property
+    def full_lift(self) -> float:
+        return self.scheme.full_lift
+
+    @property
+    def compliance(self) -> float:
+        """The oil that the pump's chamber takes for each Pa."""
+        return self.scheme.compliance
+
+    def preload_for(self, opening_pressure: float) -> float:
+        """The screw's setting. `scheme.screw` is its key."""
+        return self.scheme.preload_for(opening_pressure)
+
+
+def reference(scheme: str, model: str | None = None) -> Drive:
+    """The drive of this scheme that a file starts from. The model is the thesis's, where that has the scheme."""
+    kind = KINDS[scheme]
+    model = model or ("thesis" if scheme in THESIS_SCHEMES else "cavity")
+    values = kind.defaults if model == "cavity" else kind.thesis_defaults or {}
+    return changed(Drive(), {"generator.scheme": scheme, "generator.model": model, **values})

@@ -1,0 +1,1 @@
+"""The schemes of generators, each as a list of parts."""

@@ -1,0 +1,115 @@
+"""The whole stand without its board: a PWM duty goes in, blocks of ADC counts come out."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pulsefw.boards.board import MOST_EDGES
+from pulsefw.protocol import ESTOP, TICKS
+
+from ..arrays import Floats
+from ..config.stand import Setup
+from ..drive import Drive
+from ..parameters import changed
+from ..solvers import trace as columns
+from ..solvers.factory import at_rest
+from . import randomized
+from .aux_sensor import ThirdInput
+from .lathe import Spindle
+from .sensors import converter, sensors
+from .supply import Supply
+
+_RELIEF_RISE = 1e6  # over the cracking pressure, when the relief valve passes the pump's whole flow
+_SENSOR_INTERVAL = 5e-5  # the sensors' lags see the drive at least this often
+
+
+@dataclass(frozen=True)
+class PlantBlock:
+    """What the ADC read, and what really happened at the same instants."""
+
+    counts: NDArray[np.uint16]
+    time: Floats
+    pressure: Floats
+    position: Floats
+    openings: Floats
+    rv_current: float
+    third: NDArray[np.uint16]  # the third input's counts
+    turned_at: tuple[float, ...] = ()  # when the spindle really ended a turn
+    spindle_edges: tuple[int, ...] = ()  # of its sensor, in ticks from the sample before the block
+
+
+class Plant:
+    """`drive` is as the host was told. On a rough stand, `hydraulics.drive` and `true_setup` are the truth."""
+
+    def __init__(self, drive: Drive, setup: Setup, seed: int = 0) -> None:
+        random = np.random.default_rng(seed)
+        setup, self._hidden = randomized.roughened(setup)
+        self.true_setup = setup
+        self.supply = Supply(setup)
+        self.hydraulics = at_rest(
+            changed(drive, self._hidden),
+            relief_pressure=setup.relief.pressure,
+            relief_gain=setup.pump.flow / _RELIEF_RISE,
+        )
+        self.sensors = sensors(setup, random)
+        self.converter = converter(setup, random, seed)
+        self.third = ThirdInput(setup, seed)
+        self.spindle = Spindle(setup.lathe, seed)
+        self.drive, self.seed = drive, seed
+        self.estop = False  # its contact is open
+        self.observers: list[Callable[[PlantBlock], None]] = []
+
+    @property
+    def time(self) -> float:
+        return self.hydraulics.time
+
+    @property
+    def inputs(self) -> int:
+        """As a board's `inputs` gives them."""
+        return self.estop << ESTOP
+
+    def adjust(self, drive: Drive) -> None:
+        """Turn the screw or the nut, or change a part."""
+        self.hydraulics.adjust(changed(drive, self._hidden))
+        self.drive = drive
+
+    def step(self, pin_duty: float, samples: int, rate: float) -> PlantBlock:
+        """Hold the pin's duty for one block."""
+        per_sample = math.ceil(1 / (rate * _SENSOR_INTERVAL) - 1e-9)
+        interval = 1 / (rate * per_sample)
+        start, rv_current = self.time, self.supply.current(pin_duty)
+        pump, bleed = self.supply.flows(rv_current, self.time, interval, samples * per_sample)
+        if self.drive.follows_chip and self.spindle.lathe.spindle_speed:
+            self.hydraulics.cut.turn_at(math.tau * self.spindle.speed)
+        trace, cycles = self.hydraulics.advance(interval, pump, bleed)
+
+        edges = self.spindle.advance(start, self.time, len(cycles) > 0)[:MOST_EDGES]
+
+        sampled = slice(per_sample - 1, None, per_sample)
+        ideal = np.empty((samples, 2))
+        for channel, column in enumerate((columns.PRESSURE, columns.POSITION)):
+            ideal[:, channel] = self.sensors[channel].counts(trace[:, column], interval, sampled)
+        trace = trace[sampled]
+        block = PlantBlock(
+            counts=self.converter.convert(ideal, trace[:, columns.TIME]),
+            time=trace[:, columns.TIME],
+            pressure=trace[:, columns.PRESSURE],
+            position=trace[:, columns.POSITION],
+            openings=cycles[:, columns.OPENED_AT],
+            rv_current=rv_current,
+            third=self.third.counts(
+                pump - bleed,
+                self.hydraulics.drive.oil.temperature,
+                interval,
+                sampled,
+                trace[:, columns.TIME],
+            ),
+            turned_at=tuple(self.spindle.turned_at),
+            spindle_edges=tuple(max(round((edge - start) * rate * TICKS), 1) for edge in edges),
+        )
+        for observer in self.observers:
+            observer(block)
+        return block

@@ -1,0 +1,1 @@
+"""Steps a drive in time. `factory` chooses between the two models, and `base` is what they share."""

@@ -1,0 +1,85 @@
+"""A drive in motion, stepped by any stretch of time: what both solvers have in common."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ..arrays import Floats
+from ..drive import Drive
+from ..parameters import ParameterError
+from ..parts.line import line_at_rest
+from . import trace as columns
+from .cutting_load import Cut
+
+SHORTEST_STEP = 5e-8
+_FASTEST_CYCLE = 5e-5
+TOO_FAST = (
+    f"This drive needs time steps under {SHORTEST_STEP * 1e9:g} ns, which is the model's limit. "
+    "Check chamber.volume, poppet.mass, sleeve.mass, head.mass and the dampings for a wrong unit."
+)
+
+
+class Hydraulics(ABC):
+    """The line, the chamber, the generator and the cutter.
+
+    Between two calls of `advance`, `cut.apply` sets a load on the head, and `cut.turn_at` the spindle's speed.
+    `loads` holds the head's load for each row of the last trace, without a constant head.cutting_force.
+    """
+
+    scatter = 1e-4  # periods this close are the same, as far as the solver can tell
+
+    def __init__(self, drive: Drive, step_scale: float, relief: tuple[float, float]) -> None:
+        self._step_scale, self._relief = step_scale, relief
+        self.seized = False  # a fault: once the valve is shut, it stays so
+        self.cut = Cut(step_scale)
+        self._start(drive)
+        self.adjust(drive)
+
+    def adjust(self, drive: Drive) -> None:
+        """Turn the screw or the nut, or change a part. The model and the scheme stay."""
+        line, oil = drive.line, drive.oil
+        if not hasattr(self, "drive") or (line, oil) != (self.drive.line, self.drive.oil):
+            self._line = line_at_rest(
+                line.length, line.bore, drive.wave_speed, oil.warm_density, oil.warm_viscosity
+            )
+        self.cut.adjust(drive)
+        if 0 < self.cut.tick < SHORTEST_STEP * self._step_scale:
+            raise ParameterError(TOO_FAST)
+        self.drive: Drive = drive
+
+    def advance(self, interval: float, pump: Floats, bleed: Floats) -> tuple[Floats, Floats]:
+        """Run for one interval for each flow given. Returns the trace, and a row for each opening."""
+        trace = np.zeros((len(pump), columns.TRACE_COLUMNS))
+        cycles = np.empty((int(len(pump) * interval / _FASTEST_CYCLE) + 2, columns.CYCLE_COLUMNS))
+        self.loads = np.empty(len(pump))
+        count = self._advance(interval, pump, bleed, trace, cycles)
+        return trace, cycles[:count].copy()
+
+    def feed(self, flow: float, interval: float, rows: int) -> tuple[Floats, Floats]:
+        """`advance` at a constant flow."""
+        return self.advance(interval, np.full(rows, flow), np.zeros(rows))
+
+    def pump_pressure(self, trace: Floats) -> Floats:
+        """In the pump's chamber, along the last trace. The trace's own pressure is where the sensor sits."""
+        return trace[:, columns.PRESSURE].copy()
+
+    @property
+    @abstractmethod
+    def time(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def usual_step(self) -> float:
+        """About the time that one step covers, for those who must limit their work."""
+
+    @abstractmethod
+    def jam(self, jammed: bool) -> None:
+        """A fault: hold the valve wide open, or let it go."""
+
+    @abstractmethod
+    def _start(self, drive: Drive) -> None: ...
+
+    @abstractmethod
+    def _advance(
+        self, interval: float, pump: Floats, bleed: Floats, trace: Floats, cycles: Floats
+    ) -> int: ...

@@ -1,0 +1,1 @@
+"""The thesis model. It is frozen, so that old drive files keep their results. Only `factory` imports it."""

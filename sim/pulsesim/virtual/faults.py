@@ -1,0 +1,104 @@
+"""Faults to inject. Each breaks a part of the model or of the link; none tells the firmware anything."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ..parameters import changed
+from ..plant.plant import Plant, PlantBlock
+from ..plant.sensors import Sensor
+from .stand import VirtualStand
+
+Repair = Callable[[], None]
+
+_SHORT_CURRENT = 30e-3
+_SUPPLIES = (5.0, 24.0, 36.0)  # V; a sensor has the lowest that is well over its output
+_TRAVEL_WITHOUT_STOP = 10e-3
+
+
+def _set(part: object, name: str, value: object) -> Repair:
+    sound = getattr(part, name)
+    setattr(part, name, value)
+    return partial(setattr, part, name, sound)
+
+
+def _short(sensor: Sensor) -> Repair:
+    """Across a loop's transmitter, or from a voltage's wire to its supply."""
+    output = sensor.output
+    supply = next((volts for volts in _SUPPLIES if volts >= 1.1 * output.high), output.high)
+    return _set(sensor, "forced_current", _SHORT_CURRENT if output.is_loop else supply)
+
+
+def _jam_open(plant: Plant) -> Repair:
+    plant.hydraulics.jam(True)
+    return partial(plant.hydraulics.jam, False)
+
+
+def _break_head(plant: Plant) -> Repair:
+    sound = plant.hydraulics.drive
+    travel = max(_TRAVEL_WITHOUT_STOP, 4 * sound.head.travel)
+    broken = {"head.stiffness": 0.0, "head.travel": travel}
+    if not sound.has("head"):  # a striker is its own valve, and runs on once its drain is blocked
+        broken = {"cavity.slots": 1e-8, "cavity.bleed": 0.0, "striker.travel": travel}
+    plant.hydraulics.adjust(changed(sound, broken))
+    return lambda: plant.adjust(plant.drive)
+
+
+def _reset(stand: VirtualStand) -> Repair:
+    stand.reset("power-on")
+    return lambda: None
+
+
+OF_THE_PLANT: dict[str, Callable[[Plant], Repair]] = {
+    "valve-seized": lambda plant: _set(plant.hydraulics, "seized", True),
+    "valve-stuck-open": _jam_open,
+    "pressure-wire-break": lambda plant: _set(plant.sensors[0], "forced_current", 0.0),
+    "displacement-wire-break": lambda plant: _set(plant.sensors[1], "forced_current", 0.0),
+    "pressure-short": lambda plant: _short(plant.sensors[0]),
+    "displacement-short": lambda plant: _short(plant.sensors[1]),
+    "pressure-frozen": lambda plant: _set(plant.sensors[0], "forced_current", plant.sensors[0].current),
+    "overstroke": _break_head,
+    "rv-stuck": lambda plant: _set(plant.supply, "rv_stuck", True),
+    "estop": lambda plant: _set(plant, "estop", True),
+    "spindle-lost": lambda plant: _set(plant.spindle, "silent", True),
+    "spindle-bounce": lambda plant: _set(plant.spindle, "bouncing", True),
+    "spindle-miss": lambda plant: _set(plant.spindle, "missing", True),
+    "spindle-noise": lambda plant: _set(plant.spindle, "noisy", True),
+}
+OF_THE_BOARD: dict[str, Callable[[VirtualStand], Repair]] = {
+    "link-lost": lambda stand: _set(stand.cable, "cut", True),
+    "link-noise": lambda stand: _set(stand.cable, "noisy", True),
+    "board-reset": _reset,
+    "firmware-hang": lambda stand: _set(stand, "hung", True),
+}
+NAMES = (*OF_THE_PLANT, *OF_THE_BOARD)
+
+
+class Injector:
+    """Makes faults happen, between two blocks."""
+
+    def __init__(self, plant: Plant, stand: VirtualStand | None) -> None:
+        self._faults: dict[str, Callable[[], Repair]] = {
+            name: partial(f, plant) for name, f in OF_THE_PLANT.items()
+        }
+        if stand:
+            self._faults |= {name: partial(fault, stand) for name, fault in OF_THE_BOARD.items()}
+        self._planned: list[tuple[float, str]] = []
+        self._repairs: dict[str, Repair] = {}
+        self._plant = plant
+        plant.observers.append(self._on_block)
+
+    def can_inject(self, name: str) -> bool:
+        return name in self._faults
+
+    def plan(self, name: str, after: float) -> None:
+        self._planned.append((self._plant.time + after, name))
+        self._on_block(None)
+
+    def repair(self, name: str) -> None:
+        self._planned = [entry for entry in self._planned if entry[1] != name]
+        self._repairs.pop(name, lambda: None)()
+
+    def _on_block(self, _: PlantBlock | None) -> None:
+        for entry in [entry for entry in self._planned if entry[0] <= self._plant.time + 1e-9]:
+            self._planned.remove(entry)
+            self._repairs.setdefault(entry[1], self._faults[entry[1]]())
