@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import pulsestand
-from pulsestand._analysis.shape import cycle_shape
+from pulsestand._analysis.signals.cycle_shape import cycle_shape
 from pulsestand._basics.samples import Trace
 
 BLUE, ORANGE, GREY = "#0b5fa5", "#d97706", "#555555"

@@ -16,9 +16,9 @@ from ._basics.errors import InputError, PulsestandError, StandFault
 
 if TYPE_CHECKING:
     from . import design
-    from ._analysis.estimate import Estimate
-    from ._analysis.point import Point
-    from ._analysis.simulation import Simulation, simulate
+    from ._analysis.model.simulation import Simulation, simulate
+    from ._analysis.point.point import Point
+    from ._analysis.signals.estimate import Estimate
     from ._basics.waveforms import Waveforms
     from ._experiment.calibrate import Calibrated, SensorLine, calibrate
     from ._experiment.doctor import Check, Checkup, doctor
@@ -87,15 +87,15 @@ _HOMES = {
     "Check": "_experiment.doctor",
     "Checkup": "_experiment.doctor",
     "Contents": "_storage.importers.listing",
-    "Estimate": "_analysis.estimate",
+    "Estimate": "_analysis.signals.estimate",
     "Fit": "_fitting.fit",
     "Flashed": "_experiment.flash",
     "Operator": "_experiment.operator",
-    "Point": "_analysis.point",
+    "Point": "_analysis.point.point",
     "Progress": "_experiment.operator",
     "Run": "_report",
     "SensorLine": "_experiment.calibrate",
-    "Simulation": "_analysis.simulation",
+    "Simulation": "_analysis.model.simulation",
     "Stand": "_stand.stand",
     "Tuned": "_report.tuned",
     "Waveforms": "_basics.waveforms",
@@ -112,7 +112,7 @@ _HOMES = {
     "record": "_experiment.runs",
     "report": "_report",
     "resume": "_experiment.runs",
-    "simulate": "_analysis.simulation",
+    "simulate": "_analysis.model.simulation",
     "sweep": "_experiment.runs",
     "tune": "_experiment.tune",
     "write_fmu": "_fmu.writing",

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
 
-from pulsestand._analysis import dsp
+from pulsestand._analysis.pulses import dsp
 
 
 @st.composite

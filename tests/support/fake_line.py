@@ -9,7 +9,7 @@ from pulsesim.config import board_settings
 from pulsesim.config.chips import wiring_for
 from pulsesim.config.stand import Setup
 from pulsesim.virtual.firmware_process import micropython_command
-from pulsestand._analysis.instruments import Instruments
+from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._stand import connecting
 from pulsestand._stand.link import greeting
 from pulsestand._stand.link.link import Link

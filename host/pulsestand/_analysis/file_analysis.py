@@ -15,16 +15,16 @@ from .._basics import units
 from .._basics.errors import InputError
 from .._basics.samples import Trace
 from .._basics.waveforms import Signal, Waveforms, channel_in, choose_channel, first_sample
-from . import doubts
-from .bad_samples import bridge, filled, find_spikes
-from .cycles import Cycle
-from .estimate import Estimate
-from .fundamental import Found
-from .instruments import Instruments
-from .point import Curves, Point, curves_of, cut, measure_windows, with_curves
-from .screening import Screened, screen_signal, spike_warning
-from .shape import spectrum
-from .stretches import Pulses
+from .point.point import Curves, Point, curves_of, cut, measure_windows, with_curves
+from .pulses import quality_checks
+from .pulses.bad_samples import bridge, filled, find_spikes
+from .pulses.finder import Found
+from .pulses.screening import Screened, screen_signal, spike_warning
+from .pulses.segments import Pulses
+from .signals.cycle_shape import spectrum
+from .signals.cycles import Cycle
+from .signals.estimate import Estimate
+from .signals.instruments import Instruments
 
 _WINDOWS = 9
 _MOST_CYCLES = 400  # in a window
@@ -114,7 +114,7 @@ def screen_channel(signal: Signal, rate: float, name: str, offset: float, is_pre
         result.warnings.append(
             f"{name} lies below a vacuum, so its sensor seems wired upside down. Its sign was inverted."
         )
-    elif is_pressure and pulses and doubts.falls_slowly(doubts.folded(result.signal, pulses)):
+    elif is_pressure and pulses and quality_checks.falls_slowly(quality_checks.folded(result.signal, pulses)):
         result.warnings.append(
             f"{name} rests high, falls slowly and leaps back. If it is a drive's, its sensor may be wired "
             "upside down (inverted), and then only the frequency holds."
@@ -126,16 +126,16 @@ def _too_small(signal: Signal, found: Found, setup: Setup, warnings: list[str]) 
     """Why a small pressure is no pulses. A clean one is."""
     if not found.longest:
         return ""
-    cycles, least = doubts.folded(signal, found.longest), _LEAST_SWING * setup.detector.min_swing
+    cycles, least = quality_checks.folded(signal, found.longest), _LEAST_SWING * setup.detector.min_swing
     swing = float(np.ptp(cycles.mean(axis=0)))
     if swing >= least:
         return ""
-    if doubts.misfit(cycles) > _CLEAN * swing:
+    if quality_checks.misfit(cycles) > _CLEAN * swing:
         return (
             f"the pressure is noisy and swings by {swing / 1e6:.2g} MPa, less than a fifth of "
             'detector.min_swing. Lower that, as in --set "detector.min_swing=0.01 MPa".'
         )
-    if doubts.harmonic_shares(cycles)[0] > 0.95:
+    if quality_checks.harmonic_shares(cycles)[0] > 0.95:
         warnings.append("This is a sine of less than a fifth of detector.min_swing: it may be mere ripple.")
     return ""
 
@@ -157,8 +157,8 @@ def _position(
         bridge(position, spikes)
         warnings += spike_warning(spikes, name, waveforms.rate, first_sample(waveforms) / waveforms.rate)
     if pulses and pressure is not None:
-        cycles = doubts.folded(position, pulses)
-        if doubts.moves_backwards(doubts.folded(pressure, pulses), cycles):
+        cycles = quality_checks.folded(position, pulses)
+        if quality_checks.moves_backwards(quality_checks.folded(pressure, pulses), cycles):
             np.subtract(np.float32(cycles.mean(axis=0).max()), position, out=position)
             warnings.append(
                 f"{name} rests at its highest value, so its sensor seems wired upside down. "
@@ -224,7 +224,7 @@ def _around(trace: Trace, windows: list[list[Cycle]]) -> Trace:
 
 def _mid_falls(signal: Signal, pulses: Pulses) -> Signal:
     """The board starts a cycle halfway down the fall, and the stroke depends on where it is cut."""
-    mean = doubts.folded(signal, pulses).mean(axis=0)
+    mean = quality_checks.folded(signal, pulses).mean(axis=0)
     reach = len(mean) // 8
     above = np.roll(mean, reach)[: 2 * reach] > (mean.max() + mean.min()) / 2
     crossings = np.flatnonzero(above[:-1] & ~above[1:]) + 0.5 - reach

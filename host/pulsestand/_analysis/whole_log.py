@@ -11,12 +11,12 @@ from pulsefw import protocol
 
 from .._basics.samples import RawBlock, Turn
 from .._inputs.target import Target
-from .cycles import Cycle, CycleTracker, frequency
-from .drift import Held
-from .estimate import Estimate, estimate
-from .following import TOLERANCE as PER_TURN_TOLERANCE
-from .point import TOLERANCE, LogSummary, Point, readings_of, with_readings
-from .rotation import Rotation
+from .flow.drift import Held
+from .lathe.following import TOLERANCE as PER_TURN_TOLERANCE
+from .lathe.rotation import Rotation
+from .point.point import TOLERANCE, LogSummary, Point, readings_of, with_readings
+from .signals.cycles import Cycle, CycleTracker, frequency
+from .signals.estimate import Estimate, estimate
 
 _SLICE = 1.0  # s at least
 _FEWEST_CYCLES = 4  # in a slice; the pump's ripple moves a single slow one by 2 %

@@ -7,8 +7,8 @@ import numpy as np
 
 from pulsesim.arrays import Floats
 
-from .._analysis.bad_samples import filled
 from .._analysis.file_analysis import screen_channel
+from .._analysis.pulses.bad_samples import filled
 from .._basics import units
 from .._basics.errors import InputError, quoted
 from .._basics.waveforms import Waveforms, choose_channel

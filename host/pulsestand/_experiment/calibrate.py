@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._analysis.third import in_words, read_third
+from .._analysis.point.aux_sensor import in_words, read_third
 from .._basics import units
 from .._basics.errors import InputError, PulsestandError, quoted
 from .._inputs.calibration import UNITS, Calibration, SensorFit, checked_part, read_calibration

@@ -13,8 +13,8 @@ from pulsesim.config import board_settings
 from pulsesim.config.adc_errors import IDEAL
 from pulsesim.config.scaling import FULL_COUNT, Scale
 
-from .._analysis.reference import suspect_reference
-from .._analysis.third import in_words, read_third
+from .._analysis.point.adc_reference import suspect_reference
+from .._analysis.point.aux_sensor import in_words, read_third
 from .._basics.errors import InputError, StandFault
 from .._basics.samples import RawBlock
 from .._inputs.descriptions import Overrides, Wishes

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._analysis.point import Point
+from .._analysis.point.point import Point
 from .._report import Run
 
 

@@ -1,6 +1,6 @@
 """The steps that make a run's points: approaching a target, measuring there, and logging."""
 
-from .._analysis.point import Point
+from .._analysis.point.point import Point
 from .._inputs.steps import SHORTEST_LOG, Hold, Log, Measure
 from .._inputs.target import Target
 from .._stand.measuring import Measuring

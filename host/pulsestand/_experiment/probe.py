@@ -9,9 +9,9 @@ import numpy as np
 from pulsefw import protocol
 from pulsesim.arrays import Floats
 
-from .._analysis.cycles import Cycle, CycleTracker, frequency
-from .._analysis.point import TOLERANCE
-from .._analysis.settling import Settling
+from .._analysis.point.point import TOLERANCE
+from .._analysis.point.settling import Settling
+from .._analysis.signals.cycles import Cycle, CycleTracker, frequency
 from .._basics.samples import RawBlock, Trace, trace_of
 from .._inputs.target import Target
 from .._stand.station import Station

@@ -4,8 +4,8 @@ import numpy as np
 
 from pulsesim.drive import Drive
 
-from .._analysis.point import Point
-from .._analysis.reference import suspect_reference
+from .._analysis.point.adc_reference import suspect_reference
+from .._analysis.point.point import Point
 from .._inputs.descriptions import build
 from .._inputs.steps import Ask, CheckIdle, Dwell, Step, Stop, Trial, Zero
 from .._inputs.target import Target

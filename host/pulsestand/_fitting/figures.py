@@ -7,9 +7,9 @@ import numpy as np
 from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
 
-from .._analysis.point import Point, curves_of
-from .._analysis.prediction import Prediction
-from .._analysis.shape import Shape
+from .._analysis.model.prediction import Prediction
+from .._analysis.point.point import Point, curves_of
+from .._analysis.signals.cycle_shape import Shape
 
 # The pressure's ramp is its mean between these shares of a cycle, counted from the fall.
 RAMP_EDGES = np.linspace(0.11, 0.95, 13)

@@ -10,8 +10,8 @@ from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, specs
 
-from .._analysis.flow_source import at_temperature, mean_temperature
-from .._analysis.point import Point
+from .._analysis.flow.flow_source import at_temperature, mean_temperature
+from .._analysis.point.point import Point
 from .._basics import cores
 from .._basics.errors import InputError
 from .._basics.shown import Shown, presenter

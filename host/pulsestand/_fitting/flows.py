@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from pulsesim.drive import Drive
 
-from .._analysis.flow_source import disagreements, with_sources
-from .._analysis.point import Point, readings_of
+from .._analysis.flow.flow_source import disagreements, with_sources
+from .._analysis.point.point import Point, readings_of
 from .solution import Solution
 
 _IN_THE_FLOW = ("head.area", "chamber.leak")

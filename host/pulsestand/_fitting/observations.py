@@ -7,10 +7,10 @@ from typing import NamedTuple
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 
-from .._analysis.estimate import Estimate
 from .._analysis.file_analysis import analyse_file, check_comparable, halves
-from .._analysis.instruments import Instruments
-from .._analysis.point import Point
+from .._analysis.point.point import Point
+from .._analysis.signals.estimate import Estimate
+from .._analysis.signals.instruments import Instruments
 from .._basics.errors import InputError
 from .._basics.waveforms import Waveforms
 from .._inputs.calibration import read_calibration

@@ -9,7 +9,7 @@ from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError
 
-from .._analysis.prediction import predict
+from .._analysis.model.prediction import predict
 from .._basics import cores
 from .figures import Data
 from .keys import Keys

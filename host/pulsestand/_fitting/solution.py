@@ -10,7 +10,7 @@ from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 
-from .._analysis.point import Point
+from .._analysis.point.point import Point
 from .._basics import cores
 from .._inputs.descriptions import display
 from .figures import Data

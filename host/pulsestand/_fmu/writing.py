@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from pulsesim.drive import Drive
 
-from .._analysis.simulation import Simulation
+from .._analysis.model.simulation import Simulation
 from .._basics.errors import InputError
 from .._inputs.toml import FilePath
 from .._storage.whole import whole_files

@@ -9,7 +9,7 @@ from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 
-from .._analysis.prediction import Prediction, predict
+from .._analysis.model.prediction import Prediction, predict
 from .._basics.samples import Trace
 
 _SAME_FLOW = 0.005

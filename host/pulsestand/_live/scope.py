@@ -8,10 +8,10 @@ import numpy as np
 from pulsefw import protocol
 from pulsesim.arrays import Floats
 
-from .._analysis.cycles import Cycle, CycleTracker, frequency
-from .._analysis.point import cycle_means
-from .._analysis.rotation import Rotation
-from .._analysis.smoothing import smoothed
+from .._analysis.lathe.rotation import Rotation
+from .._analysis.point.point import cycle_means
+from .._analysis.signals.cycles import Cycle, CycleTracker, frequency
+from .._analysis.signals.smoothing import smoothed
 from .._basics.samples import Acquisition, RawBlock, Trace, trace_of
 
 COLUMNS = 700

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._analysis.estimate import Estimate
 from .._analysis.file_analysis import FilePulses, analyse_file, board_count
+from .._analysis.signals.estimate import Estimate
 from .._basics.shown import Shown
 from .._basics.waveforms import pick_channel
 from .._inputs.descriptions import Overrides, Wishes

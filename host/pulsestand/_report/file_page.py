@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure as Plot
 
-from .._analysis.estimate import Estimate
 from .._analysis.file_analysis import FilePulses, check_comparable
-from .._analysis.prediction import Prediction
+from .._analysis.model.prediction import Prediction
+from .._analysis.signals.estimate import Estimate
 from .._inputs.descriptions import Wishes
 from .._storage.folders import dated_folder
 from .._storage.whole import write_text

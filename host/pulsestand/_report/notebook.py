@@ -10,9 +10,9 @@ from matplotlib.figure import Figure as Plot
 
 from pulsesim.units import LPM
 
-from .._analysis.point import Point, curves_of
-from .._analysis.prediction import Prediction, predict
-from .._analysis.simulation import Simulation
+from .._analysis.model.prediction import Prediction, predict
+from .._analysis.model.simulation import Simulation
+from .._analysis.point.point import Point, curves_of
 from .._fitting.fit import Fit, basis_of, fitted_rows
 from . import curves, drawing, file_page, page, residuals, waveforms
 from .analysis import Analysis, sources_of

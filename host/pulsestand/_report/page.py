@@ -12,10 +12,10 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 from pulsesim.units import LPM, RPM
 
-from .._analysis.estimate import Estimate
-from .._analysis.flow_source import SOURCES, disagree, what_it_tests
-from .._analysis.point import curves_of, readings_of
-from .._analysis.shape import PHASES
+from .._analysis.flow.flow_source import SOURCES, disagree, what_it_tests
+from .._analysis.point.point import curves_of, readings_of
+from .._analysis.signals.cycle_shape import PHASES
+from .._analysis.signals.estimate import Estimate
 from .._inputs.descriptions import display
 from . import curves, drawing, waveforms
 from .batch import differences, parameters

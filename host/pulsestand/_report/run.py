@@ -11,14 +11,14 @@ from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.units import LPM, RPM
 
-from .._analysis.drift import drift_notices, log_notices
-from .._analysis.estimate import Estimate
-from .._analysis.flow_source import at_temperature, flow_notices, with_sources
-from .._analysis.point import Point, curve_flow, curves_of, readings_of
-from .._analysis.prediction import Prediction, predict
-from .._analysis.rotation import has_spindle
-from .._analysis.shape import PHASES
-from .._analysis.verdict import Verdict, judge
+from .._analysis.flow.drift import drift_notices, log_notices
+from .._analysis.flow.flow_source import at_temperature, flow_notices, with_sources
+from .._analysis.lathe.rotation import has_spindle
+from .._analysis.model.prediction import Prediction, predict
+from .._analysis.point.limits import Verdict, judge
+from .._analysis.point.point import Point, curve_flow, curves_of, readings_of
+from .._analysis.signals.cycle_shape import PHASES
+from .._analysis.signals.estimate import Estimate
 from .._basics.errors import StandFault, fault_facts
 from .._basics.shown import Shown
 from .._inputs.plan import Series

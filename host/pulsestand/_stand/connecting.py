@@ -20,7 +20,7 @@ from pulsesim.virtual.server import Server
 from pulsesim.virtual.stand import VirtualStand
 from pulsesim.virtual.transports import Listener
 
-from .._analysis.instruments import Instruments
+from .._analysis.signals.instruments import Instruments
 from .._basics import units
 from .._basics.errors import InputError, StandFault, host_error, quoted
 from .._inputs.descriptions import Overrides, Wishes

@@ -3,9 +3,9 @@
 from pulsefw import protocol
 from pulsesim.config.stand import Setup
 
-from .._analysis.cycles import measurement_windows
-from .._analysis.rotation import FEWEST_MARKS
-from .._analysis.settling import Settling
+from .._analysis.lathe.rotation import FEWEST_MARKS
+from .._analysis.point.settling import Settling
+from .._analysis.signals.cycles import measurement_windows
 from .._basics.samples import RawBlock
 from .._inputs.target import Target
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pulsefw import protocol
 from pulsesim.arrays import Floats
 
-from .._analysis.point import Point
+from .._analysis.point.point import Point
 from .._basics.samples import Acquisition
 from .._inputs.target import frequency_target, parse_target
 from .station import Station

@@ -21,10 +21,10 @@ from pulsesim.units import LPM
 from pulsesim.virtual.faults import Injector
 from pulsesim.virtual.stand import VirtualStand
 
-from .._analysis.flow_source import with_sources
-from .._analysis.instruments import Instruments
-from .._analysis.point import Point, analyse_point
-from .._analysis.settling import Settling
+from .._analysis.flow.flow_source import with_sources
+from .._analysis.point.point import Point, analyse_point
+from .._analysis.point.settling import Settling
+from .._analysis.signals.instruments import Instruments
 from .._basics.errors import InputError, StandFault
 from .._basics.outliers import measurements_needed
 from .._basics.samples import RawBlock, zeroed

@@ -11,10 +11,10 @@ from pulsesim.parameters import changed
 from pulsesim.plant.supply import Supply
 from pulsesim.units import LPM
 from pulsestand import Estimate, Point
-from pulsestand._analysis.drift import Held, drift_notices, log_notices
-from pulsestand._analysis.flow_source import flow_notices, with_sources
-from pulsestand._analysis.instruments import Instruments
-from pulsestand._analysis.point import Readings, curve_flow, with_readings
+from pulsestand._analysis.flow.drift import Held, drift_notices, log_notices
+from pulsestand._analysis.flow.flow_source import flow_notices, with_sources
+from pulsestand._analysis.point.point import Readings, curve_flow, with_readings
+from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._inputs.calibration import Calibration, RvCurve
 from pulsestand._stand.stand import station_of
 

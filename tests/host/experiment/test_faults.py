@@ -8,7 +8,7 @@ import pytest
 
 import pulsestand
 from pulsefw import protocol
-from pulsestand._analysis.cycles import CycleTracker
+from pulsestand._analysis.signals.cycles import CycleTracker
 from pulsestand._stand import connecting
 from pulsestand._stand.stand import station_of
 from pulsestand._storage.recording.reader import Recording

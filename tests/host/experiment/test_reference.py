@@ -6,8 +6,8 @@ import pulsestand
 from locations import ROOT
 from pulsesim.config.stand import Setup
 from pulsesim.parameters import changed
-from pulsestand._analysis.instruments import Instruments
-from pulsestand._analysis.reference import suspect_reference
+from pulsestand._analysis.point.adc_reference import suspect_reference
+from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._inputs.descriptions import Wishes
 from pulsestand._stand.link import trips
 

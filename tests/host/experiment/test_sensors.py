@@ -14,7 +14,7 @@ from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed
 from pulsesim.plant.plant import Plant
-from pulsestand._analysis.instruments import Instruments
+from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._experiment.runner import Runner
 from pulsestand._inputs.calibration import Calibration, read_calibration
 from pulsestand._inputs.descriptions import Wishes

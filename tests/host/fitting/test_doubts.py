@@ -10,9 +10,9 @@ from pulsesim.drive import Drive, reference
 from pulsesim.parameters import changed, flatten
 from pulsesim.units import LPM
 from pulsestand import Estimate, Point
-from pulsestand._analysis.instruments import Instruments
-from pulsestand._analysis.point import Curves, with_curves
-from pulsestand._analysis.prediction import predict
+from pulsestand._analysis.model.prediction import predict
+from pulsestand._analysis.point.point import Curves, with_curves
+from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._fitting import solution
 from pulsestand._fitting.observations import from_points
 from pulsestand._fitting.search import End

@@ -10,7 +10,7 @@ import pulsestand
 from locations import FORMATS
 from pulsesim.config.stand import Setup
 from pulsesim.parameters import changed
-from pulsestand._analysis.instruments import Instruments
+from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._inputs.calibration import Calibration, SensorFit, read_calibration
 from pulsestand._inputs.plausibility import objection
 from pulsestand._stand.link import trips

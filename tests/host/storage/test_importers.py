@@ -9,7 +9,7 @@ import pytest
 from nptdms import ChannelObject, TdmsWriter
 
 import pulsestand
-from pulsestand._analysis.fundamental import find_pulses
+from pulsestand._analysis.pulses.finder import find_pulses
 from pulsestand._storage.importers import limits
 
 TIME = np.arange(2000) / 5000

@@ -15,7 +15,7 @@ from pulsesim.plant.plant import Plant
 from pulsesim.solvers import trace as d
 from pulsesim.solvers.factory import at_rest
 from pulsesim.units import LPM
-from pulsestand._analysis import chip as geometry
+from pulsestand._analysis.lathe import chip as geometry
 
 RPM, FLOW = math.tau / 60, 6 * LPM
 LIGHT = {"chip.spindle_speed": 70.0, "chip.k11": 200e6}

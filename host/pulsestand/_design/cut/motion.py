@@ -12,10 +12,10 @@ from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError
 
-from ..._analysis import doubts
-from ..._analysis.chip import unit_wave
 from ..._analysis.file_analysis import analyse_file
-from ..._analysis.smoothing import smoothed
+from ..._analysis.lathe.chip import unit_wave
+from ..._analysis.pulses import quality_checks
+from ..._analysis.signals.smoothing import smoothed
 from ..._basics import units
 from ..._basics.errors import InputError, quoted
 from ..._basics.waveforms import Signal, Waveforms, channel_in, choose_channel, pick_channel
@@ -117,7 +117,7 @@ def measured(path: Path, waveforms: Waveforms, channel: str | None, unit: str | 
     )
     mean = (raw if len(raw) >= _FEWEST_FOR_A_RAW_MEAN else smooth).mean(axis=0)
     stroke = float(np.ptp(mean))
-    if stroke <= max(4 * doubts.misfit(smooth), _LEAST_STROKE):
+    if stroke <= max(4 * quality_checks.misfit(smooth), _LEAST_STROKE):
         raise InputError(
             f"In {path}, {quoted(name)} shows no cycle above its noise. Check the sensor, and that the cutter moves."
         )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..._analysis.chip import chip, retreats
+from ..._analysis.lathe.chip import chip, retreats
 from ..._basics.waveforms import Signal
 from .inputs import CutInput
 from .reach import COARSE, Reach

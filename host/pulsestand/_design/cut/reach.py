@@ -11,7 +11,7 @@ import numpy as np
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed
 
-from ..._analysis.chip import chip, retreats, speed_margin
+from ..._analysis.lathe.chip import chip, retreats, speed_margin
 from ..._basics import cores
 from .inputs import CutInput
 from .motion import Motion, in_the_model

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._analysis.chip import chip, least_stroke, retreats, speed_margin
+from ..._analysis.lathe.chip import chip, least_stroke, retreats, speed_margin
 from ..._basics.errors import InputError
 from ..._basics.waveforms import Signal
 from .inputs import CutInput

@@ -4,8 +4,8 @@ from pulsefw import protocol
 from pulsesim.config.sensor_output import Output
 from pulsesim.config.stand import Setup
 
-from ..._analysis.instruments import Instruments
-from ..._analysis.reference import other_reference
+from ..._analysis.point.adc_reference import other_reference
+from ..._analysis.signals.instruments import Instruments
 from ..._basics.aborts import BLOCKED_AFTER
 from ..._basics.errors import StandFault
 from ..._basics.samples import Acquisition, RawBlock

@@ -11,7 +11,7 @@ from pulsefw.settings import NAMES
 from pulsesim.config.stand import Setup
 from pulsesim.virtual.transports import BUSY
 
-from ..._analysis.instruments import Instruments
+from ..._analysis.signals.instruments import Instruments
 from ..._basics.errors import InputError, StandFault
 from ..._basics.samples import Acquisition
 from ..._inputs.descriptions import restore

@@ -11,7 +11,7 @@ from pulsefw import protocol
 from pulsesim.config import board_settings
 from pulsesim.config.scaling import pressure_scale
 
-from ..._analysis.instruments import Instruments
+from ..._analysis.signals.instruments import Instruments
 from ..._basics import aborts
 from ..._basics.errors import InputError, StandFault
 from ..._basics.samples import CYCLE, RawBlock

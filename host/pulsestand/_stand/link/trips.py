@@ -7,7 +7,7 @@ from pulsesim.config.stand import Setup
 from pulsesim.parameters import ParameterError, changed, flatten, specs
 from pulsesim.units import LPM
 
-from ..._analysis.instruments import Instruments
+from ..._analysis.signals.instruments import Instruments
 from ..._basics.samples import Acquisition
 from ..._inputs.descriptions import display
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
 
-from ..._analysis.third import third_values
+from ..._analysis.point.aux_sensor import third_values
 from ..._basics.errors import InputError
 from ..._basics.samples import Acquisition, RawBlock
 from ..._basics.waveforms import Signal, Waveforms, first_sample

@@ -12,7 +12,7 @@ from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten
 
-from ..._analysis.instruments import Instruments
+from ..._analysis.signals.instruments import Instruments
 from ..._basics.samples import CYCLE, Acquisition, RawBlock, Turn
 from ..._inputs.calibration import Calibration
 from ..._inputs.descriptions import build, restore

@@ -9,8 +9,8 @@ from typing import Any
 
 from pulsefw import protocol
 
-from ..._analysis.point import Point, analyse_point
-from ..._analysis.verdict import Verdict
+from ..._analysis.point.limits import Verdict
+from ..._analysis.point.point import Point, analyse_point
 from ..._analysis.whole_log import WholeLog
 from ..._basics.errors import StandFault
 from ..._basics.samples import Acquisition, RawBlock, Trace, Turn, trace_of, zeroed

@@ -1,0 +1,77 @@
+"""Drift of RV's flow, as the frequency shows it: the same duty gives another, or the same one takes another duty.
+
+That needs neither a meter nor the waveforms' flow. It sees only a setting that the run comes back to, or stays at.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pulsesim.drive import Drive
+
+from ..point.point import Point, readings_of
+from ..signals.instruments import Instruments
+
+COIL = "RV's coil passes less current as it warms, so a curve holds only at the temperature at which it was taken."
+
+_SAME = 0.01  # of a flow or a frequency
+_LEAST = 0.05  # of the flow: under this it may be the regulator's hunting
+_REGULAR = 0.05  # jitter
+
+
+class Held(NamedTuple):
+    duty: float
+    frequency: float  # 0 without pulses
+
+
+def _is_steady(point: Point) -> bool:
+    return bool(point.reached and point.frequency and point.flow.mean and (point.jitter or 0) <= _REGULAR)
+
+
+def lost_shares(points: Sequence[Point], drives: Sequence[Drive]) -> list[float]:
+    """For each point, the share of flow that was lost since the same drive had the same setting, or else 0.
+
+    A gain does not count: RV's hysteresis gives one on the way down.
+    """
+    shares = [0.0] * len(points)
+    steady = [
+        (place, point.flow.mean, point.frequency.mean)
+        for place, point in enumerate(points)
+        if point.frequency and _is_steady(point)
+    ]
+    for count, (place, flow, frequency) in enumerate(steady):
+        for earlier, first_flow, first_frequency in steady[:count]:
+            more, faster = flow / first_flow, frequency / first_frequency
+            same = min(abs(more - 1), abs(faster - 1)) < _SAME
+            if same and faster / more < 1 - _LEAST and drives[earlier] == drives[place]:
+                shares[place] = max(shares[place], 1 - faster / more)
+    return shares
+
+
+def _causes(point: Point) -> str:
+    others = "Warming oil, a growing leak or RV's hysteresis"
+    return f"{COIL} {others} can do the same." if readings_of(point).can_drift else f"{others} can do that."
+
+
+def drift_notices(points: Sequence[Point], drives: Sequence[Drive]) -> list[str]:
+    if not (lost := max(lost_shares(points, drives), default=0.0)):
+        return []
+    return [
+        f"The flow drifted during the run: where a setting came again, the frequency shows up to {lost * 100:.0f} % "
+        f"less flow for its duty. {_causes(points[0])}"
+    ]
+
+
+def log_notices(point: Point, end: Held, instruments: Instruments) -> list[str]:
+    if not (point.frequency and _is_steady(point)):
+        return []
+    more = instruments.flow_at(end.duty) / point.flow.mean - 1
+    faster = end.frequency / point.frequency.mean - 1
+    # If both rose or both fell, the spindle's speed has changed.
+    followed = point.target_per_turn is not None and more * faster > 0 and min(abs(more), abs(faster)) > _SAME
+    if abs(more - faster) < _LEAST or followed:
+        return []
+    pulses = f"{end.frequency:.1f} Hz" if end.frequency else "no pulses"
+    return [
+        f"The flow drifted during the log. At its start, {point.duty * 100:.1f} % of duty "
+        f"gave {point.frequency.mean:.1f} Hz. At its end, {end.duty * 100:.1f} % gave {pulses}. {_causes(point)}"
+    ]

@@ -1,0 +1,176 @@
+"""Chooses the flow at which a point is compared with the model, and says where its sources disagree.
+
+A meter comes first, and then a calibration's curve: both were measured apart from the drive. The stand file's curve
+is only a belief. It holds while the waveforms bear it out, and a curve that fails at one point of a run is not
+trusted at the others. With our own driver the coil's temperature moves any curve, a calibration's too.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pulsesim.drive import Drive
+from pulsesim.parameters import changed
+from pulsesim.units import LPM
+
+from ..point.point import Point, curve_flow, readings_of, with_readings
+from ..signals.estimate import Estimate
+from .drift import COIL, lost_shares
+
+SOURCES = {
+    "meter": "the flow meter",
+    "calibrated": "RV's calibrated curve",
+    "waveform": "the waveforms",
+    "nominal": "RV's nominal curve",
+}
+_WHAT_IT_TESTS = (
+    "A comparison at the waveforms' flow still tests the pressures, the stroke, the oil that a cycle takes, and the "
+    "time for which the valve is open. The frequency is a weaker test than with a meter, because the flow comes from "
+    "the same rise. It takes for granted that head.area and the displacement sensor's scale are right, that the oil "
+    "holds little air, and that there is no leak beyond chamber.leak."
+)
+
+_LEAK_PRESSURE = (
+    0.95  # of p1, at which a leak counts: the fit takes most of its flow from the top of the rise
+)
+_LEAK_DOUBT = 0.15
+
+
+def at_temperature(drive: Drive, temperature: float | None) -> Drive:
+    return drive if temperature is None else changed(drive, {"oil.temperature": temperature})
+
+
+def mean_temperature(points: Sequence[Point]) -> float | None:
+    known = [point.oil_temperature for point in points if point.oil_temperature is not None]
+    return math.fsum(known) / len(known) if known else None
+
+
+def with_sources(points: Sequence[Point], drives: Sequence[Drive]) -> list[Point]:
+    """The points of one run, each with its waveforms' flow on its drive, and with its source."""
+    points = [
+        replace(point, waveform_flow=_on_drive(point, drive))
+        for point, drive in zip(points, drives, strict=True)
+    ]
+    misses = [
+        abs(point.flow.mean - other.mean)
+        for point in points
+        if (other := point.meter_flow or point.waveform_flow) and disagree(point.flow, other)
+    ]
+    # A share of the flow at one setting is no measure of it at another, so the largest flow that was lost counts.
+    misses += [
+        share * point.flow.mean for point, share in zip(points, lost_shares(points, drives), strict=True)
+    ]
+    return [_with_source(point, max(misses, default=0.0)) for point in points]
+
+
+def disagree(one: Estimate, other: Estimate | None) -> bool:
+    return other is not None and abs(one.mean - other.mean) > math.hypot(one.uncertainty, other.uncertainty)
+
+
+def _on_drive(point: Point, drive: Drive) -> Estimate | None:
+    speed = readings_of(point).speed
+    if not speed or not point.pressure_max or drive.head_is_behind or not drive.has("head"):
+        return None
+    area, leak = drive.head.area, drive.leak_conductance * _LEAK_PRESSURE * point.pressure_max.mean
+    instrument = math.hypot(speed.instrument * area, _LEAK_DOUBT * leak)
+    return Estimate(speed.mean * area + leak, 0.0, 1, speed.random * area, instrument)
+
+
+def _with_source(point: Point, curves_miss: float) -> Point:
+    readings, curve, seen = readings_of(point), point.flow, point.waveform_flow
+    source, flow = "nominal" if readings.curve == "line" else "calibrated", None
+    # A leak also parts the waveforms from a calibration. Only with a card is that the one explanation.
+    error = curves_miss if readings.curve != "calibration" or readings.can_drift else 0.0
+    if readings.drift:
+        witness = point.meter_flow or seen
+        bound = abs(witness.mean - curve.mean) + witness.uncertainty if witness else math.inf
+        error = max(error, min(math.hypot(curve.instrument, readings.drift), bound))
+    point = with_readings(point, readings := readings._replace(curve_error=error))
+    if point.meter_flow:
+        source, flow = "meter", point.meter_flow
+    elif (
+        seen
+        and (readings.curve != "calibration" or readings.drift)
+        # At a small flow, a curve can be within its own uncertainty and still be far off.
+        and (
+            curves_miss or seen.uncertainty < min(abs(seen.mean - curve.mean), curve_flow(point).uncertainty)
+        )
+    ):
+        source, flow = "waveform", seen
+    elif error:
+        flow = curve_flow(point)
+    return with_readings(replace(point, flow_source=source), readings._replace(compared=flow))
+
+
+def disagreements(points: Sequence[Point]) -> list[str]:
+    """A notice for each pair of sources that disagree."""
+    if not points:
+        return []
+    kind = next((own for point in points if (own := readings_of(point).curve) != "line"), "line")
+    curve = SOURCES["nominal" if kind == "line" else "calibrated"]
+    of_the_drive = "a leak, much air in the oil, or a wrong head.area or displacement scale"
+    remedy = "Calibrate it again" if kind == "calibration" else "`pulsestand tune` learns it"
+    coil = f" {COIL}" * readings_of(points[0]).can_drift
+    pairs = (
+        ("meter_flow", SOURCES["meter"], "flow", curve,
+         f"Check the meter's range, and that it is in the line to the drive. Otherwise the curve is wrong.{coil} "
+         f"{remedy}."),
+        ("meter_flow", SOURCES["meter"], "waveform_flow", SOURCES["waveform"],
+         f"Check the meter, and look for {of_the_drive}."),
+        ("flow", curve, "waveform_flow", SOURCES["waveform"],
+         f"The curve may not be this stand's, or the flow has drifted.{coil} {remedy}. "
+         f"Otherwise look for {of_the_drive}."),
+    )  # fmt: skip
+    notices = []
+    for first, first_name, second, second_name, advice in pairs:
+        both = [
+            (getattr(point, first), getattr(point, second))
+            for point in points
+            if first == "meter_flow" or not point.meter_flow
+        ]
+        apart = [(one.mean / LPM, other.mean / LPM) for one, other in both if one and disagree(one, other)]
+        if apart:
+            one, other = max(apart, key=lambda flows: abs(flows[0] - flows[1]))
+            notices.append(
+                f"The flow's sources disagree at {len(apart)} of {len(points)} points: at worst, it is {one:.2f} L/min "
+                f"by {first_name} and {other:.2f} L/min by {second_name}. {advice}"
+            )
+    return notices
+
+
+def what_it_tests(points: Sequence[Point]) -> str:
+    """An empty string if no flow rests on the waveforms."""
+    if any(point.flow_source == "waveform" for point in points):
+        return _WHAT_IT_TESTS
+    if any(point.flow_source == "calibrated" and readings_of(point).curve == "table" for point in points):
+        return f"If tune wrote rv.curve, that came from the waveforms. {_WHAT_IT_TESTS}"
+    return ""
+
+
+def flow_notices(points: Sequence[Point]) -> list[str]:
+    """What must be read before a difference is blamed on the model."""
+    notices = list(dict.fromkeys(filter(None, (readings_of(point).trouble for point in points))))
+    if unchecked := [
+        point
+        for point in points
+        if point.frequency and readings_of(point).drift and not (point.meter_flow or point.waveform_flow)
+    ]:
+        notices.append(
+            f"The flow may have drifted by up to {max(readings_of(p).drift for p in unchecked) / LPM:.1f} L/min, "
+            f"and at {len(unchecked)} of {len(points)} points neither a meter nor the waveforms check it. {COIL} "
+            "Their uncertainty allows for all of rv.coil_heating. A flow meter or an amplifier card removes that."
+        )
+    if not (found := disagreements(points)):
+        return notices
+    sources = [point.flow_source for point in points]
+    used = ", and ".join(
+        f"by {name}" + f" at {sources.count(source)} of them" * (len(set(sources)) > 1)
+        for source, name in SOURCES.items()
+        if source in sources
+    )
+    ending = f"The points are compared with the model at the flow {used}. Settle the flow before you blame the model."
+    if any(
+        point.flow_source in ("nominal", "calibrated") and readings_of(point).compared for point in points
+    ):
+        ending += " Where only the curve gives a flow, its uncertainty is widened to the curve's worst miss."
+    return [*notices, *found[:-1], f"{found[-1]} {ending}"]

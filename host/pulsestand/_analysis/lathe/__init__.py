@@ -1,0 +1,1 @@
+"""The spindle's turns, the cycles in each, and the chip that they leave."""

@@ -1,0 +1,75 @@
+"""What the model expects the stand to read: its cycle, seen through the same sensors and sampling."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pulsesim.config.scaling import time_constants
+from pulsesim.config.stand import Setup
+from pulsesim.drive import Drive
+from pulsesim.parameters import ParameterError
+
+from ..._basics.samples import Trace
+from ..signals.cycle_shape import Shape, cycle_shape
+from ..signals.smoothing import smoothed
+
+_FASTEST_RATE = 100_000  # Hz; finer sampling shows no more
+_PHASES = 8  # of the samples against the cycle
+
+
+@dataclass(frozen=True)
+class Prediction:
+    regime: str
+    frequency: float | None = None
+    pressure_max: float | None = None
+    pressure_min: float | None = None
+    stroke: float | None = None
+    waveform: Trace | None = None  # time is zero where the board would place a pulse
+    shape: Shape | None = None
+
+    def without_waveform(self) -> "Prediction":
+        return replace(self, waveform=None, shape=None)
+
+
+def predict(drive: Drive, setup: Setup, flow: float, rate: float, hurried: bool = False) -> Prediction:
+    """`hurried` is for searches: it gives up sooner on a drive that does not settle."""
+    from pulsesim.cycle.cut_settling import CutTooSlow
+    from pulsesim.cycle.steady_state import steady_cycle
+    from pulsesim.plant.sensors import Lag  # numba is slow to import, and a file's report may not need it
+
+    try:
+        cycle = steady_cycle(drive, flow, hurried=hurried, keep_waveform=True)
+    except CutTooSlow:
+        return Prediction("beyond the model")
+    except ParameterError:  # a trickle, which the model refuses
+        return Prediction("never-opens")
+    wave, rate = cycle.waveform, min(rate, _FASTEST_RATE)
+    interval = float(wave.time[1] - wave.time[0])
+    pressure, position = (
+        Lag(lag, float(signal[0]))(signal, interval)
+        for lag, signal in zip(time_constants(setup), (wave.pressure, wave.position), strict=True)
+    )
+    if cycle.frequency is None or len(wave.openings) < 3:
+        return Prediction(cycle.regime, cycle.frequency, waveform=Trace(wave.time, pressure, position))
+
+    # As on the board, a cycle runs from the middle of one fall to the next.
+    first = slice(*np.searchsorted(wave.time, wave.openings[1:3]))
+    peak = first.start + int(np.argmax(pressure[first][: max((first.stop - first.start) // 2, 1)]))
+    edge = float(wave.time[peak + np.argmax(pressure[peak:] < (pressure[peak] + pressure[first].min()) / 2)])
+    edges = wave.openings + edge - wave.openings[1]
+    extremes: list[tuple[float, float, float]] = []
+    for phase in range(_PHASES):
+        time = np.arange(wave.time[0] + phase / _PHASES / rate, wave.time[-1], 1 / rate)
+        p = np.interp(time, wave.time, pressure)
+        x = smoothed(np.interp(time, wave.time, position), rate / cycle.frequency, rate)
+        bounds = np.unique(np.searchsorted(time, edges[edges < time[-1]]))
+        top, bottom, out, home = (
+            extreme.reduceat(signal, bounds)[:-1] for signal in (p, x) for extreme in (np.maximum, np.minimum)
+        )
+        last = x[bounds[1:]]
+        extremes += zip(top, bottom, np.maximum(out, last) - np.minimum(home, last), strict=True)
+    highest, lowest, stroke = (float(value) for value in np.mean(extremes, axis=0))
+    sensed = Trace(wave.time - edge, pressure, position)
+    whole = edges[edges < wave.time[-1]] - edge
+    shape = cycle_shape(sensed, whole[:-1], np.diff(whole), rate)
+    return Prediction(cycle.regime, cycle.frequency, highest, lowest, stroke, sensed, shape)

@@ -1,0 +1,101 @@
+"""The model's answer for one drive at one flow."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pulsesim.arrays import Floats
+from pulsesim.cycle.hammer_blow import Blow, blow_of
+from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
+from pulsesim.drive import Drive
+from pulsesim.parameters import ParameterError, Value
+from pulsesim.solvers.cutting_load import ChipFigures
+
+from ..._basics.errors import InputError
+from ..._basics.shown import Shown, presenter
+from ..._inputs.descriptions import Overrides, Wishes
+from ..._inputs.target import parse_flow
+from ..._inputs.toml import FilePath
+from .diagnosis import diagnosis
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation(Shown):
+    """The settled cycle, in SI. The arrays hold a few cycles; time is zero when the generator opens."""
+
+    flow: float
+    regime: str  # regular, irregular, opens-twice, chatters, stays-open or never-opens
+    frequency: float | None
+    pressure_max: float
+    pressure_min: float
+    stroke: float
+    note: str  # says in words what is wrong with a regime that is not regular, and what to change
+    parameters: dict[str, Value] = field(repr=False)
+    time: Floats = field(repr=False)
+    pressure: Floats = field(repr=False)
+    displacement: Floats = field(repr=False)
+    lift: Floats = field(repr=False)
+    inlet_pressure: Floats | None = field(
+        default=None, repr=False
+    )  # behind the valve, in schemes with a head there
+    second_displacement: Floats | None = field(default=None, repr=False)
+    chip: ChipFigures | None = None  # with chip.model = "kienzle", as is the force
+    cutting_force: Floats | None = field(default=None, repr=False)
+    blow: Blow | None = None  # of a hammer that strikes regularly
+    pump_pressure: Floats | None = field(default=None, repr=False)  # if the sensor sits elsewhere
+
+    def write_plot(self, path: FilePath) -> Path:
+        """Draw the cycle, as .png, .svg or .pdf."""
+        presenter().write_plot(self, Path(path))
+        return Path(path)
+
+
+def simulate(
+    flow: float | str, *, drive: FilePath | None = None, overrides: Overrides | None = None
+) -> Simulation:
+    """Run the model at a constant flow: L/min, or a text with its unit."""
+    wishes = Wishes.read(drive, None, overrides)
+    if wishes.stand_values:
+        key = next(iter(wishes.stand_values))
+        raise InputError(
+            f"{key} belongs to the stand, and simulate runs the drive alone. Use sweep --port sim."
+        )
+    described = wishes.drive()
+    try:
+        cycle = steady_cycle(described, parse_flow(flow))
+        blow = blow_of(described, cycle)
+    except ParameterError as error:
+        raise InputError(str(error)) from None
+    wave = cycle.waveform
+    return Simulation(
+        flow=cycle.flow,
+        regime=cycle.regime,
+        frequency=cycle.frequency,
+        pressure_max=cycle.pressure_max,
+        pressure_min=cycle.pressure_min,
+        stroke=cycle.stroke,
+        note=f"{diagnosis(described, cycle)} {_of_the_blow(described, cycle, blow)}".strip(),
+        parameters=described.values(),
+        time=wave.time,
+        pressure=wave.pressure,
+        displacement=wave.position,
+        lift=wave.lift,
+        inlet_pressure=wave.inlet_pressure if described.scheme.behind else None,
+        second_displacement=wave.second_position if described.scheme.second else None,
+        chip=cycle.chip,
+        cutting_force=wave.load if cycle.chip else None,
+        blow=blow,
+        pump_pressure=wave.pump_pressure if described.scheme.sensed != described.scheme.fed else None,
+    )
+
+
+def _of_the_blow(drive: Drive, cycle: SteadyCycle, blow: Blow | None) -> str:
+    if blow and blow.hits_body:
+        return (
+            "The workpiece gives way by the whole of striker.mounting_gap, so the body takes the rest of the blow. "
+            "Check workpiece.stiffness, or enlarge the gap and seat.travel alike."
+        )
+    if blow or not (drive.has("workpiece") and cycle.frequency):
+        return ""
+    if cycle.regime != "regular":
+        return "The blows differ, or fall short, so none is given."
+    return "The striker does not reach the workpiece. Enlarge chamber.volume, or reduce striker.damping."

@@ -1,0 +1,79 @@
+"""Whether the readings at rest show that the ADC's reference is not the stand file's.
+
+A Pico has 3.3 V of its own, or 3.0 V with a shunt reference. The wrong one in the stand file moves each reading by a
+tenth of the sensor's whole output, so 4 mA reads as 4.4 or 3.64. RV's back pressure or a gap that is set wrong can do
+the same to one sensor. So it is certain only from both with the pump stopped, or from an output under any that a sound
+sensor gives.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pulsesim.config.adc_errors import ERRORS, takes_reference
+from pulsesim.config.scaling import FULL_COUNT
+
+from ..signals.instruments import Instruments
+
+_BARE, _FITTED = 3.3, 3.0  # V
+_NEAR = 0.1  # V
+_WIDEST = 0.05  # of a reading: a sensor that is less sure cannot tell the two apart
+
+
+class Suspicion(NamedTuple):
+    strong: bool  # enough to fail a check
+    finding: str
+    remedy: str
+
+
+def other_reference(instruments: Instruments) -> float | None:
+    """The one that this board may have in place of the stand file's."""
+    told = instruments.setup.adc.reference
+    others = {_BARE: _FITTED, _FITTED: _BARE} if takes_reference(instruments.converter) else {}
+    return next((other for usual, other in others.items() if abs(told - usual) < _NEAR), None)
+
+
+def suspect_reference(
+    instruments: Instruments, counts: Sequence[float], pump_stopped: bool
+) -> Suspicion | None:
+    """`counts` are the means of the pressure and the displacement at rest."""
+    setup, other = instruments.setup, other_reference(instruments)
+    if not other:
+        return None
+    told, seen, sound, impossible = setup.adc.reference, {}, set(), False
+    misread, pico = told / other, ERRORS["rp2040"]
+    for (name, sensor), scale, count in zip(setup.sensors.items(), instruments.scales, counts, strict=False):
+        output, level, due = sensor.signal, count * scale.per_count, scale.count(0.0) * scale.per_count
+        slack = sensor.accuracy * output.span + pico.of_reading(due * output.to_adc) / output.to_adc
+        if slack > _WIDEST * due:
+            continue
+        if name == "pressure" and level < due * misread - slack:
+            return None  # back pressure only adds
+        if abs(level - due) <= slack:
+            sound.add(name)
+        elif abs(level - due * misread) < slack:
+            seen[name] = f"the {name} sensor reads {output.shown(level)} for {output.shown(due)}"
+            impossible |= count * told / FULL_COUNT < pico.least(output.sound[0] * output.to_adc)
+    # With the pump running, the pressure is no witness against the displacement. With it stopped, it is the better.
+    better = "pressure" if pump_stopped else "displacement"
+    if not seen or (better in sound and not impossible):
+        return None
+    certain = impossible or (pump_stopped and len(seen) == 2)
+    strong = certain or (not pump_stopped and "displacement" in seen)
+    keys = (
+        'adc.reference = "3.0 V", as hardware/stand.toml does'
+        if other == _FITTED
+        else 'adc.reference = "3.3 V" and adc.reference_accuracy = "0 %"'
+    )
+    calibrated = instruments.calibration.pressure or instruments.calibration.displacement
+    return Suspicion(
+        strong,
+        f"At rest {', and '.join(seen.values())}. That fits an ADC reference of {other:.1f} V, and adc.reference "
+        f"is {told:g} V. Pressures and strokes would then read {abs(misread - 1) * 100:.0f} % "
+        f"{'high' if misread > 1 else 'low, and the trips act late'}."
+        + " Back pressure, a sensor's zero or its gap can do the same."
+        * (not strong),
+        f"Measure from the Pico's pin 35 (ADC_VREF) to pin 33. If that is near {other:.1f} V, set {keys}, and run "
+        "`pulsestand flash --stand FILE`. If not, check the sensors' zeros, the shunts and rest_gap."
+        + " A calibration that was taken with another adc.reference must be taken again."
+        * bool(calibrated),
+    )

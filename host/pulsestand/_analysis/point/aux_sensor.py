@@ -1,0 +1,97 @@
+"""What a named third sensor reads, and whether that can be used."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pulsesim.arrays import Floats
+from pulsesim.config.adc_errors import errors_of, sound_counts
+from pulsesim.config.aux_sensor import ThirdSensor
+from pulsesim.config.scaling import third_scale
+from pulsesim.config.stand import Setup
+from pulsesim.drive import Drive
+from pulsesim.parameters import specs
+
+from ..._basics.samples import RawBlock
+from ..signals.estimate import Estimate, estimate
+from ..signals.instruments import Instruments
+
+_AT_THE_END = 0.01  # of the span
+_MEASUREMENTS = 9
+
+
+class ThirdReading(NamedTuple):
+    value: Estimate | None = None  # in its own unit
+    flow: Estimate | None = None
+    temperature: float | None = None
+    trouble: str = ""  # why it has no value
+
+
+def third_values(counts: NDArray[np.uint16], setup: Setup) -> Floats:
+    """In the sensor's own unit, and NaN while its wire is broken."""
+    return np.where(counts < _broken_under(setup), np.nan, third_scale(setup).value(counts.astype(float)))
+
+
+def _broken_under(setup: Setup) -> float:
+    return sound_counts(setup.third_sensor.signal, setup, errors_of(setup))[0]
+
+
+def _trouble(means: Floats, setup: Setup) -> str:
+    """What is wrong with these mean counts, or an empty string."""
+    sensor, levels = setup.third_sensor, means * third_scale(setup).per_count
+    output, said = sensor.signal, f'The third sensor, "{sensor.name}",'
+    if means.min() < _broken_under(setup):
+        return f"{said} gives less than its {output}. Check its cable and its supply."
+    if levels.max() > output.high or levels.min() < output.low - _AT_THE_END * output.span:
+        return (
+            f"{said} is outside its range of {sensor.range} {sensor.unit}".rstrip()
+            + ". Check it and its cable."
+        )
+    return ""
+
+
+def in_words(value: Estimate, sensor: ThirdSensor) -> str:
+    use = {"flow": ", taken for the drive's flow", "temperature": ", taken for the oil's temperature"}
+    reading = f"{value.mean:.4g} ± {value.uncertainty:.2g} {sensor.unit}".rstrip()
+    return f"{sensor.name}: {reading}{use.get(sensor.measures, '')}"
+
+
+def read_third(blocks: Sequence[RawBlock], instruments: Instruments, pulsing: bool) -> ThirdReading:
+    setup, sensor = instruments.setup, instruments.setup.third_sensor
+    if not sensor.name or blocks[0].counts.shape[1] < 3:
+        return ThirdReading()
+    means = np.resize([block.counts[:, 2].mean() for block in blocks], max(len(blocks), 2))
+    if trouble := _trouble(means, setup):
+        return ThirdReading(trouble=f"{trouble} Its reading is not used.")
+    readings = third_scale(setup).value(means)
+    value = estimate(
+        [float(part.mean()) for part in np.array_split(readings, min(_MEASUREMENTS, len(readings)))],
+        instruments.third_error(float(readings.mean())),
+    )
+    (size, zero), (start, end) = sensor.conversion, sensor.ends
+    known = Estimate(
+        (value.mean - zero) * size,
+        value.std * size,
+        value.count,
+        value.random * size,
+        value.instrument * size,
+    )
+    doubt, oil = "", specs(Drive())["oil.temperature"]
+    if sensor.measures == "flow" and known.mean <= known.uncertainty:
+        doubt = "shows no flow, although the drive pulses" * pulsing
+    elif sensor.measures != "none" and not sensor.signal.live_zero:
+        at_zero = np.min((readings - start) / (end - start)) < _AT_THE_END
+        doubt = "gives no output, as with a broken wire" * bool(at_zero)
+    if sensor.measures == "temperature" and not oil.low <= known.mean <= oil.high:
+        doubt = f"is outside the {oil.low:g} to {oil.high:g} °C that the model's oil may have"
+    if doubt:
+        return ThirdReading(
+            trouble=f'The third sensor, "{sensor.name}", {doubt}. Check it and its cable. Its reading is not used.'
+        )
+    return ThirdReading(
+        value,
+        known if sensor.measures == "flow" else None,
+        known.mean if sensor.measures == "temperature" else None,
+    )

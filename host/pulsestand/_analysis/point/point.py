@@ -1,0 +1,398 @@
+"""One setting of the stand, and what was measured there."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pulsefw import protocol
+from pulsesim.config.scaling import time_constants
+from pulsesim.config.stand import Setup
+from pulsesim.units import LPM
+
+from ..._basics.outliers import MOST_OUTLIERS, measurements_needed, screen
+from ..._basics.samples import Acquisition, RawBlock, Trace, trace_of
+from ..._basics.shown import Shown
+from ..._basics.waveforms import Signal
+from ..._inputs.target import Target
+from ..lathe.following import TOLERANCE as PER_TURN_TOLERANCE
+from ..lathe.following import Following, following
+from ..lathe.measured_chip import MeasuredChip, measured_chip
+from ..signals.cycle_shape import Shape, Spectrum, cycle_shape, spectrum
+from ..signals.cycles import Cycle, CycleTracker, Window, frequency, measurement_windows
+from ..signals.estimate import Estimate, estimate
+from ..signals.instruments import Instruments
+from ..signals.smoothing import smoothed
+from .aux_sensor import read_third
+from .waveform_flow import waveform_flow
+
+TOLERANCE = 0.01  # of a frequency that counts as reached
+
+_WIDEST_SCATTER = 0.02  # of the measurements, at a frequency that counts as held
+_IRREGULAR_ABOVE = 0.05  # jitter
+_SHOWN_CYCLES = 2
+_SHOWN_SILENCE = 0.1  # s
+_RECORD_LONGER = "Record for longer."
+_TUNE = "If this stand has not been tuned, run `pulsestand tune`."
+_LOCKED = (
+    f"{_TUNE} A heavy cut can also lock the drive to the spindle: "
+    "`pulsestand design cut` finds a setting that holds in the cut."
+)
+
+
+class Curves(NamedTuple):
+    """What a report draws of a point, and a fit reads."""
+
+    waveform: Trace | None = None
+    shape: Shape | None = None
+    spectrum: Spectrum | None = None
+    chip: MeasuredChip | None = None
+
+
+class LogSummary(NamedTuple):
+    """All of a log, from the start of its figures. Frequencies are means over about a second."""
+
+    seconds: float
+    lowest: float
+    highest: float
+    final: float
+
+
+class Readings(NamedTuple):
+    """What is known of a point's flow, whatever the drive is said to be."""
+
+    curve: str = "line"  # RV's: the stand file's line or table, or a calibration
+    speed: Estimate | None = None  # the waveforms' flow, over the head's area
+    compared: Estimate | None = None  # unless that is the curve's flow
+    trouble: str = ""  # with the third sensor
+    can_drift: bool = False  # our driver sets the coil's voltage, so its temperature moves the flow
+    drift: float = 0.0  # by this much at most, if the stand file gives rv.coil_heating
+    curve_error: float = 0.0  # what the run has shown of the curve's flow, where that is more than was told
+    log: LogSummary | None = None
+
+
+@dataclass(frozen=True)
+class Point(Shown):
+    """In SI. Without pulses, the figures of the cycle are None."""
+
+    target_frequency: float | None
+    target_flow: float | None
+    reached: bool
+    note: str  # why not, or what else to know
+    duty: float
+    flow: Estimate  # by RV's curve
+    frequency: Estimate | None = None
+    pressure_max: Estimate | None = None
+    pressure_min: Estimate | None = None
+    stroke: Estimate | None = None
+    jitter: float | None = None  # the periods' standard deviation, over their mean
+    outliers: tuple[str, ...] = ()  # the measurements that were set aside, in words
+    waveform_flow: Estimate | None = None  # None where the waveforms do not settle it
+    meter_flow: Estimate | None = None
+    flow_source: str = "nominal"  # of `compared_flow`: meter, calibrated, waveform or nominal
+    third: Estimate | None = None  # a named third sensor's reading, in its own unit
+    oil_temperature: float | None = None  # °C, if that sensor is a thermometer
+    target_per_turn: float | None = None
+    spindle_speed: Estimate | None = None  # rad/s; None without pulses from a spindle
+    per_turn: Estimate | None = None  # cycles
+    largest_feed: Estimate | None = None  # in a turn, at which the measured motion breaks the chip: geometry
+    breaks: bool | None = None  # at lathe.feed; None without that, or if it is too close to tell
+    off_target: float | None = None  # s, in all of a log; None for a sweep's point
+    _curves: Curves = field(default=Curves(), repr=False, compare=False)
+    _readings: Readings = field(default=Readings(), repr=False, compare=False)
+
+    @property
+    def compared_flow(self) -> Estimate:
+        """The flow that is known best, at which the model is compared."""
+        return self._readings.compared or self.flow
+
+
+def readings_of(point: Point) -> Readings:
+    return point._readings
+
+
+def curve_flow(point: Point) -> Estimate:
+    """The flow by RV's curve, as sure as the run has left it."""
+    return replace(point.flow, instrument=max(point.flow.instrument, point._readings.curve_error))
+
+
+def with_readings(point: Point, readings: Readings) -> Point:
+    return replace(point, _readings=readings)
+
+
+def curves_of(point: Point) -> Curves:
+    return point._curves
+
+
+def with_curves(point: Point, curves: Curves) -> Point:
+    return replace(point, _curves=curves)
+
+
+def analyse_point(
+    blocks: list[RawBlock],
+    target: Target,
+    repeats: int,
+    acquisition: Acquisition,
+    instruments: Instruments,
+    settled: bool = True,
+) -> Point:
+    """`blocks` are those from the end of settling to the last measurement. A short log may not have `settled`.
+
+    The waveforms' flow needs a drive, and `flow_source.with_sources` adds it.
+    """
+    point = _of_the_pulses(blocks, target, repeats, acquisition, instruments, settled)
+    third = read_third(blocks, instruments, point.frequency is not None)
+    return replace(
+        point,
+        note=f"{point.note} {third.trouble}".strip(),
+        meter_flow=third.flow,
+        third=third.value,
+        oil_temperature=third.temperature,
+        _readings=readings_of(point)._replace(
+            curve=instruments.curve_at(point.duty),
+            trouble=third.trouble,
+            can_drift=not instruments.setup.rv.has_card,
+            drift=instruments.drift_error(point.duty),
+        ),
+    )
+
+
+def _of_the_pulses(
+    blocks: list[RawBlock],
+    target: Target,
+    repeats: int,
+    acquisition: Acquisition,
+    instruments: Instruments,
+    settled: bool,
+) -> Point:
+    rate, setup = acquisition.rate, instruments.setup
+    grouping = measurement_windows(rate)
+    for block in blocks:
+        grouping.add(block)
+    windows = grouping.closed[: measurements_needed(repeats, MOST_OUTLIERS)]
+    trace = trace_of(blocks, acquisition)
+    duties = np.repeat([b.duty / protocol.FULL_DUTY for b in blocks], [len(b.counts) for b in blocks])
+    point = Point(
+        target_frequency=target.value if target.kind == "frequency" else None,
+        target_flow=target.value if target.kind == "flow" else None,
+        target_per_turn=target.value if target.kind == "per_turn" else None,
+        reached=False,
+        note="",
+        duty=float(duties.mean()),
+        flow=estimate([instruments.flow_at(float(duties.mean()))] * 2, instruments.flow_error()),
+    )
+    chatter = frequency(windows[-1], rate) if windows else 0.0
+    if len(windows) < 2 or chatter > setup.detector.max_frequency:
+        shown = cut(trace, trace.time[-1] - _SHOWN_SILENCE, 0, _SHOWN_SILENCE)
+        note = _without_pulses(trace, chatter, setup)
+        if chatter <= setup.detector.max_frequency:
+            if _ends_among_pulses(blocks, windows, rate):
+                note = f"The recording ended before two measurements could be made. {_RECORD_LONGER}"
+            elif not settled and target.value:
+                note = f"The recording ended before steady pulses were seen. {_RECORD_LONGER}"
+        spindle = following(blocks, [], [], rate, instruments)
+        if target.kind == "per_turn" and spindle and spindle.speed:
+            needed = target.value * spindle.speed.mean / math.tau
+            note += f" At this spindle's speed, {target} needs {needed:.3g} Hz."
+        return replace(
+            point, note=note, spindle_speed=spindle.speed if spindle else None, _curves=Curves(shown)
+        )
+
+    ended_first = _ends_among_pulses(blocks, windows, rate)
+    point, windows = measure_windows(point, trace, rate, windows, repeats, instruments)
+    assert point.frequency
+    bounds = [
+        np.searchsorted(trace.time, (window[0].start / rate, window[-1].end / rate)) for window in windows
+    ]
+    window_duties = [float(duties[start:end].mean()) for start, end in bounds]
+    limited = any(block.flags & protocol.LIMITED for block in blocks)
+    miss = _miss(target, point.frequency, point.jitter or 0, limited, instruments.flow_at(1))
+    spindle = following(blocks, windows, grouping.closed, rate, instruments)
+    remarks = [target.caution, spindle.note if spindle else ""]
+    if target.kind == "per_turn":
+        miss = _miss_per_turn(target.value, point, spindle, limited)
+        remarks += [spindle.strays(target.value), spindle.unsteadiness] if spindle else []
+    if miss and not settled and not limited and target.regulated:
+        miss = f"The recording ended before the drive had settled. {_RECORD_LONGER}"
+    stroke = point.stroke if acquisition.displacement.present else None
+    if spindle:
+        point = _with_spindle(replace(point, stroke=stroke), spindle, blocks, trace, rate, instruments)
+    shortfall = ""
+    if len(windows) < repeats and ended_first:
+        shortfall = f"The recording ended after {len(windows)} of {repeats} measurements."
+    elif len(windows) < repeats:
+        miss = miss or f"The pulses stopped after {len(windows)} of {repeats} measurements."
+    return replace(
+        point,
+        reached=not miss,
+        note=" ".join(note for note in (miss, shortfall, *remarks, point.note, _unevenness(blocks)) if note),
+        duty=_mean(window_duties),
+        flow=estimate([instruments.flow_at(duty) for duty in window_duties], instruments.flow_error()),
+        stroke=stroke,
+        _readings=Readings(speed=stroke and _speed(trace, windows, rate, stroke.mean, instruments)),
+    )
+
+
+def _with_spindle(
+    point: Point,
+    spindle: Following,
+    blocks: list[RawBlock],
+    trace: Trace,
+    rate: float,
+    instruments: Instruments,
+) -> Point:
+    chip = None
+    if point.stroke and spindle.per_turn:
+        tracker, stroke = CycleTracker(), point.stroke.mean
+        cycles = [cycle for block in blocks for cycle in tracker.add(block)]
+        gain_error = instruments.stroke_error(stroke) / stroke if stroke else 0.0
+        feed = instruments.setup.lathe.feed or None
+        chip = measured_chip(trace, rate, cycles, spindle.rotation, feed, gain_error)
+    return replace(
+        point,
+        spindle_speed=spindle.speed,
+        per_turn=spindle.per_turn,
+        largest_feed=chip.largest_feed if chip else None,
+        breaks=chip.breaks if chip else None,
+        _curves=curves_of(point)._replace(chip=chip),
+    )
+
+
+def _speed(
+    trace: Trace, windows: list[Window], rate: float, stroke: float, instruments: Instruments
+) -> Estimate | None:
+    starts, periods = np.array([cycle for window in windows for cycle in window]).T / rate
+    found = waveform_flow(trace, starts, periods, 1.0, time_constants(instruments.setup))
+    return found and Estimate(
+        found.flow, 0.0, 1, found.uncertainty, found.flow * instruments.stroke_error(stroke) / stroke
+    )
+
+
+def measure_windows(
+    point: Point, trace: Trace, rate: float, windows: list[Window], repeats: int, instruments: Instruments
+) -> tuple[Point, list[Window]]:
+    """Adds the figures of the cycle to `point`. Also returns the windows that they come from."""
+    position = smoothed(trace.displacement, windows[0][0].period, rate)
+    values = np.array([cycle_means(window, trace, position, rate) for window in windows])
+    kept, outliers = screen(values, repeats)
+    windows = [windows[place] for place in kept]
+    frequencies, highest, lowest, strokes = values[kept].T.tolist()
+    starts, periods = np.array([cycle for window in windows for cycle in window]).T / rate
+    jitter = float(periods.std(ddof=1) / periods.mean())
+    period = float(periods.mean())
+    measured = replace(
+        point,
+        note=_irregularity(jitter, periods),
+        frequency=estimate(frequencies, instruments.frequency_error(_mean(frequencies))),
+        pressure_max=estimate(highest, instruments.pressure_error(_mean(highest))),
+        pressure_min=estimate(lowest, instruments.pressure_error(_mean(lowest))),
+        stroke=estimate(strokes, instruments.stroke_error(_mean(strokes))),
+        jitter=jitter,
+        outliers=outliers,
+        _curves=Curves(
+            cut(trace, _unbroken(windows).end / rate, -0.75 * period, (_SHOWN_CYCLES - 0.5) * period),
+            cycle_shape(trace, starts, periods, rate),
+            spectrum(trace, rate, period),
+        ),
+    )
+    return measured, windows
+
+
+def cycle_means(window: Window, trace: Trace, position: Signal, rate: float) -> tuple[float, ...]:
+    """One measurement: frequency, highest and lowest pressure, stroke. `position` is smoothed."""
+    starts = np.searchsorted(trace.time, [cycle.start / rate for cycle in window])
+    ends = np.searchsorted(trace.time, [(cycle.end + 1) / rate for cycle in window])
+    cycles = [slice(*bounds) for bounds in zip(starts, ends, strict=True)]
+    return (
+        frequency(window, rate),
+        _mean([trace.pressure[cycle].max() for cycle in cycles]),
+        _mean([trace.pressure[cycle].min() for cycle in cycles]),
+        _mean([float(np.ptp(position[cycle])) for cycle in cycles]),
+    )
+
+
+def _mean(values: list[float]) -> float:
+    return math.fsum(values) / len(values)
+
+
+def _miss(target: Target, measured: Estimate, jitter: float, limited: bool, most_flow: float) -> str:
+    """Why the target was not reached, or an empty string."""
+    if target.kind == "flow" and target.value > most_flow * (1 + 1e-9):
+        return f"The pump gives only {most_flow / LPM:g} L/min."
+    if target.kind != "frequency":
+        return ""
+    if limited and measured.mean < target.value * (1 - TOLERANCE):
+        return f"The drive gives only {measured.mean:.1f} Hz at the most flow that it can have."
+    if measured.std > _WIDEST_SCATTER * measured.mean or jitter > _IRREGULAR_ABOVE:
+        return f"The drive does not hold this frequency: it jumps between others. {_TUNE}"
+    if abs(measured.mean / target.value - 1) > TOLERANCE:
+        return f"The nearest frequency that the drive held is {measured.mean:.2f} Hz. {_TUNE}"
+    return ""
+
+
+def _miss_per_turn(wanted: float, point: Point, spindle: Following | None, limited: bool) -> str:
+    if not (spindle and spindle.per_turn and point.frequency):
+        return f"The spindle made too few turns to count the cycles in one. {_RECORD_LONGER}"
+    if spindle.holds(wanted):
+        return ""
+    held, hertz = spindle.per_turn.mean, point.frequency.mean
+    needed = hertz * wanted / held
+    if limited and min(spindle.ratios) < wanted * (1 - PER_TURN_TOLERANCE):
+        cause = (
+            f"It needs {needed:.1f} Hz, and the drive gives only {hertz:.1f} Hz at the most flow that it can "
+            "have. Slow the spindle, or take fewer cycles in a turn."
+        )
+    elif spindle.unsteadiness:
+        cause = "The drive did not keep up with the spindle."
+    elif (point.jitter or 0) > _IRREGULAR_ABOVE:
+        cause = f"The drive does not hold {needed:.1f} Hz: it jumps between other frequencies. {_LOCKED}"
+    else:
+        cause = f"The drive did not settle at the {needed:.1f} Hz that this needs. {_LOCKED}"
+    return (
+        f"{wanted:g} cycles in a turn were not held within {PER_TURN_TOLERANCE * 100:g} %: "
+        f"{'they wandered about' if spindle.strays(wanted) else 'the mean was'} {held:.3f}. {cause}"
+    )
+
+
+def _ends_among_pulses(blocks: list[RawBlock], windows: list[Window], rate: float) -> bool:
+    """Whether the pulses were still coming, and the next measurement was not yet overdue."""
+    pulsing = [block for block in blocks if len(block.cycles)]
+    if not pulsing or not (period := int(pulsing[-1].cycles["period"][-1]) / protocol.TICKS):
+        return False
+    end, measured_until = blocks[-1].end, windows[-1][-1].end if windows else blocks[0].first
+    return end - pulsing[-1].end < 2 * period and end - measured_until < max(8 * period, rate)
+
+
+def _irregularity(jitter: float, periods: np.ndarray) -> str:
+    if jitter <= _IRREGULAR_ABOVE:
+        return ""
+    return f"Irregular pulses: periods from {periods.min() * 1e3:.3g} to {periods.max() * 1e3:.3g} ms."
+
+
+def _unevenness(blocks: list[RawBlock]) -> str:
+    late = sum(bool(block.flags & protocol.UNEVEN) for block in blocks)
+    return f"{late} of {len(blocks)} blocks hold a sample that was taken late." if late else ""
+
+
+def _without_pulses(trace: Trace, chatter: float, setup: Setup) -> str:
+    if chatter > setup.detector.max_frequency:
+        return f"No pulses: the generator stays open and chatters at {chatter:.0f} Hz (over detector.max_frequency)."
+    pressure = float(np.median(trace.pressure))
+    if pressure < setup.limits.stall_pressure:
+        return f"No pulses: too little flow reaches the drive. {_TUNE}"
+    return f"No steady pulses: the pressure stays near {pressure / 1e6:.1f} MPa."
+
+
+def _unbroken(windows: list[Window]) -> Cycle:
+    """A cycle to show: one whose neighbours came whole, too, if there is one."""
+    for window in windows[len(windows) // 2 :]:
+        for cycle, _, third in zip(window, window[1:], window[2:], strict=False):
+            if third.start - cycle.end < 1.5 * cycle.period:
+                return cycle
+    return windows[-1][0]
+
+
+def cut(trace: Trace, zero: float, start: float, end: float) -> Trace:
+    part = slice(*np.searchsorted(trace.time, (zero + start, zero + end)))
+    return Trace(trace.time[part] - zero, trace.pressure[part].copy(), trace.displacement[part].copy())

@@ -1,0 +1,97 @@
+"""Samples that are no measurements: gaps, a logger's placeholders, and spikes."""
+
+import numpy as np
+
+from ..._basics.errors import InputError, quoted
+from ..._basics.waveforms import Signal
+from .dsp import Places
+
+_MOST_MISSING = 0.2
+_NINES = [10.0**digits - less for digits in range(3, 10) for less in (1, 0.1, 0.01)]
+_PLACEHOLDERS = np.array([*_NINES, 999.25, 8888, 7999, 6999, 32767, 32768, 65535, 2**31, 2**32])
+_ABSURD = 1e15  # as the 9.9e37 with which instruments mark an overload
+_WIDEST_SPIKE = 3  # samples
+_LEAST_SPIKE = 0.15  # of the swing
+_CHUNK = 1 << 18
+
+
+def filled(signal: Signal, name: str, warnings: list[str]) -> Signal:
+    """A copy in single precision, with gaps and placeholders interpolated."""
+    missing = ~((signal < _ABSURD) & (signal > -_ABSURD))
+    with np.errstate(over="ignore"):
+        signal = signal.astype(np.float32)
+    gaps = int(missing.sum())
+    if gaps < len(signal):
+        if gaps:
+            signal[missing] = signal[np.argmin(missing)]
+        for extreme in (np.min, np.max, np.min, np.max):
+            value = extreme(signal)
+            if not np.isclose(abs(value), _PLACEHOLDERS, rtol=1e-7).any():
+                continue
+            marked = signal == value
+            rest = signal[~marked]
+            if len(rest) and abs(value - extreme(rest)) > 0.5 * np.ptp(rest):
+                count = int((marked & ~missing).sum())
+                warnings.append(
+                    f"Cells of {name} that hold the placeholder {value:g} were interpolated: {count}."
+                )
+                missing |= marked
+                signal[marked] = rest[0]
+    if not missing.any():
+        return signal
+    first, end = int(np.argmin(missing)), len(missing) - int(np.argmin(missing[::-1]))
+    if missing[first:end].mean() > _MOST_MISSING:
+        raise InputError(
+            f"The channel {quoted(name)} lacks {missing.mean():.0%} of its values. Choose another with --channel."
+        )
+    if gaps:
+        warnings.append(f"Missing values of {name} were interpolated: {gaps}.")
+    bridge(signal, np.flatnonzero(missing))
+    return signal
+
+
+def bridge(signal: Signal, places: Places) -> None:
+    """Replaces those samples by a line between their neighbours."""
+    if len(places):
+        around = np.setdiff1d(np.concatenate([places - 1, places + 1]), places)
+        around = around[(around >= 0) & (around < len(signal))]
+        signal[places] = np.interp(places, around, signal[around])
+
+
+def find_spikes(signal: Signal) -> Places:
+    """The samples that leap away from their neighbours and back, far faster than the signal moves there."""
+    if len(signal) < 20:
+        return np.zeros(0, np.intp)
+    probes = np.lib.stride_tricks.sliding_window_view(signal, 7)[:: len(signal) // 20_000 + 1]
+    swing = float(np.ptp(np.sort(probes, axis=1)[:, 3]))
+    step = float(np.quantile(abs(probes[:, 1] - probes[:, 0]), 0.6))
+    least = max(_LEAST_SPIKE * swing, min(7 * step, 3 * step + swing))
+    found = [np.zeros(0, np.intp)]
+    for width, before in enumerate(_leaps(signal, least), 1):
+        a, b, first, last, c, d = (
+            signal[np.clip(before + offset, 0, len(signal) - 1)]
+            for offset in (-1, 0, 1, width, width + 1, width + 2)
+        )
+        height = np.minimum(abs(first - b), abs(last - c))
+        calm, brisk = np.minimum(abs(b - a), abs(d - c)), np.maximum(abs(b - a), abs(d - c))
+        sudden = (height > 4 * brisk) | ((height > 8 * calm) & (height > swing))
+        spike = sudden & (abs(c - b) < height)
+        if width > 1:
+            spike &= height > swing
+        found += [before[spike] + offset for offset in range(1, width + 1)]
+    for end, inner in ((0, signal[1:4]), (len(signal) - 1, signal[-4:-1])):
+        if abs(signal[end] - inner).min() > 1.5 * swing + least:
+            found.append(np.array([end]))
+    return np.unique(np.concatenate(found))
+
+
+def _leaps(signal: Signal, least: float) -> list[Places]:
+    """For each width from 1, the samples before a leap that is followed by one in the other direction."""
+    found: list[list[Places]] = [[] for _ in range(_WIDEST_SPIKE)]
+    for start in range(0, len(signal), _CHUNK):
+        steps = np.diff(signal[start : start + _CHUNK + _WIDEST_SPIKE + 1])
+        up, down = steps > least, steps < -least
+        for width, places in enumerate(found, 1):
+            returns = (up[:-width] & down[width:]) | (down[:-width] & up[width:])
+            places.append(start + np.flatnonzero(returns[:_CHUNK]))
+    return [np.concatenate(places) for places in found]

@@ -1,0 +1,67 @@
+"""A line at the frequency of the mains, and its removal."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._basics.waveforms import Signal
+from . import dsp
+from .period import means, vertex
+
+MAINS = (50, 60)  # Hz
+WANDER = 0.01  # of that frequency
+
+_LEAST = 0.01  # amplitude, of the swing
+_FEWEST_CYCLES = 8
+_STEADY_FOR = 4.0  # s, in which the mains keep their phase
+_ROWS = 2048
+
+
+class Line(NamedTuple):
+    mains: int
+    frequency: float
+    amplitude: float
+
+
+def mains_line(signal: Signal, rate: float) -> Line | None:
+    """It may be hum, or a harmonic of the pulses."""
+    if rate < 2.2 * MAINS[1] or len(signal) / rate < _FEWEST_CYCLES / MAINS[0]:
+        return None
+    factor, length = max(int(rate // 1000), 1), int(2 * _STEADY_FOR * rate)
+    part = means(signal[max(len(signal) - length, 0) // 2 :][:length], factor).astype(float)
+    window, padded = np.hanning(len(part)), 1 << 17
+    heights = 2 * abs(np.fft.rfft((part - part.mean()) * window, padded)) / window.sum()
+    peaks = dsp.peaks(heights, _LEAST * float(np.ptp(part)))
+    frequencies = (peaks + vertex(heights, peaks)[0]) * rate / factor / padded
+    slack = 0.1 * rate / factor / len(part)
+    lines = [
+        Line(mains, float(frequency), float(height))
+        for frequency, height in zip(frequencies, heights[peaks], strict=True)
+        for mains in MAINS
+        if abs(frequency - mains) < WANDER * mains + slack
+    ]
+    return max(lines, key=lambda line: line.amplitude, default=None)
+
+
+def without(signal: Signal, line: Line, rate: float) -> Signal:
+    """A copy. The line's size and phase are followed slowly, a cycle to a row."""
+    length, turn = round(rate / line.frequency), 2 * np.pi * line.frequency / rate
+    count = -(-len(signal) // length)
+    level = signal.mean()
+    result = np.full(count * length, level, np.float32)
+    result[: len(signal)] = signal
+    rows = result.reshape(count, length)
+    waves = np.array([np.cos(turn * np.arange(length)), -np.sin(turn * np.arange(length))], np.float32)
+    phases = np.exp(1j * turn * length * np.arange(count))
+    sums = (rows @ waves.T - level * waves.sum(axis=1)) @ np.array([1, 1j]) / phases * 2 / length
+    span = round(_STEADY_FOR * line.frequency)
+    if count <= span:
+        sizes = np.full(count, np.average(sums, weights=np.hanning(count + 2)[1:-1]))
+    else:
+        window = np.hanning(span)
+        sizes = np.convolve(sums, window, "same") / np.convolve(np.ones(count), window, "same")
+    sizes = sizes * phases
+    parts = np.column_stack([sizes.real, sizes.imag]).astype(np.float32)
+    for start in range(0, count, _ROWS):
+        rows[start : start + _ROWS] -= parts[start : start + _ROWS] @ waves
+    return result[: len(signal)]

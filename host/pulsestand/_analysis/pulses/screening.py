@@ -1,0 +1,124 @@
+"""A signal's pulses, with spikes and hum taken out where the pulses show that they are no part of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._basics.waveforms import Signal
+from . import hum, quality_checks
+from .bad_samples import bridge, find_spikes
+from .dsp import Places
+from .finder import Found, find_stretches
+from .segments import Pulses
+
+_TRIAL = 1 << 19  # samples, on which hum is tried first
+
+
+class Screened(NamedTuple):
+    signal: Signal
+    found: Found
+    warnings: list[str]
+
+
+def screen_signal(signal: Signal, rate: float, name: str, offset: float = 0.0) -> Screened:
+    """Changes `signal`. `offset` is the time of its first sample."""
+    spikes = find_spikes(signal)
+    values = signal[spikes]
+    bridge(signal, spikes)
+    result = _without_hum(signal, rate)
+    own = _of_the_pulses(spikes, values - signal[spikes], result.found.longest)
+    if own.any():
+        bridged = signal[spikes[own]]
+        signal[spikes[own]] = values[own]
+        restored = _without_hum(signal, rate)
+        if restored.found.stretches:
+            result, spikes = restored, spikes[~own]
+        else:
+            signal[spikes[own]] = bridged
+    warnings = spike_warning(spikes, name, rate, offset) + result.warnings
+    if main := result.found.longest:
+        warnings += quality_checks.of_the_rhythm(result.found, rate, offset)
+        warnings += quality_checks.of_the_cycle(result.signal, main, rate)
+        warnings += quality_checks.of_the_top(signal, main)
+    return result._replace(warnings=warnings)
+
+
+def spike_warning(spikes: Places, name: str, rate: float, offset: float) -> list[str]:
+    if not len(spikes):
+        return []
+    count = 1 + int((np.diff(spikes) > 1).sum())
+    return [
+        f"{count} spike{'s' * (count > 1)} in {name}, the first at {offset + spikes[0] / rate:.4g} s, "
+        f"{'were' if count > 1 else 'was'} left out of the figures. If they are real, sample faster."
+    ]
+
+
+def _of_the_pulses(spikes: Places, heights: Signal, pulses: Pulses | None) -> np.ndarray:
+    """Which spikes may be the pulses themselves, or come at one place in their cycle."""
+    if len(spikes) < 4:
+        return np.zeros(len(spikes), bool)
+    usual = abs(heights) < 5 * np.median(abs(heights))
+    if pulses is None or (len(spikes) > max(len(pulses.starts), 10) and _keep_time(spikes)):
+        return np.asarray(usual)
+    cycle = np.clip(np.searchsorted(pulses.starts, spikes) - 1, 0, None)
+    inside = (spikes >= pulses.starts[0]) & (spikes <= pulses.end)
+    phases = np.exp(2j * np.pi * (spikes - pulses.starts[cycle]) / pulses.periods[cycle])[inside]
+    often = len(phases) > max(0.2 * len(pulses.starts), 2)
+    return np.asarray(usual & (often and max(abs(phases.mean()), abs((phases**2).mean())) > 0.85))
+
+
+def _keep_time(spikes: Places) -> bool:
+    places = (spikes - spikes[0])[spikes - spikes[0] < _TRIAL // 4]
+    marks = np.bincount(places)
+    return bool(len(places) > 10 and abs(np.fft.rfft(marks, 4 * len(marks))[16:]).max() > 0.7 * len(places))
+
+
+def _without_hum(signal: Signal, rate: float) -> Screened:
+    line = hum.mains_line(signal, rate)
+    if line is None:
+        return Screened(signal, find_stretches(signal), [])
+    middle = signal[max(len(signal) - _TRIAL, 0) // 2 :][:_TRIAL]
+    for part in (middle, signal)[: 1 + (len(signal) > _TRIAL)]:
+        quiet = hum.without(part, line, rate)
+        found = find_stretches(quiet)
+        if found.longest:
+            break
+    if found.longest and _is_hum(part, quiet, found, line):
+        if len(part) < len(signal):
+            quiet = hum.without(signal, line, rate)
+            found = find_stretches(quiet)
+        share = 2 * line.amplitude / float(np.ptp(quiet))
+        warning = (
+            f"Mains hum of {line.mains} Hz, {share:.0%} of the swing, was taken out. Check the earthing."
+        )
+        return Screened(quiet, found, [warning])
+    raw, warnings = find_stretches(signal), []
+    if found.longest and raw.longest and len(raw.stretches) == 1 and not raw.longest.sweeps:
+        other = rate / found.longest.period
+        if raw.longest.period < 0.9 * found.longest.period or _stands_out(signal, raw.longest, line, rate):
+            warnings.append(
+                f"A strong line at {line.mains} Hz may be mains hum, which cannot be parted from these pulses. "
+                f"Without it, the frequency is {other:.4g} Hz."
+            )
+    return Screened(signal, raw, warnings)
+
+
+def _is_hum(signal: Signal, quiet: Signal, found: Found, line: hum.Line) -> bool:
+    """Without hum, the cycles are more alike. Without a line of their own, they are not."""
+    longest = sorted(found.stretches, key=lambda one: -one.length)[:5]
+    before, after = (
+        sum(quality_checks.misfit(quality_checks.folded(x, one)) * one.length for one in longest)
+        for x in (signal, quiet)
+    )
+    drop = (before - after) / sum(one.length for one in longest)
+    if np.ptp(quiet) < 0.1 * line.amplitude:  # the line was all there is
+        return False
+    return after < 0.85 * before and drop > 0.08 * line.amplitude
+
+
+def _stands_out(signal: Signal, pulses: Pulses, line: hum.Line, rate: float) -> bool:
+    """Whether the line is a harmonic, and far stronger than those beside it."""
+    harmonic = round(line.frequency * pulses.period / rate)
+    shares = quality_checks.harmonic_shares(quality_checks.folded(signal, pulses))
+    beside = [other - 1 for other in range(max(harmonic - 2, 2), harmonic + 3) if other != harmonic]
+    return 1 < harmonic < len(shares) - 2 and bool(shares[harmonic - 1] > max(6 * shares[beside].max(), 0.2))

@@ -1,0 +1,92 @@
+"""The averaged cycle with its phases, and the spectrum."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.fft import next_fast_len
+
+from pulsesim.arrays import Floats
+
+from ..._basics.samples import Trace
+
+PHASES = ("rise", "hold", "fall", "dwell", "rest", "out", "back")
+
+_MOST_CYCLES = 400
+_MOST_POINTS = 2000
+# Bands, as shares of the swing. The top's is narrow, because the ramp that ends there is shallow.
+_TOP, _BOTTOM, _AT_REST = 0.01, 0.05, 0.02
+_LEAST_STROKE = 2e-5  # m
+_HARMONICS = 16
+_LONGEST_SPECTRUM = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """`average` is one period from the end of the dwell. Times are in s."""
+
+    average: Trace
+    phases: dict[str, float]  # the cutter's are missing if it does not move
+    start_pressure: float | None  # pc
+
+    @property
+    def coefficient(self) -> float:
+        """K = 1 + (hold + fall + dwell)/rise."""
+        return sum(self.phases[name] for name in PHASES[:4]) / self.phases["rise"]
+
+
+class Spectrum(NamedTuple):
+    frequency: Floats
+    amplitude: Floats
+
+
+def cycle_shape(trace: Trace, starts: Floats, periods: Floats, rate: float) -> Shape | None:
+    """Each cycle runs from the middle of one fall to the next. None if the average has no rise."""
+    if not len(periods):
+        return None
+    period = float(periods.mean())
+    count = int(np.clip(4 * period * rate, 200, _MOST_POINTS))
+    chosen = slice(None, None, len(periods) // _MOST_CYCLES + 1)
+    times = starts[chosen, None] + periods[chosen, None] * np.arange(count) / count
+    pressure, position = (
+        np.interp(times, trace.time, signal).mean(axis=0) for signal in (trace.pressure, trace.displacement)
+    )
+    level = (pressure - pressure.min()) / (np.ptp(pressure) or 1)
+    # From the peak on: hold, fall, dwell, rise, and the start of the next hold.
+    peak = int(np.argmax(level))
+    high, low = (
+        np.flatnonzero(np.roll(level, -peak) < 1 - _TOP),
+        np.flatnonzero(np.roll(level, -peak) <= _BOTTOM),
+    )
+    if not len(high) or high[-1] <= low[-1]:
+        return None
+    steps = {
+        "rise": high[-1] - low[-1],
+        "hold": count - high[-1] + high[0],
+        "fall": low[0] - high[0],
+        "dwell": low[-1] - low[0],
+    }
+    pressure, position = (np.roll(signal, -peak - low[-1]) for signal in (pressure, position))
+    start_pressure = None
+    if np.ptp(position) > _LEAST_STROKE:
+        farthest = int(np.argmax(position))
+        resting = np.flatnonzero(np.roll(position, -farthest) <= position.min() + _AT_REST * np.ptp(position))
+        steps |= {"rest": resting[-1] - resting[0], "out": count - resting[-1], "back": resting[0]}
+        start_pressure = float(pressure[(farthest + resting[-1]) % count])
+    phases = {name: float(length * period / count) for name, length in steps.items()}
+    return Shape(Trace(np.arange(count) * period / count, pressure, position), phases, start_pressure)
+
+
+def spectrum(trace: Trace, rate: float, period: float | None) -> Spectrum:
+    """Of the pressure's longest stretch without a gap, with a Hann window, as amplitudes."""
+    bounds = np.concatenate([[0], np.flatnonzero(np.diff(trace.time) > 1.5 / rate) + 1, [len(trace.time)]])
+    longest = int(np.argmax(np.diff(bounds)))
+    length = int(min(16 * period * rate, _LONGEST_SPECTRUM)) if period else _LONGEST_SPECTRUM
+    signal = trace.pressure[bounds[longest] : bounds[longest + 1]][:length]
+    window = np.hanning(len(signal) + 2)[1:-1]
+    # Padded so that a line between two bins keeps its height. A large prime factor would cost megabytes.
+    padded = next_fast_len(4 * len(signal), real=True) if period else len(signal)
+    amplitude = 2 * abs(np.fft.rfft((signal - signal.mean()) * window, padded)) / window.sum()
+    frequency = np.arange(len(amplitude)) * rate / padded
+    shown = frequency <= (_HARMONICS + 0.5) / period if period else frequency >= 0
+    return Spectrum(frequency[shown], amplitude[shown])
