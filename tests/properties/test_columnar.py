@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pulsestand
-from pulsestand._storage.importers import text
-from pulsestand._storage.importers.cells import PLAIN, Dialect
-from pulsestand._storage.importers.instruments import Header
-from pulsestand._storage.importers.layout import Layout
+from pulsestand._storage.importers.table.cells import PLAIN, Dialect
+from pulsestand._storage.importers.text import reader
+from pulsestand._storage.importers.text.layout import Layout
+from pulsestand._storage.importers.text.vendor_headers import Header
 
 DIALECTS = [Dialect(mark, decimal) for mark in (",", ";", "\t", "|", None) for decimal in ".,"]
 DIALECTS += [Dialect(";", ",", "."), Dialect("\t", ".", ","), Dialect(",", ".", ",")]
@@ -35,7 +35,7 @@ NUMBERS = st.one_of(
 def read(piece, dialect, columns, labview, columnar):
     # A column in seconds keeps all its bits.
     header = Header(["a"] * len(columns), ["s", "s", "V"][: len(columns)], None)
-    table = text._Table(Path(), Layout(dialect, 0, dict.fromkeys(columns, PLAIN), header, labview))
+    table = reader._Table(Path(), Layout(dialect, 0, dict.fromkeys(columns, PLAIN), header, labview))
     table.add_text(iter([piece]), columnar)
     return [values.tobytes() for values in table.columns()], table.rows, table.skipped, table.unread
 
@@ -82,8 +82,8 @@ def test_both_readers_agree_on_each_odd_cell(dialect, columns, labview):
 
 def long_file(folder, monkeypatch, mark, decimal, encoding="utf-8"):
     """Several pieces, of which one has a remark."""
-    monkeypatch.setattr(text, "_COLUMNAR_FROM", 0)
-    monkeypatch.setattr(text, "_PIECE", 1000)
+    monkeypatch.setattr(reader, "_COLUMNAR_FROM", 0)
+    monkeypatch.setattr(reader, "_PIECE", 1000)
     lines = [f"{row / 1000:.3f}{mark}{row / 4}".replace(".", decimal) for row in range(500)]
     lines.insert(250, "paused")
     path = folder / "long.csv"
@@ -96,8 +96,8 @@ def long_file(folder, monkeypatch, mark, decimal, encoding="utf-8"):
 )
 def test_arrow_takes_the_clean_pieces_and_they_keep_their_order(tmp_path, monkeypatch, form):
     pytest.importorskip("pyarrow")
-    left, add = [], text._Table.add
-    monkeypatch.setattr(text._Table, "add", lambda table, lines: (left.append(lines), add(table, lines)))
+    left, add = [], reader._Table.add
+    monkeypatch.setattr(reader._Table, "add", lambda table, lines: (left.append(lines), add(table, lines)))
     waveforms = pulsestand.load(long_file(tmp_path, monkeypatch, *form))
     assert ["paused" in lines for lines in left] == [True]
     assert np.array_equal(waveforms.channels["p"], np.arange(500) / 4)
@@ -113,5 +113,5 @@ def test_a_long_file_is_read_without_arrow(tmp_path, monkeypatch):
 def test_a_short_file_does_not_wait_for_arrow(tmp_path, monkeypatch):
     path = tmp_path / "short.csv"
     path.write_text("time [s],p [MPa]\n" + "".join(f"{row},1.5\n" for row in range(1000)))
-    monkeypatch.setattr(text, "plain_columns", None)
+    monkeypatch.setattr(reader, "plain_columns", None)
     assert len(pulsestand.load(path).channels["p"]) == 1000

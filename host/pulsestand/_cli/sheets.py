@@ -58,7 +58,7 @@ def deliver(
 ) -> None:
     """Write the sheet and `files`, print the result, and set the exit status. Each file has its name's ending."""
     from .._design.sheet import sheet_of
-    from .._storage.whole import whole_files
+    from .._storage.atomic_write import whole_files
 
     wanted = {sheet_key: (".html", design.write_sheet), **files}
     folder = out or Path("designs")

@@ -18,7 +18,7 @@ from .._basics.errors import InputError
 from .._inputs.descriptions import Overrides, Wishes, drive_values
 from .._inputs.target import HIGHEST_FLOW
 from .._inputs.toml import FilePath, unknown_key
-from .._storage.whole import write_text
+from .._storage.atomic_write import write_text
 from .sheet import Design, Sheet
 from .terms import amount, number, pretty_unit
 from .trials import Trial, at_frequency, settle, try_drive

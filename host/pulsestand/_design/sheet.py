@@ -12,7 +12,7 @@ from .._basics import units
 from .._basics.shown import Shown
 from .._inputs.descriptions import display
 from .._inputs.toml import FilePath
-from .._storage.whole import write_text
+from .._storage.atomic_write import write_text
 from .terms import Operand, Term, amount, pretty_unit, term
 
 if TYPE_CHECKING:

@@ -16,7 +16,7 @@ from .._inputs.plausibility import sensor_objection
 from .._inputs.toml import FilePath
 from .._stand.connecting import open_stand
 from .._stand.station import Station
-from .._storage.whole import write_text
+from .._storage.atomic_write import write_text
 from .operator import Operator
 
 CHANNELS = ("pressure", "displacement")

@@ -19,8 +19,8 @@ from .._stand.connecting import connect
 from .._stand.link import trips
 from .._stand.stand import Stand, station_of
 from .._stand.station import Station
+from .._storage.atomic_write import whole_files
 from .._storage.folders import vacant
-from .._storage.whole import whole_files
 from . import learning, survey
 from .learning import rounded, stalling_from, with_keys
 from .operator import Operator

@@ -19,8 +19,8 @@ from .._basics.waveforms import pick_channel
 from .._inputs.descriptions import Overrides, Wishes, as_toml, display
 from .._inputs.target import parse_flow
 from .._inputs.toml import FilePath
+from .._storage.atomic_write import write_text
 from .._storage.importers import is_recording, load
-from .._storage.whole import write_text
 from . import flows, observations
 from .figures import Data
 from .solution import solve

@@ -11,7 +11,7 @@ from pulsesim.drive import Drive
 from .._analysis.model.simulation import Simulation
 from .._basics.errors import InputError
 from .._inputs.toml import FilePath
-from .._storage.whole import whole_files
+from .._storage.atomic_write import whole_files
 from . import stored
 from .variables import BASE_UNITS, FLOW, FORCE, INPUTS, Input, Output, outputs_of
 

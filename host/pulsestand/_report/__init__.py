@@ -7,10 +7,10 @@ from pathlib import Path
 from .._basics.errors import InputError, StandFault
 from .._inputs.calibration import read_calibration
 from .._inputs.toml import FilePath
+from .._storage.atomic_write import whole_files
 from .._storage.recording.merged import open_recording
 from .._storage.recording.reader import Recording
 from .._storage.recording.replay import replay
-from .._storage.whole import whole_files
 from .batch import together, with_others
 from .run import Run, compare, details_of, warnings_of
 

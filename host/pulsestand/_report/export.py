@@ -12,10 +12,10 @@ from .._basics.errors import InputError, quoted
 from .._basics.waveforms import Signal, Waveforms, first_sample, starting_at
 from .._inputs.calibration import read_calibration
 from .._inputs.toml import FilePath
-from .._storage.importers.recording import NoSamples, pieces
-from .._storage.importers.stretch import WHOLE, Stretch
+from .._storage.atomic_write import Drafts, whole_files
+from .._storage.importers.binary.recording import NoSamples, pieces
+from .._storage.importers.time_range import WHOLE, Stretch
 from .._storage.recording.merged import open_recording
-from .._storage.whole import Drafts, whole_files
 from . import Run, details_of, read_runs, table
 from .mcap_file import write_mcap
 

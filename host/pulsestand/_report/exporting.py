@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .._basics.errors import InputError
 from .._inputs.toml import FilePath
-from .._storage.importers.stretch import Stretch
+from .._storage.importers.time_range import Stretch
 from .batch import with_others
 from .export import export_runs
 

@@ -11,8 +11,8 @@ from .._analysis.file_analysis import FilePulses, check_comparable
 from .._analysis.model.prediction import Prediction
 from .._analysis.signals.estimate import Estimate
 from .._inputs.descriptions import Wishes
+from .._storage.atomic_write import write_text
 from .._storage.folders import dated_folder
-from .._storage.whole import write_text
 from . import drawing, page, waveforms
 from .run import FIGURES, Comparison, beside_model, cycle_facts, rounded
 

@@ -5,8 +5,8 @@ import itertools
 from pathlib import Path
 
 from .._inputs.calibration import Calibration
-from .._storage.importers.recording import channel_units, channel_values, placed_blocks
-from .._storage.importers.stretch import Stretch
+from .._storage.importers.binary.recording import channel_units, channel_values, placed_blocks
+from .._storage.importers.time_range import Stretch
 from .._storage.indexed_mcap import IndexedWriter
 from .._storage.recording import layout, plotted
 from .._storage.recording.reader import Recording

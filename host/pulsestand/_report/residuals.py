@@ -14,7 +14,7 @@ from pulsesim.units import LPM
 
 from .._fitting.figures import RAMP_EDGES
 from .._fitting.fit import Fit, basis_of
-from .._storage.whole import whole_files
+from .._storage.atomic_write import whole_files
 from . import drawing
 from .run import FIGURES
 

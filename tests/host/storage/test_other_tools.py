@@ -20,8 +20,8 @@ import pulsestand
 from locations import FORMATS
 from pulsestand._basics.samples import CYCLE, RawBlock
 from pulsestand._report.export import export_runs
-from pulsestand._storage.importers import recording as importer
-from pulsestand._storage.importers.stretch import Stretch
+from pulsestand._storage.importers.binary import recording as importer
+from pulsestand._storage.importers.time_range import Stretch
 from pulsestand._storage.indexed_mcap import IndexedWriter
 from pulsestand._storage.recording import layout
 from pulsestand._storage.recording import replay as replaying

@@ -12,8 +12,8 @@ from ..._basics.errors import InputError
 from ..._basics.waveforms import Signal
 from ..._inputs.descriptions import Overrides, Wishes, as_toml, read_description
 from ..._inputs.toml import FilePath
+from ..._storage.atomic_write import write_text
 from ..._storage.importers import load_part
-from ..._storage.whole import write_text
 from ..drive.inputs import DriveInput
 from ..sheet import Check, Design, Rule, Sheet
 from ..terms import PI, amount, number

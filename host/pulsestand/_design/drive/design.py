@@ -13,7 +13,7 @@ from pulsesim.units import LPM
 from ..._basics.errors import InputError
 from ..._inputs.descriptions import Overrides, as_toml, read_description
 from ..._inputs.toml import FilePath
-from ..._storage.whole import write_text
+from ..._storage.atomic_write import write_text
 from ..sheet import Design, Sheet, shortcoming
 from ..terms import amount, number
 from .checks import examine, stand_for

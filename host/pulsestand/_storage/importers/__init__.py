@@ -9,11 +9,11 @@ from ..._basics.errors import InputError
 from ..._basics.waveforms import Waveforms
 from ..._inputs.calibration import read_calibration
 from ..._inputs.toml import FilePath
-from .formats import is_recording, opened
-from .reading import Reading
+from .detect import is_recording, opened
+from .options import Reading
 from .sheets import read_chosen
-from .stretch import Stretch
-from .time_column import given_unit
+from .table.time_column import given_unit
+from .time_range import Stretch
 
 __all__ = ["is_recording", "load", "load_part", "parse_reading"]
 
@@ -41,7 +41,7 @@ def load(
     stretch = Stretch.parse(start, end, ("start", "end"))
     if is_recording(path):
         from ..recording.merged import open_recording
-        from .recording import read_recording
+        from .binary.recording import read_recording
 
         replacement = None if calibration is None else read_calibration(calibration)
         return read_recording(open_recording(path), replacement, stretch)
@@ -66,7 +66,7 @@ def load_part(
         raise InputError("Give either --point, or --from and --to.")
     if is_recording(path) and not by_time:
         from ..recording.merged import open_recording
-        from .recording import read_point
+        from .binary.recording import read_point
 
         return read_point(open_recording(path), point)
     return load(path, start=stretch.start, end=stretch.end, **reading)

@@ -8,9 +8,9 @@ from ..._basics.errors import InputError
 from ..._inputs.toml import FilePath
 from ..recording.merged import open_recording
 from . import parse_reading
-from .formats import is_recording, opened
-from .reading import Reading
-from .recording import pieces
+from .binary.recording import pieces
+from .detect import is_recording, opened
+from .options import Reading
 from .sheets import Sheet, wished
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..._basics.errors import InputError, quoted
 from ..._basics.waveforms import Waveforms, choose_channel
 from .limits import TooLarge
-from .reading import Reading
+from .options import Reading
 
 _FEW_ROWS = 50  # a sheet of settings or results, beside a longer one
 _MOST_NAMED = 12

@@ -1,0 +1,55 @@
+"""The .bin and .wfm files of Rigol's oscilloscopes."""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from RigolWFM.wfm import Wfm
+
+from ...._basics.errors import InputError
+from ..limits import check_size
+from ..options import Reading
+from ..sheets import Sheet, not_read
+from ..table.variables import Variable, as_sheets
+
+_UNITS = {"v": "V", "a": "A", "w": "W"}
+_WITHOUT_SCALES = (144).to_bytes(4, "little")  # the size of such a file's header
+_AS_CSV = "On the oscilloscope, save the waveform as CSV."
+_OFFSET = (
+    "In a .wfm file of the DS1000Z series the voltages are not exact, and their zero may be off by a division. "
+    "The times are exact. For levels, save the waveform as CSV."
+)
+
+
+@contextlib.contextmanager
+def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
+    with path.open("rb") as file:
+        head = file.read(16)
+    start = head[:4]
+    if start == b"RG01" and head[12:] == _WITHOUT_SCALES:
+        raise not_read(path, "a file of an MSO5000 whose firmware saves no time base", _AS_CSV)
+    # The library unpacks all at once. A .bin has four bytes a value, and a .wfm one or two.
+    check_size(path, path.stat().st_size / (4 if start.startswith(b"RG") else 1) / 4, 4)
+    with (
+        contextlib.redirect_stdout(io.StringIO()),
+        contextlib.redirect_stderr(io.StringIO()),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        scope = Wfm.from_file(str(path), "DHO" if start == b"\x02\0\0\0" else "auto")
+    variables = [
+        Variable(
+            "",
+            f"CH{channel.channel_number}",
+            _UNITS.get(channel.unit.name.lower(), ""),
+            len(channel.volts),
+            channel.volts.view,
+            float(channel.seconds_per_point),
+        )
+        for channel in scope.channels
+        if channel.volts is not None
+    ]
+    if not variables:
+        raise InputError(f"{path} holds no analog channel. Switch one on, and save the waveform again.")
+    yield as_sheets(path, variables, reading, [_OFFSET] * (scope.parser_name == "wfm1000z"))

@@ -1,0 +1,66 @@
+"""LabVIEW's TDMS files."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from nptdms import TdmsFile
+from nptdms.log import log_manager
+
+from ...._basics.errors import quoted
+from ..options import Reading
+from ..sheets import Sheet
+from ..table.labels import split_label
+from ..table.unit_aliases import seconds_in_time
+from ..table.variables import Variable, as_sheets
+
+_DEFAULT = (
+    "The file's time step is 1, which is LabVIEW's default where none was set. It is taken as 1 s. "
+    "Give the true rate with --rate, or the step's unit with --time-unit."
+)
+
+
+@contextlib.contextmanager
+def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
+    log_manager.set_level("ERROR")  # it would print to the terminal
+    with path.open("rb") as raw, TdmsFile.open(raw) as file:
+        variables = _numbers("", file.properties)
+        for group in file.groups():
+            variables += _numbers(group.name, group.properties)
+            for channel in group.channels():
+                if len(channel) and channel.dtype.kind in "iufM":
+                    variables += [_variable(channel, reading), *_numbers(group.name, channel.properties)]
+        cut = ["The file is cut short. It is read as far as it goes."]
+        yield as_sheets(path, variables, reading, cut * file.file_status.incomplete_final_segment)
+
+
+def _variable(channel: Any, reading: Reading) -> Variable:
+    properties = channel.properties
+    unit = str(properties.get("unit_string") or properties.get("NI_UnitDescription") or "").strip()
+    step, doubt = properties.get("wf_increment"), ""
+    step_unit = (reading.time_unit or str(properties.get("wf_xunit_string", ""))).strip()
+    seconds = seconds_in_time(step_unit)
+    if not (isinstance(step, int | float) and 0 < step < math.inf):
+        step = None
+    elif step_unit and not seconds:
+        doubt = (
+            f"The file's time step is in {quoted(step_unit)}, which is taken as s. --time-unit changes that."
+        )
+    else:
+        step *= seconds or 1
+        doubt = _DEFAULT if step == 1 and not reading.time_unit else ""
+    name = "time" if channel.dtype.kind == "M" else channel.name
+    unit = unit or split_label(channel.name)[1]
+    return Variable(channel.group_name, name, unit, len(channel), lambda: channel[:], step, doubt)
+
+
+def _numbers(group: str, properties: dict[str, Any]) -> list[Variable]:
+    """--rate may name a property."""
+    return [
+        Variable(group, name, "", 1, np.array([value], float).copy)
+        for name, value in properties.items()
+        if isinstance(value, int | float)
+    ]

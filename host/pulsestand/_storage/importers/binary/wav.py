@@ -1,0 +1,36 @@
+"""WAV files, from a sound card or a recorder. Full scale is 1."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
+import soundfile
+
+from ...._basics.errors import InputError
+from ...._basics.waveforms import Waveforms
+from ..limits import check_size
+from ..options import Reading
+from ..sheets import Sheet
+
+
+@contextlib.contextmanager
+def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
+    with path.open("rb") as file:
+        head = file.read(8)
+    cut = head.startswith(b"RIFF") and path.stat().st_size < int.from_bytes(head[4:], "little") < 0x7FFF_0000
+    with soundfile.SoundFile(path) as sound:
+        check_size(path, sound.frames, sound.channels)
+        table, rate = sound.read(sound.frames, dtype="float32", always_2d=True), sound.samplerate
+    if len(table) < 2:
+        raise InputError(f"{path} holds fewer than two samples. Record it again.")
+
+    def read(reading: Reading) -> Waveforms:
+        if isinstance(reading.rate, str):
+            raise InputError(
+                f"{path} states its rate, and has no variables. Leave out --rate, or give a number."
+            )
+        channels = {f"CH{number}": values for number, values in enumerate(table.T, 1)}
+        notes = ["The file is cut short. It is read as far as it goes."] * cut
+        return Waveforms(reading.rate or rate, channels, dict.fromkeys(channels, ""), notes)
+
+    yield [Sheet("", len(table), read)]

@@ -1,0 +1,192 @@
+"""From the columns of any format to signals and their rate."""
+
+import math
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from ...._basics.errors import InputError, quoted
+from ...._basics.waveforms import Signal, Waveforms, unique_names
+from ..options import Reading
+from .header_rate import is_interval_name, is_rate_name
+from .labels import is_index_name, split_label
+from .time_base import coarseness, even_rate, merged_pairs, resampled, rises_evenly
+from .time_column import (
+    Column,
+    counts_rows,
+    finest,
+    given_unit,
+    in_seconds,
+    is_clock,
+    is_time,
+    keeps_pace,
+    moves,
+    rises,
+    with_milliseconds,
+)
+from .unit_aliases import hertz_in, known_unit, seconds_in, usual_unit
+
+__all__ = ["Column", "to_waveforms"]
+
+
+def to_waveforms(
+    path: Path,
+    columns: list[Column],
+    reading: Reading,
+    interval: float | None = None,
+    notes: Iterable[str] = (),
+    doubt: str = "",
+) -> Waveforms:
+    """The columns have one length, but for one of a single value, which `reading.rate` may name.
+
+    `interval` (s) is what the file states. It serves where there is no column of time, and then `doubt` is said.
+    """
+    said = list(notes)
+    given_unit(reading.time_unit)
+    rate, named_time = None if isinstance(reading.rate, str) else reading.rate, None
+    if isinstance(reading.rate, str):
+        named = _named(path, columns, reading.rate)
+        columns = [column for column in columns if column is not named]
+        if (rate := _rate_in(named, reading)) is None:
+            if not is_clock(named) and not keeps_pace(named.values):
+                raise InputError(
+                    f"{quoted(named.name)} in {path} is neither one rate above zero nor a time that rises. "
+                    "Give --rate another name, or a number."
+                )
+            named_time = named
+    for column in columns:
+        name = _without_unit(column)[0]
+        if (is_rate_name(name) or is_interval_name(name)) and (own := _rate_in(column, reading)):
+            columns = [other for other in columns if other is not column]
+            if not interval:
+                interval = 1 / own
+                doubt = (
+                    f"{quoted(column.name)} is taken to give {own:g} samples a second. --rate sets another."
+                )
+    times, kept, guessed = _parted([column for column in columns if len(column.values) > 1])
+    if not kept:
+        raise InputError(f"{path} has no signal besides its time. Export it again with its channels.")
+    if interval:  # which serves better than a date, or a clock that hardly moves
+        times = list(filter(moves, times))
+    if named_time:
+        times = [named_time]
+    elif guessed and not times and not rate and not (interval and counts_rows(guessed.values)):
+        times = [guessed]
+        if not interval and not reading.time_unit:
+            said.append("The first column rises steadily, so it is taken for time.")
+    with np.errstate(over="ignore"):
+        signals = [column.values.astype(np.float32, copy=False) for column in kept]
+    try:
+        if rate is None and times:
+            rate, signals = _timed(path, finest(times), signals, reading, (interval, doubt), said)
+        elif rate is None and interval:
+            rate = 1 / interval
+            said += [doubt] * bool(doubt)
+        elif rate is None:
+            raise InputError(f"{path} has no time column, and states no sampling rate. Give it with --rate.")
+    except InputError as error:
+        if not reading.listing:
+            raise
+        rate = math.nan
+        said.append(str(error))
+    names = unique_names([column.name for column in kept])
+    units = [usual_unit(column.unit) or column.unit for column in kept]
+    return Waveforms(rate, dict(zip(names, signals, strict=True)), dict(zip(names, units, strict=True)), said)
+
+
+def _parted(columns: list[Column]) -> tuple[list[Column], list[Column], Column | None]:
+    """The times, the signals, and a first column that only its values show to be a time."""
+    for place in range(len(columns) - 2):
+        if joined := with_milliseconds(*columns[place : place + 2]):
+            columns = [*columns[:place], joined, *columns[place + 2 :]]
+            break
+    kept: list[Column] = []
+    times, guessed = [], None
+    for place, column in enumerate(columns):
+        if is_time(column):
+            times.append(column)
+        elif column.unit == "Sequence" or (is_index_name(column.name) and rises(column.values)):
+            continue
+        elif (
+            place < min(2, len(columns) - 1)
+            and not (kept or known_unit(column.unit))
+            and (place == 0 or not (times or (guessed and not counts_rows(guessed.values))))
+            and (keeps_pace(column.values) or rises_evenly(column.values.astype(float, copy=False)))
+        ):
+            guessed = column
+        else:
+            kept.append(column)
+    return times, kept, guessed
+
+
+def _timed(
+    path: Path,
+    column: Column,
+    signals: list[Signal],
+    reading: Reading,
+    stated: tuple[float | None, str],
+    said: list[str],
+) -> tuple[float, list[Signal]]:
+    interval, doubt = stated
+    numbered = not (is_clock(column) or column.unit or reading.time_unit) and counts_rows(column.values)
+    if interval and numbered and interval != 1:
+        if doubt or not math.isclose(math.remainder(math.log10(interval), 3), 0, abs_tol=1e-6):
+            said.append(doubt or "The time column only counts the rows, so the header's rate is taken.")
+        return 1 / interval, signals
+    time = in_seconds(column, reading.time_unit, None if doubt and interval == 1 else interval, said)
+    if pairs := merged_pairs(time, signals):
+        time, signals = pairs
+        said.append(
+            "Each time has two rows, a least and a greatest value, as in an oscilloscope's peak-detect mode. "
+            "Their mean is taken, so a peak that is shorter than a sample reads low."
+        )
+    if reading.resample:
+        return resampled(path, time, signals, said)
+    rate = even_rate(path, time)
+    tick = coarseness(time)
+    if interval and math.isclose(rate * interval, 1, rel_tol=0.02):
+        return (1 / interval if tick else rate), signals
+    if interval and not doubt:
+        said.append(
+            f"The header states {1 / interval:g} samples a second, and the time column gives {rate:g}. "
+            "The column is taken; --rate or --time-unit changes that."
+        )
+    if tick * rate > 2.5:
+        said.append(
+            f"The time moves only every {tick:.3g} s, so the rows are taken as evenly spaced, "
+            f"at {rate:.5g} a second. --rate sets another rate."
+        )
+    return rate, signals
+
+
+def _without_unit(column: Column) -> tuple[str, str]:
+    name, _, suffix = column.name.rpartition("_")
+    if name and hertz_in(suffix):
+        return name, suffix
+    return (column.name, column.unit) if column.unit else split_label(column.name)
+
+
+def _named(path: Path, columns: list[Column], wish: str) -> Column:
+    for column in sorted(columns, key=lambda column: column.name != wish):
+        names = column.name.casefold(), _without_unit(column)[0].casefold()
+        if wish.strip().casefold() in names or split_label(wish)[0].casefold() in names:
+            return column
+    listed = ", ".join(quoted(column.name) for column in columns[:30] if column.name)
+    raise InputError(
+        f"--rate {quoted(wish)} is no rate, and {path} has nothing of that name. Give a rate such as 5 kHz"
+        + (f", or one of: {listed}." if listed else ".")
+    )
+
+
+def _rate_in(column: Column, reading: Reading) -> float | None:
+    """In Hz, if the column holds one value: a rate, or an interval where its name or its unit says so."""
+    if is_clock(column):
+        return None
+    values = column.values[np.isfinite(column.values)]
+    if not len(values) or values.min() != values.max() or not 1e-15 < (value := float(values[0])) < 1e15:
+        return None
+    name, unit = _without_unit(column)
+    if seconds_in(unit) or ((is_interval_name(name) or name == "Ts") and not hertz_in(unit)):
+        return 1 / (value * (seconds_in(unit) or given_unit(reading.time_unit) or 1))
+    return value * (hertz_in(unit) or 1)

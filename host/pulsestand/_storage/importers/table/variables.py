@@ -1,0 +1,103 @@
+"""Named arrays of any length, as TDMS, MAT and oscilloscopes' files hold them, sorted into sheets."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...._basics.errors import quoted
+from ...._basics.waveforms import Waveforms
+from ..limits import check_size
+from ..options import Reading
+from ..sheets import Sheet
+from .columns import Column, to_waveforms
+from .labels import is_time_name
+from .time_column import finest, is_clock, is_time, rises
+from .unit_aliases import known_unit, seconds_in
+
+
+class Variable(NamedTuple):
+    group: str
+    name: str
+    unit: str
+    length: int
+    values: Callable[[], NDArray[Any]]
+    interval: float | None = None  # s
+    doubt: str = ""  # about the interval
+    own_time: bool = False  # its group is a matrix that seems to start with a column of time
+
+
+def as_sheets(
+    path: Path, variables: list[Variable], reading: Reading, notes: Iterable[str] = ()
+) -> list[Sheet]:
+    """Signals of one length and interval share a sheet, unless their groups have a time each."""
+    single = [each for each in variables if each.length == 1]
+    times: dict[int, list[Variable]] = defaultdict(list)
+    signals: list[Variable] = []
+    for each in variables:
+        if each.length > 1:
+            (times[each.length] if _is_time(each) else signals).append(each)
+    wish = (reading.sheet or "").strip().casefold()
+    sorted_in: dict[tuple[int, float | None, str], list[Variable]] = defaultdict(list)
+    for each in [each for each in signals if wish and each.group.casefold() == wish] or signals:
+        apart = each.own_time or len({time.group for time in times[each.length]}) > 1
+        sorted_in[each.length, each.interval, each.group if apart else ""].append(each)
+    sheets: dict[str, Sheet] = {}
+    for (length, _, _), members in sorted(sorted_in.items(), key=lambda item: -item[0][0]):
+        groups = list(dict.fromkeys(each.group for each in members))
+        own = [time for time in times[length] if time.group in groups]
+        # Another group's time may be as long by chance, so a stated interval goes before it.
+        borrowed = (
+            times[length] if len(times[length]) == 1 and (members[0].doubt or not members[0].interval) else []
+        )
+        name = ", ".join(filter(None, groups[:3])) + " and more" * (len(groups) > 3) or members[0].name
+        if name in sheets:
+            name = f"{name}/{members[0].name}"
+        read = partial(_read, path, own or borrowed * (not members[0].own_time), members, single, list(notes))
+        name += f" {len(sheets) + 1}" * (name in sheets)
+        sheets[name] = Sheet(name, length, read)
+    return list(sheets.values())
+
+
+def _bare_name(variable: Variable) -> str:
+    return variable.name.split("(")[0].split("[")[0].strip()
+
+
+def _is_time(variable: Variable) -> bool:
+    if seconds_in(variable.unit) and not variable.interval:
+        return True
+    return is_time_name(_bare_name(variable)) and (
+        bool(seconds_in(variable.unit)) or not known_unit(variable.unit)
+    )
+
+
+def _read(
+    path: Path,
+    times: list[Variable],
+    members: list[Variable],
+    single: list[Variable],
+    notes: list[str],
+    reading: Reading,
+) -> Waveforms:
+    first = members[0]
+    check_size(path, first.length, len(times) + len(members))
+    columns = [Column(_bare_name(each), each.unit, each.values()) for each in times]
+    columns += [Column(each.name, each.unit, each.values()) for each in members]
+    rising = [each for each in columns if not is_clock(each) and is_time(each) and rises(each.values)]
+    if reading.rate is None and any(
+        each.unit == rising[0].unit and not np.array_equal(each.values, rising[0].values)
+        for each in rising[1:]
+    ):
+        notes = [
+            *notes,
+            f"Of several times, {quoted(finest(rising).name)} is taken. --rate can name another.",
+        ]
+    if isinstance(reading.rate, str):
+        for each in sorted(single, key=lambda each: each.group != first.group):
+            name = reading.rate if reading.rate == f"{each.group}.{each.name}" else each.name
+            columns.append(Column(name, each.unit, each.values()))
+    return to_waveforms(path, columns, reading, first.interval, notes, first.doubt)

@@ -1,0 +1,1 @@
+"""Text files: CSV, TSV, instruments' exports, and tables in HTML or XML."""

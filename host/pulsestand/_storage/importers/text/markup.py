@@ -1,0 +1,90 @@
+"""Tables in HTML or in Excel's XML of 2003, which many programs write under the name .xls."""
+
+import re
+from collections.abc import Iterable, Iterator
+from html.parser import HTMLParser
+from pathlib import Path
+
+from ...._basics.errors import InputError, quoted
+from ..limits import MOST_COLUMNS
+
+_LONGEST_TAG = 1 << 22
+
+
+def is_markup(head: str) -> bool:
+    return head.lstrip().startswith("<") and bool(re.search(r"<(html|table|\w*:?workbook|svg)\b", head, re.I))
+
+
+def table_lines(path: Path, pieces: Iterable[str], sheet: str | None, notes: list[str]) -> Iterator[str]:
+    """The rows, with tabs between their cells."""
+    parser = _Tables(sheet)
+    for piece in pieces:
+        try:
+            parser.feed(piece)
+        except (AssertionError, ValueError):
+            raise InputError(f"The HTML in {path} is damaged. Save the table as CSV.") from None
+        if len(parser.rawdata) > _LONGEST_TAG:
+            raise InputError(f"The HTML in {path} has a tag that never ends. Save the table as CSV.")
+        yield from parser.lines
+        parser.lines.clear()
+    parser.end_row()
+    yield from parser.lines
+    listed = ", ".join(map(quoted, parser.sheets[:20]))
+    if parser.sheets and not parser.taken:
+        raise InputError(f"{path} has no sheet {quoted(sheet)}. Give --sheet one of: {listed}.")
+    if not parser.rows:
+        raise InputError(
+            f"{path} is a page or a picture with no table. Give the file that holds the samples."
+        )
+    if len(parser.sheets) > 1 and sheet is None:
+        notes.append(f"The first of the sheets {listed} is read. --sheet picks another.")
+
+
+class _Tables(HTMLParser):
+    def __init__(self, sheet: str | None) -> None:
+        super().__init__()
+        self.lines: list[str] = []
+        self.sheets: list[str] = []
+        self.rows = 0
+        self.taken = False
+        self._wish = (sheet or "1").casefold()
+        self._cells: list[list[str]] = []
+        self._wanted, self._inside, self._spanned = True, False, 0
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        tag, given = tag.rpartition(":")[2], {key.rpartition(":")[2]: value or "" for key, value in attrs}
+        if tag == "worksheet":
+            self.end_row()
+            self.sheets.append(given.get("name", ""))
+            self._wanted = not self.taken and self._wish in (
+                self.sheets[-1].casefold(),
+                str(len(self.sheets)),
+            )
+            self.taken |= self._wanted
+        elif tag in ("tr", "row"):
+            self.end_row()
+        elif tag in ("td", "th", "cell"):
+            place = max(len(self._cells) + self._spanned, _count(given.get("index")) - 1)
+            self._cells += [[] for _ in range(place + 1 - len(self._cells))]
+            self._spanned = max(_count(given.get("colspan")) - 1, _count(given.get("mergeacross")))
+            self._inside = True
+        elif tag == "br":
+            self.handle_data(" ")
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag.rpartition(":")[2] in ("td", "th", "cell", "data", "tr", "table"):
+            self._inside = False
+
+    def handle_data(self, data: str) -> None:
+        if self._inside:
+            self._cells[-1].append(data)
+
+    def end_row(self) -> None:
+        if self._cells and self._wanted:
+            self.lines.append("\t".join(" ".join("".join(c).replace('"', "").split()) for c in self._cells))
+            self.rows += 1
+        self._cells, self._inside, self._spanned = [], False, 0
+
+
+def _count(text: str | None) -> int:
+    return min(int(text), MOST_COLUMNS) if text and re.fullmatch(r"[0-9]{1,6}", text) else 0

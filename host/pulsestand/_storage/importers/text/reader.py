@@ -1,0 +1,266 @@
+"""CSV, TSV, oscilloscopes' exports and LabVIEW's LVM, read in pieces so that memory stays linear."""
+
+import functools
+import math
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice, repeat
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from pulsesim.arrays import Floats
+
+from ...._basics.errors import InputError
+from ...._basics.waveforms import Signal, Waveforms
+from ...._inputs.toml import encoding_of
+from ..limits import MOST_COLUMNS, check_size
+from ..options import Reading
+from ..table.cells import PLAIN, Dialect
+from ..table.columns import Column, to_waveforms
+from ..table.header_rate import named_interval
+from ..table.labels import mentions_time
+from ..table.time_column import given_unit
+from ..table.unit_aliases import seconds_in
+from .arrow import plain_columns, read_ahead
+from .layout import Layout, find_layout
+from .markup import is_markup, table_lines
+from .transpose import upright
+
+_HEAD = 1 << 18  # characters in which the table must start
+_HEAD_LINES = 2000  # the same, where lines come one by one
+_PIECE = 1 << 22
+_COLUMNAR_FROM = 250_000  # rows; fewer do not repay the import of Arrow
+_PIECE_LINES = 50_000
+_FEW_LINES = 64
+_ROOM = 1.25  # times the rows that are expected, so that the columns seldom have to move
+_NONE = 1e37  # 9.9e37 is an oscilloscope's word for "none"
+_LARGEST_SIDEWAYS = 50e6  # bytes, where signals lie in rows
+
+
+def read_text(path: Path, reading: Reading) -> Waveforms:
+    with path.open("rb") as raw:
+        encoding = encoding_of(raw.read(_HEAD))
+    with path.open(encoding=encoding, errors="replace") as file:
+        head = file.read(_HEAD)
+        if is_markup(head):
+            notes: list[str] = []
+            pieces = chain([head], iter(lambda: file.read(_HEAD), ""))
+            waveforms = read_stream(path, table_lines(path, pieces, reading.sheet, notes), reading)
+            waveforms.warnings += notes
+            return waveforms
+        lines = head.split("\n")
+        if len(head) == _HEAD:
+            if len(lines) <= MOST_COLUMNS and path.stat().st_size <= _LARGEST_SIDEWAYS:
+                return read_stream(path, (head + file.read()).split("\n"), reading)
+            if len(lines.pop()) > _HEAD / 2:
+                raise InputError(
+                    f"{path} has very long lines. Signals in rows are read up to {_LARGEST_SIDEWAYS / 1e6:g} MB. "
+                    "Export it with a row for each sample."
+                )
+        rows = path.stat().st_size / max(1, len(head.encode(encoding, "replace"))) * len(lines)
+        lines = [line.rstrip("\0\x1a") for line in lines]
+        if len(head) < _HEAD and len(lines) <= MOST_COLUMNS:
+            return read_stream(path, lines, reading)
+
+        def fill(table: _Table) -> None:
+            table.add_text(_pieces(path, file, table.layout.first_line), columnar=rows >= _COLUMNAR_FROM)
+
+        return _read_table(path, lines, fill, reading, 0.9 * rows)
+
+
+def read_stream(path: Path, lines: Iterable[str], reading: Reading) -> Waveforms:
+    """Lines that can be passed only once. The signals may lie in columns or in rows."""
+    rest = iter(lines)
+    head = list(islice(rest, _HEAD_LINES))
+    if len(head) < _HEAD_LINES and (turned := upright(path, head, reading.decimal)):
+        head, rest = turned[:_HEAD_LINES], iter(turned[_HEAD_LINES:])
+    if max(map(len, head), default=0) > _HEAD:
+        raise InputError(f"{path} has a line of over {_HEAD} characters. It needs a row for each sample.")
+
+    def fill(table: _Table) -> None:
+        data = chain(head[table.layout.first_line :], rest)
+        while piece := list(islice(data, _PIECE_LINES)):
+            table.add(piece)
+
+    return _read_table(path, head, fill, reading)
+
+
+def _read_table(
+    path: Path, head: list[str], fill: Callable[["_Table"], None], reading: Reading, rows: float = 0
+) -> Waveforms:
+    """`fill` adds the lines of data. `rows` is about how many there are."""
+    given_unit(reading.time_unit)
+    layout = find_layout(path, head, reading)
+    check_size(path, rows, len(layout.forms))
+    table = _Table(path, layout, rows)
+    fill(table)
+    if table.rows < 2:
+        raise InputError(f"{path} holds fewer than two rows of numbers. Export it again.")
+    notes = []
+    if table.skipped:
+        notes.append(f"Lines of text among the data were skipped: {table.skipped}.")
+    if table.unread:
+        notes.append(f"Cells that are not plain numbers count as missing: {table.unread}.")
+    if group := layout.dialect.group:
+        notes.append(f"Numbers such as 1{group}250 are taken for 1250, as others have another decimal mark.")
+    header, start = layout.header, head[: layout.first_line + 1]
+    cells = layout.dialect.split(start[-1])
+    if not reading.rate and any(re.fullmatch(r"\d+:\d\d", cell) for cell in cells):
+        notes.append("Times such as 14:07 are taken for minutes and seconds. --rate sets another rate.")
+    columns = list(map(Column, header.names, header.units, table.columns()))
+    if header.intervals:
+        columns = _at_one_rate(columns, header.intervals, notes)
+    named = reading.rate if isinstance(reading.rate, str) else ""
+    if named and named not in header.names and (interval := named_interval(named, start, layout.dialect)):
+        reading = replace(reading, rate=1 / interval)
+    return to_waveforms(path, columns, reading, header.stated.interval, notes, header.stated.doubt)
+
+
+def _at_one_rate(
+    columns: list[Column], intervals: tuple[float | None, ...], notes: list[str]
+) -> list[Column]:
+    """The signals of a file whose columns each have their own interval."""
+    shortest = min(filter(None, intervals))
+    even = []
+    for column, interval in zip(columns, intervals, strict=True):
+        if not interval or seconds_in(column.unit) or column.values.dtype.kind == "m":
+            continue
+        rows = np.arange(len(column.values))
+        if interval > shortest:
+            notes.append(f"{column.name} has only {1 / interval:g} samples a second, and is interpolated.")
+        even.append(column._replace(values=np.interp(rows * (shortest / interval), rows, column.values)))
+    return even
+
+
+def _pieces(path: Path, file: TextIO, first: int) -> Iterator[str]:
+    file.seek(0)
+    for _ in range(first):
+        file.readline()
+    while piece := file.read(_PIECE):
+        rest = file.readline(_HEAD)
+        if len(rest) == _HEAD:
+            raise InputError(f"{path} has a line of over {_HEAD} characters. It needs a row for each sample.")
+        yield piece + rest
+
+
+def _numbers(
+    lines: list[str], dialect: Dialect, columns: list[int], converters: dict[Any, Any] | None
+) -> Floats:
+    """For lines that are all data. Any other line raises ValueError."""
+    if dialect.group not in ("", dialect.delimiter):
+        lines = [line.replace(dialect.group, "") for line in lines]
+    if dialect.decimal == "," and dialect.delimiter != ",":
+        lines = [line.replace(",", ".") for line in lines]
+    with warnings.catch_warnings(action="ignore"):
+        return np.loadtxt(
+            lines,
+            delimiter=dialect.delimiter,
+            usecols=columns,
+            converters=converters,
+            quotechar='"',
+            ndmin=2,
+            comments=None,
+        )
+
+
+class _Table:
+    def __init__(self, path: Path, layout: Layout, rows: float = 0) -> None:
+        """`rows` is about how many to make room for."""
+        self._path, self.layout = path, layout
+        self.rows = self.skipped = self.unread = 0
+        self._converters = {
+            column: functools.partial(self._strict, column)
+            for column, form in layout.forms.items()
+            if form != PLAIN
+        }
+        labels = zip(layout.header.names, layout.header.units, layout.forms.values(), strict=True)
+        self._types = [  # what may be a time needs all its digits
+            float
+            if (place < 2 and not unit) or form.clock or seconds_in(unit) or mentions_time(name)
+            else np.float32
+            for place, (name, unit, form) in enumerate(labels)
+        ]
+        self._columns: list[Signal] = [np.empty(int(_ROOM * rows), kind) for kind in self._types]
+
+    def add(self, lines: list[str]) -> None:
+        if self.layout.labview:  # each segment may repeat the header
+            lines = [line for line in lines if line and not (line[0].isalpha() or line[0] == "*")]
+        self._parse(lines)
+
+    def add_text(self, pieces: Iterator[str], columnar: bool) -> None:
+        """Each piece holds whole lines."""
+        tried = read_ahead(self._plain, pieces) if columnar else zip(pieces, repeat(None))
+        for text, columns in tried:
+            if columns is None:
+                self.add(text.split("\n"))
+            else:
+                self._keep(columns)
+
+    def columns(self) -> Iterator[Any]:
+        for form in self.layout.forms.values():
+            values = self._columns.pop(0)[: self.rows]
+            yield np.round(np.clip(values, -4e9, 4e9) * 1e9).astype("m8[ns]") if form.clock else values
+
+    def _plain(self, text: str) -> list[Signal] | None:
+        """Runs in other threads, so it changes nothing."""
+        if self._converters or (self.layout.labview and re.search(r"\n[A-Za-z*]", "\n" + text)):
+            return None
+        columns = plain_columns(text, self.layout.dialect, list(self.layout.forms))
+        return None if columns is None else self._narrowed(columns)
+
+    def _narrowed(self, columns: Iterable[Floats]) -> list[Signal]:
+        narrowed = []
+        for values, kind in zip(columns, self._types, strict=True):
+            if not -_NONE < values.min(initial=0) <= values.max(initial=0) < _NONE:
+                values[~(abs(values) < _NONE)] = np.nan
+            narrowed.append(np.ascontiguousarray(values, kind))
+        return narrowed
+
+    def _keep(self, columns: list[Signal]) -> None:
+        end = self.rows + len(columns[0])
+        check_size(self._path, end, len(columns))
+        for place, values in enumerate(columns):
+            if end > len(self._columns[place]):
+                full, self._columns[place] = self._columns[place], np.empty(int(_ROOM * end), values.dtype)
+                self._columns[place][: self.rows] = full[: self.rows]
+            self._columns[place][self.rows : end] = values
+        self.rows = end
+
+    def _strict(self, column: int, cell: str) -> float:
+        value = self.layout.dialect.value(self.layout.forms[column], cell)
+        if value is None:
+            raise ValueError(cell)
+        return value
+
+    def _parse(self, lines: list[str]) -> None:
+        columns = list(self.layout.forms)
+        try:
+            values = _numbers(lines, self.layout.dialect, columns, self._converters or None)
+        except ValueError:
+            if len(lines) > _FEW_LINES:  # close in on the odd line, so that the rest stays fast
+                step = math.ceil(len(lines) / 16)
+                for start in range(0, len(lines), step):
+                    self._parse(lines[start : start + step])
+                return
+            values = np.array([row for line in lines if (row := self._row(line))], float).reshape(
+                -1, len(columns)
+            )
+        self._keep(self._narrowed(values.T))
+
+    def _row(self, line: str) -> list[float] | None:
+        dialect = self.layout.dialect
+        cells = dialect.split(line.strip("\0\x1a"))
+        numbers = [
+            dialect.value(form, cells[column]) if column < len(cells) else math.nan
+            for column, form in self.layout.forms.items()
+        ]
+        row = [math.nan if number is None else number for number in numbers]
+        if numbers[0] is None or all(map(math.isnan, row)):
+            self.skipped += any(cells)
+            return None
+        self.unread += numbers.count(None)
+        return row
