@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from ._fmu.writing import write_fmu
     from ._report import Run, report
     from ._report.analysis import Analysis, analyze
-    from ._report.exporting import export
+    from ._report.export import export
     from ._report.tuned import Tuned
     from ._stand.connecting import connect
     from ._stand.stand import Block, Stand
@@ -104,7 +104,7 @@ _HOMES = {
     "connect": "_stand.connecting",
     "contents": "_storage.importers.listing",
     "doctor": "_experiment.doctor",
-    "export": "_report.exporting",
+    "export": "_report.export",
     "fit": "_fitting.fit",
     "flash": "_experiment.flash",
     "inject": "_experiment.runs",

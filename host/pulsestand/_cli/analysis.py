@@ -127,7 +127,7 @@ def fit(
     with output.reporting_errors(as_json):
         cores.prepare("pulsestand._fitting.problem")
         from .._fitting.fit import USUAL_NAME, fitted_rows
-        from .._report.residuals import write_beside
+        from .._report.plots.residuals import write_beside
 
         result = pulsestand.fit(
             file,

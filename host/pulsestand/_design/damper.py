@@ -310,7 +310,7 @@ def _effect(
 def _plot(
     bands: list[Band], recorded: Recorded | None, surge: float, modes: tuple[float, ...], clearance: float
 ) -> "Figure":
-    from .._report.drawing import ALARM, MEASURED, MODEL, new_plot
+    from .._report.plots.drawing import ALARM, MEASURED, MODEL, new_plot
 
     plot = new_plot(2.4)
     axes = plot.subplots()

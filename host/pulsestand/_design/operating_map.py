@@ -296,7 +296,7 @@ def _plot(found: OperatingMap, spec: Spec, drive: Drive) -> "Figure":
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    from .._report.drawing import new_plot
+    from .._report.plots.drawing import new_plot
 
     plot = new_plot(3.6)
     size = units.size(spec.unit)

@@ -242,7 +242,7 @@ def _best_length(sheet: Sheet, inputs: RodInput) -> RodInput:
 
 
 def _plot(rods: list[RodInput], responses: list[Response], best: RodInput) -> "Figure":
-    from .._report.drawing import ALARM, MEASURED, MODEL, new_plot
+    from .._report.plots.drawing import ALARM, MEASURED, MODEL, new_plot
 
     plot = new_plot(2.6)
     curves = {

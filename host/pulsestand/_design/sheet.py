@@ -169,8 +169,8 @@ class Sheet:
         self.entries.append(Picture(caption, draw))
 
     def as_html(self) -> str:
-        from .._report import drawing
-        from .._report.page import TEMPLATES
+        from .._report.pages.run_page import TEMPLATES
+        from .._report.plots import drawing
 
         with drawing.styled():
             return TEMPLATES.get_template("sheet.html").render(

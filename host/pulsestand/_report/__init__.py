@@ -70,12 +70,13 @@ def conclude(path: Path, fault: StandFault | None) -> Run:
 
 
 def _write(run: Run, folder: Path) -> None:
-    from . import page, table  # matplotlib takes a second to import
+    from . import table  # matplotlib takes a second to import
+    from .pages import run_page  # matplotlib takes a second to import
 
     for warning in warnings_of(run):
         _log.warning("%s", warning)
     with whole_files(folder, "number all") as drafts:
         drafts.new("points.csv").write_bytes(table.as_csv(run))
-        drafts.new("report.html").write_bytes(page.as_html(run).encode())
+        drafts.new("report.html").write_bytes(run_page.as_html(run).encode())
     for member in (run, *run.runs):
         member.table, member.report = drafts.paths

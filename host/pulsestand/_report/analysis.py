@@ -12,7 +12,7 @@ from .._inputs.descriptions import Overrides, Wishes
 from .._inputs.target import parse_flow
 from .._inputs.toml import FilePath
 from .._storage.importers import load_part
-from .file_page import Segment, file_facts, segments_of, write_file_report
+from .pages.file_page import Segment, file_facts, segments_of, write_file_report
 from .run import Comparison
 
 

@@ -14,9 +14,10 @@ from .._analysis.model.prediction import Prediction, predict
 from .._analysis.model.simulation import Simulation
 from .._analysis.point.point import Point, curves_of
 from .._fitting.fit import Fit, basis_of, fitted_rows
-from . import curves, drawing, file_page, page, residuals, waveforms
 from .analysis import Analysis, sources_of
 from .batch import differences
+from .pages import file_page, run_page
+from .plots import curves, drawing, residuals, waveforms
 from .run import FIGURES, FREQUENCY, STROKE, Comparison, Run, details_of, warnings_of
 
 Table = tuple[Sequence[str], Sequence[Sequence[str]]]
@@ -30,7 +31,7 @@ def fragment(
 ) -> str:
     with drawing.styled():
         images = [drawing.as_data_url(draw()) for draw in plots]
-    template = page.TEMPLATES.get_template("notebook.html")
+    template = run_page.TEMPLATES.get_template("notebook.html")
     return template.render(title=title, notes=notes, tables=tables, images=images)
 
 
@@ -50,7 +51,7 @@ def _run(batch: Run) -> str:
     for run in batch.runs:
         details = details_of(run)
         for pair in details.pairs:
-            row = page.row_of(pair)
+            row = run_page.row_of(pair)
             cells = [*(cell["measured"] for cell in row["cells"]), row["cells"][0]["model"]]
             remarks = (pair.series.name, "" if row["reached"] else "Not reached.", row["note"], _turning(row))
             rows.append([details.named(row["target"]), row["flow"], *cells, " ".join(remarks).strip()])
@@ -86,7 +87,7 @@ def _figures(pair: Comparison, with_model: bool) -> Table:
     keys = ("measured", "model", "difference") if with_model else ("measured",)
     rows = [
         [f"{figure.label}, {figure.unit}", *(cell[key] for key in keys)]
-        for figure, cell in zip(FIGURES, page.row_of(pair)["cells"], strict=True)
+        for figure, cell in zip(FIGURES, run_page.row_of(pair)["cells"], strict=True)
         if figure is FREQUENCY or figure.measured(pair.point)
     ]
     return ["", "measured", "model", "Δ, %"][: len(keys) + 1], rows
@@ -95,7 +96,7 @@ def _figures(pair: Comparison, with_model: bool) -> Table:
 @as_html.register
 def _point(point: Point) -> str:
     pair = Comparison(point, Prediction("regular"))
-    row = page.row_of(pair)
+    row = run_page.row_of(pair)
     notes = [
         f"Flow: {row['flow']} L/min, by {row['source']}. {_UNCERTAINTY}",
         "" if point.reached else "Not reached.",
@@ -126,7 +127,7 @@ def _analysis(result: Analysis) -> str:
         f"{result.channel}: {result.samples} samples at {result.rate:g} Hz, {result.cycles} whole cycles.",
         "The file's instrument errors are unknown, so ± (95 %) is the random part alone.",
         "† marks a difference that it does not explain." * (pair.model.frequency is not None),
-        page.row_of(pair)["note"],
+        run_page.row_of(pair)["note"],
         *result.warnings,
     ]
     table = _figures(pair, pair.model.frequency is not None)

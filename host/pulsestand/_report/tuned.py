@@ -11,8 +11,8 @@ from pulsesim.config.stand import Setup
 from pulsesim.units import LPM
 
 from .._basics.shown import Shown
-from . import drawing
 from .notebook import as_html, fragment
+from .plots import drawing
 
 
 @dataclass(frozen=True)

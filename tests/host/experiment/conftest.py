@@ -1,6 +1,6 @@
 import pytest
 
-from pulsestand._report import drawing
+from pulsestand._report.plots import drawing
 
 
 @pytest.fixture(autouse=True)

@@ -191,7 +191,7 @@ def _facts(row: ComparedDrive) -> dict[str, Any]:
 
 
 def _plot(rows: list[ComparedDrive], given: Given) -> "Figure":
-    from ..._report.drawing import MEASURED, THIRD, new_plot
+    from ..._report.plots.drawing import MEASURED, THIRD, new_plot
 
     plot = new_plot(1.4 + 0.36 * len(rows))
     panels, places = plot.subplots(2, 4, sharey=True).ravel(), range(len(rows))

@@ -29,7 +29,7 @@ class Spot(NamedTuple):
 
 
 def paths(inputs: CutInput, spot: Spot) -> "Figure":
-    from ..._report.drawing import MEASURED, MODEL, THIRD, new_plot
+    from ..._report.plots.drawing import MEASURED, MODEL, THIRD, new_plot
 
     plot = new_plot(3.0)
     axes, feed, stroke = plot.subplots(), inputs.lip_feed * 1e3, spot.stroke * 1e3
@@ -66,7 +66,7 @@ def paths(inputs: CutInput, spot: Spot) -> "Figure":
 
 def chart(inputs: CutInput, spots: list[Spot], reach: Reach) -> "Figure":
     """A panel for each spot, because each has its own wave."""
-    from ..._report.drawing import new_plot
+    from ..._report.plots.drawing import new_plot
 
     plot = new_plot(3.6)
     panels = plot.subplots(1, len(spots), sharey=True, squeeze=False)[0]
@@ -80,7 +80,7 @@ def chart(inputs: CutInput, spots: list[Spot], reach: Reach) -> "Figure":
 
 
 def _panel(axes: "Axes", inputs: CutInput, spot: Spot, top: float) -> None:
-    from ..._report.drawing import ALARM
+    from ..._report.plots.drawing import ALARM
 
     feed, first = inputs.lip_feed * 1e3, max(round(spot.per_turn) - _WIDEST_MAP // 2, 0)
     fractions, strokes, wave = (np.arange(30) + 0.5) / 30, np.linspace(0, top, 21), spot.wave[::COARSE]
@@ -124,7 +124,7 @@ def _panel(axes: "Axes", inputs: CutInput, spot: Spot, top: float) -> None:
 
 
 def _reach(axes: "Axes", inputs: CutInput, reach: Reach) -> None:
-    from ..._report.drawing import MODEL
+    from ..._report.plots.drawing import MODEL
 
     across = np.linspace(*axes.get_xlim(), 200)
     lines: list[Signal] = []

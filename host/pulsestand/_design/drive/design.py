@@ -237,7 +237,7 @@ def _side_by_side(
 
 
 def _plot(hand: Proof, refined: Proof, outcomes: list[Outcome]) -> "Figure":
-    from ..._report.drawing import ALARM, MEASURED, MODEL, THIRD, new_plot
+    from ..._report.plots.drawing import ALARM, MEASURED, MODEL, THIRD, new_plot
 
     plot = new_plot(2.7)
     panels = plot.subplots(1, 3)

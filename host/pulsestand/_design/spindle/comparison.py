@@ -260,7 +260,7 @@ def describe_plant(sheet: Sheet, machine: Machine, take_up: TakeUp, milling: boo
 
 
 def _plot(machine: Machine, supplies: dict[str, int | Control], outcomes: dict[str, Outcome]) -> "Figure":
-    from ..._report.drawing import ALARM, MEASURED, MODEL, THIRD, new_plot
+    from ..._report.plots.drawing import ALARM, MEASURED, MODEL, THIRD, new_plot
 
     plot = new_plot(5.4)
     (step, curve), (orbit, cutter) = plot.subplots(2, 2)

@@ -97,7 +97,7 @@ def _bending(sheet: Sheet, inputs: BearingInput, sized: dict[str, Sized]) -> Ben
 
 
 def _plot(found: Bending, inputs: BearingInput) -> "Figure":
-    from ..._report.drawing import MEASURED, THIRD, new_plot
+    from ..._report.plots.drawing import MEASURED, THIRD, new_plot
 
     plot = new_plot(4)
     outline, deflection, stress = panels = plot.subplots(3, 1, sharex=True)

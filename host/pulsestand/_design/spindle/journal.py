@@ -134,7 +134,7 @@ def examine_journal(sheet: Sheet, inputs: BearingInput) -> dict[str, JournalStat
 
 
 def _plot(inputs: BearingInput) -> "Figure":
-    from ..._report.drawing import MEASURED, MODEL, THIRD, new_plot
+    from ..._report.plots.drawing import MEASURED, MODEL, THIRD, new_plot
 
     plot = new_plot(4.8)
     panels = plot.subplots(2, 3).ravel()

@@ -11,7 +11,7 @@ from scipy.io import loadmat
 import pulsestand
 from locations import FORMATS
 from pulsestand._basics.samples import CYCLE, RawBlock
-from pulsestand._report import export
+from pulsestand._report.export import files
 from pulsestand._storage.importers import limits
 from pulsestand._storage.importers.binary import recording
 from pulsestand._storage.recording.reader import Recording
@@ -62,8 +62,8 @@ def test_what_is_too_long_to_load_is_exported_whole(cli, long, monkeypatch):
     whole = pulsestand.load(long)
     with monkeypatch.context() as patch:
         patch.setattr(limits, "MOST_ROWS", 5000)
-        patch.setattr(export, "_EXCEL_ROWS", 8000)
-        patch.setattr(export, "_MAT_ROWS", 12_001)
+        patch.setattr(files, "_EXCEL_ROWS", 8000)
+        patch.setattr(files, "_MAT_ROWS", 12_001)
         with pytest.raises(pulsestand.InputError, match="stretch of up to 5 s"):
             pulsestand.load(long)
         assert len(pulsestand.load(long, start=15).time) == 5000
@@ -112,7 +112,7 @@ def test_a_stretch_that_is_not_there(cli, long, command, stretch, advice):
 
 @pytest.mark.parametrize("kind", ["csv", "excel", "mat", "tdms", "mcap"])
 def test_an_export_holds_one_piece_at_a_time(tmp_path, monkeypatch, kind):
-    from pulsestand._report import mat_file
+    from pulsestand._report.export import mat_file
 
     monkeypatch.setattr(recording, "_PIECE", 2000)
     monkeypatch.setattr(mat_file, "_AT_ONCE", 10_000)
@@ -120,7 +120,7 @@ def test_an_export_holds_one_piece_at_a_time(tmp_path, monkeypatch, kind):
     for blocks in (10, 20, 120):  # the first pays for the imports
         path = write_recording(tmp_path / f"{blocks}.mcap", blocks)
         tracemalloc.start()
-        export.export_runs([path], [kind], tmp_path / "out", None)
+        files.export_runs([path], [kind], tmp_path / "out", None)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] - peaks[1] < 50_000 * 3  # the 50,000 more samples would take 8 bytes each

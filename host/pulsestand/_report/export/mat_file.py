@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from scipy.io import savemat
 
-from .._basics.waveforms import Signal
+from ..._basics.waveforms import Signal
 
 _INT8, _INT32, _UINT32, _MATRIX, _COMPRESSED = 1, 5, 6, 14, 15
 _CLASS_AND_TYPE = {4: (7, 7), 8: (6, 9)}  # of single and double, by their size

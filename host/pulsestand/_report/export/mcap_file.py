@@ -4,13 +4,13 @@ import contextlib
 import itertools
 from pathlib import Path
 
-from .._inputs.calibration import Calibration
-from .._storage.importers.binary.recording import channel_units, channel_values, placed_blocks
-from .._storage.importers.time_range import Stretch
-from .._storage.indexed_mcap import IndexedWriter
-from .._storage.recording import layout, plotted
-from .._storage.recording.reader import Recording
-from .._storage.recording.replay import Player
+from ..._inputs.calibration import Calibration
+from ..._storage.importers.binary.recording import channel_units, channel_values, placed_blocks
+from ..._storage.importers.time_range import Stretch
+from ..._storage.indexed_mcap import IndexedWriter
+from ..._storage.recording import layout, plotted
+from ..._storage.recording.reader import Recording
+from ..._storage.recording.replay import Player
 
 _FIELDS = {"pressure": ("pressure_mpa", 1e-6), "displacement": ("displacement_mm", 1e3)}
 

@@ -11,8 +11,8 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from .._basics.errors import InputError
-from .._storage.atomic_write import whole_files
+from ..._basics.errors import InputError
+from ..._storage.atomic_write import whole_files
 
 # They stay apart in grey print and for colour-blind readers.
 MEASURED, MODEL, THIRD, ALARM = "#0b5fa5", "#e08214", "#4d4d4d", "#b2182b"

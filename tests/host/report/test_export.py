@@ -19,7 +19,7 @@ from scipy.io import loadmat
 import pulsestand
 from locations import FORMATS
 from pulsestand._basics.samples import CYCLE, RawBlock
-from pulsestand._report.export import export_runs
+from pulsestand._report.export.files import export_runs
 from pulsestand._storage.importers.binary import recording as importer
 from pulsestand._storage.importers.time_range import Stretch
 from pulsestand._storage.indexed_mcap import IndexedWriter

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .._basics.errors import InputError, quoted
-from .._basics.waveforms import Signal, Waveforms, first_sample, starting_at
-from .._inputs.calibration import read_calibration
-from .._inputs.toml import FilePath
-from .._storage.atomic_write import Drafts, whole_files
-from .._storage.importers.binary.recording import NoSamples, pieces
-from .._storage.importers.time_range import WHOLE, Stretch
-from .._storage.recording.merged import open_recording
-from . import Run, details_of, read_runs, table
+from ..._basics.errors import InputError, quoted
+from ..._basics.waveforms import Signal, Waveforms, first_sample, starting_at
+from ..._inputs.calibration import read_calibration
+from ..._inputs.toml import FilePath
+from ..._storage.atomic_write import Drafts, whole_files
+from ..._storage.importers.binary.recording import NoSamples, pieces
+from ..._storage.importers.time_range import WHOLE, Stretch
+from ..._storage.recording.merged import open_recording
+from .. import Run, details_of, read_runs, table
 from .mcap_file import write_mcap
 
 FORMATS = ("csv", "excel", "xlsx", "mat", "tdms", "mcap", "svg", "pdf")
@@ -201,8 +201,9 @@ def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, drafts: Dr
 
 
 def _figures(run: Run, drafts: Drafts, kind: str) -> None:
-    from . import drawing, page
+    from ..pages import run_page
+    from ..plots import drawing
 
     with drawing.styled():
-        for name, plot in page.plots(run):
+        for name, plot in run_page.plots(run):
             drafts.new(f"{name}.{kind}").write_bytes(drawing.as_bytes(plot, kind))

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from pulsesim.arrays import Floats
 from pulsesim.units import LPM
 
-from .._fitting.figures import RAMP_EDGES
-from .._fitting.fit import Fit, basis_of
-from .._storage.atomic_write import whole_files
+from ..._fitting.figures import RAMP_EDGES
+from ..._fitting.fit import Fit, basis_of
+from ..._storage.atomic_write import whole_files
+from ..run import FIGURES
 from . import drawing
-from .run import FIGURES
 
 
 def write_beside(result: Fit) -> Path:

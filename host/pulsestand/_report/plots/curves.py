@@ -10,10 +10,10 @@ from matplotlib.figure import Figure as Plot
 
 from pulsesim.units import LPM
 
-from .._analysis.flow.flow_source import SOURCES, at_temperature, mean_temperature
-from .._analysis.model.prediction import predict
+from ..._analysis.flow.flow_source import SOURCES, at_temperature, mean_temperature
+from ..._analysis.model.prediction import predict
+from ..run import FREQUENCY, PRESSURE_MAX, STROKE, Comparison, Figure, Run, details_of, labelled_series
 from .drawing import MEASURED, MODEL, THIRD, WIDTH
-from .run import FREQUENCY, PRESSURE_MAX, STROKE, Comparison, Figure, Run, details_of, labelled_series
 
 _CURVE_POINTS = 48
 _FLOW_LABEL = "Flow, L/min"

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from .._basics.errors import InputError
-from .._inputs.toml import FilePath
-from .._storage.importers.time_range import Stretch
-from .batch import with_others
-from .export import export_runs
+from ..._basics.errors import InputError
+from ..._inputs.toml import FilePath
+from ..._storage.importers.time_range import Stretch
+from ..batch import with_others
+from .files import export_runs
 
 
 def export(

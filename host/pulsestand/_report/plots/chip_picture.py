@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure as Plot
 
-from .._analysis.lathe.measured_chip import MeasuredChip
+from ..._analysis.lathe.measured_chip import MeasuredChip
 from .drawing import ALARM, MEASURED, MODEL, new_plot
 
 GEOMETRY = (

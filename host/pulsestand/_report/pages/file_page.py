@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure as Plot
 
-from .._analysis.file_analysis import FilePulses, check_comparable
-from .._analysis.model.prediction import Prediction
-from .._analysis.signals.estimate import Estimate
-from .._inputs.descriptions import Wishes
-from .._storage.atomic_write import write_text
-from .._storage.folders import dated_folder
-from . import drawing, page, waveforms
-from .run import FIGURES, Comparison, beside_model, cycle_facts, rounded
+from ..._analysis.file_analysis import FilePulses, check_comparable
+from ..._analysis.model.prediction import Prediction
+from ..._analysis.signals.estimate import Estimate
+from ..._inputs.descriptions import Wishes
+from ..._storage.atomic_write import write_text
+from ..._storage.folders import dated_folder
+from ..plots import drawing, waveforms
+from ..run import FIGURES, Comparison, beside_model, cycle_facts, rounded
+from . import run_page
 
 _MOST_DOTS = 1500
 
@@ -105,11 +106,11 @@ def write_file_report(
 ) -> Path:
     changes = len(analysis.stretches) > 1 or any(one.sweeps for one in analysis.stretches)
     with drawing.styled():
-        text = page.TEMPLATES.get_template("file.html").render(
+        text = run_page.TEMPLATES.get_template("file.html").render(
             title=f"Pulses in {analysis.path.name}",
             facts=facts,
             figures=FIGURES,
-            row=page.row_of(pair),
+            row=run_page.row_of(pair),
             overview=drawing.as_data_url(waveforms.overview(analysis.trace, _label(analysis))),
             course=changes and drawing.as_data_url(_course(analysis)),
             detail=drawing.as_data_url(detail(analysis, pair)),

@@ -10,14 +10,14 @@ from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
 from pulsesim.units import LPM
 
-from .._analysis.point.point import curves_of
-from .._basics.samples import Trace
-from .._basics.waveforms import Signal
+from ..._analysis.point.point import curves_of
+from ..._basics.samples import Trace
+from ..._basics.waveforms import Signal
+from ..run import Comparison
 from .drawing import ALARM, MEASURED, MODEL, WIDTH
-from .run import Comparison
 
 if TYPE_CHECKING:
-    from .._analysis.model.simulation import Simulation
+    from ..._analysis.model.simulation import Simulation
 
 _COLUMNS = 800
 

@@ -12,15 +12,25 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 from pulsesim.units import LPM, RPM
 
-from .._analysis.flow.flow_source import SOURCES, disagree, what_it_tests
-from .._analysis.point.point import curves_of, readings_of
-from .._analysis.signals.cycle_shape import PHASES
-from .._analysis.signals.estimate import Estimate
-from .._inputs.descriptions import display
-from . import curves, drawing, waveforms
-from .batch import differences, parameters
-from .chip_picture import GEOMETRY, chip_picture
-from .run import FIGURES, FREQUENCY, Comparison, Figure, Run, cycle_facts, details_of, verdict_of, warnings_of
+from ..._analysis.flow.flow_source import SOURCES, disagree, what_it_tests
+from ..._analysis.point.point import curves_of, readings_of
+from ..._analysis.signals.cycle_shape import PHASES
+from ..._analysis.signals.estimate import Estimate
+from ..._inputs.descriptions import display
+from ..batch import differences, parameters
+from ..plots import curves, drawing, waveforms
+from ..plots.chip_picture import GEOMETRY, chip_picture
+from ..run import (
+    FIGURES,
+    FREQUENCY,
+    Comparison,
+    Figure,
+    Run,
+    cycle_facts,
+    details_of,
+    verdict_of,
+    warnings_of,
+)
 
 _MODEL_NOTES = {
     "regular": "",

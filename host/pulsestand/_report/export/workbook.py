@@ -11,9 +11,9 @@ from xlsxwriter.utility import xl_range_abs
 
 from pulsesim.units import LPM
 
-from .._basics.waveforms import Signal
-from . import table
-from .run import FIGURES, Comparison, Figure, Run, labelled_series
+from ..._basics.waveforms import Signal
+from .. import table
+from ..run import FIGURES, Comparison, Figure, Run, labelled_series
 
 _UNITS = {
     "hz": "Hz",

@@ -1,0 +1,1 @@
+"""The HTML reports on a run and on another instrument's file."""
