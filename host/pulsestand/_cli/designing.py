@@ -170,7 +170,7 @@ def damper(
     as_json: options.Json = False,
 ) -> None:
     """Check a pulsation damper: a bellows with a coil spring inside."""
-    from .._design.damper_input import DamperInput
+    from .._design.damper.inputs import DamperInput
 
     if example:
         return sheets.print_example("design damper", DamperInput())
@@ -223,7 +223,7 @@ def bearing(
     as_json: options.Json = False,
 ) -> None:
     """Size a spindle's hydrostatic bearings, bend it on them, and solve a journal's pockets."""
-    from .._design.spindle.inputs import BearingInput
+    from .._design.bearing.inputs import BearingInput
 
     if example:
         return sheets.print_example("design bearing", BearingInput())
@@ -257,7 +257,7 @@ def spindle(
     as_json: options.Json = False,
 ) -> None:
     """Simulate the spindle on fixed throttles, on a pump for each pocket, and with its gap controller."""
-    from .._design.spindle.spindle_inputs import SpindleInput
+    from .._design.spindle.inputs import SpindleInput
 
     if example:
         return sheets.print_example("spindle", SpindleInput())

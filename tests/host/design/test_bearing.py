@@ -8,8 +8,8 @@ import pytest
 import reynolds
 from locations import FORMATS
 from pulsestand import design
-from pulsestand._design.spindle.beam import bend
-from pulsestand._design.spindle.inputs import Shaft, Spindle
+from pulsestand._design.bearing.beam import bend
+from pulsestand._design.bearing.inputs import Shaft, Spindle
 
 PUBLISHED = {
     "front": (42070, 8.082, 6.338e11, 5.100e-5, 1085),

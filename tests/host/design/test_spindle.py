@@ -17,11 +17,11 @@ from pulsesim.spindle import linear
 from pulsesim.spindle.loop import Control, DeadSensor, run
 from pulsesim.spindle.plant import PUMPS, THROTTLES
 from pulsestand._cli import app
+from pulsestand._design.bearing.inputs import BearingInput
+from pulsestand._design.bearing.sizing import size_bearings
 from pulsestand._design.sheet import Sheet
 from pulsestand._design.spindle import loads
-from pulsestand._design.spindle.inputs import BearingInput
-from pulsestand._design.spindle.sizing import size_bearings
-from pulsestand._design.spindle.spindle_inputs import SpindleInput, machine_of
+from pulsestand._design.spindle.inputs import SpindleInput, machine_of
 from pulsestand._inputs.descriptions import read_description
 from spindlefw.controller import DEAD, WHEEL, WORM
 from spindlefw.pair import Pair

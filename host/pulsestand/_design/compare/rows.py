@@ -11,7 +11,7 @@ from ..trials import Trial, at_frequency
 from .band import LEAST_FLOW, MOST_FLOW, Band, band_around, regular_near
 from .figures import CycleFigures, examine
 from .inputs import Entrant, Given
-from .meeting import does, set_for, shortfalls
+from .requirement_check import does, set_for, shortfalls
 
 MISSES, UNBUILT = "misses the frequency", "cannot be built"
 

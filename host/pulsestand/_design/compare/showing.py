@@ -14,7 +14,7 @@ from ..sheet import Sheet
 from ..terms import amount, number
 from .figures import CycleFigures
 from .inputs import Given
-from .meeting import NUT, ending
+from .requirement_check import NUT, ending
 from .rows import ComparedDrive, Point, band_of
 
 if TYPE_CHECKING:

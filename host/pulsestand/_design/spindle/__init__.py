@@ -1,1 +1,1 @@
-"""The lathe's spindle: its hydrostatic bearings (`design`), and the study of their control (`spindle`)."""
+"""`pulsestand spindle`: the spindle on its bearings, with and without control."""

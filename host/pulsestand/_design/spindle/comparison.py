@@ -11,10 +11,10 @@ from pulsesim.spindle.machine import AXES, Machine
 from spindlefw.controller import DEAD
 from spindlefw.pair import GAIN_BITS
 
+from ..bearing.sizing import TakeUp
 from ..sheet import Sheet
 from ..terms import PI, amount, number
-from .sizing import TakeUp
-from .spindle_inputs import SpindleInput
+from .inputs import SpindleInput
 from .trials import FREQUENCIES, Outcome, motions_of
 
 if TYPE_CHECKING:

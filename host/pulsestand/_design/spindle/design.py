@@ -1,114 +1,136 @@
-"""`design bearing`: the spindle's three bearings, its bending on them, and one journal in detail."""
+"""`pulsestand spindle`: fixed throttles, a pump for each pocket and the controller, under the same loads."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+import logging
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
-from ..._inputs.descriptions import Overrides, read_description
+from pulsefw.protocol import FULL_DUTY
+from pulsesim.drive import Drive
+from pulsesim.parameters import specs
+from pulsesim.spindle import linear
+from pulsesim.spindle.loop import Control
+from pulsesim.spindle.machine import Machine
+from pulsesim.spindle.plant import PUMPS, THROTTLES
+from pulsesim.units import LPM
+from pulsesim.virtual.firmware_process import FirmwareEnded, micropython_command
+
+from ..._basics import units
+from ..._basics.errors import InputError, StandFault
+from ..._inputs.descriptions import Overrides, Wishes, checked_values, read_description
 from ..._inputs.toml import FilePath
+from ..._stand.connecting import check_seed
+from ..bearing.beam import bend
+from ..bearing.inputs import BearingInput
+from ..bearing.sizing import TakeUp, size_bearings, size_take_up
 from ..sheet import Design, Sheet
-from .beam import Bending, bend
-from .inputs import BearingInput
-from .journal import JournalState, examine_journal
-from .sizing import Sized, size_bearings, size_take_up
+from ..terms import amount
+from . import comparison, loads
+from .inputs import SpindleInput, machine_of
+from .trials import Outcome, try_supply
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+_CYLINDER_RANGE = 2  # a cylinder's valve gives this many times the higher of the two pressures
 
-_MOST_TRAVEL = 0.5  # of the gap; further on, the stiffness falls off
+_log = logging.getLogger("pulsestand")
 
 
 @dataclass(frozen=True, eq=False)
-class BearingDesign(Design):
-    """The dictionaries have the keys front, rear and thrust. A shape that touches the bush is None."""
+class SpindleStudy(Design):
+    """The keys are throttles, pumps, controller and, if it was tried, acceleration."""
 
-    pocket_areas: dict[str, float]
-    pump_pressures: dict[str, float]
-    flows: dict[str, float]
-    stiffnesses: dict[str, float]
-    deflection: float
-    stress: float
-    ideal: JournalState | None
-    real: JournalState | None
+    outcomes: dict[str, Outcome]
 
 
-def bearing(file: FilePath | None = None, *, overrides: Overrides | None = None) -> BearingDesign:
-    """Size the bearings, bend the spindle on them, and solve a journal's film."""
-    inputs = read_description(BearingInput(), "design bearing", file, overrides)
-    sheet = Sheet("Hydrostatic bearings of a lathe spindle", inputs)
-    sized = size_bearings(sheet)
-    size_take_up(sheet)
-    bending = _bending(sheet, inputs, sized)
-    states = examine_journal(sheet, inputs)
-    return BearingDesign(
-        sheet,
-        {name: each.area for name, each in sized.items()},
-        {name: 2 * each.pressure for name, each in sized.items()},
-        {name: each.flow for name, each in sized.items()},
-        {name: each.stiffness for name, each in sized.items()},
-        float(bending.deflection[0]),
-        float(bending.stress.max()),
-        states["ideal"],
-        states["real"],
+def spindle(
+    file: FilePath | None = None,
+    *,
+    overrides: Overrides | None = None,
+    bearing: FilePath | None = None,
+    drive: FilePath | None = None,
+    recording: FilePath | None = None,
+    start: float | str | None = None,
+    seed: int = 0,
+) -> SpindleStudy:
+    """Simulate the spindle on the bearings of a `design bearing` file.
+
+    `overrides` takes that file's keys and the drive's too.
+    The cutter's force comes from `recording`, from `start` seconds on, or else from the drive's model.
+    """
+    check_seed(seed)
+    kinds = [specs(SpindleInput()), specs(BearingInput()), specs(Drive())]
+    checked_values(overrides or {}, kinds[0] | kinds[1] | kinds[2])
+    own, of_bearing, of_drive = (
+        {key: value for key, value in (overrides or {}).items() if key in known} for known in kinds
     )
+    inputs = read_description(SpindleInput(), "spindle", file, own)
+    bearings = read_description(BearingInput(), "design bearing", bearing, of_bearing)
+    described = Wishes.read(drive, None, of_drive).drive()
+    if not described.has("head"):
+        raise InputError(
+            f"The {described.generator.scheme} moves no cutter. Choose another generator.scheme."
+        )
+    if recording is None:
+        cutter = loads.cutter_in_the_model(described, inputs.load.flow)
+        source = f"the drive's model at {inputs.load.flow / LPM:g} L/min"
+        if described.follows_chip:
+            speed, feed = amount(described.chip.spindle_speed, "rpm"), amount(described.chip.feed, "mm")
+            source = f"the chip's thickness at {speed} and a feed of {feed}, in {source}"
+    else:
+        if described.follows_chip:
+            _log.warning("The force comes from the recording's pressure, so [chip] has no effect.")
+        wanted = (
+            None
+            if start is None
+            else units.within(units.parse(start, "s", "--from", bare=True), 0, 1e7, "s", "--from")
+        )
+        cutter, found = loads.cutter_in_a_recording(described, recording, wanted)
+        source = f"{recording}, from {found:.1f} s on"
 
+    sizing = Sheet("", bearings)
+    sized, take_up = size_bearings(sizing), size_take_up(sizing)
+    machine = machine_of(inputs, bearings, sized)
+    supplies: dict[str, int | Control] = {
+        "throttles": THROTTLES,
+        "pumps": PUMPS,
+        **_controls(machine, inputs, take_up),
+    }
+    interpreter = "MicroPython" if micropython_command() else "CPython"
+    if interpreter == "CPython":
+        _log.warning("The controller runs under CPython, not MicroPython. The files are the same.")
+    try:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            tried = pool.map(
+                lambda supply: try_supply(machine, supply, inputs, cutter, seed), supplies.values()
+            )
+            outcomes = dict(zip(supplies, tried, strict=True))
+    except FirmwareEnded as ended:
+        reason = str(ended).strip().rsplit("\n", 1)[-1]
+        raise StandFault(
+            "firmware-crash", f"The controller stopped ({reason}). Install pulsestand again."
+        ) from None
 
-def _bending(sheet: Sheet, inputs: BearingInput, sized: dict[str, Sized]) -> Bending:
-    given, let = sheet.given, sheet.let
-    sheet.heading("The spindle as a stepped beam")
+    sheet = Sheet("The spindle on three supplies", inputs)
+    sheet.facts |= {"simulated": True, "interpreter": interpreter, "mode": inputs.control.mode}
+    bent = bend(replace(bearings.spindle, load=inputs.load.step), bearings.shaft, 1.0, 1.0)
+    own_bending = amount(bent.by_bending + bent.by_shear, "um")
     sheet.note(
-        "Bending and shear are integrated step by step. The bearings are springs at their middles, and take no moment."
+        f"No supply changes the spindle's own bending, which adds {own_bending} under that step.", True
     )
-    found = bend(inputs.spindle, inputs.shaft, sized["front"].stiffness, sized["rear"].stiffness)
-    load, overhang, span = (
-        given("spindle.load", "P"),
-        given("spindle.overhang", "a"),
-        given("spindle.span", "L"),
-    )
-    travel = {}
-    for name, lever in (("front", (overhang + span) / span), ("rear", overhang / span)):
-        stiffness = let(
-            f"k{name[0]}", sized[name].stiffness, "N/um", f"{name.capitalize()} stiffness, from above"
-        )
-        own = let(f"e{name[0]}", load * lever / stiffness, "um", f"Travel in the {name} bearing")
-        remedy = f"Size that bearing for more: raise {name}.load."
-        sheet.check(
-            f"travel in the {name} bearing", own, "≤", _MOST_TRAVEL * given("spindle.gap", "h"), "um", remedy
-        )
-        travel[name] = own * lever
-    parts = (
-        let(
-            "yk",
-            travel["front"] + travel["rear"],
-            "um",
-            "At the load, by the bearings",
-            "deflection_by_bearings_um",
-        )
-        + let("yb", found.by_bending, "um", "At the load, by bending", "deflection_by_bending_um")
-        + let("ys", found.by_shear, "um", "At the load, by shear", "deflection_by_shear_um")
-    )
-    deflection = let("y", parts, "um", "Deflection at the load", "deflection_um")
-    remedy = "Thicken the steps beside the front bearing, or shorten spindle.overhang."
-    sheet.check("the deflection", deflection, "≤", given("shaft.allowed_deflection", "[y]"), "um", remedy)
-    let("xσ", float(found.place[found.stress.argmax()]), "mm", "Place of the highest stress, from the load")
-    stress = let("σ", float(found.stress.max()), "MPa", "Highest bending stress", "stress_mpa")
-    sheet.check("the spindle's stress", stress, "≤", given("shaft.allowed_stress", "[σ]"), "MPa", remedy)
-    sheet.picture("The spindle under its load. Dotted lines are the bearings.", lambda: _plot(found, inputs))
-    return found
+    comparison.compare(sheet, machine, inputs, supplies, outcomes, cutter, source)
+    comparison.describe_plant(sheet, machine, take_up, inputs.control.mode == "milling", interpreter)
+    return SpindleStudy(sheet, outcomes)
 
 
-def _plot(found: Bending, inputs: BearingInput) -> "Figure":
-    from ..._report.plots.drawing import MEASURED, THIRD, new_plot
-
-    plot = new_plot(4)
-    outline, deflection, stress = panels = plot.subplots(3, 1, sharex=True)
-    place = found.place * 1e3
-    for side in (-500, 500):
-        outline.fill_between(place, side * inputs.shaft.bore, side * found.diameter, color="#b8c4d0", lw=0)
-    deflection.plot(place, found.deflection * 1e6, color=MEASURED)
-    stress.plot(place, found.stress / 1e6, color=MEASURED)
-    for axes, label in zip(panels, ("Radius, mm", "Deflection, µm", "Stress, MPa"), strict=True):
-        axes.set_ylabel(label)
-        for bearing_at in (inputs.spindle.overhang * 1e3, place[-1]):
-            axes.axvline(bearing_at, color=THIRD, ls=":", lw=1)
-    stress.set_xlabel("From the load, mm")
-    return plot
+def _controls(machine: Machine, inputs: SpindleInput, take_up: TakeUp) -> dict[str, Control]:
+    gains = linear.tune(machine, derivative=inputs.control.law == "pid")
+    full = _CYLINDER_RANGE * max(take_up.wheel_pressure, take_up.worm_pressure, 1.0)
+    duties = round(FULL_DUTY * take_up.wheel_pressure / full), round(FULL_DUTY * take_up.worm_pressure / full)
+    plain = Control(gains, inputs.control.mode == "milling", duties, take_up.axial_force)
+    if not inputs.control.acceleration:
+        return {"controller": plain}
+    return {
+        "controller": plain,
+        "acceleration": plain._replace(
+            gains=linear.with_acceleration(machine, gains, inputs.control.acceleration)
+        ),
+    }

@@ -1,173 +1,113 @@
-"""The keys of `design bearing`. The defaults are its example."""
+"""The keys of `pulsestand spindle`, and the machine that they make with the bearings' keys."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
-from pulsesim.parameters import ParameterError, choice, count, quantity
+import numpy as np
 
-_DEGREE, _TURN = math.pi / 180, 2 * math.pi
+from pulsesim.parameters import ParameterError, choice, quantity
+from pulsesim.spindle.machine import AXES, Machine, Pockets
+from pulsesim.units import LPM
 
-
-@dataclass(frozen=True)
-class Spindle:
-    load: float = quantity(200e3, "kN", 1, 1e8, "radial, at the end of the overhang")
-    overhang: float = quantity(0.54, "mm", 0, 20, "from the load to the front bearing")
-    span: float = quantity(0.75, "mm", 0.01, 20, "between the radial bearings")
-    viscosity: float = quantity(1.5, "Pa*s", 1e-4, 100, "of the oil in these three bearings")
-    gap: float = quantity(0.1e-3, "mm", 1e-6, 2e-3, "over their lands")
-    pump_efficiency: float = quantity(0.95 * 0.8, "", 0.1, 1, "volumetric times mechanical")
+from ..bearing.inputs import BearingInput
+from ..bearing.sizing import Sized
 
 
 @dataclass(frozen=True)
-class Radial:
-    load: float = quantity(0, "kN", 0, 1e9, "to size for; 0 takes it from spindle.load")
-    diameter: float = quantity(0.32, "mm", 0.005, 5, "of the journal")
-    pocket_length: float = quantity(0.156, "mm", 1e-3, 5, "along the axis")
-    land: float = quantity(0.03, "mm", 1e-4, 1, "its width")
-    angle: float = quantity(1.57, "rad", 0.1, math.pi / 2 + 1e-3, "that each of the four pockets spans")
-    perimeter: float = quantity(0.852, "mm", 1e-3, 50, "of a pocket's lands")
+class Body:
+    mass: float = quantity(920, "kg", 0.1, 1e6, "of the spindle, taken as rigid")
+    inertia: float = quantity(110, "kg*m^2", 1e-5, 1e8, "across its axis, about its centre of mass")
+    centre: float = quantity(0.03, "mm", -20, 20, "of mass, behind the front bearing")
 
 
 @dataclass(frozen=True)
-class Thrust:
-    load: float = quantity(115e3, "kN", 1, 1e9, "axial")
-    outer_radius: float = quantity(0.24, "mm", 0.005, 5, "of the ring")
-    inner_radius: float = quantity(0.16, "mm", 0, 5, "of the ring")
-    pocket_width: float = quantity(0.03, "mm", 1e-4, 1, "radial")
-    land: float = quantity(0.02, "mm", 1e-4, 1, "its width")
-    pockets: float = count(1, 1, 24, "on each of the two sides")
-    perimeter: float = quantity(2.713, "mm", 1e-3, 50, "of a pocket's lands")
+class Supply:
+    bulk_modulus: float = quantity(1450e6, "MPa", 1e7, 1e10, "of the bearings' oil")
+    pocket_depth: float = quantity(2e-3, "mm", 1e-5, 0.1, "for the oil that a pocket holds")
+    pipe_volume: float = quantity(30e-6, "cm^3", 0, 0.1, "between a throttle and its pocket")
+    pump_reserve: float = quantity(1.3, "", 1, 10, "a pump's largest flow, over the centred one")
 
 
 @dataclass(frozen=True)
-class Backlash:
-    torque: float = quantity(2500, "N*m", 0, 1e7, "in milling")
-    module: float = quantity(5e-3, "mm", 1e-4, 0.1, "of both stages")
-    efficiency: float = quantity(0.9, "", 0.1, 1, "of the cylinders")
-    wheel_teeth: float = count(176, 5, 5000, "on the spindle")
-    helix: float = quantity(10 * _DEGREE, "deg", 0, 60 * _DEGREE, "of that wheel")
-    wheel_piston: float = quantity(0.05, "mm", 1e-3, 1, "its diameter")
-    pinion_teeth: float = count(18, 5, 5000, "that drives the wheel")
-    worm_teeth: float = count(72, 5, 5000, "of the worm wheel")
-    worm_piston: float = quantity(0.06, "mm", 1e-3, 1, "its diameter")
+class Valve:
+    lag: float = quantity(5e-3, "ms", 1e-5, 1, "of each pressure valve")
+    seat: float = quantity(2e-3, "mm", 1e-4, 0.1, "on which its voice coil holds the pressure")
+    force_constant: float = quantity(30, "N/A", 0.01, 1e4, "B·L of that coil")
+    current: float = quantity(2, "A", 0.01, 100, "the most that it may carry")
 
 
 @dataclass(frozen=True)
-class Shaft:
-    """Steps run from the load to the rear. The last reaches the rear bearing."""
-
-    modulus: float = quantity(210e9, "GPa", 1e9, 1e12, "of its steel")
-    allowed_stress: float = quantity(300e6, "MPa", 1e6, 5e9, "in bending, with a margin for the shoulders")
-    allowed_deflection: float = quantity(0.5e-3, "mm", 1e-7, 0.1, "at the load")
-    bore: float = quantity(0.1, "mm", 0, 5, "through its length")
-    diameter_1: float = quantity(0.4, "mm", 0.005, 5, "of the step at the load")
-    length_1: float = quantity(0.4, "mm", 0, 20, "a step of no length is left out")
-    diameter_2: float = quantity(0.32, "mm", 0.005, 5, "of the next step")
-    length_2: float = quantity(0.45, "mm", 0, 20, "likewise")
-    diameter_3: float = quantity(0.27, "mm", 0.005, 5, "of the next step")
-    length_3: float = quantity(0.3, "mm", 0, 20, "likewise")
-    diameter_4: float = quantity(0.27, "mm", 0.005, 5, "of the next step")
-    length_4: float = quantity(0, "mm", 0, 20, "likewise")
-    last_diameter: float = quantity(0.2, "mm", 0.005, 5, "from there to the rear bearing")
-
-    @property
-    def steps(self) -> list[tuple[float, float]]:
-        """Each step's length and diameter."""
-        own = [(getattr(self, f"length_{n}"), getattr(self, f"diameter_{n}")) for n in range(1, 5)]
-        return [*(step for step in own if step[0]), (math.inf, self.last_diameter)]
+class Sensor:
+    min_gap: float = quantity(0.05e-3, "mm", 1e-6, 5e-3, "of its range; centred, it stands in the middle")
+    max_gap: float = quantity(0.1e-3, "mm", 2e-6, 1e-2, "of its range")
+    noise: float = quantity(20e-9, "nm", 1e-9, 1e-5, "rms")
+    dead: str = choice("none", ("none", *AXES), "a pair whose sensor dies during the step")
+    dies_at: float = quantity(0.5, "s", 0, 60, "after the step")
 
 
 @dataclass(frozen=True)
-class Journal:
-    """One radial bearing in detail: four pockets, with drain grooves between them."""
-
-    eccentricity: float = quantity(10e-6, "um", 0, 1e-2, "of the shaft")
-    angle: float = quantity(75 * _DEGREE, "deg", -2 * _TURN, 2 * _TURN, "towards which it is off centre")
-    speed: float = quantity(0, "rpm", -2e4, 2e4, "towards larger angles")
-    tilt: float = quantity(0, "um/m", -0.1, 0.1, "of the shaft, about the bearing's middle")
-    tilt_angle: float = quantity(0, "deg", -2 * _TURN, 2 * _TURN, "towards which its far end leans")
-    shape: str = choice("ideal", ("ideal", "real"), "of the main result; real adds the forms and the profile")
-    radius: float = quantity(0.08, "mm", 2e-3, 5, "of the shaft")
-    clearance: float = quantity(40e-6, "um", 1e-6, 2e-3, "radial")
-    viscosity: float = quantity(0.0108, "Pa*s", 1e-4, 100, "of the oil")
-    supply: float = quantity(2e6, "MPa", 1e4, 1e8, "before the throttles")
-    pressure_ratio: float = quantity(0.5, "", 0.05, 0.95, "of the supply in a pocket, centred and ideal")
-    pocket_angle: float = quantity(66 * _DEGREE, "deg", _DEGREE, 89 * _DEGREE, "of a pocket")
-    land_angle: float = quantity(7 * _DEGREE, "deg", 0.1 * _DEGREE, 44 * _DEGREE, "of each side land")
-    pocket_length: float = quantity(0.08, "mm", 1e-3, 5, "along the axis")
-    land_length: float = quantity(0.01, "mm", 1e-4, 1, "of each axial land")
-
-
-def _amplitude(micrometres: float) -> float:
-    return quantity(micrometres * 1e-6, "um", 0, 2e-3, "adds amplitude·sin(k·φ + phase) to the gap")
-
-
-def _phase(degrees: float) -> float:
-    return quantity(degrees * _DEGREE, "deg", -2 * _TURN, 2 * _TURN, "of that harmonic")
+class Control:
+    mode: str = choice(
+        "turning", ("turning", "milling"), "milling takes up the backlash, and the spindle stands"
+    )
+    law: str = choice("pid", ("pid", "pi"), "of each pair")
+    rate: float = quantity(2000, "Hz", 500, 10_000, "of the controller")
+    acceleration: float = quantity(1, "", 0, 1000, "the share of mass·acceleration/area to try; 0 for none")
 
 
 @dataclass(frozen=True)
-class Form:
-    roundness: float = quantity(0, "um", 0, 2e-3, "tolerance; half of it widens the gap")
-    amplitude_1: float = _amplitude(0)
-    phase_1: float = _phase(90)
-    amplitude_2: float = _amplitude(0)
-    phase_2: float = _phase(90)
-    amplitude_3: float = _amplitude(0)
-    phase_3: float = _phase(90)
-    amplitude_4: float = _amplitude(0)
-    phase_4: float = _phase(90)
-    amplitude_5: float = _amplitude(0)
-    phase_5: float = _phase(90)
-    amplitude_6: float = _amplitude(0)
-    phase_6: float = _phase(90)
-
-    @property
-    def harmonics(self) -> list[tuple[int, float, float]]:
-        return [(k, getattr(self, f"amplitude_{k}"), getattr(self, f"phase_{k}")) for k in range(1, 7)]
-
-
-def _measured_bush() -> Form:
-    """D. Fedorynenko, 2015."""
-    measured = ((12.52, 34.3), (1.06, 9.5), (1.19, 64.2), (0.19, 48.5), (0.62, -15.4), (0.36, 2.1))
-    values = {f"amplitude_{k}": amplitude * 1e-6 for k, (amplitude, _) in enumerate(measured, 1)}
-    return Form(
-        10e-6, **values, **{f"phase_{k}": (90 + phase) * _DEGREE for k, (_, phase) in enumerate(measured, 1)}
+class Load:
+    step: float = quantity(50e3, "kN", 1, 1e8, "radial, at the nose")
+    axial_step: float = quantity(20e3, "kN", 0, 1e8, "with it")
+    time: float = quantity(2, "s", 0.1, 20, "for which the step is followed")
+    unbalance: float = quantity(2, "kg*m", 0, 1e4, "at the nose")
+    speed: float = quantity(10 * math.pi, "rpm", math.pi, 2000, "in turning")
+    flow: float = quantity(
+        6 * LPM, "L/min", 0.01 * LPM, 500 * LPM, "of the cutter's drive, unless a recording is given"
     )
 
 
 @dataclass(frozen=True)
-class Profile:
-    """A polynomial in z/L, which runs from 0 at the near end to 1 at the far end."""
-
-    constant: float = quantity(0, "um", -2e-3, 2e-3, "added to the gap, by heat or load")
-    linear: float = quantity(0, "um", -2e-3, 2e-3, "times z/L, from 0 at the near end to 1 at the far end")
-    square: float = quantity(0, "um", -2e-3, 2e-3, "times (z/L)²")
-    cube: float = quantity(0, "um", -2e-3, 2e-3, "times (z/L)³")
-
-
-@dataclass(frozen=True)
-class BearingInput:
-    spindle: Spindle = Spindle()
-    front: Radial = Radial()
-    rear: Radial = Radial(diameter=0.2, pocket_length=0.135, land=0.035, perimeter=0.62)
-    thrust: Thrust = Thrust()
-    backlash: Backlash = Backlash()
-    shaft: Shaft = Shaft()
-    journal: Journal = Journal()
-    bush_form: Form = field(default_factory=_measured_bush)
-    shaft_form: Form = Form(roundness=2e-6, amplitude_2=1e-6)
-    profile: Profile = Profile()
+class SpindleInput:
+    body: Body = Body()
+    supply: Supply = Supply()
+    valve: Valve = Valve()
+    sensor: Sensor = Sensor()
+    control: Control = Control()
+    load: Load = Load()
 
     def __post_init__(self) -> None:
-        if self.thrust.inner_radius >= self.thrust.outer_radius:
-            raise ParameterError("thrust.inner_radius must be under thrust.outer_radius.")
-        if self.shaft.bore >= min(diameter for _, diameter in self.shaft.steps):
-            raise ParameterError("shaft.bore must be under every step's diameter.")
-        if not (self.spindle.overhang or self.rear.load):
-            raise ParameterError("With no spindle.overhang the rear bearing carries nothing. Give rear.load.")
-        if self.journal.pocket_angle + 2 * self.journal.land_angle > math.pi / 2 + 1e-9:
-            raise ParameterError("journal.pocket_angle and twice journal.land_angle must fit in 90 deg.")
+        sensor = self.sensor
+        if not 1.05 * sensor.min_gap < sensor.max_gap <= 5 * sensor.min_gap:
+            raise ParameterError("sensor.max_gap must be over sensor.min_gap, and at most five times that.")
+        if not sensor.min_gap / 20_000 <= sensor.noise <= sensor.min_gap / 50:
+            raise ParameterError(
+                "sensor.noise must be from 1/20000 to 1/50 of sensor.min_gap. The controller takes a sensor "
+                "with less for frozen, and one with more for broken."
+            )
 
-    def displaced(self, eccentricity: float) -> "BearingInput":
-        return replace(self, journal=replace(self.journal, eccentricity=eccentricity))
+
+def machine_of(inputs: SpindleInput, bearings: BearingInput, sized: dict[str, Sized]) -> Machine:
+    spindle, supply, body = bearings.spindle, inputs.supply, inputs.body
+    rows = [
+        (
+            *(each.area, each.pressure, each.resistance, each.follows),
+            (each.area * supply.pocket_depth + supply.pipe_volume) / supply.bulk_modulus,
+            spindle.viscosity * each.perimeter * (each.land / spindle.gap) ** 3 * each.follows**2,
+        )
+        for each in (sized[name] for name in ("front", "front", "rear", "rear", "thrust"))
+    ]
+    return Machine(
+        pockets=Pockets(*(np.array(column) for column in zip(*rows, strict=True))),
+        gap=spindle.gap,
+        mass=body.mass,
+        inertia=body.inertia,
+        centre=body.centre,
+        overhang=spindle.overhang,
+        span=spindle.span,
+        pump_reserve=supply.pump_reserve,
+        valve_lag=inputs.valve.lag,
+        sensor_gaps=(inputs.sensor.min_gap, inputs.sensor.max_gap),
+        sensor_noise=inputs.sensor.noise,
+        rate=inputs.control.rate,
+    )

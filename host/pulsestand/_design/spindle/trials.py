@@ -12,7 +12,7 @@ from pulsesim.spindle.machine import AXES, Machine
 from pulsesim.spindle.plant import THROTTLES
 
 from . import loads
-from .spindle_inputs import SpindleInput
+from .inputs import SpindleInput
 
 FREQUENCIES = np.array([10.0, 20, 30, 50, 70, 100])
 SETTLED_WITHIN = 0.05  # of the peak

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 from pulsesim.drive import Drive
 from pulsesim.parameters import changed, specs
 
-from .._basics.waveforms import pick_channel
-from .._inputs.descriptions import Overrides, Wishes, read_description
-from .._inputs.toml import FilePath
-from .._storage.importers import load
-from . import springs
-from .damper_input import DamperInput
+from ..._basics.waveforms import pick_channel
+from ..._inputs.descriptions import Overrides, Wishes, read_description
+from ..._inputs.toml import FilePath
+from ..._storage.importers import load
+from .. import springs
+from ..sheet import Design, Sheet
+from ..terms import PI, Term, amount, number, sin, smaller, sqrt
+from ..trials import try_drive
+from .inputs import DamperInput
 from .pulsation import Band, Recorded, harmonics, read_pulsation
-from .sheet import Design, Sheet
-from .terms import PI, Term, amount, number, sin, smaller, sqrt
-from .trials import try_drive
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -310,7 +310,7 @@ def _effect(
 def _plot(
     bands: list[Band], recorded: Recorded | None, surge: float, modes: tuple[float, ...], clearance: float
 ) -> "Figure":
-    from .._report.plots.drawing import ALARM, MEASURED, MODEL, new_plot
+    from ..._report.plots.drawing import ALARM, MEASURED, MODEL, new_plot
 
     plot = new_plot(2.4)
     axes = plot.subplots()

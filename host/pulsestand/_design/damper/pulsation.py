@@ -7,12 +7,12 @@ import numpy as np
 
 from pulsesim.arrays import Floats
 
-from .._analysis.file_analysis import screen_channel
-from .._analysis.pulses.bad_samples import filled
-from .._basics import units
-from .._basics.errors import InputError, quoted
-from .._basics.waveforms import Waveforms, choose_channel
-from .._inputs.toml import FilePath
+from ..._analysis.file_analysis import screen_channel
+from ..._analysis.pulses.bad_samples import filled
+from ..._basics import units
+from ..._basics.errors import InputError, quoted
+from ..._basics.waveforms import Waveforms, choose_channel
+from ..._inputs.toml import FilePath
 
 _WINDOW = 0.5  # s; a sweep holds each frequency for longer
 _SLOPE_TIME = 3e-4  # s, over which the steepest slope is taken, so that noise does not set it

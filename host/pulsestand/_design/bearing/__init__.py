@@ -1,0 +1,1 @@
+"""`design bearing`: the hydrostatic bearings of the lathe's spindle."""

@@ -1,0 +1,114 @@
+"""`design bearing`: the spindle's three bearings, its bending on them, and one journal in detail."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ..._inputs.descriptions import Overrides, read_description
+from ..._inputs.toml import FilePath
+from ..sheet import Design, Sheet
+from .beam import Bending, bend
+from .inputs import BearingInput
+from .journal import JournalState, examine_journal
+from .sizing import Sized, size_bearings, size_take_up
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_TRAVEL = 0.5  # of the gap; further on, the stiffness falls off
+
+
+@dataclass(frozen=True, eq=False)
+class BearingDesign(Design):
+    """The dictionaries have the keys front, rear and thrust. A shape that touches the bush is None."""
+
+    pocket_areas: dict[str, float]
+    pump_pressures: dict[str, float]
+    flows: dict[str, float]
+    stiffnesses: dict[str, float]
+    deflection: float
+    stress: float
+    ideal: JournalState | None
+    real: JournalState | None
+
+
+def bearing(file: FilePath | None = None, *, overrides: Overrides | None = None) -> BearingDesign:
+    """Size the bearings, bend the spindle on them, and solve a journal's film."""
+    inputs = read_description(BearingInput(), "design bearing", file, overrides)
+    sheet = Sheet("Hydrostatic bearings of a lathe spindle", inputs)
+    sized = size_bearings(sheet)
+    size_take_up(sheet)
+    bending = _bending(sheet, inputs, sized)
+    states = examine_journal(sheet, inputs)
+    return BearingDesign(
+        sheet,
+        {name: each.area for name, each in sized.items()},
+        {name: 2 * each.pressure for name, each in sized.items()},
+        {name: each.flow for name, each in sized.items()},
+        {name: each.stiffness for name, each in sized.items()},
+        float(bending.deflection[0]),
+        float(bending.stress.max()),
+        states["ideal"],
+        states["real"],
+    )
+
+
+def _bending(sheet: Sheet, inputs: BearingInput, sized: dict[str, Sized]) -> Bending:
+    given, let = sheet.given, sheet.let
+    sheet.heading("The spindle as a stepped beam")
+    sheet.note(
+        "Bending and shear are integrated step by step. The bearings are springs at their middles, and take no moment."
+    )
+    found = bend(inputs.spindle, inputs.shaft, sized["front"].stiffness, sized["rear"].stiffness)
+    load, overhang, span = (
+        given("spindle.load", "P"),
+        given("spindle.overhang", "a"),
+        given("spindle.span", "L"),
+    )
+    travel = {}
+    for name, lever in (("front", (overhang + span) / span), ("rear", overhang / span)):
+        stiffness = let(
+            f"k{name[0]}", sized[name].stiffness, "N/um", f"{name.capitalize()} stiffness, from above"
+        )
+        own = let(f"e{name[0]}", load * lever / stiffness, "um", f"Travel in the {name} bearing")
+        remedy = f"Size that bearing for more: raise {name}.load."
+        sheet.check(
+            f"travel in the {name} bearing", own, "≤", _MOST_TRAVEL * given("spindle.gap", "h"), "um", remedy
+        )
+        travel[name] = own * lever
+    parts = (
+        let(
+            "yk",
+            travel["front"] + travel["rear"],
+            "um",
+            "At the load, by the bearings",
+            "deflection_by_bearings_um",
+        )
+        + let("yb", found.by_bending, "um", "At the load, by bending", "deflection_by_bending_um")
+        + let("ys", found.by_shear, "um", "At the load, by shear", "deflection_by_shear_um")
+    )
+    deflection = let("y", parts, "um", "Deflection at the load", "deflection_um")
+    remedy = "Thicken the steps beside the front bearing, or shorten spindle.overhang."
+    sheet.check("the deflection", deflection, "≤", given("shaft.allowed_deflection", "[y]"), "um", remedy)
+    let("xσ", float(found.place[found.stress.argmax()]), "mm", "Place of the highest stress, from the load")
+    stress = let("σ", float(found.stress.max()), "MPa", "Highest bending stress", "stress_mpa")
+    sheet.check("the spindle's stress", stress, "≤", given("shaft.allowed_stress", "[σ]"), "MPa", remedy)
+    sheet.picture("The spindle under its load. Dotted lines are the bearings.", lambda: _plot(found, inputs))
+    return found
+
+
+def _plot(found: Bending, inputs: BearingInput) -> "Figure":
+    from ..._report.plots.drawing import MEASURED, THIRD, new_plot
+
+    plot = new_plot(4)
+    outline, deflection, stress = panels = plot.subplots(3, 1, sharex=True)
+    place = found.place * 1e3
+    for side in (-500, 500):
+        outline.fill_between(place, side * inputs.shaft.bore, side * found.diameter, color="#b8c4d0", lw=0)
+    deflection.plot(place, found.deflection * 1e6, color=MEASURED)
+    stress.plot(place, found.stress / 1e6, color=MEASURED)
+    for axes, label in zip(panels, ("Radius, mm", "Deflection, µm", "Stress, MPa"), strict=True):
+        axes.set_ylabel(label)
+        for bearing_at in (inputs.spindle.overhang * 1e3, place[-1]):
+            axes.axvline(bearing_at, color=THIRD, ls=":", lw=1)
+    stress.set_xlabel("From the load, mm")
+    return plot

@@ -1,0 +1,1 @@
+"""`design damper`: a pulsation damper, checked against the pressure that it meets."""
