@@ -8,21 +8,9 @@ from typing import Annotated
 
 import typer
 
-from . import (
-    analysis,
-    boards,
-    calibrating,
-    dashboard,
-    designing,
-    files,
-    model,
-    runs,
-    shell,
-    stands,
-    streams,
-    tuning,
-)
-from .output import WarningHandler
+from .commands import analysis, boards, calibrating, dashboard, designing, files, model, runs, stands, tuning
+from .terminal import shell, streams
+from .terminal.output import WarningHandler
 
 app = typer.Typer(
     help="A test stand for hydraulic pulse drives. Without hardware, try: "

@@ -12,10 +12,11 @@ import pulsestand
 from .. import InputError, Operator, Run, Stand, StandFault
 from .._basics import units
 from .._inputs.injection import parse_faults
-from . import options, output, signals
-from .progress import showing_progress
-from .showing import show_run
-from .terminal import confirmed_port
+from . import options
+from .terminal import output, signals
+from .terminal.operator import confirmed_port
+from .terminal.progress import showing_progress
+from .terminal.run_table import show_run
 
 
 @dataclass

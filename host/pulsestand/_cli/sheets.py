@@ -11,7 +11,7 @@ import typer
 from typer import Argument, Option
 
 from .._basics.errors import InputError
-from . import output
+from .terminal import output
 
 if TYPE_CHECKING:
     from .._design.sheet import Design, Sheet

@@ -11,7 +11,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from pulsestand._cli import shell
+from pulsestand._cli.terminal import shell
 from pulsestand._inputs.descriptions import Wishes
 from pulsestand._inputs.toml import read_toml
 

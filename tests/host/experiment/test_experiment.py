@@ -199,7 +199,7 @@ def test_the_operator_types_what_the_gauge_reads(cli, served, monkeypatch):
         served.stand.plant.sensors[0].applied = 0.0 if "to 0 MPa" in question else 8.2e6
         return next(typed)
 
-    monkeypatch.setattr("pulsestand._cli.output.prompt", answer)
+    monkeypatch.setattr("pulsestand._cli.terminal.output.prompt", answer)
     made = cli("calibrate", "--port", served.address, "--pressure", "0,8", "--json").facts
     assert made["pressure"]["slope"] == pytest.approx(1e9, rel=0.01)
 

@@ -16,7 +16,7 @@ import wakepy
 import pulsestand
 from locations import FORMATS
 from pulsesim.drive import Drive
-from pulsestand._cli import output
+from pulsestand._cli.terminal import output
 from pulsestand._experiment.operator import Operator
 from pulsestand._experiment.runner import start_run
 from pulsestand._inputs.calibration import Calibration, read_calibration

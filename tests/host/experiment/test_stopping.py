@@ -15,7 +15,7 @@ import pulsestand
 from browser import wait_until
 from pulsestand import Operator, StandFault
 from pulsestand._basics import aborts
-from pulsestand._cli import signals
+from pulsestand._cli.terminal import signals
 from pulsestand._live.bench import Bench
 from pulsestand._stand.link import wire
 from pulsestand._stand.stand import station_of

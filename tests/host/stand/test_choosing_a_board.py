@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from pulsestand._cli import terminal
+from pulsestand._cli.terminal import operator
 from pulsestand._stand.link import port
 from rig import Truth
 
@@ -25,7 +25,7 @@ def plugged(served, monkeypatch):
 
 @pytest.fixture
 def at_a_terminal(monkeypatch):
-    monkeypatch.setattr(terminal, "sys", SimpleNamespace(stdin=SimpleNamespace(isatty=lambda: True)))
+    monkeypatch.setattr(operator, "sys", SimpleNamespace(stdin=SimpleNamespace(isatty=lambda: True)))
 
 
 def test_a_script_is_warned_of_both_and_the_run_records_its_port(cli, served, plugged, caplog):
@@ -52,9 +52,9 @@ def test_a_terminal_is_asked_before_anything_moves(cli, served, plugged, at_a_te
 
 
 def test_an_answer_or_a_single_board_lets_it_go_on(served, plugged, at_a_terminal, monkeypatch):
-    monkeypatch.setattr("pulsestand._cli.output.prompt", lambda question: "y")
-    assert terminal.confirmed_port(None, yes=False) == served.address
-    monkeypatch.setattr("pulsestand._cli.output.prompt", lambda question: "n")
-    assert terminal.confirmed_port(None, yes=True) is None
+    monkeypatch.setattr("pulsestand._cli.terminal.output.prompt", lambda question: "y")
+    assert operator.confirmed_port(None, yes=False) == served.address
+    monkeypatch.setattr("pulsestand._cli.terminal.output.prompt", lambda question: "n")
+    assert operator.confirmed_port(None, yes=True) is None
     del plugged[0]
-    assert terminal.confirmed_port(None, yes=False) is None
+    assert operator.confirmed_port(None, yes=False) is None

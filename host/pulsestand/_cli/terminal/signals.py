@@ -8,8 +8,8 @@ from collections.abc import Callable, Collection, Iterator
 
 import typer
 
-from .._basics import aborts
-from .._basics.errors import host_error
+from ..._basics import aborts
+from ..._basics.errors import host_error
 from . import streams
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")

@@ -7,8 +7,9 @@ from typer import Argument, Option
 
 import pulsestand
 
-from .._basics.errors import InputError
-from . import options, output
+from ..._basics.errors import InputError
+from .. import options
+from ..terminal import output
 
 _REPEATS = 9
 
@@ -45,11 +46,11 @@ def sweep(
     as_json: options.Json = False,
 ) -> None:
     """Measure the drive at each target, and write a recording, a table and a report."""
-    from .._inputs.descriptions import Wishes
-    from .._inputs.plan import read_plan
-    from .._inputs.target import check_repeats
-    from .._storage.folders import choose_folder
-    from .connecting import Connecting
+    from ..._inputs.descriptions import Wishes
+    from ..._inputs.plan import read_plan
+    from ..._inputs.target import check_repeats
+    from ..._storage.folders import choose_folder
+    from ..connecting import Connecting
 
     assignments = options.with_rough(assignments, rough)
     connecting = Connecting(
@@ -136,12 +137,12 @@ def record(
     as_json: options.Json = False,
 ) -> None:
     """Log every sample at one setting."""
-    from .._basics import units
-    from .._inputs.plan import checked_text
-    from .._inputs.steps import ENDLESS_MODEL, LONGEST_LOG, SHORTEST_LOG
-    from .._inputs.target import parse_target
-    from .._storage.folders import choose_folder
-    from .connecting import Connecting
+    from ..._basics import units
+    from ..._inputs.plan import checked_text
+    from ..._inputs.steps import ENDLESS_MODEL, LONGEST_LOG, SHORTEST_LOG
+    from ..._inputs.target import parse_target
+    from ..._storage.folders import choose_folder
+    from ..connecting import Connecting
 
     assignments = options.with_rough(assignments, rough)
     connecting = Connecting(
@@ -196,7 +197,7 @@ def report(
     as_json: options.Json = False,
 ) -> None:
     """Rebuild the table and the report from a recording alone."""
-    from .showing import show_run
+    from ..terminal.run_table import show_run
 
     with output.reporting_errors(as_json):
         show_run(
@@ -206,7 +207,7 @@ def report(
 
 def _lists(freq: str | None, flow: str | None, per_turn: str | None) -> dict[str, list[float | str]]:
     """The library's arguments, for each kind of target that was given."""
-    from .._inputs.target import Kind, as_argument, parse_targets
+    from ..._inputs.target import Kind, as_argument, parse_targets
 
     flags: list[tuple[Kind, str, str | None]] = [
         ("frequency", "--freq", freq),

@@ -8,7 +8,8 @@ from typer import Option
 
 import pulsestand
 
-from . import options, output
+from .. import options
+from ..terminal import output
 
 
 def flash(
@@ -23,7 +24,7 @@ def flash(
     as_json: options.Json = False,
 ) -> None:
     """Install the firmware and the stand's description on a board."""
-    from .terminal import AtTerminal, confirmed_port
+    from ..terminal.operator import AtTerminal, confirmed_port
 
     with output.reporting_errors(as_json):
         overrides = options.overrides(assignments)

@@ -2,8 +2,8 @@
 
 import sys
 
-from .. import InputError, Operator
-from .._basics import aborts
+from ... import InputError, Operator
+from ..._basics import aborts
 from . import output, signals
 
 
@@ -18,7 +18,7 @@ class AtTerminal(Operator):
 
 def confirmed_port(port: str | None, yes: bool) -> str | None:
     """Asks before a board is used while another is plugged in. With nobody to ask, the library warns."""
-    from .._stand.link.port import choose_board
+    from ..._stand.link.port import choose_board
 
     if port or yes or not (sys.stdin and sys.stdin.isatty()):
         return port

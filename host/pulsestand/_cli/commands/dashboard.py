@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from .._basics.errors import InputError
-from . import options, output, signals
+from ..._basics.errors import InputError
+from .. import options
+from ..terminal import output, signals
 
 if TYPE_CHECKING:
-    from .._stand.station import Station
+    from ..._stand.station import Station
 
 
 def live(
@@ -36,8 +37,8 @@ def live(
     import threading
     import webbrowser
 
-    from .._stand.stand import station_of
-    from .connecting import Connecting
+    from ..._stand.stand import station_of
+    from ..connecting import Connecting
 
     assignments = options.with_rough(assignments, rough)
     connecting = Connecting(
@@ -52,8 +53,8 @@ def live(
     with output.reporting_errors(as_json=False):
         if not importlib.util.find_spec("aiohttp"):
             raise InputError('The dashboard is an extra. In pulsestand\'s folder, run: pip install ".[live]"')
-        from .._live.bench import Bench
-        from .._live.server import Dashboard
+        from ..._live.bench import Bench
+        from ..._live.server import Dashboard
 
         if out.is_file():
             raise InputError(f"{out} is a file. Name a folder for the runs.")

@@ -8,7 +8,8 @@ from typer import Argument, Option
 
 import pulsestand
 
-from . import options, output, signals
+from .. import options
+from ..terminal import output, signals
 
 
 def example(
@@ -18,8 +19,8 @@ def example(
     """Print a file of a drive, a stand or a plan, to save and edit."""
     from pulsesim.parameters import flatten, specs
 
-    from .._inputs.descriptions import Wishes, as_toml
-    from .._inputs.plan import SHIPPED, shipped_text
+    from ..._inputs.descriptions import Wishes, as_toml
+    from ..._inputs.plan import SHIPPED, shipped_text
 
     if kind in SHIPPED:
         sys.stdout.write(shipped_text(kind))

@@ -8,7 +8,8 @@ from typer import Option
 
 import pulsestand
 
-from . import options, output
+from .. import options
+from ..terminal import output
 
 if TYPE_CHECKING:
     from pulsesim.cycle.hammer_blow import Blow

@@ -6,8 +6,9 @@ from typer import Option
 
 import pulsestand
 
-from .._basics.errors import InputError
-from . import options, output, signals
+from ..._basics.errors import InputError
+from .. import options
+from ..terminal import output, signals
 
 
 def sim(
@@ -30,9 +31,9 @@ def sim(
     from pulsesim.virtual.server import Server
     from pulsesim.virtual.transports import Listener, Terminal
 
-    from .._inputs.descriptions import Wishes
-    from .._inputs.injection import parse_faults, plan_faults
-    from .._stand.connecting import start_virtual
+    from ..._inputs.descriptions import Wishes
+    from ..._inputs.injection import parse_faults, plan_faults
+    from ..._stand.connecting import start_virtual
 
     with output.reporting_errors(as_json=False):
         if pty == (listen is not None):
@@ -55,8 +56,8 @@ def sim(
 
 def clear(port: options.Port = None, as_json: options.Json = False) -> None:
     """Release a latched fault, once its cause is gone. RV stays open."""
-    from .._stand.link.faults import CODES
-    from .._stand.stand import station_of
+    from ..._stand.link.faults import CODES
+    from ..._stand.stand import station_of
 
     with output.reporting_errors(as_json), pulsestand.connect(port) as stand:
         code = CODES.get(station_of(stand).session.board.fault)

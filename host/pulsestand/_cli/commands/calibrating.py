@@ -8,7 +8,8 @@ from typer import Option
 
 import pulsestand
 
-from . import options, output, signals
+from .. import options
+from ..terminal import output, signals
 
 
 def calibrate(
@@ -36,7 +37,7 @@ def calibrate(
     as_json: options.Json = False,
 ) -> None:
     """Calibrate the sensors against a gauge and shims, or take RV's curve. Without options, both sensors."""
-    from .terminal import AtTerminal
+    from ..terminal.operator import AtTerminal
 
     with output.reporting_errors(as_json), signals.ending_at_once():
         result = pulsestand.calibrate(

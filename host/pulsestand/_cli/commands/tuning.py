@@ -8,8 +8,9 @@ from typer import Option
 
 import pulsestand
 
-from .._basics.errors import InputError
-from . import options, output, signals
+from ..._basics.errors import InputError
+from .. import options
+from ..terminal import output, signals
 
 
 def tune(
@@ -30,9 +31,9 @@ def tune(
     as_json: options.Json = False,
 ) -> None:
     """Learn the stand's valve and noise, and write a stand file. It runs the drive up to the pump's whole flow."""
-    from .._report.tuned import tuned_facts, tuned_remarks, tuned_rows
-    from .connecting import Connecting
-    from .progress import showing_progress
+    from ..._report.tuned import tuned_facts, tuned_remarks, tuned_rows
+    from ..connecting import Connecting
+    from ..terminal.progress import showing_progress
 
     assignments = options.with_rough(assignments, rough)
     connecting = Connecting(

@@ -8,8 +8,8 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, TextIO
 
-from .._basics import aborts
-from .._basics.errors import disk_is_full
+from ..._basics import aborts
+from ..._basics.errors import disk_is_full
 from . import output
 
 _streams: list["_Forgiving"] = []

@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from .._basics.errors import InputError, StandFault, disk_is_full, fault_facts
+from ..._basics.errors import InputError, StandFault, disk_is_full, fault_facts
 
 CHECK_FAILED, BAD_INPUT, FAULTED = 1, 2, 3
 

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from .._basics import cores
-from . import options, output, sheets
+from ..._basics import cores
+from .. import options, sheets
+from ..terminal import output
 
 _DESIGNS = "pulsestand.design"
 
@@ -23,13 +24,13 @@ def drive(
     as_json: options.Json = False,
 ) -> None:
     """Size a drive from a requirement, prove it over its tolerances, and write its drive file."""
-    from .._design.drive.inputs import DriveInput
+    from ..._design.drive.inputs import DriveInput
 
     if example:
         return sheets.print_example("design drive", DriveInput())
     with output.reporting_errors(as_json):
         cores.prepare(_DESIGNS)
-        from .. import design
+        from ... import design
 
         with sheets.showing_progress("Sizing") as progress:
             found = design.drive(file, overrides=options.overrides(assignments), progress=progress)
@@ -56,13 +57,13 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Compare generators side by side, and say which of them meet a requirement."""
-    from .._design.compare.inputs import CompareInput
+    from ..._design.compare.inputs import CompareInput
 
     if example:
         return sheets.print_example("design compare", CompareInput())
     with output.reporting_errors(as_json):
         cores.prepare(_DESIGNS)
-        from .. import design
+        from ... import design
 
         overrides = options.overrides(assignments)
         with sheets.showing_progress("Reading") as progress:
@@ -88,7 +89,7 @@ def operating_map(
     """Map a drive's frequency and stroke over flow and one parameter, and rank its parameters."""
     with output.reporting_errors(as_json):
         cores.prepare(_DESIGNS)
-        from .. import design
+        from ... import design
 
         overrides = options.overrides(assignments)
         found = design.operating_map(
@@ -123,11 +124,11 @@ def cut(
     as_json: options.Json = False,
 ) -> None:
     """Say whether a vibration breaks the chip, and find the drive's flow and nut for a cut."""
-    from .._design.cut.inputs import CutInput
+    from ..._design.cut.inputs import CutInput
 
     if example:
         return sheets.print_example("design cut", CutInput())
-    from .. import design
+    from ... import design
 
     with output.reporting_errors(as_json):
         found = design.cut(
@@ -170,13 +171,13 @@ def damper(
     as_json: options.Json = False,
 ) -> None:
     """Check a pulsation damper: a bellows with a coil spring inside."""
-    from .._design.damper.inputs import DamperInput
+    from ..._design.damper.inputs import DamperInput
 
     if example:
         return sheets.print_example("design damper", DamperInput())
     with output.reporting_errors(as_json):
         cores.prepare(_DESIGNS)
-        from .. import design
+        from ... import design
 
         overrides = options.overrides(assignments)
         found = design.damper(
@@ -204,11 +205,11 @@ def rod(
     as_json: options.Json = False,
 ) -> None:
     """Tune a vibratory machine's rod spring, and find its best length."""
-    from .._design.rod import RodInput
+    from ..._design.rod import RodInput
 
     if example:
         return sheets.print_example("design rod", RodInput())
-    from .. import design
+    from ... import design
 
     with output.reporting_errors(as_json):
         sheets.deliver(design.rod(file, overrides=options.overrides(assignments)), "rod", out, as_json)
@@ -223,11 +224,11 @@ def bearing(
     as_json: options.Json = False,
 ) -> None:
     """Size a spindle's hydrostatic bearings, bend it on them, and solve a journal's pockets."""
-    from .._design.bearing.inputs import BearingInput
+    from ..._design.bearing.inputs import BearingInput
 
     if example:
         return sheets.print_example("design bearing", BearingInput())
-    from .. import design
+    from ... import design
 
     with output.reporting_errors(as_json):
         sheets.deliver(
@@ -257,13 +258,13 @@ def spindle(
     as_json: options.Json = False,
 ) -> None:
     """Simulate the spindle on fixed throttles, on a pump for each pocket, and with its gap controller."""
-    from .._design.spindle.inputs import SpindleInput
+    from ..._design.spindle.inputs import SpindleInput
 
     if example:
         return sheets.print_example("spindle", SpindleInput())
     with output.reporting_errors(as_json):
         cores.prepare(_DESIGNS)
-        from .. import design
+        from ... import design
 
         overrides = options.overrides(assignments)
         found = design.spindle(

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from .. import Run
-from .._inputs.steps import Log
-from .._report.batch import differences
-from .._report.run import details_of, run_facts, verdict_of
+from ... import Run
+from ..._inputs.steps import Log
+from ..._report.batch import differences
+from ..._report.run import details_of, run_facts, verdict_of
 from . import output
 
 _COLUMNS = {

@@ -6,7 +6,7 @@ from typer import Option
 
 import pulsestand
 
-from .._basics.errors import quoted
+from ..._basics.errors import quoted
 from . import output
 
 List = Annotated[

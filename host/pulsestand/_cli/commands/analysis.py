@@ -8,8 +8,9 @@ from typer import Argument, Option
 
 import pulsestand
 
-from .._basics import cores
-from . import listing, options, output
+from ..._basics import cores
+from .. import options
+from ..terminal import listing, output
 
 _MOST_SHOWN = 20  # stretches
 
@@ -126,8 +127,8 @@ def fit(
     """Identify parameters of the drive from a run or a file, and write a drive file and a plot."""
     with output.reporting_errors(as_json):
         cores.prepare("pulsestand._fitting.problem")
-        from .._fitting.fit import USUAL_NAME, fitted_rows
-        from .._report.plots.residuals import write_beside
+        from ..._fitting.fit import USUAL_NAME, fitted_rows
+        from ..._report.plots.residuals import write_beside
 
         result = pulsestand.fit(
             file,

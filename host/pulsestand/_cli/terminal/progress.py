@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import rich.progress
 from rich.console import Console
 
-from .. import Progress, Run
+from ... import Progress, Run
 from . import output
+from .operator import AtTerminal
 from .signals import Interruption, ending_at_once
-from .terminal import AtTerminal
 
 
 class WithBar(AtTerminal):
