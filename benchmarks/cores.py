@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import pulsestand
-from pulsestand._basics import cores
+from pulsestand._basics import parallel
 
 from .results import Result
 
@@ -23,7 +23,7 @@ _SHORTEST = "design map, thesis"
 
 
 def _map(drive: str) -> Callable[[], object]:
-    cores.prepare("pulsestand.design")
+    parallel.prepare("pulsestand.design")
     from pulsestand import design
 
     def work() -> object:
@@ -34,7 +34,7 @@ def _map(drive: str) -> Callable[[], object]:
 
 
 def _drive() -> Callable[[], object]:
-    cores.prepare("pulsestand.design")
+    parallel.prepare("pulsestand.design")
     from pulsestand import design
 
     from .design import requirement
@@ -43,7 +43,7 @@ def _drive() -> Callable[[], object]:
 
 
 def _fit(run: str) -> Callable[[], object]:
-    cores.prepare("pulsestand._fitting.problem")
+    parallel.prepare("pulsestand._fitting.problem")
     fit, wrong = pulsestand.fit, {"chamber.volume": "168 cm^3", "head.preload": "1.5 mm"}
 
     def work() -> object:
@@ -65,7 +65,7 @@ _LOADERS: dict[str, Callable[[], Callable[[], object]]] = {
 def _timed(name: str, count: int, folder: str) -> tuple[float, float, object]:
     """The time of the call, that of the process, and the result."""
     command, start = [sys.executable, "-m", __name__, name, folder], time.monotonic()
-    settings = os.environ | {cores.VARIABLE: str(count)}
+    settings = os.environ | {parallel.VARIABLE: str(count)}
     seconds, result = pickle.loads(subprocess.check_output(command, env=settings))
     return seconds, time.monotonic() - start, result
 

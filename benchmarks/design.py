@@ -11,7 +11,7 @@ from pulsesim.drive import Drive, reference
 from pulsesim.parameters import changed
 from pulsesim.units import LPM
 from pulsestand import design
-from pulsestand._basics import cores
+from pulsestand._basics import parallel
 from pulsestand._design.sheet import sheet_of
 
 from .results import Result
@@ -49,7 +49,7 @@ def failures(found: design.DriveDesign, seed: int) -> int:
         changed(drive, {key: random.uniform(*span) for key, span in spans.items()}) for _ in range(_DRAWS)
     ]
     flows = random.uniform(found.flow_min or 0, found.flow_max or 0, _DRAWS).tolist()
-    with cores.Batch() as batch:
+    with parallel.Batch() as batch:
         cycles = batch.results([batch.job(steady_cycle, *each) for each in zip(made, flows, strict=True)])
         return sum(cycle.regime != "regular" for cycle in cycles)
 

@@ -18,7 +18,7 @@ settings.register_profile("quick", max_examples=150, derandomize=True, database=
 settings.register_profile("fuzz", max_examples=5000, derandomize=False, **_ANY_SPEED)
 settings.load_profile("quick")
 
-# The tests fill the cores themselves. tests/host/basics/test_cores.py tries more.
+# The tests fill the cores themselves. tests/host/basics/test_parallel.py tries more.
 os.environ.setdefault("PULSESTAND_CORES", "1")
 
 # A shell's background job ignores SIGINT, and so would every process to which a test sends Ctrl-C.

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from ._experiment.flash import Flashed, flash
     from ._experiment.operator import Operator, Progress
     from ._experiment.runs import inject, record, resume, sweep
-    from ._experiment.tune import tune
+    from ._experiment.tuning.tune import tune
     from ._fitting.fit import Fit, fit
     from ._fmu.writing import write_fmu
     from ._report import Run, report
@@ -114,7 +114,7 @@ _HOMES = {
     "resume": "_experiment.runs",
     "simulate": "_analysis.model.simulation",
     "sweep": "_experiment.runs",
-    "tune": "_experiment.tune",
+    "tune": "_experiment.tuning.tune",
     "write_fmu": "_fmu.writing",
 }
 

@@ -13,7 +13,7 @@ from pulsefw import protocol
 from pulsestand import InputError, StandFault
 from pulsestand._inputs.descriptions import Wishes
 from pulsestand._stand import connecting
-from pulsestand._stand.link import baud, greeting, wire
+from pulsestand._stand.link import baud, handshake, wire
 from pulsestand._stand.link.port import Port, PortLost
 
 USUAL, (FASTEST, FAST) = protocol.USUAL_BAUD, protocol.FAST_BAUDS
@@ -132,7 +132,7 @@ def test_a_program_is_told_and_leaves_the_usual_baud(line, monkeypatch, caplog, 
 
 def test_an_old_firmware_is_told_to_flash(line):
     link = line.connect(None).link
-    old = dataclasses.replace(greeting.greet(link), fast_rate=0)
+    old = dataclasses.replace(handshake.greet(link), fast_rate=0)
     with pytest.raises(InputError, match="pulsestand flash"):
         baud.for_rate(link, old, 2500)
     assert baud.for_rate(link, old, 1250) == baud.for_rate(link, old, math.inf) == (1250, [])

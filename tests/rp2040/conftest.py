@@ -5,8 +5,8 @@ import pytest
 import emulator
 from pulsestand._inputs.descriptions import Wishes
 from pulsestand._stand.flash import flash
-from pulsestand._stand.link import greeting
-from pulsestand._stand.link.greeting import await_board
+from pulsestand._stand.link import handshake
+from pulsestand._stand.link.handshake import await_board
 from pulsestand._stand.link.link import Link
 
 
@@ -17,7 +17,7 @@ def image():
     with pytest.MonkeyPatch.context() as patch:
         # On a busy computer the chip is a hundred times slower than a real one, so the host waits longer.
         patch.setattr(Link, "now", property(lambda link: time.monotonic() / 5))
-        patch.setattr(greeting, "_RESTART_PATIENCE", 300.0)
+        patch.setattr(handshake, "_RESTART_PATIENCE", 300.0)
         yield emulator.image_path()
 
 

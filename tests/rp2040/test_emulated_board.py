@@ -10,7 +10,7 @@ from pulsesim.config.lathe import Lathe
 from pulsesim.units import RPM
 from pulsestand._inputs.descriptions import Wishes
 from pulsestand._stand.flash import build, flash
-from pulsestand._stand.link import greeting
+from pulsestand._stand.link import handshake
 from pulsestand._stand.link.link import Link
 from pulsestand._stand.link.port import Port
 from pulsestand._stand.link.repl import Repl
@@ -140,7 +140,7 @@ def test_flashing_over_a_running_firmware_with_its_watchdog_armed(board, cli):
     facts = cli("flash", "--port", board.port, "--set", "limits.stroke=2.8 mm", "--json").facts
     assert truth.cut_at - interrupted_at < 0.3  # by Ctrl-C, before the link's time-out
     assert (facts["board"], facts["pins"]["rv"]) == (board.kind, 2)
-    restarted = greeting.await_board(board.port, None)[1]
+    restarted = handshake.await_board(board.port, None)[1]
     assert (restarted.reset_cause, restarted.fault) == ("requested", 0)
     assert (restarted.setup.limits.stroke, restarted.setup.limits.pressure) == pytest.approx((2.8e-3, 11.5e6))
 
@@ -159,7 +159,7 @@ def test_an_interrupted_flash_leaves_the_old_firmware_and_can_be_repeated(board,
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
         patch.setattr(Repl, "write", pull_the_cable)
         flash(board.port, wishes, None, print)
-    assert greeting.await_board(board.port, None)[1].setup.limits.pressure == 11.5e6
+    assert handshake.await_board(board.port, None)[1].setup.limits.pressure == 11.5e6
     assert flash(board.port, wishes, None, print).board.setup.limits.pressure == 11e6
     assert truth.current.max() == 0
 
@@ -190,7 +190,7 @@ def test_a_hang_ends_in_a_watchdog_reset_that_says_so(board):
     board.wait(0.25)
     assert board.pin_duty > 0.3  # the PWM runs on, so only the time-out has cut the current
     board.wait(0.35)
-    restarted = greeting.await_board(board.port, None)[1]
+    restarted = handshake.await_board(board.port, None)[1]
     assert (restarted.reset_cause, restarted.fault) == ("watchdog", protocol.FIRMWARE_HANG)
     assert 0.15 < truth.cut_at - hung_at < 0.18
     assert truth.is_at_rest()
@@ -201,7 +201,7 @@ def test_junk_of_any_length_moves_nothing_and_blocks_nothing(board):
     port = Port(board.port)
     for length in (63, 64, 65):
         port.write(b"#" + b"a" * (length - 2) + b"\n" + b"AT+CGMI\r\n#0104")
-        assert greeting.greet(Link(port)).kind == board.kind
+        assert handshake.greet(Link(port)).kind == board.kind
     port.close()
     assert truth.current.max() == 0
 
@@ -233,7 +233,7 @@ def test_the_doctor_passes_a_sound_stand(board, cli):
     checks = {check["name"]: check for check in cli("doctor", "--port", board.port, "--json").facts["checks"]}
     assert "at 100000 Hz, 0 lost" in checks["link"]["finding"]
     assert int(checks["memory"]["finding"].removesuffix(" kB free at 100000 Hz")) >= 30
-    assert greeting.await_board(board.port, None)[1].free_memory >= 30_000
+    assert handshake.await_board(board.port, None)[1].free_memory >= 30_000
 
 
 def test_a_damaged_stand_json_is_named_with_rv_taken_and_flash_restores_it(board):
@@ -241,7 +241,7 @@ def test_a_damaged_stand_json_is_named_with_rv_taken_and_flash_restores_it(board
         repl.write("stand.json", b"{")
         repl.reset()
     with pytest.raises(pulsestand.StandFault, match=r"stand\.json on the board is damaged"):
-        greeting.await_board(board.port, None)
+        handshake.await_board(board.port, None)
     assert (rv_function(board), board.chip.is_high(board.pins["rv"])) == (SIO, False)
     assert flash(board.port, Wishes.read(None, None, None), None, print).board.setup.limits.pressure == 11.5e6
 

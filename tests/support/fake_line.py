@@ -11,7 +11,7 @@ from pulsesim.config.stand import Setup
 from pulsesim.virtual.firmware_process import micropython_command
 from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._stand import connecting
-from pulsestand._stand.link import greeting
+from pulsestand._stand.link import handshake
 from pulsestand._stand.link.link import Link
 from pulsestand._stand.link.port import PortLost
 
@@ -56,7 +56,7 @@ class FakeLine:
         """As a new program would."""
         self.baud, self._to_host = protocol.USUAL_BAUD, b""
         link = ChipTimedLink(self)
-        board = greeting.greet(link)
+        board = handshake.greet(link)
         return connecting._start(link, board, Instruments(board.setup, board=board.kind), rate)
 
     def run(self, seconds, jump=0.0):

@@ -13,7 +13,7 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, Spec, changed, specs
 from pulsesim.units import LPM
 
-from .._basics import cores, units
+from .._basics import parallel, units
 from .._basics.errors import InputError
 from .._inputs.descriptions import Overrides, Wishes, drive_values
 from .._inputs.target import HIGHEST_FLOW
@@ -200,7 +200,7 @@ def _try(drive: Drive, key: str, value: float, flows: list[float]) -> list[Trial
 def _grid(drive: Drive, key: str, values: list[float], flows: list[float]) -> list[list[Trial]]:
     size = 1 if drive.follows_chip else _POINTS_IN_A_JOB
     parts = [flows[first : first + size] for first in range(0, len(flows), size)]
-    with cores.Batch() as batch:
+    with parallel.Batch() as batch:
         done = batch.results([batch.job(_try, drive, key, value, part) for value in values for part in parts])
         return [[trial for _ in parts for trial in next(done)] for _ in values]
 
@@ -216,7 +216,9 @@ def _sensitivity(drive: Drive, flow: float, setting: tuple[str, float]) -> tuple
 
 def _rank(sheet: Sheet, drive: Drive, flow: float) -> dict[str, tuple[float, float]]:
     numbers = _numbers(drive)
-    found = dict(zip(numbers, cores.each(partial(_sensitivity, drive, flow), numbers.items()), strict=True))
+    found = dict(
+        zip(numbers, parallel.each(partial(_sensitivity, drive, flow), numbers.items()), strict=True)
+    )
     ranking = dict(
         sorted(((key, pair) for key, pair in found.items() if pair), key=lambda item: -math.hypot(*item[1]))
     )
@@ -264,7 +266,7 @@ def _setting(drive: Drive, frequency: float, stroke: float, share: float) -> Set
 
 def _find(sheet: Sheet, drive: Drive, frequency: float, stroke: float) -> list[Setting]:
     settings = [
-        found for found in cores.each(partial(_setting, drive, frequency, stroke), _SCREW_SHARES) if found
+        found for found in parallel.each(partial(_setting, drive, frequency, stroke), _SCREW_SHARES) if found
     ]
     point = f"{amount(stroke, 'mm')} at {amount(frequency, 'Hz')}"
     sheet.heading(f"Settings for {point}")

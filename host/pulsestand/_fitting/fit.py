@@ -12,7 +12,7 @@ from pulsesim.parameters import Value, specs
 
 from .._analysis.flow.flow_source import at_temperature, mean_temperature
 from .._analysis.point.point import Point
-from .._basics import cores
+from .._basics import parallel
 from .._basics.errors import InputError
 from .._basics.shown import Shown, presenter
 from .._basics.waveforms import pick_channel
@@ -112,7 +112,7 @@ def fit(
         raise InputError(f"{out} exists, and is never overwritten. Name another file.")
     if series < 1:
         raise InputError("Series count from 1. Give one of them.")
-    cores.prepare(solve.__module__)
+    parallel.prepare(solve.__module__)
     names = free.split(",") if isinstance(free, str) else free
     keys = list(dict.fromkeys(key.strip() for key in names if key.strip()))
     measured: list[Point] = []

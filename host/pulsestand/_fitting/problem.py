@@ -10,7 +10,7 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError
 
 from .._analysis.model.prediction import predict
-from .._basics import cores
+from .._basics import parallel
 from .figures import Data
 from .keys import Keys
 
@@ -27,18 +27,18 @@ def _rows(data: Data, drive: Drive, flows: list[float]) -> Floats:
 class Yardstick:
     """Holds drives against the data. Each drive is simulated once."""
 
-    def __init__(self, data: Data, batch: cores.Batch) -> None:
+    def __init__(self, data: Data, batch: parallel.Batch) -> None:
         self.data, self._batch = data, batch
         self._without_points = replace(data, points=[])  # little to send to another core
         # One for each core, since a single flow is hardly worth sending.
-        self._parts = [part.tolist() for part in np.array_split(data.flows, cores.count()) if len(part)]
+        self._parts = [part.tolist() for part in np.array_split(data.flows, parallel.count()) if len(part)]
         self.measured = data.measured()
         covariance = data.covariance()
         scale = np.sqrt(np.diag(covariance))
         # The symmetric root keeps each residual with its own figure, so that one odd figure stays one.
         sizes, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
         self.whitener: Floats = axes / np.sqrt(sizes) @ axes.T / scale
-        self._jobs: dict[Drive, list[cores.Job[Floats]]] = {}
+        self._jobs: dict[Drive, list[parallel.Job[Floats]]] = {}
 
     def modelled(self, drives: Sequence[Drive | None]) -> Floats:
         """Like `measured`, for each drive. None stands for one that cannot be built."""
@@ -50,7 +50,7 @@ class Yardstick:
     def foresee(self, drives: Sequence[Drive | None]) -> None:
         self._batch.foresee([job for drive in drives for job in self._jobs_of(drive)])
 
-    def _jobs_of(self, drive: Drive | None) -> list[cores.Job[Floats]]:
+    def _jobs_of(self, drive: Drive | None) -> list[parallel.Job[Floats]]:
         if drive and drive not in self._jobs:
             self._jobs[drive] = [
                 self._batch.job(_rows, self._without_points, drive, part) for part in self._parts

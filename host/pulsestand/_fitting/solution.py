@@ -11,7 +11,7 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 
 from .._analysis.point.point import Point
-from .._basics import cores
+from .._basics import parallel
 from .._inputs.descriptions import display
 from .figures import Data
 from .keys import Keys, check_free
@@ -49,7 +49,7 @@ class Solution:
 
 def solve(start: Drive, free: list[str], used: Data, held_back: list[Point]) -> Solution:
     check_free(start, free, used.measured().size)
-    with cores.Batch() as batch:
+    with parallel.Batch() as batch:
         problem = Problem(Yardstick(used, batch), Keys(start, free))
         ends = search(problem)
         found = spread(problem, best_of(ends))

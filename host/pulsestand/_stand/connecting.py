@@ -29,7 +29,7 @@ from .._inputs.toml import FilePath
 from .awake import staying_awake
 from .link import baud, faults, trips
 from .link.feeder import Feeder
-from .link.greeting import Board, greet, require_our_settings
+from .link.handshake import Board, greet, require_our_settings
 from .link.link import Link
 from .link.port import Port, choose_board
 from .link.session import Session

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 import pulsestand
 
-from ..._basics import cores
+from ..._basics import parallel
 from .. import options
 from ..terminal import listing, output
 
@@ -126,7 +126,7 @@ def fit(
 ) -> None:
     """Identify parameters of the drive from a run or a file, and write a drive file and a plot."""
     with output.reporting_errors(as_json):
-        cores.prepare("pulsestand._fitting.problem")
+        parallel.prepare("pulsestand._fitting.problem")
         from ..._fitting.fit import USUAL_NAME, fitted_rows
         from ..._report.plots.residuals import write_beside
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from ..._basics import cores
+from ..._basics import parallel
 from .. import options, sheets
 from ..terminal import output
 
@@ -29,7 +29,7 @@ def drive(
     if example:
         return sheets.print_example("design drive", DriveInput())
     with output.reporting_errors(as_json):
-        cores.prepare(_DESIGNS)
+        parallel.prepare(_DESIGNS)
         from ... import design
 
         with sheets.showing_progress("Sizing") as progress:
@@ -62,7 +62,7 @@ def compare(
     if example:
         return sheets.print_example("design compare", CompareInput())
     with output.reporting_errors(as_json):
-        cores.prepare(_DESIGNS)
+        parallel.prepare(_DESIGNS)
         from ... import design
 
         overrides = options.overrides(assignments)
@@ -88,7 +88,7 @@ def operating_map(
 ) -> None:
     """Map a drive's frequency and stroke over flow and one parameter, and rank its parameters."""
     with output.reporting_errors(as_json):
-        cores.prepare(_DESIGNS)
+        parallel.prepare(_DESIGNS)
         from ... import design
 
         overrides = options.overrides(assignments)
@@ -176,7 +176,7 @@ def damper(
     if example:
         return sheets.print_example("design damper", DamperInput())
     with output.reporting_errors(as_json):
-        cores.prepare(_DESIGNS)
+        parallel.prepare(_DESIGNS)
         from ... import design
 
         overrides = options.overrides(assignments)
@@ -263,7 +263,7 @@ def spindle(
     if example:
         return sheets.print_example("spindle", SpindleInput())
     with output.reporting_errors(as_json):
-        cores.prepare(_DESIGNS)
+        parallel.prepare(_DESIGNS)
         from ... import design
 
         overrides = options.overrides(assignments)

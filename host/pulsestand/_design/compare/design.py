@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from pulsesim.units import LPM
 
-from ..._basics import cores, units
+from ..._basics import parallel, units
 from ..._basics.errors import InputError
 from ..._inputs.descriptions import Overrides
 from ..._inputs.toml import FilePath
@@ -44,7 +44,7 @@ def compare(
     given = read([files] if isinstance(files, str | os.PathLike) else list(files or ()), overrides or {})
     point, rows = _point(flow, frequency, given.wanted), list[ComparedDrive]()
     count = len(given.entrants)
-    with cores.Batch() as batch:
+    with parallel.Batch() as batch:
         coming = batch.results([batch.job(run, entrant, point, given) for entrant in given.entrants])
         for done in range(count):
             if progress:

@@ -18,7 +18,7 @@ from pulsesim.parameters import ParameterError, changed, specs
 from pulsesim.parts.kinds import Volume
 from pulsesim.units import LPM
 
-from ..._basics import cores
+from ..._basics import parallel
 from ..._basics.waveforms import Signal
 from .inputs import CutInput
 from .motion import of_the_cycle
@@ -132,7 +132,7 @@ def _scans(cutting: Drive, inputs: CutInput, aims: list[Candidate]) -> list[_Pla
         for aim in aims
     ]
     turned = [changed(cutting, {"head.preload": aim.nut}) for aim in aims]
-    with cores.Batch() as batch:
+    with parallel.Batch() as batch:
         cycles = batch.results(
             [
                 batch.job(_cycle, drive, flow)
@@ -170,7 +170,7 @@ def _proved(cutting: Drive, inputs: CutInput, place: _Place) -> Proved | None:
     per_pass = motion.frequency * inputs.pass_time
     errors = (_ERRORS / max(per_pass, 1)).tolist()
     speeds = [inputs.cut.spindle_speed * (1 + side * error) for error in errors for side in (1, -1)]
-    with closing(cores.in_turn(partial(_breaks_at, turned, place.flow), speeds)) as breaking:
+    with closing(parallel.in_turn(partial(_breaks_at, turned, place.flow), speeds)) as breaking:
         held = errors[: len(list(takewhile(bool, breaking))) // 2]
     if not held:
         return None

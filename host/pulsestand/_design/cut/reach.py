@@ -12,7 +12,7 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import changed
 
 from ..._analysis.lathe.chip import chip, retreats, speed_margin
-from ..._basics import cores
+from ..._basics import parallel
 from .inputs import CutInput
 from .motion import Motion, in_the_model
 
@@ -65,7 +65,7 @@ def _survey(drive: Drive, feed: float, pump_flow: float) -> Reach:
     nuts = sorted({round(min(max(float(force) / stiffness, 0), _LONGEST_NUT), 6) for force in forces})
     flows = (pump_flow * _FLOWS).tolist()
     turned = [changed(drive, {"head.preload": nut}) for nut in nuts]
-    with cores.Batch() as batch:
+    with parallel.Batch() as batch:
         motions = batch.results([batch.job(in_the_model, each, flow) for each in turned for flow in flows])
         return {nut: [Reached(flow, next(motions)) for flow in flows] for nut in nuts}
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pulsesim.drive import Drive
 
-from ..._basics import cores
+from ..._basics import parallel
 from ..sheet import Sheet
 from ..terms import amount
 from ..trials import Trial, at_frequency, settle, try_drive
@@ -115,7 +115,7 @@ def at_the_ends(drive: Drive, wanted: Requirement) -> Proof:
         (wanted.min_frequency + wanted.max_frequency) / 2,
         wanted.max_frequency * 1.002,
     ]
-    low, middle, high = held = cores.each(partial(at_frequency, drive), targets)
+    low, middle, high = held = parallel.each(partial(at_frequency, drive), targets)
     return Proof(wanted, low, middle, high, held, _missed(targets, held))
 
 
@@ -126,8 +126,8 @@ def _hold(drive: Drive, trials: list[Trial], target: float) -> Trial:
 
 def prove(drive: Drive, ends: Proof) -> Proof:
     flows = np.linspace(ends.low.flow / _BEYOND, ends.high.flow * _BEYOND, _FLOWS).tolist()
-    trials = cores.each(partial(try_drive, drive), flows)
+    trials = parallel.each(partial(try_drive, drive), flows)
     targets = np.linspace(ends.wanted.min_frequency, ends.wanted.max_frequency, _FREQUENCIES)[1:-1].tolist()
-    held = cores.each(partial(_hold, drive, trials), targets)
+    held = parallel.each(partial(_hold, drive, trials), targets)
     every = sorted(ends.trials + trials + held, key=lambda trial: trial.flow)
     return replace(ends, trials=every, missed=ends.missed + _missed(targets, held), whole=True)

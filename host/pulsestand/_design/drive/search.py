@@ -11,7 +11,7 @@ import numpy as np
 
 from pulsesim.drive import Drive
 
-from ..._basics import cores
+from ..._basics import parallel
 from ..._basics.errors import InputError
 from ..._inputs.descriptions import restore
 from ..sheet import Sheet
@@ -207,7 +207,7 @@ def search(inputs: DriveInput, report: Report) -> Search:
     tried: Tried = []
     hard: list[Draw] = []  # that broke a design late, and will soonest expose its like
     choices, modelled, spent = _STARTS[0], 0, 0.0
-    with cores.Batch() as batch:
+    with parallel.Batch() as batch:
         sizing = functools.cache(lambda choices: batch.job(_sized, inputs, choices))
         while True:
             report(f"Design {modelled + 1}: trying it over the tolerances", spent)

@@ -9,7 +9,7 @@ import numpy as np
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, changed
 
-from ..._basics import cores
+from ..._basics import parallel
 from ..trials import Trial, try_drive
 from .inputs import Requirement, Tolerance
 
@@ -149,7 +149,7 @@ class Workshop(NamedTuple):
     def run(self, cases: Sequence[Draw], enough: int) -> list[Outcome]:
         """It stops when `enough` have failed."""
         outcomes: list[Outcome] = []
-        with closing(cores.in_turn(self.outcome, cases)) as coming:
+        with closing(parallel.in_turn(self.outcome, cases)) as coming:
             for outcome in coming:
                 outcomes.append(outcome)
                 if not len(outcomes) % _BATCH and len(failed(outcomes)) >= enough:

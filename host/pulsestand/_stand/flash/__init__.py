@@ -11,10 +11,10 @@ from pulsesim.parameters import ParameterError
 
 from ..._basics.errors import InputError, StandFault
 from ..._inputs.descriptions import Wishes
-from ..link.greeting import Board, await_board
+from ..link.handshake import Board, await_board
 from ..link.port import boards, find_board, serial_number_of
 from ..link.repl import NoRepl, Repl
-from . import build, images, install, kept
+from . import build, images, install, stored_config
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,9 @@ def flash(port: str | None, wishes: Wishes, image: Path | None, tell: Callable[[
             if problem := selftest.version_problem(target.platform, target.machine, target.version):
                 raise images.needed(problem)
             before = (
-                None if wishes.has_stand_file else kept.setup(install.kept_files(repl), target.chip, tell)
+                None
+                if wishes.has_stand_file
+                else stored_config.setup(install.kept_files(repl), target.chip, tell)
             )
             setup = wishes.setup(before)
             try:

@@ -12,7 +12,7 @@ from pathlib import PurePosixPath
 from ..._basics.errors import StandFault
 from ..link.repl import Repl
 from .build import SPARE, Target
-from .kept import Kept
+from .stored_config import Kept
 
 STAGE = "pulsestand.new"
 

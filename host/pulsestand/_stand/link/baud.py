@@ -7,7 +7,7 @@ from pulsefw import protocol
 
 from ..._basics.errors import InputError, StandFault
 from . import wire
-from .greeting import Board, greet
+from .handshake import Board, greet
 from .link import Link, NoReply
 from .port import PortLost
 

@@ -15,7 +15,7 @@ from ..._analysis.signals.instruments import Instruments
 from ..._basics import aborts
 from ..._basics.errors import InputError, StandFault
 from ..._basics.samples import CYCLE, RawBlock
-from . import faults, greeting, wire
+from . import faults, handshake, wire
 from .link import FastLinkLost, Link, NoReply
 from .port import PortLost
 from .stream import Stream
@@ -41,7 +41,7 @@ class History:
 
 class Session:
     def __init__(
-        self, link: Link, board: greeting.Board, instruments: Instruments, rate: int, options: int = 0
+        self, link: Link, board: handshake.Board, instruments: Instruments, rate: int, options: int = 0
     ) -> None:
         self.link, self.board, self.instruments = link, board, instruments
         self.setup = setup = instruments.setup
@@ -67,9 +67,9 @@ class Session:
         origin = protocol.INDEX_MASK + 1 - _WRAP_AFTER * rate
         self.stream = Stream(origin, 3 if options & protocol.THIRD_CHANNEL else 2)
         try:
-            greeting.send_settings(link, instruments)
+            handshake.send_settings(link, instruments)
             link.on_block = self._on_block
-            self.acquisition, self.block_size = greeting.start(link, instruments, rate, origin, options)
+            self.acquisition, self.block_size = handshake.start(link, instruments, rate, origin, options)
         except (NoReply, PortLost):
             raise faults.silence(link.port.name, link.decoder.text, setup) from None
         self._calm_below = pressure_scale(setup).count(
@@ -87,8 +87,8 @@ class Session:
         rate, options = self._started_with
         self.ask(protocol.END)
         try:
-            greeting.send_settings(self.link, instruments)
-            greeting.start(self.link, instruments, rate, self.stream.wrap(self.stream.end), options)
+            handshake.send_settings(self.link, instruments)
+            handshake.start(self.link, instruments, rate, self.stream.wrap(self.stream.end), options)
         except (NoReply, PortLost):
             raise self._lose(
                 faults.silence(self.link.port.name, self.link.decoder.text, self.setup)
@@ -300,14 +300,14 @@ class Session:
         try:
             reply = link.ask(protocol.STOP, patience=self.setup.limits.watchdog + _FALL_BACK_PATIENCE)
         except NoReply:
-            greeting.ask_for_prompt(link)  # a traceback came at the usual baud, and was not understood
+            handshake.ask_for_prompt(link)  # a traceback came at the usual baud, and was not understood
             raise
         if reply.result == protocol.NOT_GREETED:
             return self._restarted()
         return faults.fell_back(link.port.name, self.board.highest_rate)
 
     def _restarted(self) -> StandFault:
-        board = greeting.greet(self.link)
+        board = handshake.greet(self.link)
         if board.reset_cause == "watchdog":
             return self._tripped(protocol.FIRMWARE_HANG, [], None)
         return faults.board_reset(board.reset_cause)

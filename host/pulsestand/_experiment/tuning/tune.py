@@ -11,19 +11,19 @@ from pulsesim.config.stand import Setup
 from pulsesim.parameters import Value, flatten, specs
 from pulsesim.units import LPM
 
-from .._basics.errors import InputError, StandFault
-from .._inputs.descriptions import Overrides, as_toml, display
-from .._inputs.toml import FilePath
-from .._report.tuned import CurvePoint, Tuned, plot_as_png
-from .._stand.connecting import connect
-from .._stand.link import trips
-from .._stand.stand import Stand, station_of
-from .._stand.station import Station
-from .._storage.atomic_write import whole_files
-from .._storage.folders import vacant
+from ..._basics.errors import InputError, StandFault
+from ..._inputs.descriptions import Overrides, as_toml, display
+from ..._inputs.toml import FilePath
+from ..._report.tuned import CurvePoint, Tuned, plot_as_png
+from ..._stand.connecting import connect
+from ..._stand.link import trips
+from ..._stand.stand import Stand, station_of
+from ..._stand.station import Station
+from ..._storage.atomic_write import whole_files
+from ..._storage.folders import vacant
+from ..operator import Operator
 from . import learning, survey
 from .learning import rounded, stalling_from, with_keys
-from .operator import Operator
 from .probe import Probe
 
 _TRIALS = (10.0, 40.0, 80.0)  # Hz

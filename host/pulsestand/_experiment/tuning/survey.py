@@ -7,7 +7,7 @@ import numpy as np
 
 from pulsesim.arrays import Floats
 
-from .._inputs.target import Target
+from ..._inputs.target import Target
 from .probe import Probe, Step
 
 _CREEP = 0.01  # of the duty, each tenth of a second

@@ -11,9 +11,9 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import Value, changed, specs
 from pulsesim.units import LPM
 
-from .._analysis.point.waveform_flow import waveform_flow
-from .._analysis.signals.instruments import Instruments
-from .._report.tuned import CurvePoint
+from ..._analysis.point.waveform_flow import waveform_flow
+from ..._analysis.signals.instruments import Instruments
+from ..._report.tuned import CurvePoint
 from .probe import Step
 from .survey import Noise, start_of
 

@@ -7,7 +7,7 @@ import time
 import pytest
 
 from pulsestand import InputError
-from pulsestand._basics import cores
+from pulsestand._basics import parallel
 
 HERE = os.getpid()
 
@@ -27,16 +27,16 @@ def only_at_home(home, how):
 @pytest.fixture
 def two(monkeypatch):
     """With a worker that has done a job."""
-    monkeypatch.setenv(cores.VARIABLE, "2")
+    monkeypatch.setenv(parallel.VARIABLE, "2")
     deadline = time.monotonic() + 60
-    while {pid for _, pid in cores.each(where, range(6))} == {HERE}:
+    while {pid for _, pid in parallel.each(where, range(6))} == {HERE}:
         assert time.monotonic() < deadline
 
 
 def test_results_keep_their_order_and_an_error_comes_in_its_turn(two):
-    assert [number for number, _ in cores.each(where, range(20))] == list(range(20))
-    assert cores.each(lambda number: where(number)[1], range(5)) == [HERE] * 5  # it cannot be sent
-    results = cores.in_turn(int, ["1", "2", "x", "4"])
+    assert [number for number, _ in parallel.each(where, range(20))] == list(range(20))
+    assert parallel.each(lambda number: where(number)[1], range(5)) == [HERE] * 5  # it cannot be sent
+    results = parallel.in_turn(int, ["1", "2", "x", "4"])
     assert [next(results), next(results)] == [1, 2]
     with pytest.raises(ValueError, match="'x'"):
         next(results)
@@ -44,14 +44,14 @@ def test_results_keep_their_order_and_an_error_comes_in_its_turn(two):
 
 @pytest.mark.parametrize("how", ["error", "crash"])
 def test_what_fails_in_a_worker_is_done_by_the_caller(two, how):
-    with cores.Batch() as batch:
+    with parallel.Batch() as batch:
         assert list(batch.results([batch.job(only_at_home, HERE, how) for _ in range(6)])) == [how] * 6
 
 
 def test_one_core_runs_nothing_that_is_only_foreseen(monkeypatch):
-    monkeypatch.setenv(cores.VARIABLE, "1")
+    monkeypatch.setenv(parallel.VARIABLE, "1")
     done = []
-    with cores.Batch() as batch:
+    with parallel.Batch() as batch:
         jobs = [batch.job(done.append, number) for number in range(3)]
         batch.foresee(jobs)
         list(batch.results([jobs[1], jobs[1]]))
@@ -60,9 +60,9 @@ def test_one_core_runs_nothing_that_is_only_foreseen(monkeypatch):
 
 @pytest.mark.parametrize("wish", ["0", "two", "1.5", "-1", "65"])
 def test_a_wrong_number_of_cores_is_refused(monkeypatch, wish):
-    monkeypatch.setenv(cores.VARIABLE, wish)
+    monkeypatch.setenv(parallel.VARIABLE, wish)
     with pytest.raises(InputError, match="from 1 to 64"):
-        cores.each(int, [])
+        parallel.each(int, [])
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
@@ -76,7 +76,7 @@ def test_a_script_needs_no_main_guard_and_ctrl_c_ends_its_worker(tmp_path):
         "except KeyboardInterrupt:\n"
         "    while cores._crew.workers:\n        time.sleep(0.01)\n"
     )
-    settings = os.environ | {cores.VARIABLE: "2"}
+    settings = os.environ | {parallel.VARIABLE: "2"}
     with subprocess.Popen(
         [sys.executable, tmp_path / "script.py"], env=settings, stdout=subprocess.PIPE
     ) as script:

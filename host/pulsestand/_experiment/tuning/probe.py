@@ -9,13 +9,13 @@ import numpy as np
 from pulsefw import protocol
 from pulsesim.arrays import Floats
 
-from .._analysis.point.point import TOLERANCE
-from .._analysis.point.settling import Settling
-from .._analysis.signals.cycles import Cycle, CycleTracker, frequency
-from .._basics.samples import RawBlock, Trace, trace_of
-from .._inputs.target import Target
-from .._stand.station import Station
-from .operator import Operator
+from ..._analysis.point.point import TOLERANCE
+from ..._analysis.point.settling import Settling
+from ..._analysis.signals.cycles import Cycle, CycleTracker, frequency
+from ..._basics.samples import RawBlock, Trace, trace_of
+from ..._inputs.target import Target
+from ..._stand.station import Station
+from ..operator import Operator
 
 _LONGEST_DWELL = 1.8  # s for a duty to settle, once RV has had its time
 _CEASED_AFTER = 0.6  # s without a pulse

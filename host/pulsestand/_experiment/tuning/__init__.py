@@ -1,0 +1,1 @@
+"""`tune`: `probe` holds RV at a setting, `survey` takes the measurements, and `learning` makes keys of them."""
