@@ -68,13 +68,13 @@ def test_a_wrong_number_of_cores_is_refused(monkeypatch, wish):
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
 def test_a_script_needs_no_main_guard_and_ctrl_c_ends_its_worker(tmp_path):
     (tmp_path / "script.py").write_text(
-        "import os, time\nfrom pulsestand._basics import cores\nworker = os.getpid()\n"
+        "import os, time\nfrom pulsestand._basics import parallel\nworker = os.getpid()\n"
         "while worker == os.getpid():\n"
-        "    with cores.Batch() as batch:\n"
+        "    with parallel.Batch() as batch:\n"
         "        _, worker = batch.results([batch.job(time.sleep, 0.02), batch.job(os.getpid)])\n"
-        "try:\n    print(worker, flush=True)\n    cores.each(time.sleep, [100, 100])\n"
+        "try:\n    print(worker, flush=True)\n    parallel.each(time.sleep, [100, 100])\n"
         "except KeyboardInterrupt:\n"
-        "    while cores._crew.workers:\n        time.sleep(0.01)\n"
+        "    while parallel._crew.workers:\n        time.sleep(0.01)\n"
     )
     settings = os.environ | {parallel.VARIABLE: "2"}
     with subprocess.Popen(

@@ -8,6 +8,7 @@ import pulsestand
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import THESIS_SCHEMES, Drive, reference
 from pulsesim.parameters import ParameterError, changed
+from pulsesim.parts.orifice import LAMINAR_BELOW
 from pulsesim.solvers import trace as d
 from pulsesim.solvers.factory import at_rest
 from pulsesim.units import LPM
@@ -39,7 +40,7 @@ def test_the_oil_of_a_cycle_is_accounted_for(scheme):
 
     def volume(area, drop):
         speed = (
-            np.sqrt(2 / 870) * drop / (drop**2 + d.LAMINAR_BELOW**2) ** 0.25
+            np.sqrt(2 / 870) * drop / (drop**2 + LAMINAR_BELOW**2) ** 0.25
             if behind.any()
             else np.sqrt(2 * drop / 870)
         )

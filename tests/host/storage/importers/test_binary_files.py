@@ -15,6 +15,7 @@ from scipy.io import savemat
 from xlsxwriter import Workbook
 
 import pulsestand
+from locations import FORMATS
 from pulsestand import InputError, contents, load
 from pulsestand._basics.waveforms import Waveforms, choose_channel
 from pulsestand._storage.importers import limits
@@ -207,7 +208,7 @@ def test_a_channel_by_the_instruments_name(wish, names, chosen):
 
 
 def test_what_export_writes_is_read_back(tmp_path):
-    recording = HERE.parents[1] / "formats" / "recording-2.mcap"
+    recording = FORMATS / "recording-2.mcap"
     own = load(recording, start=0.5, end=0.7)
     files = pulsestand.export(
         recording, format="csv,excel,xlsx,mat,tdms,mcap", out=tmp_path, start=0.5, end=0.7
