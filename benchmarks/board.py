@@ -12,7 +12,7 @@ from pulsefw import protocol
 from pulsesim.config import board_settings
 from pulsesim.config.lathe import Lathe
 from pulsesim.units import RPM
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._stand.flash import build, flash
 from pulsestand._stand.link.repl import Repl
 from pulsestand._stand.stand import station_of
@@ -111,10 +111,10 @@ def measure() -> Iterator[Result]:
 
 def _flash(board: Any) -> int:
     """Returns the free memory."""
-    files_for, wishes = build.files_for, Wishes.read(None, None, {"board.spindle_pin": "auto"})
+    files_for, config = build.files_for, ConfigSources.read(None, None, {"board.spindle_pin": "auto"})
     main = {"main.py": _WATCHING_MAIN.encode()}
     with mock.patch.object(build, "files_for", lambda *arguments: files_for(*arguments) | main):
-        return flash(board.port, wishes, None, lambda message: None).board.free_memory or 0
+        return flash(board.port, config, None, lambda message: None).board.free_memory or 0
 
 
 def _harder(board: Any, stand: pulsestand.Stand) -> Iterator[Result]:

@@ -73,12 +73,12 @@ def _timed(name: str, count: int, folder: str) -> tuple[float, float, object]:
 def measure() -> Iterator[Result]:
     from pulsesim.cycle.steady_state import steady_cycle
     from pulsesim.drive import reference
-    from pulsesim.parameters import changed
+    from pulsesim.parameters import with_values
     from pulsesim.units import LPM
 
     for model in _MODELS:  # no compiling is timed
         for air in (0.0, 0.01):
-            steady_cycle(changed(reference("poppet", model), {"oil.air": air}), LPM)
+            steady_cycle(with_values(reference("poppet", model), {"oil.air": air}), LPM)
     with tempfile.TemporaryDirectory() as folder:
         for model in _MODELS:
             with pulsestand.connect("sim", drive=model) as stand:

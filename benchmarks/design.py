@@ -8,7 +8,7 @@ import numpy as np
 
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive, reference
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.units import LPM
 from pulsestand import design
 from pulsestand._basics import parallel
@@ -43,10 +43,10 @@ def requirement(seed: int) -> dict[str, str]:
 
 def failures(found: design.DriveDesign, seed: int) -> int:
     """Of drives within its tolerances, drawn without the search's code, with neither screw nor nut reset."""
-    random, drive = np.random.default_rng(seed), changed(Drive(), found.parameters)
+    random, drive = np.random.default_rng(seed), with_values(Drive(), found.parameters)
     spans = {key: span for key, span in sheet_of(found).facts["tolerances"].items() if "." in key}
     made = [
-        changed(drive, {key: random.uniform(*span) for key, span in spans.items()}) for _ in range(_DRAWS)
+        with_values(drive, {key: random.uniform(*span) for key, span in spans.items()}) for _ in range(_DRAWS)
     ]
     flows = random.uniform(found.flow_min or 0, found.flow_max or 0, _DRAWS).tolist()
     with parallel.Batch() as batch:
@@ -81,7 +81,7 @@ def measure() -> Iterator[Result]:
     def every_25th() -> None:
         for mass in np.linspace(0.2, 5.1, 10).tolist():
             for flow in np.linspace(0.8, 40, 10).tolist():
-                steady_cycle(changed(Drive(), {"head.mass": mass}), flow * LPM)
+                steady_cycle(with_values(Drive(), {"head.mass": mass}), flow * LPM)
 
     steady_cycle(Drive(), LPM)
     baseline = 25 * _seconds(every_25th)

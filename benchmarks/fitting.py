@@ -15,7 +15,7 @@ from pulsesim.config.scaling import displacement_scale, pressure_scale
 from pulsesim.config.stand import Setup
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive, reference
-from pulsesim.parameters import Value, changed, flatten, specs
+from pulsesim.parameters import Value, flatten, specs, with_values
 from pulsesim.plant.plant import Plant
 from pulsesim.units import LPM
 from pulsestand._basics.waveforms import Signal
@@ -80,18 +80,18 @@ def draw(seed: int) -> Case:
     values = flatten(usual)
     while True:
         spreads = dict.fromkeys(_STRONG, 0.07) | dict.fromkeys(_WEAK, 0.3) | {"chamber.volume": 0.3}
-        told = changed(
+        told = with_values(
             usual, {k: float(values[k]) * np.exp(random.uniform(-s, s)) for k, s in spreads.items()}
         )
         secrets = _secret(secret, told, random)
         hidden = {key: secrets.pop(key) for key in list(secrets) if key.startswith("hidden.")}
-        truth = changed(told, secrets)
-        cycles = (steady_cycle(truth, flow * LPM, hurried=True) for flow in _FLOWS)
+        truth = with_values(told, secrets)
+        cycles = (steady_cycle(truth, flow * LPM, fast=True) for flow in _FLOWS)
         if all(cycle.regime in ("regular", "irregular") and cycle.pressure_max < 11.5e6 for cycle in cycles):
             break
     free = [*random.choice(_STRONG, random.integers(1, 3), replace=False).tolist()]
     free += random.choice(_WEAK, random.integers(2)).tolist()
-    start = changed(told, {key: float(flatten(told)[key]) * random.uniform(0.7, 1.3) for key in free})
+    start = with_values(told, {key: float(flatten(told)[key]) * random.uniform(0.7, 1.3) for key in free})
     # The virtual RV follows its curve exactly, which a real one does only within rv.accuracy.
     zero, scale = random.uniform(-0.5, 0.5, 2) * Setup().rv.accuracy * Setup().rv.flow
     flows = {flow * LPM: flow * LPM + zero + scale * flow / max(_FLOWS) for flow in _FLOWS}
@@ -125,7 +125,7 @@ def _file(
     truth: Drive, hidden: dict[str, Value], flows: dict[float, float], seed: int
 ) -> tuple[Data, list[pulsestand.Point]]:
     flow, believed = list(flows.items())[2]
-    setup = changed(Setup(), hidden | {"rv.hysteresis": 0.0})
+    setup = with_values(Setup(), hidden | {"rv.hysteresis": 0.0})
     plant = Plant(truth, setup, seed)
     counts = [plant.step(setup.duty_for(flow), _RATE, _RATE).counts for _ in range(2)][-1].astype(float)
     channels: dict[str, Signal] = {

@@ -12,7 +12,7 @@ from following import errors, following, lathe
 from pulsefw import protocol
 from pulsesim.drive import reference
 from pulsesim.parameters import flatten
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 
 from .results import Result
 
@@ -65,5 +65,5 @@ def measure() -> Iterator[Result]:
     for seed in _ROUGH:
         with tempfile.TemporaryDirectory() as folder:
             tuned = pulsestand.tune("sim", rough=seed, seed=seed, out=Path(folder, "stand.toml"))
-            setup = Wishes.read(None, tuned.file, {"hidden.rough": seed}).setup()
+            setup = ConfigSources.read(None, tuned.file, {"hidden.rough": seed}).setup()
         yield from _case(f"rough {seed}, tuned", 600, 4.5, "thesis", flatten(setup))

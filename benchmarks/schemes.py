@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import SCHEMES, THESIS_SCHEMES, Drive, reference
-from pulsesim.parameters import ParameterError, Value, changed
+from pulsesim.parameters import ParameterError, Value, with_values
 from pulsesim.units import LPM
 
 from .results import Result
@@ -16,7 +16,7 @@ _FLOWS = (3, 6, 9, 12)
 def _survives(drive: Drive, change: dict[str, Value]) -> bool:
     """Regular at each flow, and faster with more."""
     try:
-        cycles = [steady_cycle(changed(drive, change), flow * LPM, hurried=True) for flow in _FLOWS]
+        cycles = [steady_cycle(with_values(drive, change), flow * LPM, fast=True) for flow in _FLOWS]
     except ParameterError:
         return False
     frequencies = (cycle.frequency or 0.0 for cycle in cycles)

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 
 import pulsestand
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.plant.plant import PlantBlock
 from pulsestand._report import details_of
 from pulsestand._stand.stand import station_of
@@ -56,7 +56,7 @@ class _Disturbances:
             self._injector.plan("valve-stuck-open", 0)
         elif kind == 2:
             self._plant.adjust(
-                changed(self._drive, {"head.cutting_force": 2 * self._drive.head.cutting_force})
+                with_values(self._drive, {"head.cutting_force": 2 * self._drive.head.cutting_force})
             )
         elif kind == 3:
             self._plant.supply.warmth = 20.0

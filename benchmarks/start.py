@@ -13,13 +13,13 @@ _ONE_CACHED_CALL = "import numba\n\n@numba.njit(cache=True)\ndef twice(x):\n    
 _EVERY_MODEL = """
 import numpy as np
 from pulsesim.drive import reference
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.plant.plant import Plant
 from pulsesim.spindle import loop, machine, plant
 from pulsesim.config.stand import Setup
 
 thesis = reference("poppet", "thesis")
-for drive in (thesis, changed(thesis, {"oil.air": 0.01}), reference("poppet", "cavity")):
+for drive in (thesis, with_values(thesis, {"oil.air": 0.01}), reference("poppet", "cavity")):
     Plant(drive, Setup()).step(Setup().duty_for(1e-4), 100, 1e4)
 pockets = machine.Pockets(*np.ones((6, 5)))
 spindle = machine.Machine(pockets, 1.0, 1.0, 1.0, 0.5, 1.0, 1.0, 1.0, 1.0, (1.0, 2.0), 0.0, 1e4)

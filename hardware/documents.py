@@ -6,7 +6,7 @@ from pathlib import Path
 from pulsesim.config.chips import CHIPS
 from pulsesim.config.stand import Setup
 from pulsestand import InputError
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 
 from .bom import bom
 from .circuit import Circuit
@@ -21,7 +21,7 @@ BOARDS = ("rp2040", "esp32", "esp32s3")  # the RP2350's circuit is the RP2040's
 
 
 def read_setup(stand_file: Path = STAND_FILE) -> Setup:
-    return Wishes.read(None, stand_file, None).setup()
+    return ConfigSources.read(None, stand_file, None).setup()
 
 
 def documents(stand_file: Path, boards: Sequence[str]) -> dict[str, str]:

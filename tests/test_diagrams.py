@@ -8,7 +8,7 @@ from docs.diagrams.pictures import fingerprint, is_current
 from docs.diagrams.symbols import Pen
 from locations import ROOT
 from pulsesim.drive import SCHEMES, reference
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.parts.kinds import FRAME, Link, Mass, Volume, check_valve
 
 
@@ -20,7 +20,7 @@ def test_the_docs_show_the_schemes_present_parts(scheme):
 
 def test_another_part_or_dimension_outdates_a_picture():
     hammer = reference("hammer")
-    parts, wider = hammer.scheme.parts(), changed(hammer, {"cavity.slots": 61e-6}).scheme.parts()
+    parts, wider = hammer.scheme.parts(), with_values(hammer, {"cavity.slots": 61e-6}).scheme.parts()
     assert len({fingerprint(each) for each in (parts, parts[:-1], wider)}) == 3
 
 

@@ -27,8 +27,8 @@ def foreign_privates(source):
     own |= {ast.unparse(node.target) for node in nodes if isinstance(node, ast.AnnAssign)}
     used = {node.attr for node in attributes}
     used |= {alias.name for node in nodes if isinstance(node, ast.ImportFrom) for alias in node.names}
-    floors = {path.stem for path in HOST.iterdir()}
-    return set(filter(is_private, used - own - floors - OF_NAMED_TUPLES - OF_NUMBA))
+    layers = {path.stem for path in HOST.iterdir()}
+    return set(filter(is_private, used - own - layers - OF_NAMED_TUPLES - OF_NUMBA))
 
 
 def test_the_check_sees_a_private_member():

@@ -73,7 +73,7 @@ def write(scheme: str) -> Path:
 
 def _draw_cycle(figure: Figure, share: float, drive: Drive, colors: dict[str, str]) -> None:
     """In the lowest `share` of the figure."""
-    frequency = steady_cycle(drive, _FLOW, hurried=True).frequency
+    frequency = steady_cycle(drive, _FLOW, fast=True).frequency
     if not frequency:
         raise ValueError(f"{drive.generator.scheme} does not pulse at {_FLOW / LPM:g} L/min.")
     hydraulics, period = Cavity(drive, 1.0, (np.inf, 0.0)), 1 / frequency

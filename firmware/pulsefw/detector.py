@@ -35,7 +35,7 @@ _OLD_FLOOR = const(19)
 _TICKS = const(256)
 _MOST_CYCLES = const(16)
 _OLDEST = const(1 << 28)
-_FIRST_PATIENCE = const(250)  # blocks
+_FIRST_TIMEOUT = const(250)  # blocks
 
 
 @micropython.viper
@@ -174,7 +174,7 @@ class Detector:
         self.min_swing = min_swing
         self._state[_TROUGH] = self._state[_X_MIN] = 0xFFFF
         self._silence = 0
-        self._patience = _FIRST_PATIENCE
+        self._timeout = _FIRST_TIMEOUT
 
     def interrupt(self) -> None:
         """Samples are missing, so no period may span this moment."""
@@ -201,9 +201,9 @@ class Detector:
         found = _detect(samples, state, self.cycles, count, stride)
         self.timed, self.total = state[_TIMED], state[_TOTAL]
         if found:
-            self._patience = min(3 * self._silence + 8, _FIRST_PATIENCE)
+            self._timeout = min(3 * self._silence + 8, _FIRST_TIMEOUT)
             self._silence = 0
-        elif self._silence < self._patience:
+        elif self._silence < self._timeout:
             self._silence += 1
         else:
             # The pulses may have shrunk out of the thresholds' reach, so these close in on the signal.

@@ -115,8 +115,8 @@ class Follower:
 
     def _wait(self) -> None:
         self._waited += 1
-        patience = _FIRST_PULSE if self._tachometer.silent else _FIRST_RHYTHM
-        self.lost = self._target > 0 or self._waited > patience
+        timeout = _FIRST_PULSE if self._tachometer.silent else _FIRST_RHYTHM
+        self.lost = self._target > 0 or self._waited > timeout
 
     def _hand_back(self, duty: int) -> None:
         self._regulator.aim(self._target, (self._second << 4) // self._target * 62, duty, self._close)

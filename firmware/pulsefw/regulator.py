@@ -74,7 +74,7 @@ class Regulator:
         self._duty = Integrator(0, _FULL)
         self._asked = 0  # the duty that RV was to have
         self._retry = Backoff(_RETRY)
-        self._blocks = self._cycles = self._total = self._silence = self._patience = 0
+        self._blocks = self._cycles = self._total = self._silence = self._timeout = 0
         self._start_pressure = self._x_min = self._x_max = 0
         self._pulsing = self._flooded = self.limited = False
 
@@ -91,7 +91,7 @@ class Regulator:
             duty = s.zero_duty + min(_first_guess(s.duty_per_khz, millihertz), (FULL_DUTY - s.zero_duty) // 2)
         self._duty.level, self._asked = duty << _FINE, duty
         self._boost = _USUAL_BOOST
-        self._patience = max(self._patience if self._pulsing else 0, self._blocks_in(period))
+        self._timeout = max(self._timeout if self._pulsing else 0, self._blocks_in(period))
         self._error = self._trend = self._silence = 0
         self._flooded = self.limited = False
         self._new_window()
@@ -103,7 +103,7 @@ class Regulator:
             self._boost, self._error = _USUAL_BOOST, 0
         elif not (self.limited or self._flooded):
             self._duty.move((self._span() >> 1) * faster + 1024 >> 11)
-        self._patience = max(self._patience, self._blocks_in(period))
+        self._timeout = max(self._timeout, self._blocks_in(period))
         self.retarget(period)
 
     def retarget(self, period: int) -> None:
@@ -140,7 +140,7 @@ class Regulator:
         else:
             self._x_min = min(self._x_min, self._displacement.low)
             self._x_max = max(self._x_max, self._displacement.high)
-        overdue = self._silence > self._patience
+        overdue = self._silence > self._timeout
 
         if duty != self._asked:  # the ramp has not caught up, so more would only wind up
             self._new_window()
@@ -162,7 +162,7 @@ class Regulator:
             return
         self._flooded = False
         self.recover(self._blocks)
-        self._patience = self._blocks_in(max(period, self._target))
+        self._timeout = self._blocks_in(max(period, self._target))
         difference = min(period - self._target, self._target)
         error = (difference >> self._shift) * _ONE // (self._target >> self._shift)
         span = self._span()

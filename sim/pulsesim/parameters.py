@@ -70,7 +70,7 @@ def flatten(description: Any) -> dict[str, Value]:
     }
 
 
-def changed(description: Description, values: Mapping[str, Value]) -> Description:
+def with_values(description: Description, values: Mapping[str, Value]) -> Description:
     """A copy with the given keys replaced."""
     original: Any = description
     sections: dict[str, dict[str, Value]] = {}

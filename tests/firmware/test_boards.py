@@ -11,7 +11,7 @@ from pulsefw import protocol, selftest
 from pulsesim.config import board_settings
 from pulsesim.config.chips import wiring_for
 from pulsesim.config.stand import Setup
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsestand._stand.flash import build
 from pulsestand._stand.link import wire
 from pulsestand._stand.link.stream import Stream
@@ -23,7 +23,7 @@ COUNTS = np.array([900, 700, 1500]) * 65536 / 3300  # of the fake's voltages
 @pytest.fixture
 def run(micropython, tmp_path):
     def run(chip, scenario, rate=1000, *copy, **keys):
-        setup = changed(Setup(), {key.replace("__", "."): value for key, value in keys.items()})
+        setup = with_values(Setup(), {key.replace("__", "."): value for key, value in keys.items()})
         wiring = wiring_for(chip, setup)[1]
         (tmp_path / "stand.json").write_text(board_settings.stand_json(setup, wiring))
         seen = SimpleNamespace(

@@ -7,12 +7,12 @@ import pytest
 from pulsesim.config import board_settings
 from pulsesim.config.chips import CHIPS, wiring_for
 from pulsesim.config.stand import Setup
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsestand import InputError
 from pulsestand._stand.flash import build, stored_config
 from pulsestand._stand.link import faults
 
-SETUP = changed(Setup(), {"rv.polarity": "inverted", "board.rv_pin": "13", "limits.pressure": 11e6})
+SETUP = with_values(Setup(), {"rv.polarity": "inverted", "board.rv_pin": "13", "limits.pressure": 11e6})
 WIRING = {"inverted": True, **wiring_for("esp32", SETUP)[1]}
 SOUND = board_settings.stand_json(SETUP, WIRING).encode()
 RELEASED = json.dumps({key: value for key, value in json.loads(SOUND).items() if key != "crc"}).encode()
@@ -63,24 +63,31 @@ def test_a_boot_py_that_was_copied_by_hand_holds_the_usual_pin_at_its_resistors_
 @pytest.mark.parametrize("damage", ALL_DAMAGES)
 def test_flash_restores_from_the_spare_or_refuses(damage):
     damaged, told = ALL_DAMAGES[damage](SOUND) or b"", []
-    assert stored_config.setup(stored_config.Kept(damaged, SOUND, BOOT), "esp32", told.append) == SETUP
+    assert (
+        stored_config.setup(stored_config.StoredConfig(damaged, SOUND, BOOT), "esp32", told.append) == SETUP
+    )
     assert "spare copy" in told[0]
     with pytest.raises(InputError, match=r'pin 13, with rv\.polarity "inverted".*--stand FILE'):
-        stored_config.setup(stored_config.Kept(damaged, damaged, BOOT), "esp32", print)
+        stored_config.setup(stored_config.StoredConfig(damaged, damaged, BOOT), "esp32", print)
 
 
 @pytest.mark.parametrize("damage", DAMAGES)
 def test_flash_refuses_a_damaged_file_of_the_first_release(damage):
     with pytest.raises(InputError, match="--stand FILE"):
         stored_config.setup(
-            stored_config.Kept(DAMAGES[damage](RELEASED) or b"", b"", b"import pulsefw"), "esp32", print
+            stored_config.StoredConfig(DAMAGES[damage](RELEASED) or b"", b"", b"import pulsefw"),
+            "esp32",
+            print,
         )
 
 
 def test_flash_keeps_a_sound_file_of_any_release_and_starts_afresh_on_a_new_board():
     for files in (
-        stored_config.Kept(SOUND, SOUND, BOOT),
-        stored_config.Kept(RELEASED, b"", b"import pulsefw"),
+        stored_config.StoredConfig(SOUND, SOUND, BOOT),
+        stored_config.StoredConfig(RELEASED, b"", b"import pulsefw"),
     ):
         assert stored_config.setup(files, "esp32", pytest.fail) == SETUP
-    assert stored_config.setup(stored_config.Kept(b"", b"", b"import network"), "esp32", pytest.fail) is None
+    assert (
+        stored_config.setup(stored_config.StoredConfig(b"", b"", b"import network"), "esp32", pytest.fail)
+        is None
+    )

@@ -11,7 +11,7 @@ import pytest
 from fake_line import ChipTimedLink, FakeLine
 from pulsefw import protocol
 from pulsestand import InputError, StandFault
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._stand import connecting
 from pulsestand._stand.link import baud, handshake, wire
 from pulsestand._stand.link.port import Port, PortLost
@@ -122,7 +122,7 @@ def test_a_program_is_told_and_leaves_the_usual_baud(line, monkeypatch, caplog, 
     monkeypatch.setattr(connecting, "Link", ChipTimedLink)
     with monkeypatch.context() as patch:
         patch.setattr(line, "close", lambda: None)
-        with connecting.open_stand("fake", Wishes.read(None, None, None), 2500, 0) as station:
+        with connecting.open_stand("fake", ConfigSources.read(None, None, None), 2500, 0) as station:
             assert station.session.acquisition.rate == rate
             told = "".join(station.session.notices), caplog.text
     assert ["fallen back" in text for text in told] == [rate == 1250] * 2
@@ -132,7 +132,7 @@ def test_a_program_is_told_and_leaves_the_usual_baud(line, monkeypatch, caplog, 
 
 def test_an_old_firmware_is_told_to_flash(line):
     link = line.connect(None).link
-    old = dataclasses.replace(handshake.greet(link), fast_rate=0)
+    old = dataclasses.replace(handshake.do_handshake(link), fast_rate=0)
     with pytest.raises(InputError, match="pulsestand flash"):
         baud.for_rate(link, old, 2500)
     assert baud.for_rate(link, old, 1250) == baud.for_rate(link, old, math.inf) == (1250, [])

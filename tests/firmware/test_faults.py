@@ -143,7 +143,10 @@ def test_the_time_out_drops_a_hung_firmwares_pump_and_holds_it_through_an_ordina
 
 def test_the_time_out_cuts_a_pwm_pin_that_sticks_at_a_fault(monkeypatch):
     with running() as rig:
-        time_out, stuck = rig.virtual._time_out, rig.virtual.firmware.outputs.pwm / protocol.FULL_DUTY
+        time_out, stuck = (
+            rig.virtual._heartbeat_timeout,
+            rig.virtual.firmware.outputs.pwm / protocol.FULL_DUTY,
+        )
         gate = time_out.gate
         monkeypatch.setattr(time_out, "gate", lambda _, *others: gate(stuck, *others))
         rig.injector.plan("displacement-wire-break", 0)

@@ -11,7 +11,7 @@ from pulsefw import protocol, settings
 from pulsesim.config import board_settings
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.plant.plant import Plant
 from pulsestand._stand.link import wire
 
@@ -33,7 +33,7 @@ def test_an_allocation_would_have_been_caught(micropython, replay_files):
 def large_integers(rate, rpm, mode, values, seconds, edit=lambda source: source):
     """Across the index's wrap, with a setpoint that moves through `values`, and a trip at the end."""
     plant, blocks = (
-        Plant(Drive(), changed(Setup(), lathe(rpm, ramp=0.05, ramp_start=1))),
+        Plant(Drive(), with_values(Setup(), lathe(rpm, ramp=0.05, ramp_start=1))),
         round(seconds * 100),
     )
     with small_ints.loaded(edit) as firmware:

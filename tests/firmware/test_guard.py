@@ -5,7 +5,7 @@ import pytest
 import pulsestand
 from pulsefw import protocol
 from pulsesim.config.stand import Setup
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.plant.supply import Supply
 from pulsesim.units import LPM
 from pulsesim.virtual.faults import Injector
@@ -75,7 +75,7 @@ def test_a_hand_pump_after_a_run_is_no_stuck_rv():
 )
 def test_a_slow_valve_or_an_offset_is_no_stuck_rv(told, true):
     with Rig(SMALL, told) as rig:
-        rig.virtual.plant.supply = Supply(changed(Setup(), told | true))
+        rig.virtual.plant.supply = Supply(with_values(Setup(), told | true))
         rig.start().run(0.3)
         rig.hold(protocol.DUTY, protocol.FULL_DUTY)
         rig.run(3)

@@ -8,7 +8,7 @@ import pytest
 from hardware.circuit import COIL, GROUND, HIGHEST_SUPPLY, POWER_GROUND, Circuit
 from hardware.documents import FOLDER, read_setup
 from pulsesim.config.chips import wiring_for
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from tests.hardware.board_file import BoardFile
 
 # From the Pico's data sheet, not from the circuit: pin 1 to pin 40.
@@ -67,7 +67,7 @@ def test_a_pico_in_the_socket_meets_the_pins_of_the_stand_file(board, chip):
     places = [first + 2.54j * n for n in range(20)] + [first + 17.78 + 2.54j * n for n in range(19, -1, -1)]
     nets = [next(pad.net for pad in sockets if abs(pad.at - place) < 0.01) for place in places]
 
-    setup = changed(read_setup(), {"board.third_pin": "auto", "board.spindle_pin": "auto"})
+    setup = with_values(read_setup(), {"board.third_pin": "auto", "board.spindle_pin": "auto"})
     wanted = {str(gpio): job for job, gpio in wiring_for(chip, setup)[0].items()}
     wanted |= {net: net for net in ("GND", "VREF", "3V3", "5V")}
     assert nets == [wanted.get(pin, "") for pin in PICO.split()]

@@ -20,7 +20,7 @@ from hardware.documents import BOARDS, STAND_FILE, read_setup
 from hardware.spice import simulate
 from pulsesim.config.chips import CHIPS
 from pulsesim.parameters import ParameterError
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 
 spice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
 
@@ -43,7 +43,7 @@ def highest_reading(circuit):
 
 
 def changed(*settings):
-    return Wishes.read(None, STAND_FILE, dict(setting.split("=") for setting in settings)).setup()
+    return ConfigSources.read(None, STAND_FILE, dict(setting.split("=") for setting in settings)).setup()
 
 
 def readings(circuit, source, levels, jumper):

@@ -15,7 +15,7 @@ from hardware.parts_list import dummy_loads
 from hardware.schematic import Project, lay_out
 from pulsesim.config.chips import wiring_for
 from pulsesim.config.scaling import displacement_scale, pressure_scale
-from pulsesim.parameters import ParameterError, changed
+from pulsesim.parameters import ParameterError, with_values
 from tests.hardware.kicad_nets import every, fields, one, parse, trace
 
 SETUP = read_setup()
@@ -97,7 +97,7 @@ def test_no_symbol_or_text_covers_another(board):
 @pytest.mark.parametrize("board", BOARDS)
 def test_they_show_the_pins_that_the_firmware_gets(board):
     inputs = {"board.spindle_pin": "auto"} | ({"board.third_pin": "auto"} if board == "rp2040" else {})
-    firmware = wiring_for(board, changed(SETUP, inputs))[1]
+    firmware = wiring_for(board, with_values(SETUP, inputs))[1]
     expected = dict(zip(("pressure", "displacement", "third"), firmware["inputs"], strict=False))
     expected |= {job: firmware[job] for job in ("rv", "heartbeat", "pump", "estop", "spindle")}
     assert gpios_in(sheet_of(board)) == expected
@@ -137,7 +137,7 @@ def test_another_stand_file_gives_other_drawings_and_leaves_the_circuit_board(tm
 @pytest.mark.parametrize("values", [{"rv.polarity": "inverted"}, {"board.heartbeat_pin": "none"}])
 def test_a_stand_that_this_circuit_would_make_unsafe_is_refused(values):
     with pytest.raises(ParameterError, match=next(iter(values))):
-        Circuit("rp2040", changed(SETUP, values))
+        Circuit("rp2040", with_values(SETUP, values))
 
 
 @pytest.mark.parametrize("supply", [LOWEST_SENSOR_SUPPLY, HIGHEST_SENSOR_SUPPLY])
@@ -146,4 +146,6 @@ def test_the_resistors_for_commissioning_pass_for_sensors_at_rest(supply):
     pressure, displacement = pressure_scale(SETUP), displacement_scale(SETUP)
     assert 0 < pressure.value(first / pressure.amperes_per_count) < 1e6
     assert abs(displacement.value(second / displacement.amperes_per_count)) < 0.5e-3
-    assert not dummy_loads(Circuit("rp2040", changed(SETUP, {"displacement_sensor.output": "none"}))).get(2)
+    assert not dummy_loads(Circuit("rp2040", with_values(SETUP, {"displacement_sensor.output": "none"}))).get(
+        2
+    )

@@ -24,7 +24,7 @@ ARGUMENTS |= {
     "BearingInput",
     "SpindleInput",
 }
-FORMATTING = {"details_of", "run_facts", "fitted_rows", "USUAL_NAME", "write_beside", "CODES", "whole_files"}
+FORMATTING = {"details_of", "run_facts", "fitted_rows", "USUAL_NAME", "write_beside", "CODES", "atomic_files"}
 FORMATTING |= {"Design", "Sheet", "Line", "Note", "Table", "sheet_of"}
 FORMATTING |= {"tuned_facts", "tuned_remarks", "tuned_rows", "differences", "verdict_of"}
 SERVING = {"Station", "station_of", "start_virtual"}
@@ -40,8 +40,8 @@ def private_work(source, package):
         else:
             names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
         for name in names:
-            top, floor, *_ = *name.split("."), ""
-            below = floor.startswith("_") and floor not in ("_basics", "_inputs", "_cli", "_live")
+            top, layer, *_ = *name.split("."), ""
+            below = layer.startswith("_") and layer not in ("_basics", "_inputs", "_cli", "_live")
             if top == "pulsestand" and below and name.split(".")[-1] not in ARGUMENTS | FORMATTING | SERVING:
                 yield name
 
@@ -49,9 +49,10 @@ def private_work(source, package):
 def test_the_command_line_and_the_dashboard_work_through_the_library():
     assert list(private_work("from .._experiment.runner import start_run", "pulsestand._cli"))
     for way in ("_cli", "_live"):
-        for path in (HOST / way).glob("*.py"):
+        for path in (HOST / way).rglob("*.py"):
+            package = ".".join(path.relative_to(HOST.parent).parts[:-1])
             if path.name not in LIVE_SCOPE:
-                assert list(private_work(path.read_text("utf-8"), f"pulsestand.{way}")) == [], path
+                assert list(private_work(path.read_text("utf-8"), package)) == [], path
 
 
 def test_help_loads_nothing_heavy():

@@ -21,14 +21,14 @@ def project(pytester):
 @pytest.fixture
 def real(served, monkeypatch):
     """A served stand that passes for a real one."""
-    greet = connecting.greet
+    do_handshake = connecting.do_handshake
 
     def disguised(link):
-        board = greet(link)
+        board = do_handshake(link)
         monkeypatch.setattr(type(link), "stepping", property(lambda _: True, lambda *_: None), raising=False)
         return dataclasses.replace(board, kind="rp2040")
 
-    monkeypatch.setattr(connecting, "greet", disguised)
+    monkeypatch.setattr(connecting, "do_handshake", disguised)
     return served
 
 

@@ -11,7 +11,7 @@ from pulsesim.drive import Drive
 from pulsestand import InputError, load
 from pulsestand._basics import units
 from pulsestand._inputs.calibration import read_calibration
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._inputs.plan import read_plan
 from pulsestand._storage.recording.reader import Recording
 from pulsestand._storage.recording.replay import replay
@@ -67,10 +67,10 @@ def test_drive_and_stand_files(tmp_path, drive, stand):
     path = tmp_path / "file.toml"
     path.write_bytes(drive)
     with contextlib.suppress(InputError):
-        assert Wishes.read(path, None, None).drive().chamber.volume > 0
+        assert ConfigSources.read(path, None, None).drive().chamber.volume > 0
     path.write_bytes(stand)
     with contextlib.suppress(InputError):
-        assert Wishes.read(None, path, None).setup().pump.flow > 0
+        assert ConfigSources.read(None, path, None).setup().pump.flow > 0
 
 
 @given(data=mutated("recording-1.mcap"))

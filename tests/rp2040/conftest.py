@@ -3,7 +3,7 @@ import time
 import pytest
 
 import emulator
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._stand.flash import flash
 from pulsestand._stand.link import handshake
 from pulsestand._stand.link.handshake import await_board
@@ -17,7 +17,7 @@ def image():
     with pytest.MonkeyPatch.context() as patch:
         # On a busy computer the chip is a hundred times slower than a real one, so the host waits longer.
         patch.setattr(Link, "now", property(lambda link: time.monotonic() / 5))
-        patch.setattr(handshake, "_RESTART_PATIENCE", 300.0)
+        patch.setattr(handshake, "_RESTART_TIMEOUT", 300.0)
         yield emulator.image_path()
 
 
@@ -26,7 +26,7 @@ def flashed(image):
     """The flash memory of a blank board after `pulsestand flash`."""
     with emulator.Emulator(image) as board:
         keys = {"limits.pressure": "11.5 MPa", "board.spindle_pin": "auto"}
-        flash(board.port, Wishes.read(None, None, keys), None, print)
+        flash(board.port, ConfigSources.read(None, None, keys), None, print)
         return board.flash_content
 
 

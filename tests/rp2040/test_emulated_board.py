@@ -8,7 +8,7 @@ from following import errors
 from pulsefw import protocol
 from pulsesim.config.lathe import Lathe
 from pulsesim.units import RPM
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._stand.flash import build, flash
 from pulsestand._stand.link import handshake
 from pulsestand._stand.link.link import Link
@@ -155,12 +155,12 @@ def test_an_interrupted_flash_leaves_the_old_firmware_and_can_be_repeated(board,
             board.power_cycle()
             raise KeyboardInterrupt
 
-    wishes = Wishes.read(None, None, {"limits.pressure": "11 MPa"})
+    config = ConfigSources.read(None, None, {"limits.pressure": "11 MPa"})
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
         patch.setattr(Repl, "write", pull_the_cable)
-        flash(board.port, wishes, None, print)
+        flash(board.port, config, None, print)
     assert handshake.await_board(board.port, None)[1].setup.limits.pressure == 11.5e6
-    assert flash(board.port, wishes, None, print).board.setup.limits.pressure == 11e6
+    assert flash(board.port, config, None, print).board.setup.limits.pressure == 11e6
     assert truth.current.max() == 0
 
 
@@ -201,7 +201,7 @@ def test_junk_of_any_length_moves_nothing_and_blocks_nothing(board):
     port = Port(board.port)
     for length in (63, 64, 65):
         port.write(b"#" + b"a" * (length - 2) + b"\n" + b"AT+CGMI\r\n#0104")
-        assert handshake.greet(Link(port)).kind == board.kind
+        assert handshake.do_handshake(Link(port)).kind == board.kind
     port.close()
     assert truth.current.max() == 0
 
@@ -243,7 +243,10 @@ def test_a_damaged_stand_json_is_named_with_rv_taken_and_flash_restores_it(board
     with pytest.raises(pulsestand.StandFault, match=r"stand\.json on the board is damaged"):
         handshake.await_board(board.port, None)
     assert (rv_function(board), board.chip.is_high(board.pins["rv"])) == (SIO, False)
-    assert flash(board.port, Wishes.read(None, None, None), None, print).board.setup.limits.pressure == 11.5e6
+    assert (
+        flash(board.port, ConfigSources.read(None, None, None), None, print).board.setup.limits.pressure
+        == 11.5e6
+    )
 
 
 def test_flash_fails_clearly_if_the_firmware_does_not_start(board, cli, monkeypatch):

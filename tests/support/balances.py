@@ -61,7 +61,7 @@ def balances(parts, states, interval, flow, fed):
 
 def assert_a_cycle_balances(drive, flow, rel=2e-3, interval=FINE):
     """A volume that runs empty makes oil, as the model keeps no void. That shows here as a surplus."""
-    period, hydraulics = 1 / steady_cycle(drive, flow, hurried=True).frequency, at_rest(drive, 0.25)
+    period, hydraulics = 1 / steady_cycle(drive, flow, fast=True).frequency, at_rest(drive, 0.25)
     hydraulics.feed(flow, 12 * period, 1)
     hydraulics.feed(flow, interval, round(period / interval))
     oil, energy = balances(drive.scheme.parts(), hydraulics.states, interval, flow, drive.scheme.fed)

@@ -15,7 +15,7 @@ from pulsesim.config import board_settings
 from pulsesim.config.scaling import displacement_scale, pressure_scale
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import SCHEMES, THESIS_SCHEMES, reference
-from pulsesim.parameters import changed, flatten
+from pulsesim.parameters import flatten, with_values
 from pulsesim.plant.supply import Supply
 from pulsesim.units import LPM
 from pulsesim.virtual import faults
@@ -27,7 +27,9 @@ STATES = ("idle", "starting", "pulsing", "flooded", "stopping")
 PROBLEMS = ("missed fault", "false trip", "wrong code", "late", "not at rest", "not injected")
 _DRAWS = 5  # of a stand that can reach its case's state
 # The spindle's faults matter only while it is followed: tests/firmware/test_following.py.
-KINDS = list(itertools.product([name for name in faults.NAMES if not name.startswith("spindle")], STATES))
+SCHEME_CLASSES = list(
+    itertools.product([name for name in faults.NAMES if not name.startswith("spindle")], STATES)
+)
 
 # The times of docs/safety.md, in s.
 LONGEST = dict.fromkeys(EXPECTED, 0.01) | {
@@ -78,7 +80,7 @@ def _sensors(seed, fault, state):
 
 
 def draw(seed, attempt=0):
-    fault, state = KINDS[seed % len(KINDS)]
+    fault, state = SCHEME_CLASSES[seed % len(SCHEME_CLASSES)]
     dice = random.Random(f"{seed} {attempt}" if attempt else seed)
 
     def about(value, factor):
@@ -115,8 +117,8 @@ def draw(seed, attempt=0):
         values = {key: about(flatten(usual)[key], factor) for key, factor in factors.items()}
         values["chamber.volume"] = about(35e-6, 1.5) if state == "flooded" else about(180e-6, 3)
         values["poppet.preload"] = usual.preload_for(dice.uniform(6e6, 10e6))
-        drive, flow = changed(usual, values), dice.uniform(0.2, 0.6) * pump
-        working, fullest = (steady_cycle(drive, q, hurried=True) for q in (flow, pump))
+        drive, flow = with_values(usual, values), dice.uniform(0.2, 0.6) * pump
+        working, fullest = (steady_cycle(drive, q, fast=True) for q in (flow, pump))
         sound = working.frequency and 5 < working.frequency < 120 and working.stroke > 0.5e-3
         sound = sound and working.pressure_max - working.pressure_min > 3e6
         if sound and max(working.pressure_max, fullest.pressure_max) < 10.5e6:  # noqa: SIM102
@@ -135,7 +137,7 @@ class _Run:
     def __init__(self, case, rig):
         self.case, self.rig, self.plant = case, rig, rig.virtual.plant
         self.setup = rig.virtual.setup
-        self.plant.supply = Supply(changed(self.setup, case.valve))
+        self.plant.supply = Supply(with_values(self.setup, case.valve))
         self.pump_dropped_at = math.inf
         self.plant.observers.append(self._watch_pump)
         self._dice = random.Random(-case.seed - 1)

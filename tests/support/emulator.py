@@ -12,9 +12,9 @@ from pulsefw.protocol import TICKS
 from pulsesim.config.chips import wiring_for
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
+from pulsesim.plant.heartbeat_timeout import HeartbeatTimeout
 from pulsesim.plant.plant import Plant
-from pulsesim.plant.watchdog import TimeOut
 from pulsesim.virtual.transports import Terminal
 
 NO_IMAGE = "PULSESTAND_RP2_IMAGE does not name a MicroPython .uf2 file for a Pico, a Pico W or a Pico 2"
@@ -41,13 +41,13 @@ class Emulator:
         """`flash` is the `flash_content` of an earlier emulator."""
         self.kind = chip_for(image)
         self.plant = Plant(Drive(), Setup())
-        self.pins, _ = wiring_for(self.kind, changed(Setup(), {"board.spindle_pin": "auto"}))
+        self.pins, _ = wiring_for(self.kind, with_values(Setup(), {"board.spindle_pin": "auto"}))
         self.spindle_edges = []  # in ns from the start of the next step
         self.host_reads = True
         self.third_input = 0  # in the ADC's steps
         self.bytes_sent = 0
         self.pin_duty = 0.0  # before the time-out
-        self._time_out = TimeOut(Setup())
+        self._heartbeat_timeout = HeartbeatTimeout(Setup())
         self._terminal = Terminal()
         self.port = self._terminal.address
         self._to_host = bytearray()
@@ -82,8 +82,8 @@ class Emulator:
         self.wait_until(lambda: results)
         return results[0]
 
-    def wait_until(self, condition, patience=600):
-        deadline = time.monotonic() + patience
+    def wait_until(self, condition, timeout=600):
+        deadline = time.monotonic() + timeout
         while not condition():
             assert self._thread.is_alive(), "the emulator has stopped"
             assert time.monotonic() < deadline, "the emulator did not get there"
@@ -111,7 +111,7 @@ class Emulator:
         """For the chip: runs the model for a step, and returns the ADC's codes during the next."""
         pump, heartbeat = (self.chip.is_high(self.pins[job]) for job in ("pump", "heartbeat"))
         self.pin_duty = min(duty, 1.0)
-        current, self.plant.supply.pump_enabled = self._time_out.gate(
+        current, self.plant.supply.pump_enabled = self._heartbeat_timeout.gate(
             self.pin_duty, pump, heartbeat, self.time
         )
         block = self.plant.step(current, POINTS, POINTS / STEP * 1e9)

@@ -56,7 +56,7 @@ class FakeLine:
         """As a new program would."""
         self.baud, self._to_host = protocol.USUAL_BAUD, b""
         link = ChipTimedLink(self)
-        board = handshake.greet(link)
+        board = handshake.do_handshake(link)
         return connecting._start(link, board, Instruments(board.setup, board=board.kind), rate)
 
     def run(self, seconds, jump=0.0):

@@ -5,7 +5,7 @@ import numpy as np
 from pulsefw import protocol
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed, flatten, specs
+from pulsesim.parameters import flatten, specs, with_values
 from pulsesim.plant.randomized import roughened
 from pulsesim.virtual.stand import VirtualStand
 from pulsestand._inputs.descriptions import display
@@ -45,7 +45,9 @@ def peak_and_stroke(pressure, position, starts):
 
 class Rig:
     def __init__(self, drive=None, stand=None, seed=0):
-        self.virtual = VirtualStand(changed(Drive(), drive or {}), changed(Setup(), stand or {}), seed)
+        self.virtual = VirtualStand(
+            with_values(Drive(), drive or {}), with_values(Setup(), stand or {}), seed
+        )
         self.truth = Truth(self.virtual.plant)
         self.blocks, self.replies = [], []
         self.answering = True
@@ -107,7 +109,7 @@ class Rig:
 
 def roughly_known(seed, lag_error=1.0):
     """A rough stand, of which the board knows what a data sheet might say: no bend, and a start that is 1 % out."""
-    true, _ = roughened(changed(Setup(), {"hidden.rough": seed}))
+    true, _ = roughened(with_values(Setup(), {"hidden.rough": seed}))
     told = flatten(Setup()) | {"hidden.rough": seed, "rv.dither": 0.6 * true.rv.hysteresis + 0.002}
     curve = f"{true.duty_for(0) * 100 + 1:.0f}%=0; 100%=15"
     return told | {"rv.curve": curve, "rv.lag": lag_error * true.rv.lag}
@@ -115,5 +117,5 @@ def roughly_known(seed, lag_error=1.0):
 
 def hose_and_oil(seed):
     """Overrides that tell the host a rough stand's true drive. Its valve and its sensors stay unknown."""
-    hidden, known = roughened(changed(Setup(), {"hidden.rough": seed}))[1], specs(Drive())
+    hidden, known = roughened(with_values(Setup(), {"hidden.rough": seed}))[1], specs(Drive())
     return {key: display(value, known[key]) for key, value in hidden.items()}

@@ -10,7 +10,7 @@ import pulsestand
 from pulsefw import protocol
 from pulsesim.drive import reference
 from pulsesim.parameters import flatten
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from rig import Rig
 
 FREQUENCIES = (10, 80, 40, 5, 100, 20, 60)  # in this order, for large steps both ways
@@ -44,7 +44,7 @@ def settling_time(rig, frequency, watched=WATCHED):
 def play(seed, model="thesis", frequencies=FREQUENCIES):
     with tempfile.TemporaryDirectory() as folder:
         tuned = pulsestand.tune("sim", rough=seed, seed=seed, drive=model, out=Path(folder, "stand.toml"))
-        setup = Wishes.read(None, tuned.file, {"hidden.rough": seed}).setup()
+        setup = ConfigSources.read(None, tuned.file, {"hidden.rough": seed}).setup()
     with Rig(flatten(reference("poppet", model)), flatten(setup), seed) as rig:
         true = rig.start().virtual.plant.true_setup
         error = max(

@@ -50,7 +50,7 @@ class FilePulses:
     pulses: Pulses | None
     point: Point
     warnings: list[str]
-    stretches: list[Pulses]
+    segments: list[Pulses]
     offset: float  # s, of the first sample in the file
 
 
@@ -97,7 +97,7 @@ def analyse_file(path: Path, waveforms: Waveforms, wish: str | None, setup: Setu
         pulses,
         point,
         warnings,
-        found.stretches,
+        found.segments,
         offset,
     )
 
@@ -114,7 +114,11 @@ def screen_channel(signal: Signal, rate: float, name: str, offset: float, is_pre
         result.warnings.append(
             f"{name} lies below a vacuum, so its sensor seems wired upside down. Its sign was inverted."
         )
-    elif is_pressure and pulses and quality_checks.falls_slowly(quality_checks.folded(result.signal, pulses)):
+    elif (
+        is_pressure
+        and pulses
+        and quality_checks.falls_slowly(quality_checks.stack_cycles(result.signal, pulses))
+    ):
         result.warnings.append(
             f"{name} rests high, falls slowly and leaps back. If it is a drive's, its sensor may be wired "
             "upside down (inverted), and then only the frequency holds."
@@ -126,11 +130,14 @@ def _too_small(signal: Signal, found: Found, setup: Setup, warnings: list[str]) 
     """Why a small pressure is no pulses. A clean one is."""
     if not found.longest:
         return ""
-    cycles, least = quality_checks.folded(signal, found.longest), _LEAST_SWING * setup.detector.min_swing
+    cycles, least = (
+        quality_checks.stack_cycles(signal, found.longest),
+        _LEAST_SWING * setup.detector.min_swing,
+    )
     swing = float(np.ptp(cycles.mean(axis=0)))
     if swing >= least:
         return ""
-    if quality_checks.misfit(cycles) > _CLEAN * swing:
+    if quality_checks.median_residual(cycles) > _CLEAN * swing:
         return (
             f"the pressure is noisy and swings by {swing / 1e6:.2g} MPa, less than a fifth of "
             'detector.min_swing. Lower that, as in --set "detector.min_swing=0.01 MPa".'
@@ -157,8 +164,8 @@ def _position(
         bridge(position, spikes)
         warnings += spike_warning(spikes, name, waveforms.rate, first_sample(waveforms) / waveforms.rate)
     if pulses and pressure is not None:
-        cycles = quality_checks.folded(position, pulses)
-        if quality_checks.moves_backwards(quality_checks.folded(pressure, pulses), cycles):
+        cycles = quality_checks.stack_cycles(position, pulses)
+        if quality_checks.moves_backwards(quality_checks.stack_cycles(pressure, pulses), cycles):
             np.subtract(np.float32(cycles.mean(axis=0).max()), position, out=position)
             warnings.append(
                 f"{name} rests at its highest value, so its sensor seems wired upside down. "
@@ -224,7 +231,7 @@ def _around(trace: Trace, windows: list[list[Cycle]]) -> Trace:
 
 def _mid_falls(signal: Signal, pulses: Pulses) -> Signal:
     """The board starts a cycle halfway down the fall, and the stroke depends on where it is cut."""
-    mean = quality_checks.folded(signal, pulses).mean(axis=0)
+    mean = quality_checks.stack_cycles(signal, pulses).mean(axis=0)
     reach = len(mean) // 8
     above = np.roll(mean, reach)[: 2 * reach] > (mean.max() + mean.min()) / 2
     crossings = np.flatnonzero(above[:-1] & ~above[1:]) + 0.5 - reach

@@ -1,1 +1,1 @@
-"""The ground floor, which imports nothing else of the host: errors, units, samples, waveforms and outliers."""
+"""The lowest layer, which imports nothing else of the host: errors, units, samples, waveforms and outliers."""

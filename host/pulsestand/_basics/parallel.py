@@ -31,7 +31,7 @@ VARIABLE = "PULSESTAND_CORES"
 
 _USUAL_MOST, _MOST = 8, 64  # cores; each worker takes about 0.2 GB
 _IDLE = 60.0  # s, after which a worker ends
-_GLANCE = 0.1  # s; on Windows, Ctrl+C does not end a wait
+_POLL_INTERVAL = 0.1  # s; on Windows, Ctrl+C does not end a wait
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
@@ -77,7 +77,7 @@ class Batch:
         """It is not begun until it is foreseen or its result is asked for. `function` is a module's, or a partial."""
         return Job(partial(function, *arguments), self)
 
-    def foresee(self, jobs: Sequence[Job[Any]]) -> None:
+    def prefetch(self, jobs: Sequence[Job[Any]]) -> None:
         """These will probably be asked for next, and replace earlier guesses. Only an idle core runs them."""
         with _crew.changed:
             self._drop(_crew.foreseen)
@@ -103,7 +103,7 @@ class Batch:
                 # A worker's first job also loads the model, which takes longer than most jobs.
                 chosen = next((each for each in others if each.batch is self), None if worker.warm else job)
             if not chosen:
-                _crew.changed.wait(_GLANCE)
+                _crew.changed.wait(_POLL_INTERVAL)
                 return
             _crew.withdraw(chosen)
             chosen.only_here = True
@@ -135,14 +135,14 @@ def prepare(module: str) -> None:
         _crew.fill(count() - 1, module)
 
 
-def in_turn(function: Callable[[Item], Result], items: Iterable[Item]) -> Generator[Result, None, None]:
+def imap(function: Callable[[Item], Result], items: Iterable[Item]) -> Generator[Result, None, None]:
     """Like `map`. Close it to drop the rest."""
     with Batch() as batch:
         yield from batch.results([batch.job(function, item) for item in items])
 
 
-def each(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    return list(in_turn(function, items))
+def pmap(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    return list(imap(function, items))
 
 
 class _Crew:

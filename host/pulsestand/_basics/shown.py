@@ -1,4 +1,4 @@
-"""How a result of any floor is drawn without importing the floors above: the package hands down a presenter."""
+"""How a result of any layer is drawn without importing the layers above: the package hands down a presenter."""
 
 from collections.abc import Callable
 from pathlib import Path

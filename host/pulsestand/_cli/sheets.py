@@ -58,7 +58,7 @@ def deliver(
 ) -> None:
     """Write the sheet and `files`, print the result, and set the exit status. Each file has its name's ending."""
     from .._design.sheet import sheet_of
-    from .._storage.atomic_write import whole_files
+    from .._storage.atomic_write import atomic_files
 
     wanted = {sheet_key: (".html", design.write_sheet), **files}
     folder = out or Path("designs")
@@ -66,14 +66,14 @@ def deliver(
         folder, name = folder.parent, folder.stem
     if os.path.isfile(folder):
         raise InputError(f"{folder} is a file. Name a folder with --out.")
-    with whole_files(folder, "number all") as drafts:
+    with atomic_files(folder, "number all") as temp_files:
         for ending, write in wanted.values():
-            draft = drafts.new(name + ending)
+            temp_file = temp_files.new(name + ending)
             if write:
-                write(draft)
+                write(temp_file)
     written = {
         key: str(path.absolute()) if write else None
-        for (key, (_, write)), path in zip(wanted.items(), drafts.paths, strict=True)
+        for (key, (_, write)), path in zip(wanted.items(), temp_files.paths, strict=True)
     }
     sheet = sheet_of(design)
     if as_json:

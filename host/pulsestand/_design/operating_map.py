@@ -10,18 +10,18 @@ import numpy as np
 
 from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
-from pulsesim.parameters import ParameterError, Spec, changed, specs
+from pulsesim.parameters import ParameterError, Spec, specs, with_values
 from pulsesim.units import LPM
 
 from .._basics import parallel, units
 from .._basics.errors import InputError
-from .._inputs.descriptions import Overrides, Wishes, drive_values
+from .._inputs.descriptions import ConfigSources, Overrides, drive_values
 from .._inputs.target import HIGHEST_FLOW
 from .._inputs.toml import FilePath, unknown_key
 from .._storage.atomic_write import write_text
 from .sheet import Design, Sheet
 from .terms import amount, number, pretty_unit
-from .trials import Trial, at_frequency, settle, try_drive
+from .trials import Trial, at_frequency, find_root, try_drive
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -95,7 +95,7 @@ def operating_map(
 ) -> OperatingMap:
     """`vary` is a key, or "KEY=first:last:step". With `frequency` and `stroke`, it also finds the screw and the nut."""
     drive_values(overrides or {})  # refuses the stand's keys
-    described = Wishes.read(drive, None, overrides).drive()
+    described = ConfigSources.read(drive, None, overrides).drive()
     if not described.has("head"):
         if frequency is not None or stroke is not None:
             raise InputError("This scheme has no nut that sets its stroke. Leave out --freq and --stroke.")
@@ -191,7 +191,7 @@ def _axis(drive: Drive, vary: str) -> tuple[str, Spec, list[float]]:
 
 def _try(drive: Drive, key: str, value: float, flows: list[float]) -> list[Trial]:
     try:
-        other = changed(drive, {key: value})
+        other = with_values(drive, {key: value})
     except ParameterError:  # no such drive can be built
         return [Trial(flow, "beyond the model") for flow in flows]
     return [try_drive(other, flow) for flow in flows]
@@ -217,7 +217,7 @@ def _sensitivity(drive: Drive, flow: float, setting: tuple[str, float]) -> tuple
 def _rank(sheet: Sheet, drive: Drive, flow: float) -> dict[str, tuple[float, float]]:
     numbers = _numbers(drive)
     found = dict(
-        zip(numbers, parallel.each(partial(_sensitivity, drive, flow), numbers.items()), strict=True)
+        zip(numbers, parallel.pmap(partial(_sensitivity, drive, flow), numbers.items()), strict=True)
     )
     ranking = dict(
         sorted(((key, pair) for key, pair in found.items() if pair), key=lambda item: -math.hypot(*item[1]))
@@ -244,14 +244,14 @@ def _rank(sheet: Sheet, drive: Drive, flow: float) -> dict[str, tuple[float, flo
 
 def _setting(drive: Drive, frequency: float, stroke: float, share: float) -> Setting | None:
     def turned(nut: float) -> Trial:
-        return at_frequency(changed(screwed, {"head.preload": nut}), frequency)
+        return at_frequency(with_values(screwed, {"head.preload": nut}), frequency)
 
-    screwed, head = changed(drive, {"poppet.preload": share * drive.poppet.preload}), drive.head
+    screwed, head = with_values(drive, {"poppet.preload": share * drive.poppet.preload}), drive.head
     # Beyond this, the nut holds the cutter home.
     most = screwed.opening_pressure * head.area / max(head.stiffness, 1)
     start = most - (drive.usual_cutting_force + head.friction) / max(head.stiffness, 1) - 1.2 * stroke
     nut = round(
-        settle(lambda nut: turned(nut).stroke / stroke - 1, start, 1 / stroke, 0, min(most, 0.2), 0.003), 6
+        find_root(lambda nut: turned(nut).stroke / stroke - 1, start, 1 / stroke, 0, min(most, 0.2), 0.003), 6
     )
     trial = turned(nut)
     if not (
@@ -266,7 +266,7 @@ def _setting(drive: Drive, frequency: float, stroke: float, share: float) -> Set
 
 def _find(sheet: Sheet, drive: Drive, frequency: float, stroke: float) -> list[Setting]:
     settings = [
-        found for found in parallel.each(partial(_setting, drive, frequency, stroke), _SCREW_SHARES) if found
+        found for found in parallel.pmap(partial(_setting, drive, frequency, stroke), _SCREW_SHARES) if found
     ]
     point = f"{amount(stroke, 'mm')} at {amount(frequency, 'Hz')}"
     sheet.heading(f"Settings for {point}")

@@ -32,7 +32,7 @@ class Trial(NamedTuple):
 
 def try_drive(drive: Drive, flow: float, step_scale: float = 1.0) -> Trial:
     try:
-        cycle = steady_cycle(drive, flow, step_scale, hurried=True)
+        cycle = steady_cycle(drive, flow, step_scale, fast=True)
     except ParameterError:  # too slow or too stiff
         return Trial(flow, "beyond the model")
     return Trial(
@@ -59,7 +59,7 @@ def at_frequency(drive: Drive, frequency: float, tolerance: float = 0.002, guess
     return min(trials, key=lambda each: abs((each.frequency or 0) / frequency - 1))
 
 
-def settle(
+def find_root(
     error: Callable[[float], float], start: float, slope: float, low: float, high: float, tolerance: float
 ) -> float:
     """Where a falling `error` is zero, or as near as it comes. `slope` is a guess of how fast it falls."""

@@ -11,7 +11,7 @@ from .._analysis.point.aux_sensor import in_words, read_third
 from .._basics import units
 from .._basics.errors import InputError, PulsestandError, quoted
 from .._inputs.calibration import UNITS, Calibration, SensorFit, checked_part, read_calibration
-from .._inputs.descriptions import Overrides, Wishes
+from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.plausibility import sensor_objection
 from .._inputs.toml import FilePath
 from .._stand.connecting import open_stand
@@ -75,9 +75,9 @@ def calibrate(
     With none of them, it does both sensors. The other parts of `calibration` are kept.
     On a real stand, the operator's `read` sets up each value.
     """
-    operator, wishes, old = (
+    operator, config, old = (
         operator or Operator(),
-        Wishes.read(None, stand, overrides),
+        ConfigSources.read(None, stand, overrides),
         read_calibration(calibration),
     )
     if out and Path(out).exists():
@@ -97,7 +97,7 @@ def calibrate(
     parts = {"rv": checked_part("rv", *_rv_readings(rv), errors["rv"])} if rv else {}
     try:
         if planned:
-            with open_stand(port, wishes, None, seed) as connected:
+            with open_stand(port, config, None, seed) as connected:
                 gaps = connected.session.setup.displacement_sensor
                 if not gaps.present and "displacement" in lists:
                     raise InputError(

@@ -17,7 +17,7 @@ from .._analysis.point.adc_reference import suspect_reference
 from .._analysis.point.aux_sensor import in_words, read_third
 from .._basics.errors import InputError, StandFault
 from .._basics.samples import RawBlock
-from .._inputs.descriptions import Overrides, Wishes
+from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.toml import FilePath
 from .._stand.connecting import open_stand
 from .._stand.link import trips
@@ -26,7 +26,7 @@ from .._stand.link.port import find_board
 from .._stand.link.session import Session
 
 _LISTEN_BLOCKS = 100
-_SPINDLE_PATIENCE = 7 * 60 // protocol.LOWEST_RPM  # s: seven of the slowest turns
+_SPINDLE_TIMEOUT = 7 * 60 // protocol.LOWEST_RPM  # s: seven of the slowest turns
 _MOST_NOISE = 0.003  # rms, of a sensor's span
 _MOST_UNEVEN = 0.05  # of the blocks
 _LEAST_MEMORY = 15_000  # bytes; a start at another rate makes its buffers before it drops the old ones
@@ -59,15 +59,15 @@ def doctor(
     port: str | None = None, *, stand: FilePath | None = None, overrides: Overrides | None = None
 ) -> Checkup:
     """Check the port, the firmware, the sensors, the link and the memory. RV stays open."""
-    checks = _examine(port, Wishes.read(None, stand, overrides))
+    checks = _examine(port, ConfigSources.read(None, stand, overrides))
     return Checkup([check._replace(remedy="") if check.passed else check for check in checks])
 
 
-def _examine(port: str | None, wishes: Wishes) -> Iterator[Check]:
-    wishes.setup()  # a wrong stand file is bad input, not a finding
+def _examine(port: str | None, config: ConfigSources) -> Iterator[Check]:
+    config.setup()  # a wrong stand file is bad input, not a finding
     try:
         port = port or find_board()
-        stand = open_stand(port, wishes, math.inf, 0)
+        stand = open_stand(port, config, math.inf, 0)
     except InputError as error:
         yield Check("port", False, "cannot be used", str(error))
         return
@@ -201,14 +201,14 @@ def _third(session: Session, blocks: list[RawBlock]) -> Iterator[Check]:
 
 
 def _spindle(session: Session, blocks: list[RawBlock]) -> Iterator[Check]:
-    until = session.time + _SPINDLE_PATIENCE
+    until = session.time + _SPINDLE_TIMEOUT
     while len(turns := [turn for block in blocks for turn in block.turns]) < 2 and session.time < until:
         session.skip(_LISTEN_BLOCKS)
     if not turns:
         yield Check(
             "spindle",
             False,
-            f"no steady pulses in {_SPINDLE_PATIENCE} s",
+            f"no steady pulses in {_SPINDLE_TIMEOUT} s",
             f"Run the lathe at {protocol.LOWEST_RPM} to {protocol.HIGHEST_RPM} rpm for this check. If it runs, "
             "check the sensor's gap and cable: it must pull board.spindle_pin to ground once in each turn.",
         )

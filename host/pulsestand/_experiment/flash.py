@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._inputs.descriptions import Overrides, Wishes
+from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.toml import FilePath
 from .._stand import flash as flashing
 from .operator import Operator
@@ -28,8 +28,8 @@ def flash(
     operator: Operator | None = None,
 ) -> Flashed:
     """Install the firmware and the stand's description on a board, after the MicroPython `image` if given."""
-    wishes, tell = Wishes.read(None, stand, overrides), (operator or Operator()).tell
-    done = flashing.flash(port, wishes, None if image is None else Path(image), tell)
+    config, tell = ConfigSources.read(None, stand, overrides), (operator or Operator()).tell
+    done = flashing.flash(port, config, None if image is None else Path(image), tell)
     board = done.board
     return Flashed(
         done.port, board.kind, board.interpreter_version, board.firmware, board.free_memory, done.pins

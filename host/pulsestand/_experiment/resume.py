@@ -8,7 +8,7 @@ from pulsesim.parameters import Value, flatten
 
 from .._basics.errors import InputError
 from .._inputs.calibration import Calibration
-from .._inputs.descriptions import Wishes
+from .._inputs.descriptions import ConfigSources
 from .._inputs.steps import ENDLESS_MODEL, Log, Measure, Step, unfinished
 from .._inputs.target import Target
 from .._inputs.toml import FilePath
@@ -77,7 +77,9 @@ class Unfinished:
                     f"{stand.session.board.kind}. Name the stand's port with --port."
                 )
 
-    def wishes(self, given: Wishes, targets: list[Target] | None, repeats: int | None) -> Wishes:
+    def config(
+        self, given: ConfigSources, targets: list[Target] | None, repeats: int | None
+    ) -> ConfigSources:
         """The run's own drive and stand. What the user gives again must agree with them."""
         header = self.recording.header
         drive, stand = flatten(header.drive), flatten(header.setup)
@@ -89,7 +91,7 @@ class Unfinished:
             raise InputError(
                 f"A resumed run keeps its settings, and this would change {changes[0]}. Leave that out."
             )
-        return Wishes(drive, stand, True, header.calibration)
+        return ConfigSources(drive, stand, True, header.calibration)
 
     def finish(self, stand: Station, operator: Operator) -> Run:
         """The operator has said to go on, so this also clears a fault whose cause is gone."""

@@ -6,11 +6,11 @@ from typing import TypeVar
 
 from .._basics import units
 from .._basics.errors import InputError
-from .._inputs.descriptions import Overrides, Wishes
+from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.injection import parse_faults, plan_faults
 from .._inputs.plan import Plan, log_plan, read_plan
 from .._inputs.steps import ENDLESS_MODEL, LONGEST_LOG, SHORTEST_LOG, Ask, Step, Zero, log_steps, sweep_steps
-from .._inputs.target import KINDS, Kind, Target, check_repeats, parse_target
+from .._inputs.target import SCHEME_CLASSES, Kind, Target, check_repeats, parse_target
 from .._inputs.toml import FilePath
 from .._report import Run, report
 from .._stand.connecting import open_stand, parse_plant
@@ -115,11 +115,11 @@ def resume(
 
     The run keeps its settings: those from `frequencies` to `calibration` are only checked against it.
     """
-    operator, given = operator or Operator(), Wishes.read(drive, stand, overrides, calibration)
+    operator, given = operator or Operator(), ConfigSources.read(drive, stand, overrides, calibration)
     lists = _given(frequencies, flows, None, per_turn)
     targets = _targets(lists) if lists else None
     run = Unfinished.open(folder)
-    findings, wishes = run.findings, run.wishes(given, targets, repeats)
+    findings, config = run.findings, run.config(given, targets, repeats)
     if not run.steps:
         operator.tell("This run lacks no point.")
         return report(folder)
@@ -135,7 +135,7 @@ def resume(
     planned = parse_faults(list(faults))
     hertz = None if rate is None else units.parse(rate, "Hz", "The sampling rate", bare=True)
     operator.approve(f"The drive will start to pulse. Is the stand at {port} ready?")
-    with open_stand(port, wishes, hertz, seed or 0, parse_plant(plant)) as station:
+    with open_stand(port, config, hertz, seed or 0, parse_plant(plant)) as station:
         if guessed:
             run.check_board(station)
         plan_faults(station.injector, planned, station.time)
@@ -161,8 +161,8 @@ def _require_hands(steps: Iterable[Step], station: Station, operator: Operator) 
 
 
 def _given(*arguments: Argument | None) -> list[tuple[Kind, Argument]]:
-    """Of one argument for each of the `KINDS`, those that were not left out."""
-    return [(kind, value) for kind, value in zip(KINDS, arguments, strict=True) if value is not None]
+    """Of one argument for each of the `SCHEME_CLASSES`, those that were not left out."""
+    return [(kind, value) for kind, value in zip(SCHEME_CLASSES, arguments, strict=True) if value is not None]
 
 
 def _targets(lists: list[tuple[Kind, Values]]) -> list[Target]:

@@ -16,7 +16,7 @@ from .._basics import parallel
 from .._basics.errors import InputError
 from .._basics.shown import Shown, presenter
 from .._basics.waveforms import pick_channel
-from .._inputs.descriptions import Overrides, Wishes, as_toml, display
+from .._inputs.descriptions import ConfigSources, Overrides, as_toml, display
 from .._inputs.target import parse_flow
 from .._inputs.toml import FilePath
 from .._storage.atomic_write import write_text
@@ -107,7 +107,7 @@ def fit(
     A file that is no recording needs its `flow` (L/min). `series` counts a plan's series from 1.
     The search starts from `drive`, or else from the recording's drive.
     """
-    source, wishes = Path(file), Wishes.read(drive, stand, overrides, warn=False)
+    source, config = Path(file), ConfigSources.read(drive, stand, overrides, warn=False)
     if out and Path(out).exists():
         raise InputError(f"{out} exists, and is never overwritten. Name another file.")
     if series < 1:
@@ -119,8 +119,8 @@ def fit(
     notices: list[str] = []
     if is_recording(source):
         recorded, measured, setup, sampling = observations.from_recording(source, calibration, series)
-        start = wishes.drive(None if drive else recorded)
-        wishes.warn_of_unused(start)
+        start = config.drive(None if drive else recorded)
+        config.warn_of_unused(start)
         if "oil.temperature" not in (overrides or {}):
             start = at_temperature(start, mean_temperature(measured))
         points, notices = flows.at_best_flows(measured, start, keys)
@@ -138,10 +138,10 @@ def fit(
             channel=channel,
             calibration=calibration,
         )
-        start, wish = wishes.drive(), pick_channel(waveforms, channel, unit)
-        wishes.warn_of_unused(start)
+        start, wish = config.drive(), pick_channel(waveforms, channel, unit)
+        config.warn_of_unused(start)
         used, held_back, notices = observations.from_waveforms(
-            source, waveforms, wish, parse_flow(flow), wishes.setup()
+            source, waveforms, wish, parse_flow(flow), config.setup()
         )
     found = flows.checked_by_waveforms(solve(start, keys, used, held_back), measured)
     found = replace(found, warnings=found.warnings + notices)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
-from pulsesim.parameters import Value, changed, flatten, specs
+from pulsesim.parameters import Value, flatten, specs, with_values
 from pulsesim.units import LPM
 
 from .._basics.errors import InputError
@@ -71,4 +71,4 @@ class Keys:
 
     def drive(self, place: Floats) -> Drive:
         values: dict[str, Value] = dict(zip(self.names, self.values(place).tolist(), strict=True))
-        return changed(self.start, values)
+        return with_values(self.start, values)

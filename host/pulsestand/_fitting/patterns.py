@@ -35,8 +35,8 @@ def patterns(problem: Problem, place: Floats, slopes: Floats) -> list[Pattern]:
     """Those beyond noise, the strongest first."""
     residuals, basis = problem.residuals([place])[0], np.linalg.qr(slopes)[0]
     found = []
-    for shape, words in _shapes(problem.yardstick.data):
-        whole = np.append(problem.yardstick.whitener @ np.nan_to_num(shape).ravel(), np.zeros(len(place)))
+    for shape, words in _shapes(problem.objective.data):
+        whole = np.append(problem.objective.whitener @ np.nan_to_num(shape).ravel(), np.zeros(len(place)))
         left = whole - basis @ (basis.T @ whole)
         if (size := float(np.linalg.norm(left))) > _ABSORBED * np.linalg.norm(whole):
             found.append(Pattern(abs(float(left @ residuals)) / size, words))

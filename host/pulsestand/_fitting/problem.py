@@ -24,7 +24,7 @@ def _rows(data: Data, drive: Drive, flows: list[float]) -> Floats:
     return np.array([data.predicted(predict(drive, data.setup, flow, data.rate, True)) for flow in flows])
 
 
-class Yardstick:
+class Objective:
     """Holds drives against the data. Each drive is simulated once."""
 
     def __init__(self, data: Data, batch: parallel.Batch) -> None:
@@ -47,8 +47,8 @@ class Yardstick:
         nothing = np.full(self.measured.shape, np.nan)
         return np.array([np.vstack([next(rows) for _ in parts] or [nothing]) for parts in jobs])
 
-    def foresee(self, drives: Sequence[Drive | None]) -> None:
-        self._batch.foresee([job for drive in drives for job in self._jobs_of(drive)])
+    def prefetch(self, drives: Sequence[Drive | None]) -> None:
+        self._batch.prefetch([job for drive in drives for job in self._jobs_of(drive)])
 
     def _jobs_of(self, drive: Drive | None) -> list[parallel.Job[Floats]]:
         if drive and drive not in self._jobs:
@@ -64,21 +64,21 @@ class Yardstick:
 
 
 class Problem:
-    def __init__(self, yardstick: Yardstick, keys: Keys) -> None:
-        self.yardstick, self.keys = yardstick, keys
-        self.size = yardstick.measured.size
+    def __init__(self, objective: Objective, keys: Keys) -> None:
+        self.objective, self.keys = objective, keys
+        self.size = objective.measured.size
 
     def residuals(self, places: Sequence[Floats]) -> Floats:
         """A row for each place: those of the data, then the place's own."""
-        of_data = self.yardstick.residuals([self._drive(place) for place in places])
+        of_data = self.objective.residuals([self._drive(place) for place in places])
         return np.hstack([of_data, np.array(places) / _PRIOR])
 
-    def foresee(self, places: Sequence[Floats]) -> None:
+    def prefetch(self, places: Sequence[Floats]) -> None:
         """A few flows are too little work for the cores. Those that are idle begin with these places."""
-        self.yardstick.foresee([self._drive(place) for place in places])
+        self.objective.prefetch([self._drive(place) for place in places])
 
-    def foresee_slopes(self, place: Floats, side: int = 1) -> None:
-        self.foresee(list(place + side * _STEP * np.eye(len(place))))
+    def prefetch_slopes(self, place: Floats, side: int = 1) -> None:
+        self.prefetch(list(place + side * _STEP * np.eye(len(place))))
 
     def costs(self, places: Sequence[Floats]) -> Floats:
         """χ², with large residuals softened."""
@@ -93,7 +93,7 @@ class Problem:
         """A side that lies past a limit, or at which the pulses end, gives no slope. The other is taken then."""
         here, steps = self.residuals([place])[0], _STEP * np.eye(len(place))
         if both_sides:
-            self.foresee_slopes(place, -1)
+            self.prefetch_slopes(place, -1)
         columns = []
         for step, ahead in zip(steps, self.residuals(list(place + steps)), strict=True):
             slopes = [ahead - here] * self._is_smooth(place + step, ahead, here)

@@ -31,7 +31,7 @@ def descend(problem: Problem, first: Floats) -> End:
     first = np.clip(first, low + _INSIDE, high - _INSIDE)
 
     def residuals(step: Floats) -> Floats:
-        problem.foresee_slopes(first + step)  # most steps are kept
+        problem.prefetch_slopes(first + step)  # most steps are kept
         return np.asarray(problem.residuals([first + step])[0])
 
     if not np.isfinite(residuals(np.zeros(len(first)))).all():

@@ -16,7 +16,7 @@ from .._inputs.descriptions import display
 from .figures import Data
 from .keys import Keys, check_free
 from .patterns import patterns
-from .problem import Problem, Yardstick
+from .problem import Objective, Problem
 from .search import GOOD_FIT, End, best_of, descend, search
 from .spread import RISE, Spread, spread
 from .suspects import GAIN, Trial, trials
@@ -50,17 +50,17 @@ class Solution:
 def solve(start: Drive, free: list[str], used: Data, held_back: list[Point]) -> Solution:
     check_free(start, free, used.measured().size)
     with parallel.Batch() as batch:
-        problem = Problem(Yardstick(used, batch), Keys(start, free))
+        problem = Problem(Objective(used, batch), Keys(start, free))
         ends = search(problem)
         found = spread(problem, best_of(ends))
         if found.lowest.cost < best_of(ends).cost - 1:  # the probes left a false minimum
             ends += [found.lowest, descend(problem, found.lowest.place)]
             found = spread(problem, best_of(ends))
-        doubts = _Doubts(problem, best_of(ends), found)
-        drive, before, after, judged = doubts.drive, None, None, 0.0
-        modelled = problem.yardstick.modelled([drive])[0]
+        checks = _Checks(problem, best_of(ends), found)
+        drive, before, after, judged = checks.drive, None, None, 0.0
+        modelled = problem.objective.modelled([drive])[0]
         if held_back:
-            judge = Yardstick(replace(used, points=held_back), batch)
+            judge = Objective(replace(used, points=held_back), batch)
             both = judge.modelled([start, drive])
             # A point at which the model does not pulse counts as 100 % off.
             shares = np.nan_to_num(both / np.where(judge.measured, judge.measured, np.nan) - 1, nan=1.0)
@@ -68,18 +68,18 @@ def solve(start: Drive, free: list[str], used: Data, held_back: list[Point]) -> 
             judged = float(np.sqrt(np.mean(judge.residuals([drive]) ** 2)))
             modelled = np.vstack([modelled, both[1]])
         if np.isnan(modelled[: len(used.points), 0]).all():
-            doubts.without_pulses()
+            checks.without_pulses()
         else:
-            doubts.of_the_model(judged)
-            doubts.of_the_starts(ends)
-            doubts.of_the_keys()
-    errors = dict(zip(free, doubts.errors.tolist(), strict=True))
+            checks.check_model(judged)
+            checks.check_starts(ends)
+            checks.check_keys()
+    errors = dict(zip(free, checks.errors.tolist(), strict=True))
     return Solution(
-        drive, errors, doubts.misfit, before, after, doubts.warnings, doubts.explanations, modelled
+        drive, errors, checks.misfit, before, after, checks.warnings, checks.explanations, modelled
     )
 
 
-class _Doubts:
+class _Checks:
     def __init__(self, problem: Problem, best: End, found: Spread) -> None:
         self._problem, self._keys, self._best, self._found = problem, problem.keys, best, found
         self._values = problem.keys.values(best.place)
@@ -96,7 +96,7 @@ class _Doubts:
             "and give it with --drive or --set."
         )
 
-    def of_the_model(self, held_back_misfit: float) -> None:
+    def check_model(self, held_back_misfit: float) -> None:
         problem, best = self._problem, self._best
         seen = patterns(problem, best.place, self._found.slopes)
         if self.misfit > GOOD_FIT:
@@ -140,7 +140,7 @@ class _Doubts:
         else:
             self.warnings.append("The standard errors are widened to allow for that.")
 
-    def of_the_starts(self, ends: list[End]) -> None:
+    def check_starts(self, ends: list[End]) -> None:
         """An end that matches clearly worse is a false minimum, and says nothing against the best."""
         margin = RISE * max(self.misfit, 1) ** 2
         rivals = np.array(
@@ -156,7 +156,7 @@ class _Doubts:
         for values in rivals:
             self._cover(values)
 
-    def of_the_keys(self) -> None:
+    def check_keys(self) -> None:
         names, place, covariance = self._keys.names, self._best.place, self._found.covariance
         deviations = np.sqrt(np.diag(covariance))
         confounded: set[int] = set()

@@ -36,7 +36,9 @@ def spread(problem: Problem, end: End) -> Spread:
         min(2 * deviation, _FARTHEST) * row / deviation**2
         for deviation, row in zip(deviations, covariance, strict=True)
     ]
-    problem.foresee([np.clip(end.place + side * first, *keys.bounds) for first in firsts for side in (1, -1)])
+    problem.prefetch(
+        [np.clip(end.place + side * first, *keys.bounds) for first in firsts for side in (1, -1)]
+    )
     for index, first in enumerate(firsts):
         for side in (1, -1):
             step = side * first

@@ -7,7 +7,7 @@ import numpy as np
 
 from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
-from pulsesim.parameters import Value, changed
+from pulsesim.parameters import Value, with_values
 from pulsesim.units import LPM
 
 from .keys import Keys
@@ -52,8 +52,8 @@ def trials(problem: Problem, end: End, misses: bool) -> list[Trial]:
     for name, starts in guesses.items():
         if not starts or next(iter(starts[0])) in free or problem.size <= len(free) + len(starts[0]):
             continue
-        drives = [changed(fitted, start) for start in starts]
-        squares = np.sum(problem.yardstick.residuals(drives) ** 2, axis=1)
+        drives = [with_values(fitted, start) for start in starts]
+        squares = np.sum(problem.objective.residuals(drives) ** 2, axis=1)
         # Once one explains the miss, the next must promise half as much.
         needed = max(
             [_HINT * (not misses), *((end.cost - trial.cost) / 2 for trial in found if trial.suffices)]
@@ -61,7 +61,7 @@ def trials(problem: Problem, end: End, misses: bool) -> list[Trial]:
         if needed and max(_promise(problem, end, drive) for drive in drives) < needed:
             continue
         added = [key for key in starts[0] if key not in free]
-        wider = Problem(problem.yardstick, Keys(drives[int(np.argmin(squares))], free + added))
+        wider = Problem(problem.objective, Keys(drives[int(np.argmin(squares))], free + added))
         cost, place = descend(wider, np.zeros(len(free + added)))
         misfit = wider.misfit(place)
         if to_beat - cost > GAIN * max(misfit, 1) ** 2:
@@ -82,7 +82,7 @@ def _promise(problem: Problem, end: End, drive: Drive) -> float:
         problem.residuals([end.place])[0],
         np.linalg.qr(problem.jacobian(end.place, both_sides=True))[0],
     )
-    change = np.append(problem.yardstick.residuals([drive])[0] - here[: problem.size], 0 * end.place)
+    change = np.append(problem.objective.residuals([drive])[0] - here[: problem.size], 0 * end.place)
     change -= basis @ (basis.T @ change)
     return min(float(change @ here), 0) ** 2 / max(float(change @ change), 1e-12)
 

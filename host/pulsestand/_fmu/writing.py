@@ -11,7 +11,7 @@ from pulsesim.drive import Drive
 from .._analysis.model.simulation import Simulation
 from .._basics.errors import InputError
 from .._inputs.toml import FilePath
-from .._storage.atomic_write import whole_files
+from .._storage.atomic_write import atomic_files
 from . import stored
 from .variables import BASE_UNITS, FLOW, FORCE, INPUTS, Input, Output, outputs_of
 
@@ -36,7 +36,10 @@ def write_fmu(simulation: Simulation, path: FilePath) -> Path:
     }
     for relay in (Path(__file__).with_name("relay") / name for name in _RELAYS):
         files[f"binaries/{relay.stem}/{_IDENTIFIER}{relay.suffix}"] = relay.read_bytes()
-    with whole_files(path.parent, "refuse") as drafts, zipfile.ZipFile(drafts.new(path.name), "w") as archive:
+    with (
+        atomic_files(path.parent, "refuse") as temp_files,
+        zipfile.ZipFile(temp_files.new(path.name), "w") as archive,
+    ):
         for name, content in files.items():
             entry = zipfile.ZipInfo(name)
             entry.external_attr = 0o100644 << 16  # a plain file that all may read

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from pulsesim.config.stand import Setup
 from pulsesim.drive import MODELS, THESIS_SCHEMES, Drive, reference
-from pulsesim.parameters import PINS, ParameterError, Spec, Value, changed, flatten, specs
+from pulsesim.parameters import PINS, ParameterError, Spec, Value, flatten, specs, with_values
 
 from .._basics import units
 from .._basics.errors import InputError, quoted
@@ -30,7 +30,7 @@ _log = logging.getLogger("pulsestand")
 
 
 @dataclass(frozen=True)
-class Wishes:
+class ConfigSources:
     """The checked values that the user gave. Other keys keep their defaults, or the board's values."""
 
     drive_values: dict[str, Value]
@@ -47,17 +47,17 @@ class Wishes:
         overrides: Overrides | None,
         calibration: FilePath | None = None,
         warn: bool = True,  # off for one who starts from another drive, and calls `warn_of_unused` with it
-    ) -> "Wishes":
+    ) -> "ConfigSources":
         of_drive, of_stand = _read_file(drive, "drive"), _read_file(stand, "stand")
         usual, given = flatten(Setup()) | of_stand, overrides or {}
         for key, value in checked_values(given, _KEYS["drive"] | _KEYS["stand"]).items():
             (of_drive if key in _KEYS["drive"] else of_stand)[key] = value
         replaced = {key: usual[key] for key in given if key.startswith("limits.")}
         _share_the_spindle(of_drive, of_stand)
-        wishes = cls(of_drive, of_stand, stand is not None, read_calibration(calibration), replaced)
+        config = cls(of_drive, of_stand, stand is not None, read_calibration(calibration), replaced)
         if warn:
-            wishes.warn_of_unused(build(wishes._reference, {"chip.model": of_drive.get("chip.model", "off")}))
-        return wishes
+            config.warn_of_unused(build(config._reference, {"chip.model": of_drive.get("chip.model", "off")}))
+        return config
 
     def warn_of_unused(self, chosen: Drive) -> None:
         unused = [key for key in self.drive_values if not chosen.uses(key)]
@@ -117,7 +117,7 @@ def _share_the_spindle(of_drive: dict[str, Value], of_stand: Mapping[str, Value]
 
 def build(base: Description, values: Mapping[str, Value]) -> Description:
     try:
-        return changed(base, values)
+        return with_values(base, values)
     except ParameterError as error:
         raise InputError(str(error)) from None
 

@@ -40,7 +40,7 @@ _RANGES: dict[Kind, _Range] = {
         "per turn",
     ),
 }
-KINDS = tuple(_RANGES)
+SCHEME_CLASSES = tuple(_RANGES)
 
 
 class Target(NamedTuple):

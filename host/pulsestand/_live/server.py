@@ -19,7 +19,7 @@ from .frames import Frames
 from .orders import carry_out
 from .scope import SPANS
 
-PATIENCE = 1.0  # s without an answer, after which a page counts as frozen
+TIMEOUT = 1.0  # s without an answer, after which a page counts as frozen
 
 _FRAME_TIME = 1 / 30
 _LARGEST_MESSAGE = 1_500_000  # a plan file of 1 MB, in base64
@@ -45,8 +45,8 @@ class _Page:
 
 
 class Dashboard:
-    def __init__(self, bench: Bench, listener: socket.socket, patience: float = PATIENCE) -> None:
-        self._bench, self._listener, self._patience = bench, listener, patience
+    def __init__(self, bench: Bench, listener: socket.socket, timeout: float = TIMEOUT) -> None:
+        self._bench, self._listener, self._timeout = bench, listener, timeout
         self._frames = Frames(bench)
         self._token = secrets.token_urlsafe(24)
         port = listener.getsockname()[1]
@@ -164,7 +164,7 @@ class Dashboard:
             page.span = order.get("span") if order.get("span") in SPANS else None
             page.answered.set()
             if page is self._in_control:
-                self._bench.watched_until = time.monotonic() + self._patience
+                self._bench.watched_until = time.monotonic() + self._timeout
             return
         page.refusal = ""
         if what == "stop":  # any page may
@@ -181,7 +181,7 @@ class Dashboard:
 
     def _take_control(self, page: _Page) -> None:
         if not self._in_control:
-            self._in_control, self._bench.watched_until = page, time.monotonic() + self._patience
+            self._in_control, self._bench.watched_until = page, time.monotonic() + self._timeout
 
     def _release(self, reason: str) -> None:
         # A page that thaws must ask for control again, so clicks that it had queued start nothing.

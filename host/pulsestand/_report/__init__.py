@@ -7,7 +7,7 @@ from pathlib import Path
 from .._basics.errors import InputError, StandFault
 from .._inputs.calibration import read_calibration
 from .._inputs.toml import FilePath
-from .._storage.atomic_write import whole_files
+from .._storage.atomic_write import atomic_files
 from .._storage.recording.merged import open_recording
 from .._storage.recording.reader import Recording
 from .._storage.recording.replay import replay
@@ -75,8 +75,8 @@ def _write(run: Run, folder: Path) -> None:
 
     for warning in warnings_of(run):
         _log.warning("%s", warning)
-    with whole_files(folder, "number all") as drafts:
-        drafts.new("points.csv").write_bytes(table.as_csv(run))
-        drafts.new("report.html").write_bytes(run_page.as_html(run).encode())
+    with atomic_files(folder, "number all") as temp_files:
+        temp_files.new("points.csv").write_bytes(table.as_csv(run))
+        temp_files.new("report.html").write_bytes(run_page.as_html(run).encode())
     for member in (run, *run.runs):
-        member.table, member.report = drafts.paths
+        member.table, member.report = temp_files.paths

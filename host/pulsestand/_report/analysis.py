@@ -8,7 +8,7 @@ from .._analysis.file_analysis import FilePulses, analyse_file, board_count
 from .._analysis.signals.estimate import Estimate
 from .._basics.shown import Shown
 from .._basics.waveforms import pick_channel
-from .._inputs.descriptions import Overrides, Wishes
+from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.target import parse_flow
 from .._inputs.toml import FilePath
 from .._storage.importers import load_part
@@ -68,14 +68,14 @@ def analyze(
     With `flow` (L/min), they are compared with the model. `point` takes one point of a recording, from 1,
     or 0 for all of it. `detector` also runs the firmware's detector. The file is read as `load` reads it.
     """
-    path, wishes = Path(file), Wishes.read(drive, stand, overrides)
+    path, config = Path(file), ConfigSources.read(drive, stand, overrides)
     at_flow = None if flow is None else parse_flow(flow)
     reading = {"rate": rate, "resample": resample, "decimal": decimal, "time_unit": time_unit}
     waveforms = load_part(path, point, start, end, sheet=sheet, channel=channel, **reading)
-    found = analyse_file(path, waveforms, pick_channel(waveforms, channel, unit), wishes.setup())
-    facts, pair = file_facts(found, wishes, at_flow)
+    found = analyse_file(path, waveforms, pick_channel(waveforms, channel, unit), config.setup())
+    facts, pair = file_facts(found, config, at_flow)
     if detector:
-        facts["detector_pulses"], facts["detector_frequency_hz"] = board_count(found, wishes.setup())
+        facts["detector_pulses"], facts["detector_frequency_hz"] = board_count(found, config.setup())
     report = write_file_report(found, pair, facts, None if out is None else Path(out))
     return Analysis(
         channel=found.channel,

@@ -5,7 +5,7 @@ import logging
 import threading
 from collections.abc import Iterator
 
-_PATIENCE = 2.0  # s
+_TIMEOUT = 2.0  # s
 
 _log = logging.getLogger("pulsestand")
 
@@ -34,8 +34,8 @@ def staying_awake() -> Iterator[None]:
     thread = threading.Thread(target=hold, name="awake", daemon=True)
     thread.start()
     try:
-        asked.wait(_PATIENCE)
+        asked.wait(_TIMEOUT)
         yield
     finally:
         done.set()
-        thread.join(_PATIENCE)
+        thread.join(_TIMEOUT)

@@ -13,7 +13,7 @@ from pulsesim.config.adc_errors import VIRTUAL, errors_of, takes_reference
 from pulsesim.config.chips import check_voltages
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.parameters import ParameterError, changed, flatten
+from pulsesim.parameters import ParameterError, flatten, with_values
 from pulsesim.plant.plant import Plant
 from pulsesim.virtual.firmware_process import FirmwareEnded, micropython_command
 from pulsesim.virtual.server import Server
@@ -23,13 +23,13 @@ from pulsesim.virtual.transports import Listener
 from .._analysis.signals.instruments import Instruments
 from .._basics import units
 from .._basics.errors import InputError, StandFault, host_error, quoted
-from .._inputs.descriptions import Overrides, Wishes
+from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.plausibility import check_calibration
 from .._inputs.toml import FilePath
 from .awake import staying_awake
 from .link import baud, faults, trips
 from .link.feeder import Feeder
-from .link.handshake import Board, greet, require_our_settings
+from .link.handshake import Board, do_handshake, require_our_settings
 from .link.link import Link
 from .link.port import Port, choose_board
 from .link.session import Session
@@ -70,9 +70,9 @@ def connect(
     """
     if rough is not None:
         overrides = {**(overrides or {}), "hidden.rough": rough}
-    wishes = Wishes.read(drive, stand, overrides, calibration)
+    config = ConfigSources.read(drive, stand, overrides, calibration)
     wanted_rate = None if rate is None else units.parse(rate, "Hz", "The sampling rate", bare=True)
-    return Stand(open_stand(port, wishes, wanted_rate, seed, parse_plant(plant)))
+    return Stand(open_stand(port, config, wanted_rate, seed, parse_plant(plant)))
 
 
 def parse_plant(plant: str | None) -> bool:
@@ -82,17 +82,19 @@ def parse_plant(plant: str | None) -> bool:
     return plant == "sim"
 
 
-def open_stand(port: str | None, wishes: Wishes, rate: float | None, seed: int, fed: bool = False) -> Station:
+def open_stand(
+    port: str | None, config: ConfigSources, rate: float | None, seed: int, fed: bool = False
+) -> Station:
     """An infinite `rate` stands for the board's highest."""
-    described = wishes.drive()
-    if wishes.stand_values.get("hidden.rough", -1) != -1 and port != "sim" and not fed:
+    described = config.drive()
+    if config.stand_values.get("hidden.rough", -1) != -1 and port != "sim" and not fed:
         raise InputError("--rough needs --port sim. For a served stand, give it to `pulsestand sim`.")
     with contextlib.ExitStack() as owned:
         owned.enter_context(staying_awake())
         virtual = server = None
         port, other_boards = (port, "") if port else choose_board()
         if port == "sim":
-            virtual = start_virtual(described, wishes.setup(), seed)
+            virtual = start_virtual(described, config.setup(), seed)
             server = owned.enter_context(Server(virtual, Listener(), private=True))
         elif other_boards:
             _log.warning("%s", other_boards)
@@ -101,13 +103,13 @@ def open_stand(port: str | None, wishes: Wishes, rate: float | None, seed: int, 
         owned.callback(baud.restore, link)
         if virtual:
             link.stepping, link.turn_timeout = True, _FIRST_COMPILATION
-        board = greet(link)
+        board = do_handshake(link)
         require_our_settings(board)
         link.stepping = board.kind == "virtual"
-        setup = wishes.setup(board.setup)
+        setup = config.setup(board.setup)
         _check_board(board, setup)
-        check_calibration(wishes.calibration, setup)
-        instruments = Instruments(setup, wishes.calibration, VIRTUAL if fed else board.kind)
+        check_calibration(config.calibration, setup)
+        instruments = Instruments(setup, config.calibration, VIRTUAL if fed else board.kind)
         plant = virtual.plant if virtual else None
         if fed:
             with _explaining_the_model(seed):
@@ -120,7 +122,7 @@ def open_stand(port: str | None, wishes: Wishes, rate: float | None, seed: int, 
         standing = board.setup
         if virtual:  # it was flashed with this run's own settings
             with contextlib.suppress(ParameterError):
-                standing = changed(setup, wishes.replaced_limits)
+                standing = with_values(setup, config.replaced_limits)
         session.notices = session.link_notices + trips.notices(instruments, standing)
         for notice in session.notices:
             _log.warning("%s", notice)

@@ -165,7 +165,7 @@ class Station:
             self._keepalive.close()
             if not self.session.lost:
                 with contextlib.suppress(NoReply, PortLost, StandFault):
-                    self.session.link.ask(protocol.END, patience=1.0)
+                    self.session.link.ask(protocol.END, timeout=1.0)
             self._owned.close()
 
     def turn(self) -> contextlib.AbstractContextManager[Session]:

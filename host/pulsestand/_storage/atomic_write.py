@@ -18,7 +18,7 @@ from .folders import cannot_write, vacant
 IfTaken = Literal["refuse", "replace", "number each", "number all"]
 
 
-class Drafts:
+class TempFiles:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.paths: list[Path] = []  # the final ones, in the order of `new`
@@ -26,69 +26,69 @@ class Drafts:
 
     def new(self, name: str) -> Path:
         """Where to write the file that is to get this name. If it is not written, it only counts in the numbering."""
-        draft = self.folder / f".pulsestand-{secrets.token_hex(6)}.part"
-        self._names[draft] = name
-        return draft
+        temp_file = self.folder / f".pulsestand-{secrets.token_hex(6)}.part"
+        self._names[temp_file] = name
+        return temp_file
 
     def _publish(self, if_taken: IfTaken) -> None:
-        for draft in filter(Path.exists, self._names):
-            with draft.open("r+b") as file:  # some disks tell only now that they are full
+        for temp_file in filter(Path.exists, self._names):
+            with temp_file.open("r+b") as file:  # some disks tell only now that they are full
                 os.fsync(file.fileno())
-        drafts = list(self._names)
-        for group in [[draft] for draft in drafts] if if_taken == "number each" else [drafts]:
-            names = [self._names[draft] for draft in group]
+        temp_files = list(self._names)
+        for group in [[temp_file] for temp_file in temp_files] if if_taken == "number each" else [temp_files]:
+            names = [self._names[temp_file] for temp_file in group]
             if if_taken.startswith("number"):
                 while not _name_all(group, paths := vacant(self.folder, *names)):
                     pass  # another program was quicker
             else:
                 paths = [self.folder / name for name in names]
                 if if_taken == "replace":
-                    for draft, path in zip(group, paths, strict=True):
-                        draft.replace(path)
+                    for temp_file, path in zip(group, paths, strict=True):
+                        temp_file.replace(path)
                 elif not _name_all(group, paths):
                     raise InputError(f"{paths[0]} exists, and is never overwritten. Name another file.")
             self.paths += paths
 
 
 @contextlib.contextmanager
-def whole_files(folder: Path, if_taken: IfTaken) -> Iterator[Drafts]:
+def atomic_files(folder: Path, if_taken: IfTaken) -> Iterator[TempFiles]:
     """The drafts get their names when the block ends well, and are removed if it does not."""
-    drafts = Drafts(folder)
+    temp_files = TempFiles(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        yield drafts
-        drafts._publish(if_taken)
+        yield temp_files
+        temp_files._publish(if_taken)
     except OSError as error:
         raise cannot_write(folder, error) from None
     finally:
-        for draft in drafts._names:
+        for temp_file in temp_files._names:
             with contextlib.suppress(OSError):
-                draft.unlink()
+                temp_file.unlink()
 
 
 def write_text(path: Path, text: str, if_taken: IfTaken = "refuse") -> Path:
-    with whole_files(path.parent, if_taken) as drafts:
-        drafts.new(path.name).write_text(text, encoding="utf-8", errors="replace")
-    return drafts.paths[0]
+    with atomic_files(path.parent, if_taken) as temp_files:
+        temp_files.new(path.name).write_text(text, encoding="utf-8", errors="replace")
+    return temp_files.paths[0]
 
 
-def _name_all(drafts: list[Path], paths: list[Path]) -> bool:
+def _name_all(temp_files: list[Path], paths: list[Path]) -> bool:
     """False, with none of them named, if one of the names is taken."""
     with contextlib.ExitStack() as undo:
-        for draft, path in zip(drafts, paths, strict=True):
-            if draft.exists():
-                if not _name(draft, path):
+        for temp_file, path in zip(temp_files, paths, strict=True):
+            if temp_file.exists():
+                if not _name(temp_file, path):
                     return False
-                undo.callback(path.replace, draft)
+                undo.callback(path.replace, temp_file)
         undo.pop_all()
     return True
 
 
-def _name(draft: Path, path: Path) -> bool:
+def _name(temp_file: Path, path: Path) -> bool:
     try:
-        os.link(draft, path)  # unlike a rename, it never overwrites
+        os.link(temp_file, path)  # unlike a rename, it never overwrites
     except OSError:  # the name is taken, or the disk has no links, as on a memory stick
         if os.path.lexists(path):
             return False
-        draft.rename(path)
+        temp_file.rename(path)
     return True

@@ -17,7 +17,7 @@ _REPEATING_PASSES = 10  # for which a cycle must hold
 _SETTLING_PASSES = 120  # before a cut is called irregular
 _MEAN_OF = 60  # passes, and cycles, of an irregular cut
 _LEAST_CYCLES = 5
-_HURRY = 0.5
+_FAST = 0.5
 _SCATTER = 1e-3  # the ticks fall differently in each cycle
 _MOST_TICKS = 3e7
 
@@ -27,8 +27,8 @@ class CutTooSlow(ParameterError):
 
 
 class Surface:
-    def __init__(self, hydraulics: Hydraulics, hurried: bool = False) -> None:
-        self._hydraulics, self._effort = hydraulics, _HURRY if hurried else 1.0
+    def __init__(self, hydraulics: Hydraulics, fast: bool = False) -> None:
+        self._hydraulics, self._effort = hydraulics, _FAST if fast else 1.0
         self._tallied_from = math.inf
         head = measured_cutter(hydraulics.drive)
         self._memory(head.swept(hydraulics.drive.opening_pressure) / head.area)  # refuses early

@@ -27,9 +27,9 @@ _LEAST_SWING, _LEAST_PEAK, _LEAST_STROKE = 0.4, 0.9, 0.15  # of the slow limit's
 _LONGEST_PATTERN = 8
 _MOST_CYCLES = 1200
 _MOST_STEPS = 3e7  # a few seconds of computing
-_HURRY = 0.1
+_FAST = 0.1
 _WAVEFORM_ROWS = 200_000
-_GLANCE = 5e-5  # s; a main stage stays open for longer
+_LIFT_INTERVAL = 5e-5  # s; a main stage stays open for longer
 _INLET_RELIEF = 1.4  # times p1
 
 _APPROACHES = (0.7, 1.3)  # of the flow
@@ -69,14 +69,14 @@ class SteadyCycle:
 
 
 def steady_cycle(
-    drive: Drive, flow: float, step_scale: float = 1.0, hurried: bool = False, keep_waveform: bool = False
+    drive: Drive, flow: float, step_scale: float = 1.0, fast: bool = False, keep_waveform: bool = False
 ) -> SteadyCycle:
     """Start the drive from rest, and run it until its cycle repeats or clearly never will.
 
-    `hurried` is for searches: it gives up sooner on a drive that does not settle, and leaves out the waveform
+    `fast` is for searches: it gives up sooner on a drive that does not settle, and leaves out the waveform
     unless `keep_waveform`.
     """
-    return _run_in(ready_for(drive, flow, step_scale), flow, hurried, keep_waveform)
+    return _run_in(ready_for(drive, flow, step_scale), flow, fast, keep_waveform)
 
 
 def settled(drive: Drive, flow: float) -> tuple[SteadyCycle, Hydraulics]:
@@ -85,9 +85,9 @@ def settled(drive: Drive, flow: float) -> tuple[SteadyCycle, Hydraulics]:
     return _run_in(hydraulics, flow, False, False), hydraulics
 
 
-def _run_in(hydraulics: Hydraulics, flow: float, hurried: bool, keep_waveform: bool) -> SteadyCycle:
+def _run_in(hydraulics: Hydraulics, flow: float, fast: bool, keep_waveform: bool) -> SteadyCycle:
     drive = hydraulics.drive
-    surface = Surface(hydraulics, hurried) if drive.follows_chip else None
+    surface = Surface(hydraulics, fast) if drive.follows_chip else None
     if flow <= 0:
         return _without_pulses(hydraulics, 0.0, 2500)
     fill_time = drive.scheme.charge_volume / flow
@@ -97,18 +97,18 @@ def _run_in(hydraulics: Hydraulics, flow: float, hurried: bool, keep_waveform: b
             f"and the model stops at {LONGEST_CYCLE:g} s. Raise the flow, or check chamber.volume."
         )
     stretch = max(2 * fill_time, 0.02)
-    patience = 4 * fill_time + (0.05 if hurried else 1.0)
-    effort = _HURRY if hurried else 1.0
+    timeout = 4 * fill_time + (0.05 if fast else 1.0)
+    effort = _FAST if fast else 1.0
     openings = np.empty((0, columns.CYCLE_COLUMNS))
-    longest_run = max(effort * _MOST_STEPS * hydraulics.usual_step, 2 * patience)
+    longest_run = max(effort * _MOST_STEPS * hydraulics.usual_step, 2 * timeout)
     if surface:
         stretch = max(stretch, hydraulics.cut.pass_time)
     while True:
         openings = np.concatenate([openings, hydraulics.feed(flow, stretch / 16, 16)[1]])
         cycles, counts = _strokes(drive, openings)
         last_opening = cycles[-1, columns.OPENED_AT] if len(cycles) else 0.0
-        if hydraulics.time - last_opening > patience:
-            return _without_pulses(hydraulics, flow, 100 if hurried else 2500)
+        if hydraulics.time - last_opening > timeout:
+            return _without_pulses(hydraulics, flow, 100 if fast else 2500)
         kept = surface.settled(cycles) if surface else _repeating(cycles, hydraulics.scatter)
         if (
             not (kept or surface)
@@ -122,7 +122,7 @@ def _run_in(hydraulics: Hydraulics, flow: float, hurried: bool, keep_waveform: b
                 flow,
                 cycles[-kept - 1 :],
                 bool(counts[-kept:].max() > 1),
-                keep_waveform or not hurried,
+                keep_waveform or not fast,
             )
 
 
@@ -150,7 +150,7 @@ def main_stage_is_idle(drive: Drive, cycle: SteadyCycle) -> bool:
     if not (stage and cycle.frequency and isinstance(hydraulics, Cavity)):
         return False
     hydraulics.feed(cycle.flow, drive.scheme.charge_volume / cycle.flow + 5 / cycle.frequency, 1)
-    interval = max(_GLANCE, 3 / cycle.frequency / _WAVEFORM_ROWS)
+    interval = max(_LIFT_INTERVAL, 3 / cycle.frequency / _WAVEFORM_ROWS)
     hydraulics.feed(cycle.flow, interval, math.ceil(3 / cycle.frequency / interval))
     return bool(hydraulics.states[:, hydraulics.column(X, stage[0])].max() <= stage[1])
 

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ..parameters import ParameterError, Value, changed, choice, flatten
+from ..parameters import ParameterError, Value, choice, flatten, with_values
 from .common import Common
 from .scheme import Scheme
 from .schemes import five_line, hammer, pilots, single_stage, switching, two_poppet
 
-KINDS: dict[str, type[Scheme]] = {
+SCHEME_CLASSES: dict[str, type[Scheme]] = {
     "poppet": single_stage.PlainPoppet,
     "spool": single_stage.WithSpool,
     "ball": single_stage.WithSpool,
@@ -21,8 +21,8 @@ KINDS: dict[str, type[Scheme]] = {
     "five-line": five_line.FiveLine,
     "hammer": hammer.Hammer,
 }
-SCHEMES = {name: kind.sections for name, kind in KINDS.items()}
-THESIS_SCHEMES = tuple(name for name, kind in KINDS.items() if kind.thesis_defaults is not None)
+SCHEMES = {name: kind.sections for name, kind in SCHEME_CLASSES.items()}
+THESIS_SCHEMES = tuple(name for name, kind in SCHEME_CLASSES.items() if kind.thesis_defaults is not None)
 MODELS = ("thesis", "cavity")
 
 _OF_THE_CAVITY_MODEL = ("cavity.", "poppet.stem_diameter", "sleeve.damping")
@@ -81,15 +81,15 @@ class Drive(
 
     @property
     def scheme(self) -> Scheme:
-        return KINDS[self.generator.scheme](self)
+        return SCHEME_CLASSES[self.generator.scheme](self)
 
     def has(self, section: str) -> bool:
-        kind = KINDS[self.generator.scheme]
+        kind = SCHEME_CLASSES[self.generator.scheme]
         return section in kind.sections if section in _OF_SOME else section not in kind.lacks
 
     def uses(self, key: str) -> bool:
         section = key.split(".")[0]
-        if not self.has(section) or key in KINDS[self.generator.scheme].lacks:
+        if not self.has(section) or key in SCHEME_CLASSES[self.generator.scheme].lacks:
             return False
         if key == "head.cutting_force" or (section == "chip" and key != "chip.model"):
             return self.follows_chip == (section == "chip")
@@ -134,7 +134,7 @@ class Drive(
 
 def reference(scheme: str, model: str | None = None) -> Drive:
     """The drive of this scheme that a file starts from. The model is the thesis's, where that has the scheme."""
-    kind = KINDS[scheme]
+    kind = SCHEME_CLASSES[scheme]
     model = model or ("thesis" if scheme in THESIS_SCHEMES else "cavity")
     values = kind.defaults if model == "cavity" else kind.thesis_defaults or {}
-    return changed(Drive(), {"generator.scheme": scheme, "generator.model": model, **values})
+    return with_values(Drive(), {"generator.scheme": scheme, "generator.model": model, **values})

@@ -1,1 +1,1 @@
-"""Everything around the drive on the virtual stand: supply, sensors, lathe and the hardware watchdog."""
+"""Everything around the drive on the virtual stand: supply, sensors, lathe and the hardware time-out."""

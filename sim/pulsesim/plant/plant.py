@@ -13,7 +13,7 @@ from pulsefw.protocol import ESTOP, TICKS
 from ..arrays import Floats
 from ..config.stand import Setup
 from ..drive import Drive
-from ..parameters import changed
+from ..parameters import with_values
 from ..solvers import trace as columns
 from ..solvers.factory import at_rest
 from . import randomized
@@ -50,7 +50,7 @@ class Plant:
         self.true_setup = setup
         self.supply = Supply(setup)
         self.hydraulics = at_rest(
-            changed(drive, self._hidden),
+            with_values(drive, self._hidden),
             relief_pressure=setup.relief.pressure,
             relief_gain=setup.pump.flow / _RELIEF_RISE,
         )
@@ -73,7 +73,7 @@ class Plant:
 
     def adjust(self, drive: Drive) -> None:
         """Turn the screw or the nut, or change a part."""
-        self.hydraulics.adjust(changed(drive, self._hidden))
+        self.hydraulics.adjust(with_values(drive, self._hidden))
         self.drive = drive
 
     def step(self, pin_duty: float, samples: int, rate: float) -> PlantBlock:

@@ -7,7 +7,7 @@ import random
 
 from ..config.stand import Setup
 from ..config.supply import curve_text
-from ..parameters import Value, changed
+from ..parameters import Value, with_values
 from ..units import LPM
 
 _CURVE_POINTS = 12
@@ -51,4 +51,4 @@ def roughened(setup: Setup) -> tuple[Setup, dict[str, Value]]:
         "oil.temperature": between(25, 55),
         "oil.air": between(0, 0.005),
     }
-    return changed(setup, stand), drive
+    return with_values(setup, stand), drive

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from ..parameters import changed
+from ..parameters import with_values
 from ..plant.plant import Plant, PlantBlock
 from ..plant.sensors import Sensor
 from .stand import VirtualStand
@@ -39,7 +39,7 @@ def _break_head(plant: Plant) -> Repair:
     broken = {"head.stiffness": 0.0, "head.travel": travel}
     if not sound.has("head"):  # a striker is its own valve, and runs on once its drain is blocked
         broken = {"cavity.slots": 1e-8, "cavity.bleed": 0.0, "striker.travel": travel}
-    plant.hydraulics.adjust(changed(sound, broken))
+    plant.hydraulics.adjust(with_values(sound, broken))
     return lambda: plant.adjust(plant.drive)
 
 

@@ -10,7 +10,7 @@ from . import lock_step
 from .stand import VirtualStand
 from .transports import Transport
 
-_PATIENCE = 0.2  # s without a step, after which real time takes over
+_TIMEOUT = 0.2  # s without a step, after which real time takes over
 _POLL = 0.02
 _LONGEST_BACKLOG = 1 << 16  # for a client that does not read, as much as a real port would hold
 
@@ -47,7 +47,7 @@ class Server:
                 timeout = min(max(due - time.monotonic(), 0.0), _POLL)
                 self._input += self._transport.wait(timeout, bool(self._backlog))
                 if self._take_steps() and not self._private:
-                    due = time.monotonic() + _PATIENCE
+                    due = time.monotonic() + _TIMEOUT
                 elif time.monotonic() >= due:
                     before = self.stand.time
                     sent = self.stand.advance()

@@ -7,8 +7,8 @@ from pulsefw.boards.virtual import MOST_RECEIVED
 
 from ..config.stand import Setup
 from ..drive import Drive
+from ..plant.heartbeat_timeout import HeartbeatTimeout
 from ..plant.plant import Plant, PlantBlock
-from ..plant.watchdog import TimeOut
 from .cable import Cable
 from .firmware_process import FirmwareEnded, FirmwareProcess, Outputs
 
@@ -24,7 +24,7 @@ class VirtualStand:
         self.plant = Plant(drive, setup, seed)
         self.cable = Cable(seed)
         self.hung = False
-        self._time_out = TimeOut(setup, running=True)
+        self._heartbeat_timeout = HeartbeatTimeout(setup, running=True)
         self._queued = bytearray()
         self._last_fed = 0.0
         self._boot: tuple[float, str] | None = None
@@ -45,7 +45,7 @@ class VirtualStand:
             self.firmware, self._boot = FirmwareProcess(self.setup, self._boot[1]), None
             self._outputs = self.firmware.outputs
         outputs = self._outputs
-        duty, self.plant.supply.pump_enabled = self._time_out.gate(
+        duty, self.plant.supply.pump_enabled = self._heartbeat_timeout.gate(
             outputs.pwm / protocol.FULL_DUTY, bool(outputs.pump), bool(outputs.heartbeat), self.time
         )
         block = self.plant.step(duty, *((outputs.samples, outputs.rate) if outputs.rate else _UNSAMPLED))

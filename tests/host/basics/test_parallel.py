@@ -29,14 +29,14 @@ def two(monkeypatch):
     """With a worker that has done a job."""
     monkeypatch.setenv(parallel.VARIABLE, "2")
     deadline = time.monotonic() + 60
-    while {pid for _, pid in parallel.each(where, range(6))} == {HERE}:
+    while {pid for _, pid in parallel.pmap(where, range(6))} == {HERE}:
         assert time.monotonic() < deadline
 
 
 def test_results_keep_their_order_and_an_error_comes_in_its_turn(two):
-    assert [number for number, _ in parallel.each(where, range(20))] == list(range(20))
-    assert parallel.each(lambda number: where(number)[1], range(5)) == [HERE] * 5  # it cannot be sent
-    results = parallel.in_turn(int, ["1", "2", "x", "4"])
+    assert [number for number, _ in parallel.pmap(where, range(20))] == list(range(20))
+    assert parallel.pmap(lambda number: where(number)[1], range(5)) == [HERE] * 5  # it cannot be sent
+    results = parallel.imap(int, ["1", "2", "x", "4"])
     assert [next(results), next(results)] == [1, 2]
     with pytest.raises(ValueError, match="'x'"):
         next(results)
@@ -53,7 +53,7 @@ def test_one_core_runs_nothing_that_is_only_foreseen(monkeypatch):
     done = []
     with parallel.Batch() as batch:
         jobs = [batch.job(done.append, number) for number in range(3)]
-        batch.foresee(jobs)
+        batch.prefetch(jobs)
         list(batch.results([jobs[1], jobs[1]]))
     assert done == [1]
 
@@ -62,7 +62,7 @@ def test_one_core_runs_nothing_that_is_only_foreseen(monkeypatch):
 def test_a_wrong_number_of_cores_is_refused(monkeypatch, wish):
     monkeypatch.setenv(parallel.VARIABLE, wish)
     with pytest.raises(InputError, match="from 1 to 64"):
-        parallel.each(int, [])
+        parallel.pmap(int, [])
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
@@ -72,7 +72,7 @@ def test_a_script_needs_no_main_guard_and_ctrl_c_ends_its_worker(tmp_path):
         "while worker == os.getpid():\n"
         "    with parallel.Batch() as batch:\n"
         "        _, worker = batch.results([batch.job(time.sleep, 0.02), batch.job(os.getpid)])\n"
-        "try:\n    print(worker, flush=True)\n    parallel.each(time.sleep, [100, 100])\n"
+        "try:\n    print(worker, flush=True)\n    parallel.pmap(time.sleep, [100, 100])\n"
         "except KeyboardInterrupt:\n"
         "    while parallel._crew.workers:\n        time.sleep(0.01)\n"
     )

@@ -12,7 +12,7 @@ import typer
 from typer.testing import CliRunner
 
 from pulsestand._cli.terminal import shell
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._inputs.toml import read_toml
 
 # Typer asks os.name whether to expand. Only its own view is changed, since pathlib asks too.
@@ -82,7 +82,9 @@ def test_a_file_that_powershell_has_redirected(cli, tmp_path, page):
 
 def test_a_windows_1251_file_with_one_cyrillic_letter(tmp_path):
     (tmp_path / "my.toml").write_bytes(b'[chamber]\nvolume = "0,15 \xeb"')
-    assert Wishes.read(tmp_path / "my.toml", None, None).drive().chamber.volume == pytest.approx(150e-6)
+    assert ConfigSources.read(tmp_path / "my.toml", None, None).drive().chamber.volume == pytest.approx(
+        150e-6
+    )
 
 
 CYRILLIC = ["1л", "2 м/с", "3 Н/м", "5 В", "1 А", "9 г", "1 м^3", "40 °С", "1 рад", "так", "Uвх", "тиск"]

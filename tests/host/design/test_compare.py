@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from pulsesim.cycle.hammer_blow import blow_of
 from pulsesim.cycle.steady_state import settled, steady_cycle
 from pulsesim.drive import SCHEMES, Drive, reference
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.solvers.cavity.network import V, X
 from pulsesim.units import LPM
 from pulsestand import InputError, design
@@ -35,10 +35,10 @@ def test_fronts_of_a_known_shape():
 
 def test_the_slow_cycle_is_that_of_statics():
     drive, flow = (
-        changed(POPPET, {"head.preload": 0.0, "bellows.preload": 0.0, "head.travel": 0.01}),
+        with_values(POPPET, {"head.preload": 0.0, "bellows.preload": 0.0, "head.travel": 0.01}),
         0.3 * LPM,
     )
-    drive = changed(drive, {"head.area": 200e-6, "head.cutting_force": 0.0, "head.friction": 0.0})
+    drive = with_values(drive, {"head.area": 200e-6, "head.cutting_force": 0.0, "head.friction": 0.0})
     cycle, slow = examine(drive, flow)[1], steady_cycle(drive, flow)
     compliance = 100e-6 / 1450e6 + (200e-6) ** 2 / 1e6
     # The returning head lifts the pressure from its trough at once. From there it climbs evenly.
@@ -67,7 +67,7 @@ def test_the_powers_agree_with_the_simulated_waveform(scheme):
 
 
 def test_a_thin_line_costs_its_poiseuille_loss():
-    drive = changed(POPPET, {"line.length": 0.2, "line.bore": 3e-3})
+    drive = with_values(POPPET, {"line.length": 0.2, "line.bore": 3e-3})
     cycle, wave = examine(drive, FLOW)[1], steady_cycle(drive, FLOW).waveform
     chamber = wave.pressure[(wave.time >= 0) & (wave.time < 1 / cycle.frequency)].mean()
     loss = 32 * 32e-6 * 870 * 0.2 * (FLOW / (math.pi * 1.5e-3**2)) / 3e-3**2
@@ -150,7 +150,7 @@ def test_a_requirement_sets_the_defaults_and_judges_a_file_as_it_is(tmp_path):
     poppet, as_it_is = found.drives
     assert (found.passed, found.frequency, shares) == (True, 55, [0, 0.5])
     assert [row.meets for row in found.drives] == [True, False]
-    built = changed(Drive(), poppet.parameters)
+    built = with_values(Drive(), poppet.parameters)
     cycle = steady_cycle(built, poppet.flow)
     assert (cycle.frequency, cycle.stroke, cycle.pressure_max) == pytest.approx((55, 1e-3, 9e6), rel=0.03)
     assert (built.head.cutting_force, built.chamber.volume) == pytest.approx((300, 120e-6))

@@ -11,7 +11,7 @@ import pulsestand
 from pulsestand import design
 from pulsestand._cli import app
 from pulsestand._design.spindle import loads
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 
 ON = {"chip.model": "kienzle"}
 
@@ -50,12 +50,14 @@ def test_a_second_cycle_at_the_same_flow_is_named():
     ],
 )
 def test_a_key_without_effect_gets_a_warning(overrides, words, caplog):
-    Wishes.read(None, None, overrides)
+    ConfigSources.read(None, None, overrides)
     assert words in caplog.text
 
 
 def test_the_reports_model_takes_the_virtual_lathes_speed_under_load():
-    drive = Wishes.read(None, None, ON | {"lathe.spindle_speed": "900 rpm", "lathe.droop": "10 %"}).drive()
+    drive = ConfigSources.read(
+        None, None, ON | {"lathe.spindle_speed": "900 rpm", "lathe.droop": "10 %"}
+    ).drive()
     assert drive.chip.spindle_speed == pytest.approx(810 * math.tau / 60)
 
 
@@ -73,8 +75,8 @@ def test_the_map_has_the_share_in_the_air(tmp_path):
 
 def test_the_spindle_takes_the_chips_force():
     chip = pulsestand.simulate(6, overrides=ON).chip
-    force = loads.cutter_in_the_model(Wishes.read(None, None, ON).drive(), 1e-4)(np.arange(20_000) / 2e4)[
-        :, 0
-    ]
+    force = loads.cutter_in_the_model(ConfigSources.read(None, None, ON).drive(), 1e-4)(
+        np.arange(20_000) / 2e4
+    )[:, 0]
     assert force.max() == pytest.approx(chip.peak_force, rel=0.01)
     assert np.mean(force == 0) == pytest.approx(chip.air_share, abs=0.01)

@@ -9,7 +9,7 @@ import pytest
 from locations import FORMATS
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive, reference
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.units import LPM
 from pulsestand._design.drive.inputs import DriveInput, Requirement, Tolerance
 from pulsestand._design.drive.margins import show_margins
@@ -24,7 +24,7 @@ WANTED = ("min_frequency=20 Hz", "max_frequency=80 Hz", "stroke=0.5 mm", "openin
 def test_a_design_meets_its_requirement_holds_when_made_and_runs_on_its_stand(cli):
     wanted = [f"--set=requirement.{each}" for each in WANTED]
     facts = cli("design", "drive", *wanted, "--set=tolerance.draws=48", "--out", "mine.toml", "--json").facts
-    drive = changed(Drive(), facts["parameters"])
+    drive = with_values(Drive(), facts["parameters"])
     assert drive.generator.model == "cavity"
     assert (drive.poppet.stem_diameter, drive.cavity.slots) == pytest.approx(
         (facts["stem_mm"] * 1e-3, facts["slots_mm2"] * 1e-6)
@@ -39,8 +39,8 @@ def test_a_design_meets_its_requirement_holds_when_made_and_runs_on_its_stand(cl
     spans = {key: span for key, span in facts["tolerances"].items() if "." in key}
     assert spans["head.damping"] == pytest.approx([drive.head.damping / 2, drive.head.damping * 2])
     for _ in range(30):
-        made = changed(drive, {key: random.uniform(*span) for key, span in spans.items()})
-        assert steady_cycle(made, random.uniform(low, high), hurried=True).regime == "regular"
+        made = with_values(drive, {key: random.uniform(*span) for key, span in spans.items()})
+        assert steady_cycle(made, random.uniform(low, high), fast=True).regime == "regular"
 
     for part, travel in (("poppet", drive.poppet.stroke), ("head", drive.head.travel)):
         a, radius, rings = (facts[f"{part}_spring_{name}"] for name in ("section_mm", "radius_mm", "rings"))

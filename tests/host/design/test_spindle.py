@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from locations import FORMATS
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.spindle import linear
 from pulsesim.spindle.loop import Control, DeadSensor, run
 from pulsesim.spindle.plant import PUMPS, THROTTLES
@@ -30,7 +30,7 @@ STEP = loads.step(50e3, 0)
 
 
 def machine_with(**values):
-    bearings = changed(BearingInput(), {f"spindle.{key}": value for key, value in values.items()})
+    bearings = with_values(BearingInput(), {f"spindle.{key}": value for key, value in values.items()})
     return machine_of(SpindleInput(), bearings, size_bearings(Sheet("", bearings)))
 
 

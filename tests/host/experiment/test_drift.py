@@ -7,7 +7,7 @@ import pytest
 import pulsestand
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.plant.supply import Supply
 from pulsesim.units import LPM
 from pulsestand import Estimate, Point
@@ -32,7 +32,7 @@ def point(flow, frequency, **readings):
     ("keys", "current"), [(HOT, 1 / (1 + 0.00393 * 80)), ({}, 1), (HOT | {"rv.driver": "0-10 V"}, 1)]
 )
 def test_only_a_coil_on_our_driver_loses_a_quarter_of_its_current(keys, current):
-    setup = changed(Setup(), keys | {"rv.hysteresis": 0.0})
+    setup = with_values(Setup(), keys | {"rv.hysteresis": 0.0})
     supply = Supply(setup)
     for _ in range(600):
         supply.flows(1.0, 0.0, 10.0, 1)
@@ -65,7 +65,7 @@ def test_a_calibration_that_disagrees_stays_sure_only_with_a_card(can_drift, unc
 
 
 def test_a_flow_that_nothing_checks_allows_for_the_whole_drift():
-    drift = Instruments(changed(Setup(), HOT)).drift_error(Setup().duty_for(6 * LPM))
+    drift = Instruments(with_values(Setup(), HOT)).drift_error(Setup().duty_for(6 * LPM))
     (found,) = with_sources([point(6, 45, drift=drift)], [Drive()])
     assert 6 - 3.09 < found.compared_flow.uncertainty / LPM < 4
     assert "may have drifted" in flow_notices([found])[0]
@@ -80,7 +80,7 @@ def test_a_setting_that_comes_again_shows_the_drift(later, drifted):
     points = with_sources([point(6, 57, can_drift=True), point(*later, can_drift=True)], drives)
     assert len(drift_notices(points, drives)) == drifted
     assert (curve_flow(points[1]).uncertainty > 0.7 * LPM) == drifted
-    assert not drift_notices(points, [Drive(), changed(Drive(), {"chamber.volume": 150e-6})])
+    assert not drift_notices(points, [Drive(), with_values(Drive(), {"chamber.volume": 150e-6})])
     assert not flow_notices(points)
 
 
@@ -118,6 +118,6 @@ def test_a_log_whose_coil_warms_says_so(tmp_path, caplog):
     ],
 )
 def test_a_flow_that_nobody_measured_is_not_called_calibrated(keys, duty, kind):
-    setup = changed(Setup(), keys | {"rv.curve": "30%=0; 80%=11"})
+    setup = with_values(Setup(), keys | {"rv.curve": "30%=0; 80%=11"})
     assert Instruments(setup).curve_at(duty) == kind
     assert Instruments(setup, CURVE).curve_at(duty) == ("calibration" if duty < 0.8 else "line")

@@ -5,18 +5,20 @@ import pytest
 import pulsestand
 from locations import ROOT
 from pulsesim.config.stand import Setup
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsestand._analysis.point.adc_reference import suspect_reference
 from pulsestand._analysis.signals.instruments import Instruments
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._stand.link import trips
 
 OURS = ROOT / "hardware" / "stand.toml"
-FITTED = changed(Setup(), {"adc.reference": 3.0, "adc.reference_accuracy": 0.002})
+FITTED = with_values(Setup(), {"adc.reference": 3.0, "adc.reference_accuracy": 0.002})
 
 
 def test_our_stand_file_has_the_reference_and_its_error():
-    ours, bare = (Instruments(s, board="rp2040") for s in (Wishes.read(None, OURS, None).setup(), Setup()))
+    ours, bare = (
+        Instruments(s, board="rp2040") for s in (ConfigSources.read(None, OURS, None).setup(), Setup())
+    )
     assert trips.settings(ours)["pressure_limit"] == round(1.6 / 3.0 * 65536)
     assert trips.settings(ours)["pressure_high"] == round((2.1 * 1.006 + 0.004) / 3.0 * 65536)
     assert [i.pressure_error(10e6) / 1e6 for i in (ours, bare)] == pytest.approx([0.15, 0.26], abs=0.005)

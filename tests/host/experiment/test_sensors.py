@@ -12,12 +12,12 @@ from pulsesim.config import board_settings
 from pulsesim.config.adc_errors import ERRORS
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.plant.plant import Plant
 from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._experiment.runner import Runner
 from pulsestand._inputs.calibration import Calibration, read_calibration
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._stand.link import trips
 from pulsestand._stand.stand import station_of
 from rig import Truth
@@ -32,7 +32,7 @@ ESP32 = {"hidden.converter": "esp32"}
 
 
 def setup_with(overrides):
-    return Wishes.read(None, None, overrides).setup()
+    return ConfigSources.read(None, None, overrides).setup()
 
 
 def sets(overrides):
@@ -115,14 +115,14 @@ def test_a_board_is_flashed_with_its_own_lines():
 def test_virtual_chips_differ_and_keep_within_their_errors(chip):
     volts, errors = np.linspace(0.25, 2.3, 500), []
     for seed in range(30):
-        setup = changed(Setup(), {"hidden.converter": chip, "adc.noise": 0, "adc.hum": 0})
+        setup = with_values(Setup(), {"hidden.converter": chip, "adc.noise": 0, "adc.hum": 0})
         counts = Plant(Drive(), setup, seed).converter.convert(volts[:, None] / 3.3 * 65536, volts)
         errors.append(abs(counts[:, 0] / 65536 * 3.3 - volts) / [ERRORS[chip].of_reading(v) for v in volts])
     assert 0.7 < np.max(errors) <= 1
 
 
 def test_a_rough_stand_has_a_picos_converter():
-    assert Instruments(changed(Setup(), {"hidden.rough": 0})).converter == ERRORS["rp2040"]
+    assert Instruments(with_values(Setup(), {"hidden.rough": 0})).converter == ERRORS["rp2040"]
 
 
 def test_a_calibration_in_volts_corrects_a_closing_gap_and_only_tightens_its_trip(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive, reference
-from pulsesim.parameters import changed, flatten
+from pulsesim.parameters import flatten, with_values
 from pulsesim.units import LPM
 from pulsestand import Estimate, Point
 from pulsestand._analysis.model.prediction import predict
@@ -23,7 +23,7 @@ VOLUME = "chamber.volume"
 def fitted(free, truth, told=None, usual=Drive(), flows=(2, 5, 8), flow_scale=1.0, flow_error=0.18):  # noqa: B008
     instruments, points = Instruments(Setup()), []
     for flow in flows:
-        model = predict(changed(usual, truth), Setup(), flow * LPM, 1e4)
+        model = predict(with_values(usual, truth), Setup(), flow * LPM, 1e4)
         figures = [
             Estimate(value, 0, 9, 0, error(value))
             for value, error in (
@@ -36,7 +36,7 @@ def fitted(free, truth, told=None, usual=Drive(), flows=(2, 5, 8), flow_scale=1.
         believed = Estimate(flow * LPM * flow_scale, 0, 9, 0, flow_error * LPM)
         point = Point(None, None, True, "", 0.5, believed, *figures)
         points.append((flow, with_curves(point, Curves(shape=model.shape))))
-    return solution.solve(changed(usual, told or {}), free, *from_points(points, Setup(), 1e4))
+    return solution.solve(with_values(usual, told or {}), free, *from_points(points, Setup(), 1e4))
 
 
 def covers(found, key, truth):

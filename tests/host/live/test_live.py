@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import pulsestand
 from browser import CHROMIUM, NO_CHROMIUM, chromium, dashboard, wait_until
-from pulsestand._live.server import PATIENCE
+from pulsestand._live.server import TIMEOUT
 from rig import Truth
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason=NO_CHROMIUM)
@@ -31,9 +31,9 @@ def browser():
 
 @pytest.fixture
 def live(browser, tmp_path):
-    """The patience is long, as a busy test machine must not pass for a frozen page."""
+    """The timeout is long, as a busy test machine must not pass for a frozen page."""
     errors = []
-    with dashboard(lambda: pulsestand.connect("sim"), tmp_path, patience=20) as (address, bench):
+    with dashboard(lambda: pulsestand.connect("sim"), tmp_path, timeout=20) as (address, bench):
         context = browser.new_context(viewport={"width": 1280, "height": 720})
         context.on("weberror", errors.append)
         context.on("request", lambda sent: sent.url.startswith(address.split("?")[0]) or errors.append(sent))
@@ -63,7 +63,7 @@ def test_it_follows_other_sensors(browser, tmp_path):
         (closing, {"#gap-advice": "mm away"}),
         (alone, {"#loop-0": " V", "#loop-1": "no sensor", "#checks-off": "overstroke"}),
     ):
-        with dashboard(partial(pulsestand.connect, "sim", overrides=overrides), tmp_path, patience=20) as (
+        with dashboard(partial(pulsestand.connect, "sim", overrides=overrides), tmp_path, timeout=20) as (
             address,
             _,
         ):
@@ -126,7 +126,7 @@ def test_a_second_page_can_only_watch_and_stop_and_closing_the_first_opens_rv(li
 def test_a_frozen_page_opens_rv_and_what_it_had_queued_starts_nothing(live, monkeypatch):
     page, bench, truth = live
     pulsing(page, truth)
-    monkeypatch.setattr(bench.served, "_patience", PATIENCE)
+    monkeypatch.setattr(bench.served, "_timeout", TIMEOUT)
     answered = page.evaluate("framesDrawn")
     page.wait_for_function(f"() => framesDrawn > {answered + 2}")
     page.evaluate("for (const end = Date.now() + 2500; Date.now() < end; ); $('hold').requestSubmit()")
@@ -183,7 +183,7 @@ def test_a_recording_ends_in_a_fault_that_is_shown_and_cleared(live, tmp_path):
 
 def test_it_follows_the_spindle(browser, tmp_path):
     connect = partial(pulsestand.connect, "sim", overrides={"lathe.spindle_speed": "600 rpm"})
-    with dashboard(connect, tmp_path, patience=20) as (address, _):
+    with dashboard(connect, tmp_path, timeout=20) as (address, _):
         page = browser.new_page()
         page.goto(address)
         expect(page.locator("#spindle_speed")).to_have_text("600")

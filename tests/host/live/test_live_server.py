@@ -65,7 +65,7 @@ def test_junk_moves_nothing_and_a_server_that_hangs_opens_rv(tmp_path):
             bench.watched_until = 0
             wait_until(lambda: bench.stand.plant.supply.bleed > 2.9e-4)
 
-    with dashboard(lambda: pulsestand.connect("sim"), tmp_path, patience=600) as served:
+    with dashboard(lambda: pulsestand.connect("sim"), tmp_path, timeout=600) as served:
         asyncio.run(talk(*served))
 
 

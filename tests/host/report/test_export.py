@@ -21,7 +21,7 @@ from locations import FORMATS
 from pulsestand._basics.samples import CYCLE, RawBlock
 from pulsestand._report.export.files import export_runs
 from pulsestand._storage.importers.binary import recording as importer
-from pulsestand._storage.importers.time_range import Stretch
+from pulsestand._storage.importers.time_range import TimeRange
 from pulsestand._storage.indexed_mcap import IndexedWriter
 from pulsestand._storage.recording import layout
 from pulsestand._storage.recording import replay as replaying
@@ -133,7 +133,9 @@ def test_cycles_and_duty_agree_with_the_point(tmp_path, source):
 
 @pytest.mark.parametrize("calibration", [None, FORMATS / "calibration-1.toml"])
 def test_an_mcap_export_holds_the_waveforms_on_the_recordings_clock(tmp_path, calibration):
-    path, _, text = export_runs([NEW], ["mcap", "csv"], tmp_path, calibration, Stretch.parse("0.505", "1.2"))
+    path, _, text = export_runs(
+        [NEW], ["mcap", "csv"], tmp_path, calibration, TimeRange.parse("0.505", "1.2")
+    )
     seconds, *expected = np.loadtxt(text, delimiter=",", skiprows=1).T
     times, *signals = plotted(path, "/waveforms", "pressure_mpa", "displacement_mm")
     np.testing.assert_allclose(signals, expected, atol=1e-5)

@@ -44,8 +44,10 @@ def test_the_doctor_finds_a_link_that_loses_samples_and_an_old_firmware(cli, ser
 
 
 def test_a_firmware_with_other_settings_is_sent_none(cli, served, monkeypatch):
-    greet = connecting.greet
-    monkeypatch.setattr(connecting, "greet", lambda link: dataclasses.replace(greet(link), settings=()))
+    do_handshake = connecting.do_handshake
+    monkeypatch.setattr(
+        connecting, "do_handshake", lambda link: dataclasses.replace(do_handshake(link), settings=())
+    )
     with pytest.raises(pulsestand.StandFault, match="Run `pulsestand flash`"):
         pulsestand.connect(served.address)
     assert "pulsestand flash" in findings(cli, served.address)["firmware"]

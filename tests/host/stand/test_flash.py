@@ -8,7 +8,7 @@ import pytest
 
 from pulsesim.config.chips import CHIPS, wiring_for
 from pulsesim.config.stand import Setup
-from pulsesim.parameters import ParameterError, changed
+from pulsesim.parameters import ParameterError, with_values
 from pulsestand import InputError
 from pulsestand._stand.flash import build, images
 from pulsestand._stand.link.port import Candidate
@@ -66,7 +66,7 @@ def test_the_usual_pins_are_allowed(chip):
 )
 def test_what_is_wrong_for_the_board_is_refused(chip, key, value):
     with pytest.raises(ParameterError, match=f"^{key}"):
-        wiring_for(chip, changed(Setup(), {key: value}))
+        wiring_for(chip, with_values(Setup(), {key: value}))
 
 
 @pytest.fixture

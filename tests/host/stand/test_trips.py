@@ -9,7 +9,7 @@ import pytest
 import pulsestand
 from locations import FORMATS
 from pulsesim.config.stand import Setup
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._inputs.calibration import Calibration, SensorFit, read_calibration
 from pulsestand._inputs.plausibility import objection
@@ -114,13 +114,13 @@ def test_a_calibration_that_reads_high_tightens_the_trip():
     ],
 )
 def test_each_setting_that_loosens_a_trip_is_named(key, value, trip):
-    said = trips.notices(Instruments(changed(Setup(), {key: value, "adc.noise": 3})), Setup())
+    said = trips.notices(Instruments(with_values(Setup(), {key: value, "adc.noise": 3})), Setup())
     assert any(f"The {trip} trip is looser" in notice and key in notice for notice in said), said
     assert not any("adc.noise" in notice for notice in said)
 
 
 def test_a_tighter_setting_is_no_news():
-    assert trips.notices(Instruments(changed(Setup(), {"limits.pressure": 11e6})), Setup()) == []
+    assert trips.notices(Instruments(with_values(Setup(), {"limits.pressure": 11e6})), Setup()) == []
 
 
 def test_a_loosened_trip_reaches_the_terminal_and_the_report(cli, caplog):

@@ -12,7 +12,7 @@ import pytest
 
 from locations import FORMATS
 from pulsestand import InputError
-from pulsestand._storage.atomic_write import whole_files, write_text
+from pulsestand._storage.atomic_write import atomic_files, write_text
 
 SAMPLE = FORMATS / "recording-1.mcap"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits")
@@ -84,8 +84,8 @@ def test_no_room_for_a_temporary_folder(cli, monkeypatch):
 
 
 def test_nothing_has_its_name_until_all_is_written(tmp_path):
-    with contextlib.suppress(KeyboardInterrupt), whole_files(tmp_path, "number each") as drafts:
-        drafts.new("a.csv").write_text("whole")
+    with contextlib.suppress(KeyboardInterrupt), atomic_files(tmp_path, "number each") as temp_files:
+        temp_files.new("a.csv").write_text("whole")
         assert not list(tmp_path.glob("*.csv"))
         raise KeyboardInterrupt
     assert not list(tmp_path.iterdir())
@@ -101,9 +101,9 @@ def test_no_file_is_overwritten(tmp_path, monkeypatch, links):
     write_text(tmp_path / "a.csv", "first")
     with pytest.raises(InputError, match="never overwritten"):
         write_text(tmp_path / "a.csv", "second")
-    with whole_files(tmp_path, "number all") as drafts:
-        drafts.new("b.html").write_text("page")
-        drafts.new("a.csv").write_text("third")
+    with atomic_files(tmp_path, "number all") as temp_files:
+        temp_files.new("b.html").write_text("page")
+        temp_files.new("a.csv").write_text("third")
     found = {path.name: path.read_text() for path in tmp_path.iterdir()}
     assert found == {"a.csv": "first", "a-2.csv": "third", "b-2.html": "page"}
 

@@ -6,7 +6,7 @@ import pulsestand
 from locations import FORMATS
 from pulsesim.drive import Drive
 from pulsestand._inputs.calibration import read_calibration
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._inputs.plan import read_plan
 from pulsestand._report.run import details_of
 
@@ -21,15 +21,15 @@ def test_recording_1(tmp_path):
 
 
 def test_drive_1_and_stand_1():
-    wishes = Wishes.read(FORMATS / "drive-1.toml", FORMATS / "stand-1.toml", None)
-    assert (len(wishes.drive_values), len(wishes.stand_values)) == (25, 60)
-    assert (wishes.drive().poppet.stiffness, wishes.setup().limits.pressure) == pytest.approx((168e3, 12e6))
+    config = ConfigSources.read(FORMATS / "drive-1.toml", FORMATS / "stand-1.toml", None)
+    assert (len(config.drive_values), len(config.stand_values)) == (25, 60)
+    assert (config.drive().poppet.stiffness, config.setup().limits.pressure) == pytest.approx((168e3, 12e6))
 
 
 def test_drive_1_of_another_scheme():
-    wishes = Wishes.read(FORMATS / "drive-1-combined.toml", None, None)
-    drive = wishes.drive()
-    assert (len(wishes.drive_values), drive.generator.scheme) == (37, "combined")
+    config = ConfigSources.read(FORMATS / "drive-1-combined.toml", None, None)
+    drive = config.drive()
+    assert (len(config.drive_values), drive.generator.scheme) == (37, "combined")
     assert (drive.second_head.area, drive.inlet.accumulator * 1e12) == pytest.approx((1200e-6, 0.02))
 
 

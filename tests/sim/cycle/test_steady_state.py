@@ -2,7 +2,7 @@ import pytest
 
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive
-from pulsesim.parameters import ParameterError, changed
+from pulsesim.parameters import ParameterError, with_values
 from pulsesim.units import LPM
 
 
@@ -33,7 +33,7 @@ def test_no_pulses_is_no_frequency(flow, regime):
 
 
 def test_uneven_periods_are_called_irregular():
-    cycle = steady_cycle(changed(Drive(), {"head.mass": 3.0}), 9 * LPM)
+    cycle = steady_cycle(with_values(Drive(), {"head.mass": 3.0}), 9 * LPM)
     shortest, longest = cycle.period_range
     assert cycle.regime == "irregular"
     assert shortest < 1 / cycle.frequency < longest

@@ -12,7 +12,7 @@ from balances import balances
 from pulsesim.cycle.hammer_blow import blow_of
 from pulsesim.cycle.steady_state import settled, steady_cycle
 from pulsesim.drive import reference
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.solvers import trace as d
 from pulsesim.solvers.cavity.network import P, V, X
 from pulsesim.solvers.factory import at_rest
@@ -35,7 +35,7 @@ def one_cycle(drive, flow, interval):
 
 
 def test_it_is_regular_and_faster_with_more_flow():
-    cycles = [steady_cycle(HAMMER, flow * LPM, hurried=True) for flow in (1, 3, 6, 9, 12, 15)]
+    cycles = [steady_cycle(HAMMER, flow * LPM, fast=True) for flow in (1, 3, 6, 9, 12, 15)]
     assert {cycle.regime for cycle in cycles} == {"regular"}
     assert all(np.diff([cycle.frequency for cycle in cycles]) > 5)
 
@@ -43,14 +43,14 @@ def test_it_is_regular_and_faster_with_more_flow():
 @pytest.mark.parametrize("share", [0.95, 1.05])
 @pytest.mark.parametrize("key", ["striker.seat_diameter", "striker.diameter", "seat.travel"])
 def test_a_dimension_may_be_five_percent_off(key, share):
-    drive = changed(HAMMER, {key: share * HAMMER.values()[key]})
-    slow, fast = (blow_of(drive, steady_cycle(drive, flow * LPM, hurried=True)) for flow in (3, 12))
+    drive = with_values(HAMMER, {key: share * HAMMER.values()[key]})
+    slow, fast = (blow_of(drive, steady_cycle(drive, flow * LPM, fast=True)) for flow in (3, 12))
     assert fast.rate > 2 * slow.rate
 
 
 def test_oil_and_energy_balance():
     flow, interval, hydraulics = 12 * LPM, 1e-7, at_rest(HAMMER, 0.25)
-    period = 1 / steady_cycle(HAMMER, flow, hurried=True).frequency
+    period = 1 / steady_cycle(HAMMER, flow, fast=True).frequency
     hydraulics.feed(flow, period, 12)
     hydraulics.feed(flow, interval, round(period / interval))
     states, column = hydraulics.states, hydraulics.column
@@ -91,7 +91,7 @@ def test_the_slot_dumps_the_pressure_but_not_to_the_tanks():
 @pytest.mark.parametrize(("stiffness", "rebound"), [(100e6, 0.3), (400e6, 0.15), (50e6, 0.45)])
 def test_the_blow_is_that_of_a_mass_on_a_spring(stiffness, rebound):
     work = {"workpiece.stiffness": stiffness, "workpiece.rebound": rebound}
-    state, blow = one_cycle(changed(HAMMER, work), 6 * LPM, 2e-7)
+    state, blow = one_cycle(with_values(HAMMER, work), 6 * LPM, 2e-7)
     y, v = state(X, "striker"), state(V, "striker")
     deepest = y.argmin()
     meets = np.flatnonzero(y[:deepest] > 0)[-1]
@@ -105,7 +105,7 @@ def test_the_blow_is_that_of_a_mass_on_a_spring(stiffness, rebound):
 @pytest.mark.parametrize("rebound", [0.1, 0.3, 0.7, 1.0])
 def test_the_workpiece_gives_back_the_stated_share_of_the_speed(rebound):
     free = {"striker.damping": 0.0, "workpiece.rebound": rebound, "workpiece.stiffness": 1e10}
-    hydraulics = at_rest(changed(HAMMER, free | {"seat.mass": 1e-3}))
+    hydraulics = at_rest(with_values(HAMMER, free | {"seat.mass": 1e-3}))
     thrown = hydraulics._network["state"][0]
     thrown[hydraulics.column(X, "seat")], thrown[hydraulics.column(V, "striker")] = -0.4e-3, -10.0
     trace, _ = hydraulics.feed(0.0, 2e-7, 150)

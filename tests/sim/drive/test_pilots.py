@@ -12,7 +12,7 @@ from pulsefw import protocol
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import reference
 from pulsesim.drive.schemes.pilots import CONTROL, MAIN
-from pulsesim.parameters import changed, flatten
+from pulsesim.parameters import flatten, with_values
 from pulsesim.solvers.cavity.network import P, V, X
 from pulsesim.solvers.factory import at_rest
 from pulsesim.units import LPM
@@ -49,7 +49,7 @@ def test_it_pulses_faster_with_more_flow_also_with_a_dimension_5_percent_off(dri
     values = flatten(drive)
     keys = ("control.throttle", "cavity.slots", "main_stage.diameter", "poppet.stem_diameter")
     for change in [{}, *({key: values[key] * share} for key in keys for share in (0.95, 1.05))]:
-        cycles = [steady_cycle(changed(drive, change), flow * LPM, hurried=True) for flow in (3, 6, 9, 12)]
+        cycles = [steady_cycle(with_values(drive, change), flow * LPM, fast=True) for flow in (3, 6, 9, 12)]
         assert {cycle.regime for cycle in cycles} == {"regular"}, change
         assert min(np.diff([cycle.frequency for cycle in cycles])) > 0, change
 
@@ -63,7 +63,7 @@ def test_the_large_example_pulses_from_20_to_100_litres(scheme):
 
 
 def test_a_slow_inlet_pilot_switches_at_the_static_pressures():
-    state = watched(changed(INLET, {"chamber.volume": 5e-3}), 3 * LPM, 0.65, 1e-5, 30_000)
+    state = watched(with_values(INLET, {"chamber.volume": 5e-3}), 3 * LPM, 0.65, 1e-5, 30_000)
     p, lift = state(P, "chamber"), state(X, "poppet")
     leaves_its_stop = np.flatnonzero(np.diff(lift > 0.39996e-3))[1]
     assert p[(lift > 0).argmax()] == pytest.approx(84 * 1.496 / (math.pi * 4e-3**2 / 4), rel=1e-3)
@@ -72,7 +72,7 @@ def test_a_slow_inlet_pilot_switches_at_the_static_pressures():
 
 @pytest.mark.parametrize(("drive", "diameter"), [(OUTLET, 12e-3), (INLET, 8e-3)], ids=["outlet", "inlet"])
 def test_a_slow_main_stage_lifts_when_the_pressure_on_it_meets_its_spring(drive, diameter):
-    slow = changed(drive, {"chamber.volume": 20e-3, "control.volume": 2e-3})
+    slow = with_values(drive, {"chamber.volume": 20e-3, "control.volume": 2e-3})
     state = watched(slow, 3 * LPM, 0.9 * slow.scheme.charge_volume / (3 * LPM), 1e-5, 50_000)
     on_it = state(P, "chamber") - state(P, CONTROL) if drive is OUTLET else state(P, CONTROL)
     force = on_it[(state(X, MAIN) > 0).argmax()] * math.pi * diameter**2 / 4
@@ -83,24 +83,24 @@ def test_a_slow_main_stage_lifts_when_the_pressure_on_it_meets_its_spring(drive,
 
 
 def test_a_smaller_outlet_throttle_opens_sooner_shuts_later_and_caps_the_frequency():
-    drives = [changed(OUTLET, {"control.throttle": area}) for area in (0.4e-6, 0.8e-6, 1.2e-6)]
+    drives = [with_values(OUTLET, {"control.throttle": area}) for area in (0.4e-6, 0.8e-6, 1.2e-6)]
     opens, shuts, speeds = np.diff([timing(drive) for drive in drives], axis=0).T
     assert (opens.min() > 0, shuts.max() < 0, speeds.max() < 0) == (True, True, True)
-    small, _, large = (steady_cycle(drive, 20 * LPM, hurried=True).frequency for drive in drives)
+    small, _, large = (steady_cycle(drive, 20 * LPM, fast=True).frequency for drive in drives)
     assert small < 0.7 * large
 
 
 def test_the_inlets_throttle_sets_the_return_and_its_spring_the_opening_speed():
     usual = timing(INLET)
-    throttled = timing(changed(INLET, {"control.throttle": 0.3e-6}))
-    sprung = timing(changed(INLET, {"main_stage.preload": 4e-3}))
+    throttled = timing(with_values(INLET, {"control.throttle": 0.3e-6}))
+    sprung = timing(with_values(INLET, {"main_stage.preload": 4e-3}))
     assert throttled[1] > usual[1] + 1e-3
     assert throttled[2] == pytest.approx(usual[2], rel=0.01)
     assert sprung[2] < 0.95 * usual[2]
 
 
 def test_a_main_poppet_opens_sooner_than_a_spool():
-    assert timing(changed(OUTLET, {"main_stage.overlap": 0.0}))[0] < 0.8 * timing(OUTLET)[0]
+    assert timing(with_values(OUTLET, {"main_stage.overlap": 0.0}))[0] < 0.8 * timing(OUTLET)[0]
 
 
 @both

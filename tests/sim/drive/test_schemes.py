@@ -7,7 +7,7 @@ from scipy.integrate import trapezoid
 import pulsestand
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import THESIS_SCHEMES, Drive, reference
-from pulsesim.parameters import ParameterError, changed
+from pulsesim.parameters import ParameterError, with_values
 from pulsesim.parts.orifice import LAMINAR_BELOW
 from pulsesim.solvers import trace as d
 from pulsesim.solvers.factory import at_rest
@@ -69,7 +69,7 @@ WITHOUT_COIL = {"sleeve.stiffness": 0.0}
 )
 def test_the_static_pressures_in_the_slow_limit(scheme, changes, p1, p2):
     """A chamber of two litres empties slowly enough for the valve to rest on its stop."""
-    drive = changed(reference(scheme), {"chamber.volume": 2e-3, **changes})
+    drive = with_values(reference(scheme), {"chamber.volume": 2e-3, **changes})
     assert (drive.opening_pressure, drive.closing_pressure) == pytest.approx((p1, p2), rel=1e-4)
     trace, _ = at_rest(drive).feed(3 * LPM, 1e-5, 40_000)
     left_stop = np.flatnonzero(np.diff((trace[:, d.PHASE] == d.FULL_LIFT).astype(int)) < 0)
@@ -79,15 +79,15 @@ def test_the_static_pressures_in_the_slow_limit(scheme, changes, p1, p2):
 
 def test_a_second_equal_spring_doubles_p2_when_the_stroke_is_negligible():
     values = {"sleeve.diameter": 8e-3 / 0.3**0.5, "poppet.stroke": 2e-9, "closing_spring.stroke": 1e-9}
-    plain = changed(Drive(), {**WITHOUT_COIL, **values, "closing_spring.preload": 2.992e-3})
-    regulated = changed(plain, {"generator.scheme": "regulator"})
+    plain = with_values(Drive(), {**WITHOUT_COIL, **values, "closing_spring.preload": 2.992e-3})
+    regulated = with_values(plain, {"generator.scheme": "regulator"})
     assert (plain.closing_pressure, regulated.closing_pressure) == pytest.approx((3e6, 6e6), rel=1e-4)
 
 
 def test_a_higher_p2_gives_a_higher_frequency():
     drives = [
         Drive(),
-        *(changed(reference("regulator"), {"closing_spring.preload": y}) for y in (0.0, 0.5e-3, 1e-3)),
+        *(with_values(reference("regulator"), {"closing_spring.preload": y}) for y in (0.0, 0.5e-3, 1e-3)),
     ]
     cycles = [steady_cycle(drive, 6 * LPM) for drive in drives]
     assert all(np.diff([cycle.frequency for cycle in cycles]) > 0.1)
@@ -95,7 +95,7 @@ def test_a_higher_p2_gives_a_higher_frequency():
 
 
 def test_a_valve_that_cannot_press_the_second_spring_rests_against_it():
-    drive = changed(reference("regulator"), {"closing_spring.preload": 30e-3, "poppet.damping": 1500.0})
+    drive = with_values(reference("regulator"), {"closing_spring.preload": 30e-3, "poppet.damping": 1500.0})
     trace, _ = at_rest(drive).feed(15 * LPM, 1e-4, 2000)
     held = trace[trace[:, d.PHASE] == d.HELD]
     assert len(held) > 100
@@ -103,7 +103,7 @@ def test_a_valve_that_cannot_press_the_second_spring_rests_against_it():
 
 
 def test_a_spool_passes_no_oil_until_it_has_crossed_its_overlap():
-    trace = one_cycle(changed(reference("spool"), {"spool.overlap": 0.3e-3}))
+    trace = one_cycle(with_values(reference("spool"), {"spool.overlap": 0.3e-3}))
     assert not np.isin(trace[:, d.PHASE], (d.SEATED, d.THROW)).any()
 
     def lost(lift):
@@ -168,7 +168,7 @@ def test_each_runs_under_the_firmware(scheme):
 )
 def test_what_cannot_work_is_refused(scheme, key, value):
     with pytest.raises(ParameterError, match=key):
-        changed(reference(scheme), {key: value})
+        with_values(reference(scheme), {key: value})
 
 
 def test_a_key_that_the_scheme_lacks_is_named(caplog):

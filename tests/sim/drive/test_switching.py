@@ -11,7 +11,7 @@ from locations import ROOT
 from pulsefw import protocol
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import reference
-from pulsesim.parameters import ParameterError, changed, flatten
+from pulsesim.parameters import ParameterError, flatten, with_values
 from pulsesim.solvers.cavity.network import P, V, X
 from pulsesim.solvers.factory import at_rest
 from pulsesim.units import LPM
@@ -32,7 +32,7 @@ class Pulse:
     """One settled cycle, from just before the pilot opens. Times are row numbers."""
 
     def __init__(self, drive, changes=None, flow=6):
-        drive = changed(drive, changes or {})
+        drive = with_values(drive, changes or {})
         self._run = run = at_rest(drive)
         times = run.feed(flow * LPM, 1.8 / flow + 0.06, 1)[1][:, 0]
         period = times[-1] - times[-2]
@@ -60,10 +60,10 @@ def moving_time(pulse, name, sign):
 
 @both
 def test_it_pulses_faster_with_more_flow_and_a_halved_step_changes_little(drive):
-    cycles = [steady_cycle(drive, flow * LPM, hurried=True) for flow in (1, 3, 6, 9, 12, 15)]
+    cycles = [steady_cycle(drive, flow * LPM, fast=True) for flow in (1, 3, 6, 9, 12, 15)]
     assert {cycle.regime for cycle in cycles} == {"regular"}
     assert np.all(np.diff([cycle.frequency for cycle in cycles]) > 0)
-    finer = steady_cycle(drive, 9 * LPM, 0.5, hurried=True)
+    finer = steady_cycle(drive, 9 * LPM, 0.5, fast=True)
     assert (cycles[3].frequency, cycles[3].stroke) == pytest.approx((finer.frequency, finer.stroke), rel=1e-3)
 
 
@@ -73,7 +73,7 @@ def test_it_survives_5_percent_on_the_dimensions_that_matter_most(drive):
     for key, value in drive.values().items():
         if key.endswith(("poppet.diameter", "guide_diameter", "switch.ring", "accumulator", "head.area")):
             for factor, flow in ((0.95, 3), (0.95, 12), (1.05, 3), (1.05, 12)):
-                cycle = steady_cycle(changed(drive, {key: factor * value}), flow * LPM, hurried=True)
+                cycle = steady_cycle(with_values(drive, {key: factor * value}), flow * LPM, fast=True)
                 assert cycle.regime == "regular", (key, factor, flow)
 
 
@@ -104,7 +104,7 @@ def test_a_cycles_oil_and_energy_are_accounted_for(drive):
 def test_the_pilot_moves_at_its_static_pressures_in_the_slow_limit(drive, slow, p2):
     """p1 = k·y0/A1 and p2 = k·(y0 + h)/(A1 + As), worked out by hand."""
     assert (drive.opening_pressure, drive.closing_pressure) == pytest.approx((10e6, p2), rel=1e-4)
-    drive = changed(drive, slow)
+    drive = with_values(drive, slow)
     run, flow = at_rest(drive), 3 * LPM
     run.feed(flow, 0.99 * drive.scheme.charge_volume / flow - 0.05, 1)
     run.feed(flow, 5e-5, 20_000)
@@ -200,7 +200,7 @@ def test_the_spool_lifts_by_its_pin_and_then_takes_the_pressure_on_its_whole_end
 
 
 def test_a_spool_that_never_gets_back_to_its_seat_still_counts_its_pulses():
-    cycle = steady_cycle(changed(FIVE, {"main_spool.throttle": 0.1e-6}), 12 * LPM)
+    cycle = steady_cycle(with_values(FIVE, {"main_spool.throttle": 0.1e-6}), 12 * LPM)
     wave = cycle.waveform
     assert wave.lift.min() > 0
     falls = wave.time[1:][np.diff((wave.pressure < 5e6) * 1) > 0]
@@ -254,4 +254,4 @@ def test_the_firmware_holds_the_frequency_and_guards_the_pump(drive, fault, code
 )
 def test_dimensions_that_cannot_work_are_refused_by_name(drive, key, value):
     with pytest.raises(ParameterError, match=f"^{key}"):
-        changed(drive, {key: value})
+        with_values(drive, {key: value})

@@ -7,7 +7,7 @@ from pulsesim.config.scaling import displacement_scale, pressure_scale
 from pulsesim.config.sensors import Adc
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.plant.plant import Plant
 from pulsesim.plant.sensors import Converter, Lag
 from pulsesim.plant.supply import Supply
@@ -32,7 +32,7 @@ def test_the_pumps_ripple_shows_in_the_pressure():
 
 
 def test_the_relief_valve_limits_a_drive_that_never_opens():
-    block = Plant(changed(Drive(), {"poppet.preload": 0.01}), Setup()).step(1.0, 5000, 1e4)
+    block = Plant(with_values(Drive(), {"poppet.preload": 0.01}), Setup()).step(1.0, 5000, 1e4)
     assert 14e6 < block.pressure.max() < 15.5e6
 
 
@@ -53,7 +53,7 @@ def test_dither_takes_away_rvs_hysteresis():
 
 
 def test_an_inverted_rv_is_open_with_the_pin_high():
-    plant = Plant(Drive(), changed(Setup(), {"rv.polarity": "inverted"}))
+    plant = Plant(Drive(), with_values(Setup(), {"rv.polarity": "inverted"}))
     assert len(plant.step(1.0, 3000, 1e4).openings) == 0
     assert len(plant.step(0.4, 3000, 1e4).openings) > 5
 
@@ -66,7 +66,7 @@ def test_a_lag_follows_a_step_exponentially():
 @pytest.mark.parametrize("seed", range(4))
 def test_the_sensors_read_slow_signals_within_their_class(seed):
     setup = Setup()
-    plant = Plant(changed(Drive(), {"poppet.preload": 0.01}), setup, seed)
+    plant = Plant(with_values(Drive(), {"poppet.preload": 0.01}), setup, seed)
     plant.step(0.5, 10_000, 1e4)
     block = plant.step(0.5, 2000, 1e4)
     pressure, gap = block.counts.mean(axis=0)

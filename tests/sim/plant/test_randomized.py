@@ -8,21 +8,21 @@ from pulsefw import protocol
 from pulsesim.config.chips import wiring_for
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed, flatten
+from pulsesim.parameters import flatten, with_values
 from pulsesim.plant.randomized import roughened
 from pulsesim.units import LPM
 from pulsesim.virtual.faults import Injector
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._stand.stand import station_of
 from rig import Rig
 
 
 def rough(seed, **told):
-    return roughened(changed(Setup(), {"hidden.rough": seed} | told))
+    return roughened(with_values(Setup(), {"hidden.rough": seed} | told))
 
 
 def setup_with(**rv):
-    return Wishes.read(None, None, {f"rv.{key}": value for key, value in rv.items()}).setup()
+    return ConfigSources.read(None, None, {f"rv.{key}": value for key, value in rv.items()}).setup()
 
 
 def test_the_seed_alone_decides_a_rough_stand():
@@ -41,11 +41,11 @@ def test_a_rough_stand_keeps_the_limits_and_the_wiring():
 def test_neither_the_host_nor_the_board_is_told():
     with pulsestand.connect("sim", rough=5) as stand:
         station = station_of(stand)
-        station.plant.adjust(changed(Drive(), {"head.mass": 2}))
+        station.plant.adjust(with_values(Drive(), {"head.mass": 2}))
         for told in (station.session.setup, station.session.board.setup):
             assert flatten(told) == flatten(Setup()) | {"hidden.rough": 5}
         assert station.drive == Drive()
-        assert station.plant.hydraulics.drive == changed(Drive(), rough(5)[1] | {"head.mass": 2})
+        assert station.plant.hydraulics.drive == with_values(Drive(), rough(5)[1] | {"head.mass": 2})
         assert station.plant.supply.delivery == rough(5)[0].pump.flow
 
 
@@ -96,4 +96,4 @@ def test_a_card_gets_fast_pwm_without_dither_and_a_hang_drops_its_enable(driver)
 
 def test_a_card_needs_the_time_out():
     with pytest.raises(pulsestand.InputError, match="enable"):
-        Wishes.read(None, None, {"rv.driver": "0-10 V", "board.heartbeat_pin": "none"}).setup()
+        ConfigSources.read(None, None, {"rv.driver": "0-10 V", "board.heartbeat_pin": "none"}).setup()

@@ -9,7 +9,7 @@ from balances import assert_a_cycle_balances
 from pulsefw import protocol
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import THESIS_SCHEMES, reference
-from pulsesim.parameters import changed, flatten
+from pulsesim.parameters import flatten, with_values
 from pulsesim.solvers import trace as d
 from pulsesim.solvers.factory import at_rest
 from pulsesim.units import LPM
@@ -59,7 +59,7 @@ def test_a_bad_regime_is_named_with_a_remedy_that_works(key, value, flow, regime
 
 
 def test_without_a_stem_it_chatters_near_380_hz():
-    cycle = steady_cycle(changed(CAVITY, {"poppet.stem_diameter": 8e-3}), 6 * LPM)
+    cycle = steady_cycle(with_values(CAVITY, {"poppet.stem_diameter": 8e-3}), 6 * LPM)
     assert (cycle.frequency, cycle.stroke) == (
         pytest.approx(380, rel=0.01),
         pytest.approx(0.05e-3, abs=0.005e-3),
@@ -67,7 +67,7 @@ def test_without_a_stem_it_chatters_near_380_hz():
 
 
 def test_a_second_opening_is_not_counted_as_a_stroke():
-    assert steady_cycle(changed(CAVITY, {"cavity.slots": 20e-6}), 6 * LPM).frequency == pytest.approx(
+    assert steady_cycle(with_values(CAVITY, {"cavity.slots": 20e-6}), 6 * LPM).frequency == pytest.approx(
         61, rel=0.01
     )
 
@@ -80,10 +80,10 @@ def test_a_cycles_oil_and_energy_are_accounted_for(scheme):
 @pytest.mark.parametrize("scheme", THESIS_SCHEMES)
 def test_each_scheme_pulses_faster_with_more_flow_and_a_halved_step_changes_little(scheme):
     drive = reference(scheme, "cavity")
-    cycles = [steady_cycle(drive, flow * LPM, hurried=True) for flow in (0.5, 3, 6, 9, 12, 15)]
+    cycles = [steady_cycle(drive, flow * LPM, fast=True) for flow in (0.5, 3, 6, 9, 12, 15)]
     assert {cycle.regime for cycle in cycles} == {"regular"}
     assert min(np.diff([cycle.frequency for cycle in cycles])) > 0
-    finer = steady_cycle(drive, 9 * LPM, 0.5, hurried=True)
+    finer = steady_cycle(drive, 9 * LPM, 0.5, fast=True)
     assert (cycles[3].frequency, cycles[3].stroke) == pytest.approx((finer.frequency, finer.stroke), rel=2e-3)
 
 
@@ -96,7 +96,7 @@ def test_each_scheme_pulses_faster_with_more_flow_and_a_halved_step_changes_litt
     ],
 )
 def test_an_independent_stiff_solution_agrees(changes):
-    drive = changed(CAVITY, changes)
+    drive = with_values(CAVITY, changes)
     ours = steady_cycle(drive, 6 * LPM)
     theirs = stiff_solution.solve(drive, 6 * LPM, 0.06, rtol=1e-8)
     assert (ours.frequency, ours.pressure_max, ours.pressure_min, ours.stroke) == pytest.approx(
@@ -131,9 +131,9 @@ def test_a_hose_is_not_the_volume_of_its_oil():
 @pytest.mark.parametrize("model", ["thesis", "cavity"])
 def test_a_short_wide_pipe_is_just_more_oil(model):
     drive = reference("poppet", model)
-    piped = changed(drive, {"line.length": 0.05, "line.bore": 30e-3})
-    larger = changed(drive, {"chamber.volume": drive.chamber.volume + 35.34e-6})
-    ours, plain = (steady_cycle(each, 6 * LPM, hurried=True) for each in (piped, larger))
+    piped = with_values(drive, {"line.length": 0.05, "line.bore": 30e-3})
+    larger = with_values(drive, {"chamber.volume": drive.chamber.volume + 35.34e-6})
+    ours, plain = (steady_cycle(each, 6 * LPM, fast=True) for each in (piped, larger))
     assert (ours.frequency, ours.stroke) == pytest.approx((plain.frequency, plain.stroke), rel=3e-3)
 
 
@@ -142,7 +142,7 @@ def test_the_virtual_stand_has_the_leak_the_air_the_heat_and_the_hose():
     with Rig(flatten(CAVITY) | real, {"pump.ripple": 0}) as rig:
         rig.start().hold(protocol.FLOW, 4000)
         rig.run(2)
-    expected = steady_cycle(changed(CAVITY, real), 4 * LPM).frequency
+    expected = steady_cycle(with_values(CAVITY, real), 4 * LPM).frequency
     assert rig.frequency(1) == pytest.approx(expected, rel=0.01)
     assert expected < 0.85 * steady_cycle(CAVITY, 4 * LPM).frequency
 
@@ -187,7 +187,7 @@ def test_the_trace_shows_the_head_and_the_valve():
 
 
 def test_the_facts_from_experiments_that_the_model_shows():
-    narrow, wide = (changed(CAVITY, {"sleeve.diameter": diameter}) for diameter in (18e-3, 24e-3))
+    narrow, wide = (with_values(CAVITY, {"sleeve.diameter": diameter}) for diameter in (18e-3, 24e-3))
     small, large = (steady_cycle(drive, 6 * LPM) for drive in (narrow, wide))
     assert large.pressure_max - large.pressure_min > small.pressure_max - small.pressure_min + 0.5e6
     for flow in (0.5, 6, 12):

@@ -10,7 +10,7 @@ from scipy.integrate import cumulative_trapezoid, trapezoid
 from pulsesim.config.stand import Setup
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import reference
-from pulsesim.parameters import ParameterError, changed
+from pulsesim.parameters import ParameterError, with_values
 from pulsesim.plant.plant import Plant
 from pulsesim.solvers import trace as d
 from pulsesim.solvers.factory import at_rest
@@ -25,7 +25,7 @@ each_model = pytest.mark.parametrize("model", ["thesis", "cavity"])
 
 
 def cutting(model, values=LIGHT, scheme="poppet"):
-    return changed(reference(scheme, model), {"chip.model": "kienzle"} | values)
+    return with_values(reference(scheme, model), {"chip.model": "kienzle"} | values)
 
 
 @functools.cache
@@ -93,7 +93,7 @@ def test_a_finer_tick_changes_little(model):
 
 def test_the_steady_cycle_is_that_of_a_long_cut():
     drive = cutting("thesis", {"chip.feed": 0.02e-3})  # the first stroke is remembered for dozens of turns
-    cycle, hydraulics = steady_cycle(drive, FLOW, hurried=True), at_rest(drive)
+    cycle, hydraulics = steady_cycle(drive, FLOW, fast=True), at_rest(drive)
     last = hydraulics.feed(FLOW, 60.0, 1)[1][-200:]
     assert cycle.frequency == pytest.approx(1 / np.diff(last[:, d.OPENED_AT]).mean(), rel=2e-3)
     assert cycle.chip.mean_thickness == pytest.approx(0.02e-3, rel=0.01)
@@ -120,7 +120,10 @@ def test_a_cut_that_would_take_too_long_is_refused():
 @each_model
 def test_a_load_from_outside_acts_as_a_tighter_nut(model):
     drive = reference("poppet", model)
-    loaded, tighter = at_rest(drive), at_rest(changed(drive, {"head.preload": drive.head.preload + 0.5e-3}))
+    loaded, tighter = (
+        at_rest(drive),
+        at_rest(with_values(drive, {"head.preload": drive.head.preload + 0.5e-3})),
+    )
     loaded.cut.apply(0.5e-3 * drive.head.stiffness)
     ours, theirs = (each.feed(FLOW, 1e-4, 600)[0][:, d.POSITION] for each in (loaded, tighter))
     assert ours.max() > 1e-3
@@ -131,7 +134,7 @@ def test_a_load_from_outside_acts_as_a_tighter_nut(model):
 
 def test_the_virtual_lathe_turns_the_work():
     def stroke(chip_rpm, lathe_rpm):
-        setup = changed(Setup(), {"lathe.spindle_speed": lathe_rpm * RPM, "lathe.droop": 0.2})
+        setup = with_values(Setup(), {"lathe.spindle_speed": lathe_rpm * RPM, "lathe.droop": 0.2})
         plant = Plant(cutting("thesis", {"chip.spindle_speed": chip_rpm * RPM}), setup)
         position = [plant.step(0.5, 100, 10_000).position for _ in range(100)][-1]
         return plant, position

@@ -7,7 +7,7 @@ from scipy.integrate import trapezoid
 import reference_solution
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive
-from pulsesim.parameters import ParameterError, changed
+from pulsesim.parameters import ParameterError, with_values
 from pulsesim.solvers import trace as d
 from pulsesim.solvers.factory import at_rest
 from pulsesim.units import LPM
@@ -20,7 +20,7 @@ def random_drive(seed):
     random = np.random.default_rng(seed)
     numbers = {key: value for key, value in Drive().values().items() if value and not key.startswith(FIXED)}
     values = {key: value * random.uniform(0.8, 1.25) for key, value in numbers.items()}
-    return changed(Drive(), values), random.uniform(3, 12) * LPM
+    return with_values(Drive(), values), random.uniform(3, 12) * LPM
 
 
 CASES = [(Drive(), 6 * LPM), (Drive(), 15 * LPM), *(random_drive(seed) for seed in (0, 2, 3, 4, 5, 6))]
@@ -113,4 +113,4 @@ def test_the_size_of_the_blocks_does_not_matter():
 
 def test_a_drive_too_stiff_to_solve_is_refused():
     with pytest.raises(ParameterError, match=r"chamber\.volume"):
-        at_rest(changed(Drive(), {"chamber.volume": 1e-6, "sleeve.mass": 1e-3, "sleeve.diameter": 0.1}))
+        at_rest(with_values(Drive(), {"chamber.volume": 1e-6, "sleeve.mass": 1e-3, "sleeve.diameter": 0.1}))

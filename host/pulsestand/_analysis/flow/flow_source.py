@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.units import LPM
 
 from ..point.point import Point, curve_flow, readings_of, with_readings
@@ -37,7 +37,7 @@ _LEAK_DOUBT = 0.15
 
 
 def at_temperature(drive: Drive, temperature: float | None) -> Drive:
-    return drive if temperature is None else changed(drive, {"oil.temperature": temperature})
+    return drive if temperature is None else with_values(drive, {"oil.temperature": temperature})
 
 
 def mean_temperature(points: Sequence[Point]) -> float | None:

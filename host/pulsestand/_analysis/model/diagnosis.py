@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from pulsesim.cycle.steady_state import SteadyCycle, main_stage_is_idle, other_frequencies, steady_cycle
 from pulsesim.drive import Drive
-from pulsesim.parameters import ParameterError, changed, flatten, specs
+from pulsesim.parameters import ParameterError, flatten, specs, with_values
 
 from ..._inputs.descriptions import display
 
@@ -66,8 +66,8 @@ def _advice(keys: Mapping[str, int]) -> str:
 
 
 def _pulses_well_in_a_steady_cut(drive: Drive, flow: float) -> bool:
-    steady = changed(drive, {"chip.model": "off", "head.cutting_force": drive.chip.steady_force})
-    return steady_cycle(steady, flow, hurried=True).regime == "regular"
+    steady = with_values(drive, {"chip.model": "off", "head.cutting_force": drive.chip.steady_force})
+    return steady_cycle(steady, flow, fast=True).regime == "regular"
 
 
 def _blame_the_cut(cycle: SteadyCycle) -> str:
@@ -120,7 +120,7 @@ def _tried(drive: Drive, flow: float, keys: dict[str, int]) -> str:
         for key, sign in keys.items():
             spec, value = known[key], float(f"{float(values[key]) * factor**sign:.2g}")
             try:
-                mended = steady_cycle(changed(drive, {key: value}), flow, hurried=True)
+                mended = steady_cycle(with_values(drive, {key: value}), flow, fast=True)
             except ParameterError:
                 continue
             if mended.regime == "regular" and spec.low <= value <= spec.high:

@@ -31,14 +31,14 @@ class Prediction:
         return replace(self, waveform=None, shape=None)
 
 
-def predict(drive: Drive, setup: Setup, flow: float, rate: float, hurried: bool = False) -> Prediction:
-    """`hurried` is for searches: it gives up sooner on a drive that does not settle."""
+def predict(drive: Drive, setup: Setup, flow: float, rate: float, fast: bool = False) -> Prediction:
+    """`fast` is for searches: it gives up sooner on a drive that does not settle."""
     from pulsesim.cycle.cut_settling import CutTooSlow
     from pulsesim.cycle.steady_state import steady_cycle
     from pulsesim.plant.sensors import Lag  # numba is slow to import, and a file's report may not need it
 
     try:
-        cycle = steady_cycle(drive, flow, hurried=hurried, keep_waveform=True)
+        cycle = steady_cycle(drive, flow, fast=fast, keep_waveform=True)
     except CutTooSlow:
         return Prediction("beyond the model")
     except ParameterError:  # a trickle, which the model refuses

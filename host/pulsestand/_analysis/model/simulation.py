@@ -12,7 +12,7 @@ from pulsesim.solvers.cutting_load import ChipFigures
 
 from ..._basics.errors import InputError
 from ..._basics.shown import Shown, presenter
-from ..._inputs.descriptions import Overrides, Wishes
+from ..._inputs.descriptions import ConfigSources, Overrides
 from ..._inputs.target import parse_flow
 from ..._inputs.toml import FilePath
 from .diagnosis import diagnosis
@@ -53,13 +53,13 @@ def simulate(
     flow: float | str, *, drive: FilePath | None = None, overrides: Overrides | None = None
 ) -> Simulation:
     """Run the model at a constant flow: L/min, or a text with its unit."""
-    wishes = Wishes.read(drive, None, overrides)
-    if wishes.stand_values:
-        key = next(iter(wishes.stand_values))
+    config = ConfigSources.read(drive, None, overrides)
+    if config.stand_values:
+        key = next(iter(config.stand_values))
         raise InputError(
             f"{key} belongs to the stand, and simulate runs the drive alone. Use sweep --port sim."
         )
-    described = wishes.drive()
+    described = config.drive()
     try:
         cycle = steady_cycle(described, parse_flow(flow))
         blow = blow_of(described, cycle)

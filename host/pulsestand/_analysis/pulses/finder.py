@@ -13,7 +13,7 @@ from pulsesim.arrays import Floats
 
 from ..._basics.waveforms import Signal
 from . import dsp
-from .period import counted, divided, means, repeat, vertex
+from .period import block_average, parabolic_peak, period_by_yin, period_from_peaks, subdivide_period
 from .segments import MOST_MISSED, Pulses, split
 
 _MOST_DIFFERENCE_OF_FEW = 0.1  # two or three cycles can be alike by chance
@@ -34,20 +34,20 @@ _VIBRATION = f"a sine that fades or varies by half of its size counts as a vibra
 
 
 class Found(NamedTuple):
-    stretches: list[Pulses]
+    segments: list[Pulses]
     why_none: str = ""  # the rule that decided, and the option
 
     @property
     def longest(self) -> Pulses | None:
         """A steady stretch goes before one that sweeps, unless it is a mere moment of the sweep."""
-        return max(self.stretches, key=lambda one: one.length * (0.2 if one.sweeps else 1), default=None)
+        return max(self.segments, key=lambda one: one.length * (0.2 if one.sweeps else 1), default=None)
 
 
 def find_pulses(signal: Signal) -> Pulses | None:
-    return find_stretches(signal).longest
+    return find_segments(signal).longest
 
 
-def find_stretches(signal: Signal) -> Found:
+def find_segments(signal: Signal) -> Found:
     if len(signal) < 12:
         return Found([], _SHORT)
     if np.ptp(signal) == 0:
@@ -70,7 +70,8 @@ def find_stretches(signal: Signal) -> Found:
         left += [
             (a, b)
             for a, b in zip(edges[::2], edges[1::2], strict=True)
-            if b - a > max(3 * period, 24) and np.ptp(means(signal[a:b], int(period // 50) + 1)) > least
+            if b - a > max(3 * period, 24)
+            and np.ptp(block_average(signal[a:b], int(period // 50) + 1)) > least
         ]
     return Found(split(sorted(trains, key=lambda times: times[0])), "" if trains else reason)
 
@@ -83,9 +84,9 @@ def _search(x: Signal, whole: int, least: float) -> tuple[list[Floats], str]:
         window = x[start:end]
         if np.ptp(window) <= least:
             continue
-        if count := counted(window):
+        if count := period_from_peaks(window):
             period, place = count[0], start + count[1]
-        elif lag := repeat(window):
+        elif lag := period_by_yin(window):
             period = lag[0]
             if len(window) < _FEW * period:
                 if len(window) == whole and lag[1] <= _MOST_DIFFERENCE_OF_FEW:
@@ -95,17 +96,19 @@ def _search(x: Signal, whole: int, least: float) -> tuple[list[Floats], str]:
                 continue
             place = start + _usual_place(window, round(period))
             near = max(place - round(4 * period), 0)
-            if count := counted(x[near : near + round(8 * period)]):  # the lag may span several pulses
+            if count := period_from_peaks(
+                x[near : near + round(8 * period)]
+            ):  # the lag may span several pulses
                 period, place = count[0], near + count[1]
             else:
-                period, place = divided(x, period, place)
+                period, place = subdivide_period(x, period, place)
         else:
             continue
         if sum(abs(period / other - 1) < 0.1 for other in tried) >= 2:
             continue
         tried.append(period)
         factor = int(period // _LONGEST_TEMPLATE) + 1
-        trains, why = _match(means(x, factor), period / factor, place // factor, whole / factor)
+        trains, why = _match(block_average(x, factor), period / factor, place // factor, whole / factor)
         reason = reason if reason == _VIBRATION else why
         if trains or (why == _VIBRATION and np.ptp(window) > 0.05 * swing):
             return [times * factor + (factor - 1) / 2 for times in trains], reason
@@ -143,7 +146,7 @@ def _steepest_fall(x: Signal, first: int, length: int) -> int:
 
 def _few(x: Signal, period: float) -> list[Floats]:
     factor = int(period // 1000) + 1
-    coarse, length = means(x, factor), round(period / factor)
+    coarse, length = block_average(x, factor), round(period / factor)
     if len(x) < 3 * period and _are_knocks(coarse, length):
         return []
     fall = _steepest_fall(coarse, 0, length) * factor + (factor - 1) / 2
@@ -202,7 +205,7 @@ def _matches(x: Signal, template: Floats, period: float) -> Floats:
         places = dsp.spaced_peaks(fit, 1e-3, max(0.62 * period, 1))
         places = places[(places + first >= start) & (places + first < start + _CHUNK)]
         cycles = np.lib.stride_tricks.sliding_window_view(part, length)[places]
-        shifts, sizes = vertex(fit, places)
+        shifts, sizes = parabolic_peak(fit, places)
         likeness = sizes / np.maximum(cycles.std(axis=1) * length**0.5, 1e-9)
         extremes = [extreme(cycles, axis=1) + level / norm for extreme in (np.max, np.min)]
         found.append(np.array([first + places + shifts + length // 2, sizes, likeness, *extremes]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._basics.waveforms import Signal
 from . import dsp
-from .period import means, vertex
+from .period import block_average, parabolic_peak
 
 MAINS = (50, 60)  # Hz
 WANDER = 0.01  # of that frequency
@@ -28,11 +28,11 @@ def mains_line(signal: Signal, rate: float) -> Line | None:
     if rate < 2.2 * MAINS[1] or len(signal) / rate < _FEWEST_CYCLES / MAINS[0]:
         return None
     factor, length = max(int(rate // 1000), 1), int(2 * _STEADY_FOR * rate)
-    part = means(signal[max(len(signal) - length, 0) // 2 :][:length], factor).astype(float)
+    part = block_average(signal[max(len(signal) - length, 0) // 2 :][:length], factor).astype(float)
     window, padded = np.hanning(len(part)), 1 << 17
     heights = 2 * abs(np.fft.rfft((part - part.mean()) * window, padded)) / window.sum()
     peaks = dsp.peaks(heights, _LEAST * float(np.ptp(part)))
-    frequencies = (peaks + vertex(heights, peaks)[0]) * rate / factor / padded
+    frequencies = (peaks + parabolic_peak(heights, peaks)[0]) * rate / factor / padded
     slack = 0.1 * rate / factor / len(part)
     lines = [
         Line(mains, float(frequency), float(height))

@@ -20,10 +20,10 @@ _COUNTED = 1 << 14  # samples
 _GROUP = 8  # intervals, short enough to be even in a sweep
 
 
-def counted(signal: Signal) -> tuple[float, int] | None:
+def period_from_peaks(signal: Signal) -> tuple[float, int] | None:
     """The interval of a group of evenly spaced pulses, and the place of one of them."""
     factor = len(signal) // _COUNTED + 1
-    x = means(signal, factor).astype(float)
+    x = block_average(signal, factor).astype(float)
     if factor > 1 and np.diff(x).std() > 1.3 * x.std():  # mere noise, whose peaks take long to count
         return None
     for least in (0.25, 0.08, 0.45):  # of the swing
@@ -80,11 +80,11 @@ def _rings(sizes: Floats) -> bool:
     return bool(len(sizes) > 3 and np.mean(sizes[1:] < 0.9 * sizes[:-1]) > 0.62)
 
 
-def divided(signal: Signal, period: float, place: int) -> tuple[float, int]:
+def subdivide_period(signal: Signal, period: float, place: int) -> tuple[float, int]:
     """Where pulses are missing or alternate, the signal repeats only after several. This gives one of them."""
     factor = int(period // 2000) + 1
     first = max(min(place - round(period), len(signal) - round(4 * period)), 0)
-    x, lag = means(signal[first : first + round(4 * period)], factor), period / factor
+    x, lag = block_average(signal[first : first + round(4 * period)], factor), period / factor
     for parts in range(min(int(lag // _SHORTEST), 16), 1, -1):
         points = int(np.clip(lag / parts, 8, 200))
         grid = (np.arange(3)[:, None] + np.arange(parts * points) / (parts * points)) * lag
@@ -101,18 +101,18 @@ def divided(signal: Signal, period: float, place: int) -> tuple[float, int]:
     return period, place
 
 
-def means(signal: Signal, factor: int) -> Signal:
+def block_average(signal: Signal, factor: int) -> Signal:
     return (
         signal if factor == 1 else signal[: len(signal) // factor * factor].reshape(-1, factor).mean(axis=1)
     )
 
 
-def repeat(signal: Signal) -> tuple[float, float] | None:
+def period_by_yin(signal: Signal) -> tuple[float, float] | None:
     """The period and its difference. A long signal is looked at finely first, then ever more coarsely."""
     factor, spread, best = 1, float(signal[:: len(signal) // _WINDOW | 1].std(dtype=float)), None
     while spread > 0 and len(signal) >= 2 * _SHORTEST:
         start = max(len(signal) - _WINDOW * factor, 0) // 2
-        part = means(signal[start : start + _WINDOW * factor], factor).astype(float)
+        part = block_average(signal[start : start + _WINDOW * factor], factor).astype(float)
         whole = _WINDOW * factor >= len(signal)
         found = None
         if whole or part.std() > 0.7 * spread:
@@ -139,7 +139,7 @@ def _best_lag(x: Floats, reach: float) -> tuple[float, float] | None:
     if not len(dips):
         return None
     # A period that is not a whole number of samples has its dip between two of them.
-    shifts, depths = vertex(difference, dips)
+    shifts, depths = parabolic_peak(difference, dips)
     depths = np.maximum(depths, 0)
     if depths.min() > _MOST_DIFFERENCE:
         return None
@@ -151,7 +151,7 @@ def _best_lag(x: Floats, reach: float) -> tuple[float, float] | None:
     return float(dips[best] + shifts[best]), float(depths[best])
 
 
-def vertex(curve: Signal, places: np.ndarray) -> tuple[Floats, Floats]:
+def parabolic_peak(curve: Signal, places: np.ndarray) -> tuple[Floats, Floats]:
     """Of the parabola through each place and its neighbours: how far off it lies, and its value."""
     before, at, after = (curve[places + step].astype(float) for step in (-1, 0, 1))
     bend = before - 2 * at + after

@@ -16,7 +16,7 @@ _FEWEST_SAMPLES = 10  # in a cycle
 _LISTED = 6
 
 
-def folded(signal: Signal, pulses: Pulses) -> Floats:
+def stack_cycles(signal: Signal, pulses: Pulses) -> Floats:
     """A row for each of the cycles in the stretch's middle, from fall to fall."""
     chosen = slice(max(len(pulses.starts) - _MOST_CYCLES, 0) // 2, None)
     starts, periods = pulses.starts[chosen][:_MOST_CYCLES], pulses.periods[chosen][:_MOST_CYCLES]
@@ -25,7 +25,7 @@ def folded(signal: Signal, pulses: Pulses) -> Floats:
     return np.asarray(signal[before] + (places - before) * (signal[before + 1] - signal[before]), float)
 
 
-def misfit(cycles: Floats) -> float:
+def median_residual(cycles: Floats) -> float:
     """How far a sample usually lies from the mean cycle, once that has its cycle's size and level."""
     cycles = cycles - cycles.mean(axis=1, keepdims=True)
     mean = cycles.mean(axis=0)
@@ -38,12 +38,12 @@ def harmonic_shares(cycles: Floats) -> Floats:
     return np.asarray(power / (power.sum() or 1))
 
 
-def of_the_rhythm(found: Found, rate: float, offset: float) -> list[str]:
+def check_rhythm(found: Found, rate: float, offset: float) -> list[str]:
     """`offset` is the time of the first sample."""
-    main, stretches, doubts = found.longest, found.stretches, []
+    main, segments, doubts = found.longest, found.segments, []
     assert main
     span = f"from {offset + main.starts[0] / rate:.4g} to {offset + main.end / rate:.4g} s"
-    if sweeping := [one for one in stretches if one.sweeps]:
+    if sweeping := [one for one in segments if one.sweeps]:
         sweep = max(sweeping, key=lambda one: one.length)
         few = max(len(sweep.periods) // 30, 3)
         shown = rate / np.convolve(sweep.periods, np.ones(few) / few, "valid")
@@ -52,10 +52,10 @@ def of_the_rhythm(found: Found, rate: float, offset: float) -> list[str]:
             + f"The figures are means, {span}. " * main.sweeps
             + "Choose a part with --from and --to."
         )
-    if len(stretches) > 1:
-        listed = ", ".join(f"{rate / one.period:.4g}" for one in stretches[:_LISTED])
+    if len(segments) > 1:
+        listed = ", ".join(f"{rate / one.period:.4g}" for one in segments[:_LISTED])
         doubts.append(
-            f"The pulses come in {len(stretches)} stretches, at {listed}{', …' * (len(stretches) > _LISTED)} Hz. "
+            f"The pulses come in {len(segments)} stretches, at {listed}{', …' * (len(segments) > _LISTED)} Hz. "
             f"The figures are those of the longest{' steady one' * bool(sweeping and not main.sweeps)}, {span}. "
             "Choose another with --from and --to."
         )
@@ -76,8 +76,8 @@ def of_the_rhythm(found: Found, rate: float, offset: float) -> list[str]:
     return doubts
 
 
-def of_the_cycle(signal: Signal, pulses: Pulses, rate: float) -> list[str]:
-    cycles, frequency, doubts = folded(signal, pulses), rate / pulses.period, []
+def check_cycle(signal: Signal, pulses: Pulses, rate: float) -> list[str]:
+    cycles, frequency, doubts = stack_cycles(signal, pulses), rate / pulses.period, []
     shares = harmonic_shares(cycles)
     mains = next((mains for mains in MAINS if abs(frequency / mains - 1) < WANDER), None)
     if mains and shares[0] > 0.93:
@@ -104,7 +104,7 @@ def of_the_cycle(signal: Signal, pulses: Pulses, rate: float) -> list[str]:
     return doubts
 
 
-def of_the_top(signal: Signal, pulses: Pulses) -> list[str]:
+def check_clipping(signal: Signal, pulses: Pulses) -> list[str]:
     if not _is_clipped(signal[int(pulses.starts[0]) : int(pulses.end)][: 1 << 20], pulses.period):
         return []
     return [
@@ -156,7 +156,7 @@ def falls_slowly(cycles: Floats) -> bool:
 def moves_backwards(pressure: Floats, position: Floats) -> bool:
     """Whether the cutter is at its highest reading for most of the cycle, and as the pressure starts to climb."""
     p, x = pressure.mean(axis=0), position.mean(axis=0)
-    if np.ptp(x) <= 4 * misfit(position):
+    if np.ptp(x) <= 4 * median_residual(position):
         return False
     p, x = (np.roll((v - v.min()) / (np.ptp(v) or 1), -int(np.argmax(p))) for v in (p, x))
     return bool(x[np.flatnonzero(p <= 0.3)[-1]] > 0.75 and x.mean() > 0.5)

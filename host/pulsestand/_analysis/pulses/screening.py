@@ -8,7 +8,7 @@ from ..._basics.waveforms import Signal
 from . import hum, quality_checks
 from .bad_samples import bridge, find_spikes
 from .dsp import Places
-from .finder import Found, find_stretches
+from .finder import Found, find_segments
 from .segments import Pulses
 
 _TRIAL = 1 << 19  # samples, on which hum is tried first
@@ -31,15 +31,15 @@ def screen_signal(signal: Signal, rate: float, name: str, offset: float = 0.0) -
         bridged = signal[spikes[own]]
         signal[spikes[own]] = values[own]
         restored = _without_hum(signal, rate)
-        if restored.found.stretches:
+        if restored.found.segments:
             result, spikes = restored, spikes[~own]
         else:
             signal[spikes[own]] = bridged
     warnings = spike_warning(spikes, name, rate, offset) + result.warnings
     if main := result.found.longest:
-        warnings += quality_checks.of_the_rhythm(result.found, rate, offset)
-        warnings += quality_checks.of_the_cycle(result.signal, main, rate)
-        warnings += quality_checks.of_the_top(signal, main)
+        warnings += quality_checks.check_rhythm(result.found, rate, offset)
+        warnings += quality_checks.check_cycle(result.signal, main, rate)
+        warnings += quality_checks.check_clipping(signal, main)
     return result._replace(warnings=warnings)
 
 
@@ -76,24 +76,24 @@ def _keep_time(spikes: Places) -> bool:
 def _without_hum(signal: Signal, rate: float) -> Screened:
     line = hum.mains_line(signal, rate)
     if line is None:
-        return Screened(signal, find_stretches(signal), [])
+        return Screened(signal, find_segments(signal), [])
     middle = signal[max(len(signal) - _TRIAL, 0) // 2 :][:_TRIAL]
     for part in (middle, signal)[: 1 + (len(signal) > _TRIAL)]:
         quiet = hum.without(part, line, rate)
-        found = find_stretches(quiet)
+        found = find_segments(quiet)
         if found.longest:
             break
     if found.longest and _is_hum(part, quiet, found, line):
         if len(part) < len(signal):
             quiet = hum.without(signal, line, rate)
-            found = find_stretches(quiet)
+            found = find_segments(quiet)
         share = 2 * line.amplitude / float(np.ptp(quiet))
         warning = (
             f"Mains hum of {line.mains} Hz, {share:.0%} of the swing, was taken out. Check the earthing."
         )
         return Screened(quiet, found, [warning])
-    raw, warnings = find_stretches(signal), []
-    if found.longest and raw.longest and len(raw.stretches) == 1 and not raw.longest.sweeps:
+    raw, warnings = find_segments(signal), []
+    if found.longest and raw.longest and len(raw.segments) == 1 and not raw.longest.sweeps:
         other = rate / found.longest.period
         if raw.longest.period < 0.9 * found.longest.period or _stands_out(signal, raw.longest, line, rate):
             warnings.append(
@@ -105,9 +105,12 @@ def _without_hum(signal: Signal, rate: float) -> Screened:
 
 def _is_hum(signal: Signal, quiet: Signal, found: Found, line: hum.Line) -> bool:
     """Without hum, the cycles are more alike. Without a line of their own, they are not."""
-    longest = sorted(found.stretches, key=lambda one: -one.length)[:5]
+    longest = sorted(found.segments, key=lambda one: -one.length)[:5]
     before, after = (
-        sum(quality_checks.misfit(quality_checks.folded(x, one)) * one.length for one in longest)
+        sum(
+            quality_checks.median_residual(quality_checks.stack_cycles(x, one)) * one.length
+            for one in longest
+        )
         for x in (signal, quiet)
     )
     drop = (before - after) / sum(one.length for one in longest)
@@ -119,6 +122,6 @@ def _is_hum(signal: Signal, quiet: Signal, found: Found, line: hum.Line) -> bool
 def _stands_out(signal: Signal, pulses: Pulses, line: hum.Line, rate: float) -> bool:
     """Whether the line is a harmonic, and far stronger than those beside it."""
     harmonic = round(line.frequency * pulses.period / rate)
-    shares = quality_checks.harmonic_shares(quality_checks.folded(signal, pulses))
+    shares = quality_checks.harmonic_shares(quality_checks.stack_cycles(signal, pulses))
     beside = [other - 1 for other in range(max(harmonic - 2, 2), harmonic + 3) if other != harmonic]
     return 1 < harmonic < len(shares) - 2 and bool(shares[harmonic - 1] > max(6 * shares[beside].max(), 0.2))

@@ -68,16 +68,16 @@ def _of_chain(cycles: Floats) -> list[Pulses]:
         if joined and drifts and joined[-1][2]:
             a = joined.pop()[0]
         joined.append((a, b, drifts))
-    stretches: list[tuple[int, int, bool]] = []
+    segments: list[tuple[int, int, bool]] = []
     for a, b, drifts in joined:
         if len(joined) > 1 and b - a < (2 * _FEWEST if drifts else _FEWEST) and len(logs) > 6 * _FEWEST:
             continue  # the change from one frequency to the next, or a stumble
-        if stretches and not drifts and not stretches[-1][2]:
-            first, end, _ = stretches[-1]
+        if segments and not drifts and not segments[-1][2]:
+            first, end, _ = segments[-1]
             if abs(logs[first:end].mean() - logs[a:b].mean()) < _LEAST_STEP / 2:
-                a = stretches.pop()[0]
-        stretches.append((a, b, drifts and b - a >= 2 * _FEWEST))
-    return [_pulses(cycles[:, a:b], sweeps) for a, b, sweeps in stretches]
+                a = segments.pop()[0]
+        segments.append((a, b, drifts and b - a >= 2 * _FEWEST))
+    return [_pulses(cycles[:, a:b], sweeps) for a, b, sweeps in segments]
 
 
 def _pulses(cycles: Floats, sweeps: bool) -> Pulses:

@@ -19,15 +19,15 @@ def example(
     """Print a file of a drive, a stand or a plan, to save and edit."""
     from pulsesim.parameters import flatten, specs
 
-    from ..._inputs.descriptions import Wishes, as_toml
+    from ..._inputs.descriptions import ConfigSources, as_toml
     from ..._inputs.plan import SHIPPED, shipped_text
 
     if kind in SHIPPED:
         sys.stdout.write(shipped_text(kind))
         return
     with output.reporting_errors(as_json=False):
-        wishes = Wishes.read("cavity", None, options.overrides(assignments))
-        drive, setup = wishes.drive(), wishes.setup()
+        config = ConfigSources.read("cavity", None, options.overrides(assignments))
+        drive, setup = config.drive(), config.setup()
     title = f"A {kind} file. A key that is left out keeps its default."
     sys.stdout.write(
         as_toml(title, specs(drive), drive.values())

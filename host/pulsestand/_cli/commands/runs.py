@@ -46,7 +46,7 @@ def sweep(
     as_json: options.Json = False,
 ) -> None:
     """Measure the drive at each target, and write a recording, a table and a report."""
-    from ..._inputs.descriptions import Wishes
+    from ..._inputs.descriptions import ConfigSources
     from ..._inputs.plan import read_plan
     from ..._inputs.target import check_repeats
     from ..._storage.folders import choose_folder
@@ -89,7 +89,7 @@ def sweep(
         # Bad input is refused before a board is touched.
         if plan:
             with output.quietly():
-                read_plan(plan, Wishes.read(drive, stand, overrides).drive())
+                read_plan(plan, ConfigSources.read(drive, stand, overrides).drive())
         choose_folder(out)
         check_repeats(_REPEATS if repeats is None else repeats)
         connected = connecting.open()

@@ -31,15 +31,15 @@ def sim(
     from pulsesim.virtual.server import Server
     from pulsesim.virtual.transports import Listener, Terminal
 
-    from ..._inputs.descriptions import Wishes
+    from ..._inputs.descriptions import ConfigSources
     from ..._inputs.injection import parse_faults, plan_faults
     from ..._stand.connecting import start_virtual
 
     with output.reporting_errors(as_json=False):
         if pty == (listen is not None):
             raise InputError("Give either --pty or --listen PORT.")
-        wishes = Wishes.read(drive, stand, options.overrides(options.with_rough(assignments, rough)))
-        described, setup, planned = wishes.drive(), wishes.setup(), parse_faults(fault)
+        config = ConfigSources.read(drive, stand, options.overrides(options.with_rough(assignments, rough)))
+        described, setup, planned = config.drive(), config.setup(), parse_faults(fault)
         try:
             transport = Terminal() if listen is None else Listener(listen)
         except OSError as error:

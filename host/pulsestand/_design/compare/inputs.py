@@ -7,11 +7,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pulsesim.drive import MODELS, SCHEMES, Drive, reference
-from pulsesim.parameters import ParameterError, Value, changed, flatten, quantity, specs
+from pulsesim.parameters import ParameterError, Value, flatten, quantity, specs, with_values
 from pulsesim.units import LPM
 
 from ..._basics.errors import InputError
-from ..._inputs.descriptions import FORMAT, Overrides, Wishes, checked_values, flat_keys, read_description
+from ..._inputs.descriptions import (
+    FORMAT,
+    ConfigSources,
+    Overrides,
+    checked_values,
+    flat_keys,
+    read_description,
+)
 from ..._inputs.toml import FilePath, naming, read_toml
 from ..drive.inputs import Allowed, DriveInput, Requirement
 
@@ -104,7 +111,7 @@ def _is_requirement(path: FilePath) -> bool:
 
 
 def _from_file(path: str, warnings: list[str]) -> Drive:
-    values = Wishes.read(path, None, None).drive_values
+    values = ConfigSources.read(path, None, None).drive_values
     scheme = str(values.get("generator.scheme", "poppet"))
     if values.get("generator.model", reference(scheme).generator.model) != "cavity":
         warnings.append(
@@ -112,7 +119,7 @@ def _from_file(path: str, warnings: list[str]) -> Drive:
             "the stem and the slots, take that model's defaults. `simulate --set generator.model=cavity` does the same."
         )
     with naming(path):
-        return Wishes(values | _CAVITY, {}, False).drive()
+        return ConfigSources(values | _CAVITY, {}, False).drive()
 
 
 def _prepared(
@@ -121,4 +128,4 @@ def _prepared(
     """With a requirement, each head cuts with its force."""
     cutting = [key for key in drive.values() if key.endswith(".cutting_force")]
     forces = dict.fromkeys(cutting, wanted.requirement.cutting_force) if wanted else {}
-    return changed(drive, {**conditions, **forces, **changes})
+    return with_values(drive, {**conditions, **forces, **changes})

@@ -3,12 +3,12 @@
 from collections.abc import Container
 
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 
 from ..drive.inputs import Requirement
 from ..drive.proof import FREQUENCY_WITHIN, STROKE_WITHIN
 from ..terms import amount
-from ..trials import Trial, at_frequency, settle
+from ..trials import Trial, at_frequency, find_root
 from .band import STEP, Band, Edge
 from .figures import CycleFigures, examine
 from .inputs import CompareInput
@@ -34,13 +34,13 @@ def does(regime: str) -> str:
 def set_for(drive: Drive, wanted: Requirement, frequency: float, fixed: Container[str]) -> Drive:
     """The screw gives p1. Of the nuts that hold the frequency, it takes the one with the nearest stroke."""
     if drive.scheme.screw not in fixed:
-        drive = changed(drive, {drive.scheme.screw: drive.preload_for(wanted.opening_pressure)})
+        drive = with_values(drive, {drive.scheme.screw: drive.preload_for(wanted.opening_pressure)})
     if NUT in fixed or not (drive.uses(NUT) and drive.head.stiffness):
         return drive
     tried: dict[float, Trial] = {}
 
     def turned(nut: float) -> Drive:
-        return changed(drive, {NUT: nut})
+        return with_values(drive, {NUT: nut})
 
     def excess(nut: float) -> float:
         guess = next((trial.flow for trial in reversed(tried.values()) if trial.regular), 0.0)
@@ -52,7 +52,7 @@ def set_for(drive: Drive, wanted: Requirement, frequency: float, fixed: Containe
     start, head = drive.head.preload, drive.head
     most = min(drive.opening_pressure * head.area / head.stiffness, 0.2)  # beyond, it holds the cutter home
     start = min(start, 0.7 * most)
-    settle(excess, start, 1 / wanted.stroke, 0.0, most, 0.02)
+    find_root(excess, start, 1 / wanted.stroke, 0.0, most, 0.02)
     good = {nut: trial.stroke for nut, trial in tried.items() if trial.holds(frequency, 0.01)}
     return turned(min(good, key=lambda nut: abs(good[nut] - wanted.stroke), default=start))
 

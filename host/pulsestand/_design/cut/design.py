@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed, specs
+from pulsesim.parameters import specs, with_values
 from pulsesim.units import LPM
 
 from ..._basics.errors import InputError
 from ..._basics.waveforms import Signal
-from ..._inputs.descriptions import Overrides, Wishes, as_toml, read_description
+from ..._inputs.descriptions import ConfigSources, Overrides, as_toml, read_description
 from ..._inputs.toml import FilePath
 from ..._storage.atomic_write import write_text
 from ..._storage.importers import load_part
@@ -83,15 +83,15 @@ def cut(
     """
     of_drive = {key: value for key, value in (overrides or {}).items() if key in specs(Drive())}
     own = {key: value for key, value in (overrides or {}).items() if key not in of_drive}
-    blank = changed(CutInput(), dict.fromkeys(_LEFT_OPEN, math.nan))
+    blank = with_values(CutInput(), dict.fromkeys(_LEFT_OPEN, math.nan))
     given = read_description(blank, "design cut", file, own)
-    described = Wishes.read(drive, None, of_drive).drive()
+    described = ConfigSources.read(drive, None, of_drive).drive()
     if not described.has("head"):
         raise InputError(
             f"The {described.generator.scheme} moves no cutter. Choose another generator.scheme."
         )
     if described.follows_chip:  # its own cut gives way to this one
-        described = changed(
+        described = with_values(
             described, {"chip.model": "off", "head.cutting_force": given.thrust(given.lip_feed)}
         )
     shape = _shape(given.vibration.shape, drive is not None or bool(of_drive), recording is not None)
@@ -107,7 +107,7 @@ def cut(
         cycle = motion.of_the_drive(described, frequency)
     else:
         cycle = Motion(motion.SINE, frequency, _given_or(given.vibration.stroke, example.vibration.stroke))
-    inputs = changed(
+    inputs = with_values(
         given,
         {
             "vibration.shape": shape,

@@ -46,7 +46,7 @@ class Motion:
 def in_the_model(drive: Drive, flow: float) -> Motion | None:
     """None unless the cutter moves regularly."""
     try:
-        cycle = steady_cycle(drive, flow, hurried=True, keep_waveform=True)
+        cycle = steady_cycle(drive, flow, fast=True, keep_waveform=True)
     except ParameterError:  # too slow or too stiff
         return None
     return of_the_cycle(drive, cycle) if cycle.regime == "regular" else None
@@ -117,7 +117,7 @@ def measured(path: Path, waveforms: Waveforms, channel: str | None, unit: str | 
     )
     mean = (raw if len(raw) >= _FEWEST_FOR_A_RAW_MEAN else smooth).mean(axis=0)
     stroke = float(np.ptp(mean))
-    if stroke <= max(4 * quality_checks.misfit(smooth), _LEAST_STROKE):
+    if stroke <= max(4 * quality_checks.median_residual(smooth), _LEAST_STROKE):
         raise InputError(
             f"In {path}, {quoted(name)} shows no cycle above its noise. Check the sensor, and that the cutter moves."
         )

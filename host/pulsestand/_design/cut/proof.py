@@ -14,7 +14,7 @@ import numpy as np
 
 from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
 from pulsesim.drive import Drive
-from pulsesim.parameters import ParameterError, changed, specs
+from pulsesim.parameters import ParameterError, specs, with_values
 from pulsesim.parts.kinds import Volume
 from pulsesim.units import LPM
 
@@ -87,11 +87,11 @@ class _Place(NamedTuple):
 
 
 def as_it_is_set(drive: Drive, inputs: CutInput, flow: float) -> SteadyCycle | None:
-    return None if beyond_the_model(inputs) else _cycle(_cutting(drive, inputs), flow, hurried=False)
+    return None if beyond_the_model(inputs) else _cycle(_cutting(drive, inputs), flow, fast=False)
 
 
 def _cutting(drive: Drive, inputs: CutInput) -> Drive:
-    return changed(drive, {"chip.model": "kienzle", **chip_keys(inputs)})
+    return with_values(drive, {"chip.model": "kienzle", **chip_keys(inputs)})
 
 
 def _is_costly(drive: Drive) -> bool:
@@ -131,7 +131,7 @@ def _scans(cutting: Drive, inputs: CutInput, aims: list[Candidate]) -> list[_Pla
         [float(f"{flow / LPM:.4g}") * LPM for flow in aim.flow * (1 + _SCAN / max(aim.per_turn, 1))]
         for aim in aims
     ]
-    turned = [changed(cutting, {"head.preload": aim.nut}) for aim in aims]
+    turned = [with_values(cutting, {"head.preload": aim.nut}) for aim in aims]
     with parallel.Batch() as batch:
         cycles = batch.results(
             [
@@ -162,15 +162,15 @@ def _best_place(
 
 def _proved(cutting: Drive, inputs: CutInput, place: _Place) -> Proved | None:
     """Its figures are those that `simulate` gives."""
-    turned = changed(cutting, {"head.preload": place.nut})
-    cycle = _cycle(turned, place.flow, hurried=False)
+    turned = with_values(cutting, {"head.preload": place.nut})
+    cycle = _cycle(turned, place.flow, fast=False)
     if not (cycle and cycle.chip and _will_do(inputs, cycle) and (motion := of_the_cycle(turned, cycle))):
         return None
 
     per_pass = motion.frequency * inputs.pass_time
     errors = (_ERRORS / max(per_pass, 1)).tolist()
     speeds = [inputs.cut.spindle_speed * (1 + side * error) for error in errors for side in (1, -1)]
-    with closing(parallel.in_turn(partial(_breaks_at, turned, place.flow), speeds)) as breaking:
+    with closing(parallel.imap(partial(_breaks_at, turned, place.flow), speeds)) as breaking:
         held = errors[: len(list(takewhile(bool, breaking))) // 2]
     if not held:
         return None
@@ -190,12 +190,12 @@ def _proved(cutting: Drive, inputs: CutInput, place: _Place) -> Proved | None:
 
 
 def _breaks_at(drive: Drive, flow: float, speed: float) -> bool:
-    return _breaks(_cycle(changed(drive, {"chip.spindle_speed": speed}), flow))
+    return _breaks(_cycle(with_values(drive, {"chip.spindle_speed": speed}), flow))
 
 
-def _cycle(drive: Drive, flow: float, hurried: bool = True) -> SteadyCycle | None:
+def _cycle(drive: Drive, flow: float, fast: bool = True) -> SteadyCycle | None:
     try:
-        return steady_cycle(drive, flow, hurried=hurried)
+        return steady_cycle(drive, flow, fast=fast)
     except ParameterError:  # too slow or too stiff
         return None
 

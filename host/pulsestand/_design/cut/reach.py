@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 
 from ..._analysis.lathe.chip import chip, retreats, speed_margin
 from ..._basics import parallel
@@ -52,7 +52,9 @@ def head_stiffness(drive: Drive) -> float:
 def survey(drive: Drive, inputs: CutInput) -> Reach:
     """Under a constant force: that of a chip twice the feed thick, as it is at the end of a breaking stroke."""
     force = min(inputs.thrust(2 * inputs.lip_feed), 1e6)
-    return _survey(changed(drive, {"head.cutting_force": force}), inputs.lip_feed, inputs.allowed.pump_flow)
+    return _survey(
+        with_values(drive, {"head.cutting_force": force}), inputs.lip_feed, inputs.allowed.pump_flow
+    )
 
 
 @functools.lru_cache(maxsize=4)
@@ -64,7 +66,7 @@ def _survey(drive: Drive, feed: float, pump_flow: float) -> Reach:
     forces = (*wanted, *np.linspace(0, spare, 6)[:-1])
     nuts = sorted({round(min(max(float(force) / stiffness, 0), _LONGEST_NUT), 6) for force in forces})
     flows = (pump_flow * _FLOWS).tolist()
-    turned = [changed(drive, {"head.preload": nut}) for nut in nuts]
+    turned = [with_values(drive, {"head.preload": nut}) for nut in nuts]
     with parallel.Batch() as batch:
         motions = batch.results([batch.job(in_the_model, each, flow) for each in turned for flow in flows])
         return {nut: [Reached(flow, next(motions)) for flow in flows] for nut in nuts}

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed, specs
+from pulsesim.parameters import specs, with_values
 
 from ..._basics.waveforms import pick_channel
-from ..._inputs.descriptions import Overrides, Wishes, read_description
+from ..._inputs.descriptions import ConfigSources, Overrides, read_description
 from ..._inputs.toml import FilePath
 from ..._storage.importers import load
 from .. import springs
@@ -56,7 +56,7 @@ def damper(
     }
     own = {key: value for key, value in (overrides or {}).items() if key not in of_drive}
     inputs = read_description(DamperInput(), "design damper", file, own)
-    described, wanted = Wishes.read(drive, None, of_drive).drive(), inputs.pulsation
+    described, wanted = ConfigSources.read(drive, None, of_drive).drive(), inputs.pulsation
     recorded = None
     if recording is not None:
         waveforms = load(
@@ -277,7 +277,7 @@ def _effect(
     sheet.let("ΔW0", added, "cm^3", "Oil that would be as compliant, κ·C", "equivalent_volume_cm3")
     volume = drive.chamber.volume + added
     # The damper brings no air with it.
-    damped = changed(drive, {"chamber.volume": volume, "oil.air": drive.air_volume / volume})
+    damped = with_values(drive, {"chamber.volume": volume, "oil.air": drive.air_volume / volume})
     rows, drops = [], []
     for share in (0.5, 1, 2):
         plain, loaded = (try_drive(each, share * flow) for each in (drive, damped))

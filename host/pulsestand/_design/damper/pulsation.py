@@ -64,7 +64,7 @@ def read_pulsation(path: FilePath, waveforms: Waveforms, channel: str, threshold
     pressure, found, doubts = screen_channel(pressure, rate, name, 0.0, is_pressure=True)
     # A damper is checked against every stretch, so the choice of one does not concern it.
     warnings += [doubt for doubt in doubts if "--from" not in doubt]
-    if not found.stretches:
+    if not found.segments:
         warnings.append(f"No steady pulses were found in {name}. The damper is checked against it as it is.")
     if len(pressure) < _FEWEST_SAMPLES or np.ptp(pressure) == 0:
         raise InputError(

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 
 from .. import springs
 from ..sheet import Sheet
@@ -44,7 +44,7 @@ def examine(sheet: Sheet, inputs: DriveInput, parts: Parts, title: str = "") -> 
     sheet.heading(f"{title}size and mass")
     _housing(sheet, generator, head)
     values = {key: float(f"{value.value:.6g}") for key, value in (generator.values | head.values).items()}
-    return changed(
+    return with_values(
         Drive(oil=inputs.oil, bellows=inputs.bellows),
         values | {"generator.model": "cavity", "chamber.volume": wanted.chamber_volume},
     )

@@ -109,13 +109,13 @@ def show_margins(sheet: Sheet, workshop: Workshop) -> None:
     drive, spans = workshop.drive, workshop.spans
     flows = [end.flow for end in workshop.ends]
 
-    ends = parallel.each(workshop.outcome, corners(spans))
+    ends = parallel.pmap(workshop.outcome, corners(spans))
     drives = [(drive, flows[::2])] + [
         (made(drive, values_of(spans, low.draw)), [low.trial.flow, high.trial.flow])
         for low, high in zip(ends[::2], ends[1::2], strict=True)
     ]
 
-    found = list(zip(_WAYS, parallel.each(partial(_margin, drives), _WAYS), strict=True))
+    found = list(zip(_WAYS, parallel.pmap(partial(_margin, drives), _WAYS), strict=True))
     sheet.table(
         f"The margins beyond the tolerances: the least of the drawing and {CORNER_DRIVES} drives at their limits. "
         "Opening twice counts as chatter.",
@@ -131,7 +131,7 @@ def show_margins(sheet: Sheet, workshop: Workshop) -> None:
 
 def _rank(sheet: Sheet, workshop: Workshop, flows: list[float]) -> None:
     values, known, rows = workshop.drive.values(), specs(workshop.drive), []
-    rooms = parallel.each(partial(_room, workshop.drive, flows), _DIMENSIONS)
+    rooms = parallel.pmap(partial(_room, workshop.drive, flows), _DIMENSIONS)
     for key, (less, more) in zip(_DIMENSIONS, rooms, strict=True):
         value, unit = float(values[key]), known[key].unit
         tolerance, least = workshop.spans[key][1] - value, min(less.share, more.share)

@@ -10,7 +10,7 @@ from pulsesim.drive import Drive
 from ..._basics import parallel
 from ..sheet import Sheet
 from ..terms import amount
-from ..trials import Trial, at_frequency, settle, try_drive
+from ..trials import Trial, at_frequency, find_root, try_drive
 from .checks import examine
 from .inputs import DriveInput, Requirement
 from .sizing import Parts
@@ -100,7 +100,7 @@ def adjusted(inputs: DriveInput, parts: Parts, top: Trial) -> Parts:
     # By statics, the stroke is in proportion to p1 − pc.
     span = wanted.stroke * (drive.head.stiffness + drive.bellows.stiffness) / drive.head.area
     first = parts.start_pressure + span * (trial.stroke / wanted.stroke - 1)
-    return replace(parts, start_pressure=settle(excess, first, 1 / span, 0.2 * p1, 0.95 * p1, 0.02))
+    return replace(parts, start_pressure=find_root(excess, first, 1 / span, 0.2 * p1, 0.95 * p1, 0.02))
 
 
 def _missed(targets: list[float], held: list[Trial]) -> list[float]:
@@ -115,7 +115,7 @@ def at_the_ends(drive: Drive, wanted: Requirement) -> Proof:
         (wanted.min_frequency + wanted.max_frequency) / 2,
         wanted.max_frequency * 1.002,
     ]
-    low, middle, high = held = parallel.each(partial(at_frequency, drive), targets)
+    low, middle, high = held = parallel.pmap(partial(at_frequency, drive), targets)
     return Proof(wanted, low, middle, high, held, _missed(targets, held))
 
 
@@ -126,8 +126,8 @@ def _hold(drive: Drive, trials: list[Trial], target: float) -> Trial:
 
 def prove(drive: Drive, ends: Proof) -> Proof:
     flows = np.linspace(ends.low.flow / _BEYOND, ends.high.flow * _BEYOND, _FLOWS).tolist()
-    trials = parallel.each(partial(try_drive, drive), flows)
+    trials = parallel.pmap(partial(try_drive, drive), flows)
     targets = np.linspace(ends.wanted.min_frequency, ends.wanted.max_frequency, _FREQUENCIES)[1:-1].tolist()
-    held = parallel.each(partial(_hold, drive, trials), targets)
+    held = parallel.pmap(partial(_hold, drive, trials), targets)
     every = sorted(ends.trials + trials + held, key=lambda trial: trial.flow)
     return replace(ends, trials=every, missed=ends.missed + _missed(targets, held), whole=True)

@@ -211,7 +211,7 @@ def search(inputs: DriveInput, report: Report) -> Search:
         sizing = functools.cache(lambda choices: batch.job(_sized, inputs, choices))
         while True:
             report(f"Design {modelled + 1}: trying it over the tolerances", spent)
-            batch.foresee([sizing(each) for each in _likely_next(tried, choices, random)])
+            batch.prefetch([sizing(each) for each in _likely_next(tried, choices, random)])
             (set_up,) = batch.results([sizing(choices)])
             modelled += not (isinstance(set_up, Candidate) and set_up.shortfall >= _REFUSED)
             candidate = _modelled(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsesim.drive import Drive
-from pulsesim.parameters import ParameterError, changed
+from pulsesim.parameters import ParameterError, with_values
 
 from ..._basics import parallel
 from ..trials import Trial, try_drive
@@ -97,9 +97,9 @@ def values_of(spans: Ranges, draw: Draw) -> dict[str, float]:
 
 def made(drive: Drive, values: dict[str, float]) -> Drive:
     """With these values, and the screw set for their opening pressure, or else for the drive's."""
-    other = changed(drive, {key: value for key, value in values.items() if key != OPENING_PRESSURE})
+    other = with_values(drive, {key: value for key, value in values.items() if key != OPENING_PRESSURE})
     screw = other.preload_for(values.get(OPENING_PRESSURE, drive.opening_pressure))
-    return changed(other, {"poppet.preload": screw})
+    return with_values(other, {"poppet.preload": screw})
 
 
 class Workshop(NamedTuple):
@@ -149,7 +149,7 @@ class Workshop(NamedTuple):
     def run(self, cases: Sequence[Draw], enough: int) -> list[Outcome]:
         """It stops when `enough` have failed."""
         outcomes: list[Outcome] = []
-        with closing(parallel.in_turn(self.outcome, cases)) as coming:
+        with closing(parallel.imap(self.outcome, cases)) as coming:
             for outcome in coming:
                 outcomes.append(outcome)
                 if not len(outcomes) % _BATCH and len(failed(outcomes)) >= enough:

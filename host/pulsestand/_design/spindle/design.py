@@ -17,7 +17,7 @@ from pulsesim.virtual.firmware_process import FirmwareEnded, micropython_command
 
 from ..._basics import units
 from ..._basics.errors import InputError, StandFault
-from ..._inputs.descriptions import Overrides, Wishes, checked_values, read_description
+from ..._inputs.descriptions import ConfigSources, Overrides, checked_values, read_description
 from ..._inputs.toml import FilePath
 from ..._stand.connecting import check_seed
 from ..bearing.beam import bend
@@ -64,7 +64,7 @@ def spindle(
     )
     inputs = read_description(SpindleInput(), "spindle", file, own)
     bearings = read_description(BearingInput(), "design bearing", bearing, of_bearing)
-    described = Wishes.read(drive, None, of_drive).drive()
+    described = ConfigSources.read(drive, None, of_drive).drive()
     if not described.has("head"):
         raise InputError(
             f"The {described.generator.scheme} moves no cutter. Choose another generator.scheme."

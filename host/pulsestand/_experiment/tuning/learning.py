@@ -8,7 +8,7 @@ import numpy as np
 from pulsesim.config.stand import Setup
 from pulsesim.config.supply import curve_points, curve_text
 from pulsesim.drive import Drive
-from pulsesim.parameters import Value, changed, specs
+from pulsesim.parameters import Value, specs, with_values
 from pulsesim.units import LPM
 
 from ..._analysis.point.waveform_flow import waveform_flow
@@ -27,7 +27,7 @@ _LEAST_SPARE = 1.05  # rv.flow over pump.flow
 def with_keys(setup: Setup, values: dict[str, Value]) -> Setup:
     """Numbers are kept in their keys' ranges."""
     known = specs(setup)
-    return changed(
+    return with_values(
         setup,
         {
             key: value if isinstance(value, str) else min(max(value, known[key].low), known[key].high)

@@ -19,7 +19,7 @@ from ..._stand.connecting import connect
 from ..._stand.link import trips
 from ..._stand.stand import Stand, station_of
 from ..._stand.station import Station
-from ..._storage.atomic_write import whole_files
+from ..._storage.atomic_write import atomic_files
 from ..._storage.folders import vacant
 from ..operator import Operator
 from . import learning, survey
@@ -71,11 +71,11 @@ def tune(
             )
         elif drive or stand or overrides or calibration or rate or seed or rough is not None:
             raise InputError("This stand is already connected. Give its files and settings to `connect`.")
-        with whole_files(
+        with atomic_files(
             path.parent, "refuse"
-        ) as drafts:  # a folder that takes no file shows before RV moves
-            (draft := drafts.new(path.name)).touch()
-            draft.unlink()
+        ) as temp_files:  # a folder that takes no file shows before RV moves
+            (temp_file := temp_files.new(path.name)).touch()
+            temp_file.unlink()
         station = station_of(port)
         tuning = _Tuning(station, operator or Operator())
         try:
@@ -94,9 +94,9 @@ def _save(result: Tuned, setup: Setup, path: Path) -> Tuned:
     title += " The stand was simulated." * result.simulated
     title += "".join(f"\n# Not learnt: {line}" for line in result.not_learnt)
     plot = vacant(path.parent, f"{path.stem}-plot.png")[0]
-    with whole_files(path.parent, "refuse") as drafts:
-        drafts.new(path.name).write_text(as_toml(title, specs(setup), values), encoding="utf-8")
-        drafts.new(plot.name).write_bytes(plot_as_png(result))
+    with atomic_files(path.parent, "refuse") as temp_files:
+        temp_files.new(path.name).write_text(as_toml(title, specs(setup), values), encoding="utf-8")
+        temp_files.new(plot.name).write_bytes(plot_as_png(result))
     return replace(result, file=path, plot=plot)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..._basics.errors import InputError
 from ..._inputs.toml import FilePath
-from ..._storage.importers.time_range import Stretch
+from ..._storage.importers.time_range import TimeRange
 from ..batch import with_others
 from .files import export_runs
 
@@ -32,5 +32,5 @@ def export(
         raise InputError('Name a format, such as "csv".')
     folder = None if out is None else Path(out)
     return export_runs(
-        with_others(recording, others), formats, folder, calibration, Stretch.parse(start, end)
+        with_others(recording, others), formats, folder, calibration, TimeRange.parse(start, end)
     )

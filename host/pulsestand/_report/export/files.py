@@ -12,9 +12,9 @@ from ..._basics.errors import InputError, quoted
 from ..._basics.waveforms import Signal, Waveforms, first_sample, starting_at
 from ..._inputs.calibration import read_calibration
 from ..._inputs.toml import FilePath
-from ..._storage.atomic_write import Drafts, whole_files
+from ..._storage.atomic_write import TempFiles, atomic_files
 from ..._storage.importers.binary.recording import NoSamples, pieces
-from ..._storage.importers.time_range import WHOLE, Stretch
+from ..._storage.importers.time_range import WHOLE, TimeRange
 from ..._storage.recording.merged import open_recording
 from .. import Run, details_of, read_runs, table
 from .mcap_file import write_mcap
@@ -34,7 +34,7 @@ def export_runs(
     formats: list[str],
     out: Path | None,
     calibration: FilePath | None,
-    stretch: Stretch = WHOLE,
+    time_range: TimeRange = WHOLE,
 ) -> list[Path]:
     """All the files or none. The waveforms pass through a piece at a time, so their length costs no memory.
 
@@ -50,24 +50,24 @@ def export_runs(
     sources = list(zip(batch.runs, recordings, replacements, strict=True))
 
     def waveforms() -> Iterator[tuple[Run, Pieces]]:
-        return ((run, pieces(open_recording(place), other, stretch)) for run, place, other in sources)
+        return ((run, pieces(open_recording(place), other, time_range)) for run, place, other in sources)
 
-    with whole_files(out or batch.recording.parent, "number each") as drafts:
+    with atomic_files(out or batch.recording.parent, "number each") as temp_files:
         for name in dict.fromkeys(formats):
             if name in ("svg", "pdf"):
-                _figures(batch, drafts, name)
+                _figures(batch, temp_files, name)
             elif name == "xlsx":
-                _xlsx(batch, waveforms(), drafts)
+                _xlsx(batch, waveforms(), temp_files)
             elif name == "mcap":
                 for run, place, other in sources:
-                    path = drafts.new(f"run{details_of(run).file_tag}.mcap")
-                    write_mcap(path, open_recording(place), other, stretch, run.simulated)
+                    path = temp_files.new(f"run{details_of(run).file_tag}.mcap")
+                    write_mcap(path, open_recording(place), other, time_range, run.simulated)
             elif name in ("csv", "excel"):
-                _text(batch, waveforms(), drafts, name == "excel")
+                _text(batch, waveforms(), temp_files, name == "excel")
             else:
                 for run, own in waveforms():
-                    (_mat if name == "mat" else _tdms)(run, _columns(batch), own, drafts)
-    return drafts.paths
+                    (_mat if name == "mat" else _tdms)(run, _columns(batch), own, temp_files)
+    return temp_files.paths
 
 
 def _signals(waveforms: Waveforms) -> dict[tuple[str, str], Signal]:
@@ -95,13 +95,13 @@ def _in_files(waveforms: Pieces, rows: int) -> Iterator[Pieces]:
         yield (piece for _, piece in group)
 
 
-def _text(batch: Run, waveforms: Iterable[tuple[Run, Pieces]], drafts: Drafts, excel: bool) -> None:
+def _text(batch: Run, waveforms: Iterable[tuple[Run, Pieces]], temp_files: TempFiles, excel: bool) -> None:
     tag = "-excel" if excel else ""
-    drafts.new(f"points{tag}.csv").write_bytes(table.as_csv(batch, excel))
+    temp_files.new(f"points{tag}.csv").write_bytes(table.as_csv(batch, excel))
     for run, own in waveforms:
         name = f"waveforms{details_of(run).file_tag}{tag}{'-simulated' if run.simulated else ''}.csv"
         for part in _in_files(own, _EXCEL_ROWS) if excel else [own]:
-            _write_samples(drafts.new(name), part, excel)
+            _write_samples(temp_files.new(name), part, excel)
 
 
 def _write_samples(path: Path, waveforms: Pieces, excel: bool) -> None:
@@ -118,7 +118,7 @@ def _write_samples(path: Path, waveforms: Pieces, excel: bool) -> None:
             file.write(text.replace(",", ";").replace(".", ",") if excel else text)
 
 
-def _xlsx(batch: Run, waveforms: Iterable[tuple[Run, Pieces]], drafts: Drafts) -> None:
+def _xlsx(batch: Run, waveforms: Iterable[tuple[Run, Pieces]], temp_files: TempFiles) -> None:
     from .workbook import as_xlsx
 
     sheets = {}
@@ -130,7 +130,7 @@ def _xlsx(batch: Run, waveforms: Iterable[tuple[Run, Pieces]], drafts: Drafts) -
             if next(parts, None):
                 title += ", first part"
             sheets[title] = {label: np.concatenate([piece[label] for piece in first]) for label in first[0]}
-    drafts.new("run.xlsx").write_bytes(as_xlsx(batch, sheets))
+    temp_files.new("run.xlsx").write_bytes(as_xlsx(batch, sheets))
 
 
 def _columns(run: Run) -> dict[str, Any]:
@@ -143,7 +143,7 @@ def _columns(run: Run) -> dict[str, Any]:
     }
 
 
-def _mat(run: Run, table_columns: dict[str, Any], waveforms: Pieces, drafts: Drafts) -> None:
+def _mat(run: Run, table_columns: dict[str, Any], waveforms: Pieces, temp_files: TempFiles) -> None:
     from .mat_file import write_mat
 
     third = details_of(run).findings.header.setup.third_sensor
@@ -168,13 +168,13 @@ def _mat(run: Run, table_columns: dict[str, Any], waveforms: Pieces, drafts: Dra
         facts |= {"note_names": note_names} if note_names else {}
         facts |= {"third_name": third.name, "third_unit": third.unit} if third.name else {}
         write_mat(
-            drafts.new(f"run{details_of(run).file_tag}.mat"),
+            temp_files.new(f"run{details_of(run).file_tag}.mat"),
             facts,
             map(columns, itertools.chain([first], part)),
         )
 
 
-def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, drafts: Drafts) -> None:
+def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, temp_files: TempFiles) -> None:
     from nptdms import ChannelObject, RootObject, TdmsWriter
 
     def channels(piece: Waveforms, timing: dict[str, Any]) -> list[Any]:
@@ -193,17 +193,17 @@ def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, drafts: Dr
         "wf_samples": samples,
     }
     points = [ChannelObject("points", name, values) for name, values in table_columns.items() if len(values)]
-    with drafts.new(f"run{details_of(run).file_tag}.tdms").open("wb") as file, TdmsWriter(file) as writer:
+    with temp_files.new(f"run{details_of(run).file_tag}.tdms").open("wb") as file, TdmsWriter(file) as writer:
         writer.write_segment([RootObject({"simulated": run.simulated}), *channels(first, timing), *points])
         for piece in waveforms:
             samples += len(piece.channels["pressure"])
             writer.write_segment(channels(piece, {"wf_samples": samples}))  # a property's last value holds
 
 
-def _figures(run: Run, drafts: Drafts, kind: str) -> None:
+def _figures(run: Run, temp_files: TempFiles, kind: str) -> None:
     from ..pages import run_page
     from ..plots import drawing
 
     with drawing.styled():
         for name, plot in run_page.plots(run):
-            drafts.new(f"{name}.{kind}").write_bytes(drawing.as_bytes(plot, kind))
+            temp_files.new(f"{name}.{kind}").write_bytes(drawing.as_bytes(plot, kind))

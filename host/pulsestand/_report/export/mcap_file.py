@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..._inputs.calibration import Calibration
 from ..._storage.importers.binary.recording import channel_units, channel_values, placed_blocks
-from ..._storage.importers.time_range import Stretch
+from ..._storage.importers.time_range import TimeRange
 from ..._storage.indexed_mcap import IndexedWriter
 from ..._storage.recording import layout, plotted
 from ..._storage.recording.reader import Recording
@@ -16,11 +16,11 @@ _FIELDS = {"pressure": ("pressure_mpa", 1e-6), "displacement": ("displacement_mm
 
 
 def write_mcap(
-    path: Path, recording: Recording, calibration: Calibration | None, stretch: Stretch, simulated: bool
+    path: Path, recording: Recording, calibration: Calibration | None, time_range: TimeRange, simulated: bool
 ) -> None:
     """Each sample is a message, because a viewer takes an array for many signals at one time."""
     player = Player(recording, calibration, analysing=False)
-    blocks = placed_blocks(recording, player, stretch)
+    blocks = placed_blocks(recording, player, time_range)
     first = next(blocks)
     setup, third = recording.header.setup, recording.header.setup.third_sensor
     # A field's name must be a Latin identifier, so the third sensor's own is in the metadata.

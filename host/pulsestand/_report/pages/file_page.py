@@ -10,7 +10,7 @@ from matplotlib.figure import Figure as Plot
 from ..._analysis.file_analysis import FilePulses, check_comparable
 from ..._analysis.model.prediction import Prediction
 from ..._analysis.signals.estimate import Estimate
-from ..._inputs.descriptions import Wishes
+from ..._inputs.descriptions import ConfigSources
 from ..._storage.atomic_write import write_text
 from ..._storage.folders import dated_folder
 from ..plots import drawing, waveforms
@@ -40,13 +40,15 @@ def segments_of(analysis: FilePulses) -> list[Segment]:
             len(one.starts),
             not one.sweeps,
         )
-        for one in analysis.stretches
+        for one in analysis.segments
     ]
 
 
-def file_facts(analysis: FilePulses, wishes: Wishes, flow: float | None) -> tuple[dict[str, Any], Comparison]:
+def file_facts(
+    analysis: FilePulses, config: ConfigSources, flow: float | None
+) -> tuple[dict[str, Any], Comparison]:
     """The JSON, and the point beside the model if its flow is known."""
-    point, setup = analysis.point, wishes.setup()
+    point, setup = analysis.point, config.setup()
     extremes = {"highest": point.pressure_max, "lowest": point.pressure_min}
     if not analysis.has_displacement:
         point = replace(point, stroke=None)
@@ -57,7 +59,7 @@ def file_facts(analysis: FilePulses, wishes: Wishes, flow: float | None) -> tupl
         check_comparable(analysis)
         pair = beside_model(
             replace(point, flow=Estimate(flow, 0, 1, 0, setup.rv.accuracy * flow)),
-            wishes.drive(),
+            config.drive(),
             setup,
             analysis.rate,
         )
@@ -92,9 +94,9 @@ def _course(analysis: FilePulses) -> Plot:
     """The frequency of each cycle against time."""
     plot, rate = drawing.new_plot(2.2), analysis.rate
     axes = plot.subplots()
-    step = sum(len(one.starts) for one in analysis.stretches) // _MOST_DOTS + 1
-    times = np.concatenate([one.starts + one.periods / 2 for one in analysis.stretches])[::step] / rate
-    periods = np.concatenate([one.periods for one in analysis.stretches])[::step]
+    step = sum(len(one.starts) for one in analysis.segments) // _MOST_DOTS + 1
+    times = np.concatenate([one.starts + one.periods / 2 for one in analysis.segments])[::step] / rate
+    periods = np.concatenate([one.periods for one in analysis.segments])[::step]
     axes.plot(times, rate / periods, ".", color=drawing.MEASURED, ms=3)
     axes.set(xlabel="Time, s", ylabel="Frequency, Hz", xlim=(0, analysis.trace.time[-1]))
     axes.set_ylim(0.9 * rate / periods.max(), 1.1 * rate / periods.min())
@@ -104,7 +106,7 @@ def _course(analysis: FilePulses) -> Plot:
 def write_file_report(
     analysis: FilePulses, pair: Comparison, facts: dict[str, Any], out: Path | None
 ) -> Path:
-    changes = len(analysis.stretches) > 1 or any(one.sweeps for one in analysis.stretches)
+    changes = len(analysis.segments) > 1 or any(one.sweeps for one in analysis.segments)
     with drawing.styled():
         text = run_page.TEMPLATES.get_template("file.html").render(
             title=f"Pulses in {analysis.path.name}",

@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ..._basics.errors import InputError
-from ..._storage.atomic_write import whole_files
+from ..._storage.atomic_write import atomic_files
 
 # They stay apart in grey print and for colour-blind readers.
 MEASURED, MODEL, THIRD, ALARM = "#0b5fa5", "#e08214", "#4d4d4d", "#b2182b"
@@ -57,8 +57,8 @@ def as_data_url(figure: Figure) -> str:
 def save(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"Cannot draw {path}. End its name with one of: {', '.join(_FORMATS)}.")
-    with whole_files(path.parent, "replace") as drafts:
-        drafts.new(path.name).write_bytes(as_bytes(figure, path.suffix.lower()[1:]))
+    with atomic_files(path.parent, "replace") as temp_files:
+        temp_files.new(path.name).write_bytes(as_bytes(figure, path.suffix.lower()[1:]))
 
 
 def as_bytes(figure: Figure, kind: str) -> bytes:

@@ -14,17 +14,17 @@ from pulsesim.units import LPM
 
 from ..._fitting.figures import RAMP_EDGES
 from ..._fitting.fit import Fit, basis_of
-from ..._storage.atomic_write import whole_files
+from ..._storage.atomic_write import atomic_files
 from ..run import FIGURES
 from . import drawing
 
 
 def write_beside(result: Fit) -> Path:
     """Named after the drive file, in its folder."""
-    with drawing.styled(), whole_files(result.drive_file.parent, "number each") as drafts:
+    with drawing.styled(), atomic_files(result.drive_file.parent, "number each") as temp_files:
         name = f"{result.drive_file.stem}-residuals.png"
-        drafts.new(name).write_bytes(drawing.as_bytes(plot(result), "png"))
-    return drafts.paths[0]
+        temp_files.new(name).write_bytes(drawing.as_bytes(plot(result), "png"))
+    return temp_files.paths[0]
 
 
 def plot(result: Fit) -> Plot:

@@ -10,7 +10,7 @@ from pulsesim.config.chips import wiring_for
 from pulsesim.parameters import ParameterError
 
 from ..._basics.errors import InputError, StandFault
-from ..._inputs.descriptions import Wishes
+from ..._inputs.descriptions import ConfigSources
 from ..link.handshake import Board, await_board
 from ..link.port import boards, find_board, serial_number_of
 from ..link.repl import NoRepl, Repl
@@ -24,10 +24,12 @@ class Installed:
     pins: dict[str, int]
 
 
-def flash(port: str | None, wishes: Wishes, image: Path | None, tell: Callable[[str], None]) -> Installed:
+def flash(
+    port: str | None, config: ConfigSources, image: Path | None, tell: Callable[[str], None]
+) -> Installed:
     if port == "sim":
         raise InputError("The virtual stand needs no flashing. Leave out --port, or name a board's.")
-    wishes.setup()  # a wrong stand file is refused before the board is touched
+    config.setup()  # a wrong stand file is refused before the board is touched
     if image:
         port = images.install(image, port, tell)
     elif port is None and not boards() and (drives := images.boot_drives()):
@@ -42,10 +44,10 @@ def flash(port: str | None, wishes: Wishes, image: Path | None, tell: Callable[[
                 raise images.needed(problem)
             before = (
                 None
-                if wishes.has_stand_file
+                if config.has_stand_file
                 else stored_config.setup(install.kept_files(repl), target.chip, tell)
             )
-            setup = wishes.setup(before)
+            setup = config.setup(before)
             try:
                 pins, wiring = wiring_for(target.chip, setup)
             except ParameterError as error:

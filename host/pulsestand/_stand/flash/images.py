@@ -24,7 +24,7 @@ _ESP_MAGIC = 0xE9
 _ESP_CHIPS = {0: ("esp32", "0x1000"), 9: ("esp32s3", "0")}  # by the id in the image's header, with its offset
 _ESPRESSIF = 0x303A
 _ESP_LOADERS = (0x0009, 0x1001)  # the USB products of an ESP32-S3's boot ROM
-_PATIENCE = 30.0
+_TIMEOUT = 30.0
 
 _Found = TypeVar("_Found")
 
@@ -143,7 +143,7 @@ def _port_after_esptool(port: str, before: list[Candidate], tell: Callable[[str]
 
 
 def _await(look: Callable[[], list[_Found]], failure: str) -> _Found:
-    deadline = time.monotonic() + _PATIENCE
+    deadline = time.monotonic() + _TIMEOUT
     while not (found := look()):
         if time.monotonic() > deadline:
             raise InputError(failure)

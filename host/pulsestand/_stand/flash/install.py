@@ -12,7 +12,7 @@ from pathlib import PurePosixPath
 from ..._basics.errors import StandFault
 from ..link.repl import Repl
 from .build import SPARE, Target
-from .stored_config import Kept
+from .stored_config import StoredConfig
 
 STAGE = "pulsestand.new"
 
@@ -75,10 +75,10 @@ def identify(repl: Repl) -> Target:
     return Target(*repl.value("sys.platform, this._machine, this.version[:3], getattr(this, '_mpy', 0)"))
 
 
-def kept_files(repl: Repl) -> Kept:
+def kept_files(repl: Repl) -> StoredConfig:
     repl.run(_HELPERS)
     stand, spare, boot = (repl.value(f"content({name!r})") for name in ("stand.json", SPARE, "boot.py"))
-    return Kept(stand, spare, boot)
+    return StoredConfig(stand, spare, boot)
 
 
 def install(repl: Repl, files: dict[str, bytes], tell: Callable[[str], None]) -> None:

@@ -13,7 +13,7 @@ from ..._basics.errors import InputError
 from ..._inputs.descriptions import restore
 
 
-class Kept(NamedTuple):
+class StoredConfig(NamedTuple):
     """The contents of the board's files. A missing one is empty."""
 
     stand: bytes
@@ -21,7 +21,7 @@ class Kept(NamedTuple):
     boot: bytes
 
 
-def setup(files: Kept, chip: str, tell: Callable[[str], None]) -> Setup | None:
+def setup(files: StoredConfig, chip: str, tell: Callable[[str], None]) -> Setup | None:
     """None for a board that has never been flashed."""
     # Only the first release wrote no spare, and it wrote no CRC either.
     if found := _read(files.stand, chip, may_lack_crc=not files.spare):

@@ -7,12 +7,12 @@ from pulsefw import protocol
 
 from ..._basics.errors import InputError, StandFault
 from . import wire
-from .handshake import Board, greet
+from .handshake import Board, do_handshake
 from .link import Link, NoReply
 from .port import PortLost
 
 _CHANGE_TIME = 0.1  # s, in which the board changes over
-_PROBES = 4  # greetings of some kilobytes each, of which none may be damaged
+_PROBES = 4  # handshakes of some kilobytes each, of which none may be damaged
 
 
 def for_rate(link: Link, board: Board, rate: float | None) -> tuple[int, list[str]]:
@@ -42,7 +42,7 @@ def restore(link: Link) -> None:
     """Leave the board ready for any tool. If this fails, it falls back by itself."""
     if link.fast:
         with contextlib.suppress(NoReply, PortLost, StandFault):
-            link.ask(protocol.BAUD, wire.pack_words(protocol.USUAL_BAUD), patience=1.0)
+            link.ask(protocol.BAUD, wire.pack_words(protocol.USUAL_BAUD), timeout=1.0)
 
 
 def _try(link: Link, baud: int) -> bool:
@@ -58,7 +58,7 @@ def _try(link: Link, baud: int) -> bool:
         for _ in range(_PROBES):
             link.ask(protocol.HELLO)  # a fast link repeats nothing into a silence
         return True
-    with contextlib.suppress(PortLost):  # the greeting reports it
+    with contextlib.suppress(PortLost):  # the handshake reports it
         link.change_baud(protocol.USUAL_BAUD)
-    greet(link)
+    do_handshake(link)
     return False

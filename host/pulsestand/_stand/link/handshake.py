@@ -19,9 +19,9 @@ from . import faults, trips, wire
 from .link import Link, NoReply
 from .port import Port, PortLost, in_use, present_name
 
-_PATIENCE = 8.0  # s; an ESP32 restarts when its port opens
-_PROMPT_PATIENCE = 1.0
-_RESTART_PATIENCE = 60.0
+_TIMEOUT = 8.0  # s; an ESP32 restarts when its port opens
+_PROMPT_TIMEOUT = 1.0
+_RESTART_TIMEOUT = 60.0
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,10 @@ class Board:
     fast_rate: int = 0  # the highest on a faster link, if it has one
 
 
-def greet(link: Link) -> Board:
+def do_handshake(link: Link) -> Board:
     """This opens RV, and stops any stream."""
     try:
-        reply = link.ask(protocol.HELLO, patience=_PATIENCE)
+        reply = link.ask(protocol.HELLO, timeout=_TIMEOUT)
     except (NoReply, PortLost):
         if BUSY.strip() in link.decoder.text:
             raise in_use(link.port.name) from None
@@ -70,7 +70,7 @@ def greet(link: Link) -> Board:
 
 def ask_for_prompt(link: Link) -> None:
     """A REPL takes the commands so far for a comment. Its prompt says why the firmware stopped, if it did."""
-    deadline = link.now + _PROMPT_PATIENCE
+    deadline = link.now + _PROMPT_TIMEOUT
     with contextlib.suppress(PortLost):
         link.port.write(b"\r")
         while not link.decoder.text.endswith(b">>> ") and link.now < deadline:
@@ -88,12 +88,12 @@ def require_our_settings(board: Board) -> None:
 
 
 def await_board(name: str, serial_number: str | None) -> tuple[str, Board]:
-    """Greet a board that is restarting. Its port may vanish and come back on the way."""
-    deadline = time.monotonic() + _RESTART_PATIENCE
+    """The handshake with a board that is restarting. Its port may vanish and come back on the way."""
+    deadline = time.monotonic() + _RESTART_TIMEOUT
     while True:
         try:
             with contextlib.closing(Port(present_name(name, serial_number))) as port:
-                return port.name, greet(Link(port))
+                return port.name, do_handshake(Link(port))
         except (InputError, StandFault) as error:
             hopeless = isinstance(error, StandFault) and error.code != "no-answer"
             if hopeless or time.monotonic() > deadline:
@@ -113,7 +113,7 @@ def start(
     """Also returns the number of samples in a block."""
     reply = link.ask(protocol.START, wire.pack_words(rate, origin, options))
     if reply.result == protocol.NOT_GREETED:
-        raise faults.board_reset(greet(link).reset_cause)
+        raise faults.board_reset(do_handshake(link).reset_cause)
     if reply.result != protocol.DONE:
         raise InputError(
             f"The board refuses to sample at {rate} Hz with these settings. Run `pulsestand flash`."

@@ -111,14 +111,14 @@ class Link:
         with contextlib.suppress(PortLost):
             self.port.write(wire.encode_command(0, protocol.STOP))
 
-    def ask(self, operation: int, words: bytes = b"", patience: float = 5.0) -> wire.Reply:
+    def ask(self, operation: int, words: bytes = b"", timeout: float = 5.0) -> wire.Reply:
         """Send a command again and again until its reply comes."""
         self._number = self._number % 255 + 1
         command = wire.encode_command(self._number, operation, words)
         self._reply, self._stopping = None, operation == protocol.STOP
         # A slow board, such as an emulated one, must not be buried in repeats.
         pause = _STEPPED_PAUSE if self.stepping else self._pause
-        deadline = self.now + max(patience, 4 * pause)
+        deadline = self.now + max(timeout, 4 * pause)
         while self.now < deadline:
             self._unsent += command
             sent_at = self.now

@@ -156,10 +156,10 @@ class Port:
             raise PortLost(str(error)) from None
         self.baud = baud
 
-    def reopen(self, patience: float) -> bool:
+    def reopen(self, timeout: float) -> bool:
         """Wait for a board that has restarted."""
         self.close()
-        deadline = time.monotonic() + (patience if self._serial_number else 0)
+        deadline = time.monotonic() + (timeout if self._serial_number else 0)
         while True:
             with contextlib.suppress(OSError):
                 self._open(present_name(self.name, self._serial_number))

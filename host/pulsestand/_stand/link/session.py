@@ -25,8 +25,8 @@ _WRAP_AFTER = 2  # s; every run crosses the wrap of the board's index, so that p
 _BLOCKS_PER_TURN = 5
 _SILENCE = 0.4  # s without a block, after which the board is asked how it is
 _LONGEST_SILENCE = 15.0
-_REOPEN_PATIENCE = 5.0
-_FALL_BACK_PATIENCE = 8.0
+_REOPEN_TIMEOUT = 5.0
+_FALL_BACK_TIMEOUT = 8.0
 _CALM_BLOCKS = 15
 _SLOWEST_STOP = 2.5  # s beyond the stop time, for which the board lets a pressure fall
 
@@ -190,7 +190,7 @@ class Session:
 
     def ask(self, operation: int, words: bytes = b"") -> wire.Reply:
         try:
-            reply = self.link.ask(operation, words, patience=self.setup.limits.watchdog + 4)
+            reply = self.link.ask(operation, words, timeout=self.setup.limits.watchdog + 4)
         except NoReply:
             raise self._lose(
                 faults.silence(self.link.port.name, self.link.decoder.text, self.setup)
@@ -286,7 +286,7 @@ class Session:
         try:
             if isinstance(error, FastLinkLost):
                 return self._look_at_usual_baud()
-            if self.link.port.reopen(_REOPEN_PATIENCE):
+            if self.link.port.reopen(_REOPEN_TIMEOUT):
                 if self.link.ask(protocol.STOP).result == protocol.NOT_GREETED:
                     return self._restarted()
                 return self._tripped(protocol.LINK_LOST, [], None)
@@ -298,7 +298,7 @@ class Session:
         link = self.link
         link.change_baud(protocol.USUAL_BAUD)
         try:
-            reply = link.ask(protocol.STOP, patience=self.setup.limits.watchdog + _FALL_BACK_PATIENCE)
+            reply = link.ask(protocol.STOP, timeout=self.setup.limits.watchdog + _FALL_BACK_TIMEOUT)
         except NoReply:
             handshake.ask_for_prompt(link)  # a traceback came at the usual baud, and was not understood
             raise
@@ -307,7 +307,7 @@ class Session:
         return faults.fell_back(link.port.name, self.board.highest_rate)
 
     def _restarted(self) -> StandFault:
-        board = handshake.greet(self.link)
+        board = handshake.do_handshake(self.link)
         if board.reset_cause == "watchdog":
             return self._tripped(protocol.FIRMWARE_HANG, [], None)
         return faults.board_reset(board.reset_cause)

@@ -4,7 +4,7 @@ from pulsefw.settings import NAMES
 from pulsesim.config import board_settings
 from pulsesim.config.scaling import FULL_COUNT
 from pulsesim.config.stand import Setup
-from pulsesim.parameters import ParameterError, changed, flatten, specs
+from pulsesim.parameters import ParameterError, flatten, specs, with_values
 from pulsesim.units import LPM
 
 from ..._analysis.signals.instruments import Instruments
@@ -143,6 +143,6 @@ def _loosened(standing: Setup, setup: Setup) -> list[str]:
 
 def _may_loosen(trip: str, standing: Setup, key: str, value: float | str) -> bool:
     try:
-        return trip in _loosened(standing, changed(standing, {key: value}))
+        return trip in _loosened(standing, with_values(standing, {key: value}))
     except ParameterError:  # it holds only together with another of the changes
         return True

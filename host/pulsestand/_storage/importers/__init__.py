@@ -13,7 +13,7 @@ from .detect import is_recording, opened
 from .options import Reading
 from .sheets import read_chosen
 from .table.time_column import given_unit
-from .time_range import Stretch
+from .time_range import TimeRange
 
 __all__ = ["is_recording", "load", "load_part", "parse_reading"]
 
@@ -38,13 +38,13 @@ def load(
     Of several sheets or groups it takes `sheet`, or the one that holds `channel`, or else the longest.
     `calibration` replaces a recording's own. `start` and `end` take a stretch, in seconds from the first sample.
     """
-    stretch = Stretch.parse(start, end, ("start", "end"))
+    time_range = TimeRange.parse(start, end, ("start", "end"))
     if is_recording(path):
         from ..recording.merged import open_recording
         from .binary.recording import read_recording
 
         replacement = None if calibration is None else read_calibration(calibration)
-        return read_recording(open_recording(path), replacement, stretch)
+        return read_recording(open_recording(path), replacement, time_range)
     file, reading = Path(path), parse_reading(rate, time_unit, resample, decimal, sheet)
     if calibration is not None:
         raise InputError(f"A calibration applies to a recording's counts, and {file} is not a recording.")
@@ -52,14 +52,14 @@ def load(
         waveforms = read_chosen(file, sheets, reading, None if channel is None else str(channel))
     if not 1e-9 < waveforms.rate < 1e15:
         raise InputError(f"{file} has no usable time base. Give its sampling rate with --rate.")
-    return stretch.of(file, waveforms)
+    return time_range.of(file, waveforms)
 
 
 def load_part(
     path: FilePath, point: int | None, start: float | str | None, end: float | str | None, **reading: Any
 ) -> Waveforms:
     """One point of a recording, by default its first, or a stretch of any file. `reading` is for `load`."""
-    stretch, by_time = Stretch.parse(start, end), start is not None or end is not None
+    time_range, by_time = TimeRange.parse(start, end), start is not None or end is not None
     if point is not None and point < 0:
         raise InputError("Points count from 1. Give one of them, or 0 for the whole recording.")
     if point and by_time:
@@ -69,7 +69,7 @@ def load_part(
         from .binary.recording import read_point
 
         return read_point(open_recording(path), point)
-    return load(path, start=stretch.start, end=stretch.end, **reading)
+    return load(path, start=time_range.start, end=time_range.end, **reading)
 
 
 def parse_reading(

@@ -13,7 +13,7 @@ _LATEST = 1e9  # s
 
 
 @dataclass(frozen=True)
-class Stretch:
+class TimeRange:
     """In seconds from the first sample. It takes the sample at `start`, and not the one at `end`."""
 
     start: float = 0.0
@@ -22,7 +22,7 @@ class Stretch:
     @classmethod
     def parse(
         cls, start: float | str | None, end: float | str | None, names: tuple[str, str] = ("--from", "--to")
-    ) -> "Stretch":
+    ) -> "TimeRange":
         def seconds(given: float | str, name: str) -> float:
             return units.within(units.parse(given, "s", name, bare=True), 0, _LATEST, "s", name)
 
@@ -57,4 +57,4 @@ class Stretch:
         )
 
 
-WHOLE = Stretch()
+WHOLE = TimeRange()

@@ -8,7 +8,7 @@ import pytest
 import pulsestand
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.plant.supply import Supply
 from pulsesim.units import LPM
 from pulsestand import Estimate, Point
@@ -61,7 +61,8 @@ def test_a_curve_that_fails_at_one_point_is_not_trusted_at_the_others():
 
 def test_a_head_behind_the_valve_gives_no_flow():
     assert (
-        sourced(point(6, 5), drive=changed(Drive(), {"generator.scheme": "inlet"}))[0].waveform_flow is None
+        sourced(point(6, 5), drive=with_values(Drive(), {"generator.scheme": "inlet"}))[0].waveform_flow
+        is None
     )
 
 
@@ -104,7 +105,7 @@ def test_a_rough_stand_is_compared_at_its_true_flow_and_the_curve_is_blamed_firs
 
 def test_a_fit_on_another_valve_takes_the_waveforms_flow_and_says_so(tmp_path):
     with pulsestand.connect("sim") as stand:
-        station_of(stand).plant.supply = Supply(changed(Setup(), {"rv.flow": 22 * LPM}))
+        station_of(stand).plant.supply = Supply(with_values(Setup(), {"rv.flow": 22 * LPM}))
         run = pulsestand.sweep(stand, flows=[5, 8, 11], repeats=2, out=tmp_path)
     guess = {"chamber.volume": "160 cm^3"}
     found = pulsestand.fit(run.recording, free="chamber.volume", overrides=guess, out=tmp_path / "drive.toml")

@@ -11,7 +11,7 @@ from scipy.io import loadmat
 
 import pulsestand
 from pulsesim.units import LPM
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._stand.stand import station_of
 from rig import hose_and_oil
 
@@ -34,7 +34,7 @@ THERMOMETER = third(name="Oil", range="32 to 212", unit="°F", output="0-10 V")
     ],
 )
 def test_it_is_read_as_people_write_it(keys, ends, measures):
-    sensor = Wishes.read(None, None, third(name="x", **keys)).setup().third_sensor
+    sensor = ConfigSources.read(None, None, third(name="x", **keys)).setup().third_sensor
     assert (sensor.ends, sensor.measures) == (ends, measures)
 
 
@@ -53,7 +53,7 @@ def test_it_is_read_as_people_write_it(keys, ends, measures):
 )
 def test_what_cannot_work_is_refused(keys, named):
     with pytest.raises(pulsestand.InputError, match=named):
-        Wishes.read(None, None, keys).setup()
+        ConfigSources.read(None, None, keys).setup()
 
 
 def test_a_flow_meter_is_the_flows_source(tmp_path):

@@ -6,7 +6,7 @@ import pytest
 from pulsesim.config.scaling import displacement_scale, pressure_scale, time_constants
 from pulsesim.config.stand import Setup
 from pulsesim.drive import reference
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.plant.plant import Plant
 from pulsesim.units import LPM
 from pulsestand._analysis.point.waveform_flow import waveform_flow
@@ -18,7 +18,7 @@ THESIS = reference("poppet")
 
 def sampled(flow, drive=THESIS, rough=-1, rate=10_000):
     """A trace, its cycles' starts and periods, and the true flow."""
-    setup = changed(Setup(), {"hidden.rough": rough})
+    setup = with_values(Setup(), {"hidden.rough": rough})
     plant = Plant(drive, setup, rough + 1)
     duty = plant.true_setup.duty_for(flow * LPM)
     plant.supply.bleed = plant.true_setup.bleed(duty)
@@ -68,7 +68,7 @@ def test_it_finds_the_chambers_compliance():
 )
 def test_on_an_awkward_drive_it_is_right_or_known_to_be_silent(keys, silent_at):
     for flow in (2, 6):
-        *signals, truth = sampled(flow, changed(THESIS, keys))
+        *signals, truth = sampled(flow, with_values(THESIS, keys))
         result = found(*signals)
         if flow in silent_at:
             assert result is None
@@ -80,7 +80,7 @@ def test_it_declines_where_it_cannot_know():
     inlet = reference("inlet")
     assert found(*sampled(4, inlet)[:3], inlet) is None
     assert found(*sampled(8, rate=1000)[:3]) is None
-    assert found(*sampled(4, changed(THESIS, {"head.travel": 0.05e-3}))[:3]) is None
+    assert found(*sampled(4, with_values(THESIS, {"head.travel": 0.05e-3}))[:3]) is None
     trace, starts, periods, _ = sampled(4)
     assert found(trace, starts, periods * np.resize([1, 0.7, 1], len(periods))) is None
     assert found(trace, starts[:1], periods[:1]) is None

@@ -8,12 +8,12 @@ import pulsestand
 import tuning
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.parameters import changed
+from pulsesim.parameters import with_values
 from pulsesim.units import LPM
 from pulsesim.virtual.server import Server
 from pulsesim.virtual.stand import VirtualStand
 from pulsesim.virtual.transports import Listener
-from pulsestand._inputs.descriptions import Wishes
+from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._stand.stand import station_of
 from rig import Truth
 
@@ -36,11 +36,13 @@ def test_an_untuned_stand_that_hunts_says_to_tune():
 
 
 def test_a_served_slow_and_sticky_valve_is_learnt(cli, tmp_path):
-    true = changed(
+    true = with_values(
         Setup(), {"rv.flow": 40 * LPM, "rv.lag": 0.15, "rv.dead_band": 0.35, "rv.hysteresis": 0.06}
     )
-    true = changed(true, {"adc.noise": 12, "adc.hum": 20, "adc.hum_frequency": 60})
-    true = changed(true, {"hidden.pressure_offset": 0.5e6})  # off the wide code of the ADC, which hides noise
+    true = with_values(true, {"adc.noise": 12, "adc.hum": 20, "adc.hum_frequency": 60})
+    true = with_values(
+        true, {"hidden.pressure_offset": 0.5e6}
+    )  # off the wide code of the ADC, which hides noise
     told = tmp_path / "default.toml"
     told.write_text('[limits]\npressure = "11.5 MPa"\n')
     with Server(VirtualStand(Drive(), true), Listener()) as server:
@@ -64,7 +66,7 @@ def test_a_served_slow_and_sticky_valve_is_learnt(cli, tmp_path):
     assert "step 6 of 6" in result.stderr
     assert (tmp_path / "mine-plot.png").read_bytes().startswith(b"\x89PNG")
     assert "hidden" not in tomllib.loads((tmp_path / "mine.toml").read_text(encoding="utf-8"))
-    limits = Wishes.read(None, "mine.toml", None).setup().limits
+    limits = ConfigSources.read(None, "mine.toml", None).setup().limits
     assert (limits.pressure, limits.stroke, limits.stall_flow) == pytest.approx((11.5e6, 3e-3, 0.3 * LPM))
 
 
@@ -77,7 +79,7 @@ def test_a_flood_is_found_and_the_pumps_flow_is_not_claimed(tmp_path):
     assert 0 < result.flood_duty - result.curve[-1].duty < 0.05
     assert result.flood_flow == pytest.approx(Setup().flow_at(result.flood_duty), rel=0.1)
     assert result.largest_flow is None
-    assert Wishes.read(None, result.file, None).setup().rv.measured_up_to < result.flood_duty
+    assert ConfigSources.read(None, result.file, None).setup().rv.measured_up_to < result.flood_duty
     assert "the generator floods" in result._repr_html_()
 
 
@@ -87,7 +89,7 @@ def test_without_a_displacement_sensor_no_flow_is_claimed(tmp_path):
     assert "no displacement sensor" in result.not_learnt[0]
     assert (result.largest_flow, result.flow_uncertainty, result.curve[3].flow) == (None, None, None)
     assert None not in result.settling.values()
-    setup = Wishes.read(None, result.file, None).setup()
+    setup = ConfigSources.read(None, result.file, None).setup()
     assert setup.rv.accuracy * setup.rv.flow >= setup.pump.flow / 2
     assert setup.rv.measured_up_to == 0
 

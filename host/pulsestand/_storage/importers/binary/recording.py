@@ -17,7 +17,7 @@ from ...._inputs.calibration import Calibration
 from ...recording.reader import Recording
 from ...recording.replay import Player, replay
 from .. import limits
-from ..time_range import WHOLE, Stretch
+from ..time_range import WHOLE, TimeRange
 
 Span = tuple[int, int, int]  # a connection, and the samples of it
 
@@ -73,10 +73,13 @@ def read_point(recording: Recording, point: int | None) -> Waveforms:
 
 
 def read_recording(
-    recording: Recording, calibration: Calibration | None, stretch: Stretch = WHOLE, span: Span | None = None
+    recording: Recording,
+    calibration: Calibration | None,
+    time_range: TimeRange = WHOLE,
+    span: Span | None = None,
 ) -> Waveforms:
     kept, rows = [], 0
-    for piece in pieces(recording, calibration, stretch, span):
+    for piece in pieces(recording, calibration, time_range, span):
         kept.append(piece)
         rows += len(piece.channels["pressure"])
         if rows > limits.MOST_ROWS:
@@ -91,7 +94,10 @@ def read_recording(
 
 
 def pieces(
-    recording: Recording, calibration: Calibration | None, stretch: Stretch = WHOLE, span: Span | None = None
+    recording: Recording,
+    calibration: Calibration | None,
+    time_range: TimeRange = WHOLE,
+    span: Span | None = None,
 ) -> Iterator[Waveforms]:
     """The waveforms, a little at a time. They share their warnings, which are complete after the last."""
     player = Player(recording, calibration, analysing=False)
@@ -104,7 +110,7 @@ def pieces(
         channels = {name: table[:, column].copy() for column, name in enumerate(units)}
         return Waveforms(rate, channels, units, player.findings.warnings, first)
 
-    for rate, row, values in _rows(recording, player, stretch, span):  # noqa: B007  (`piece` reads it)
+    for rate, row, values in _rows(recording, player, time_range, span):  # noqa: B007  (`piece` reads it)
         if not waiting:
             first, count = row, 0
         waiting.append(values)
@@ -117,14 +123,14 @@ def pieces(
 
 
 def _rows(
-    recording: Recording, player: Player, stretch: Stretch, span: Span | None
+    recording: Recording, player: Player, time_range: TimeRange, span: Span | None
 ) -> Iterator[tuple[float, int, Signal]]:
     """The rate, a row's number, and the rows from there. Lost samples are NaN, as is one between two connections."""
     setup, warnings = recording.header.setup, player.findings.warnings
     broken = (
         f'The wire of the third sensor, "{setup.third_sensor.name}", was broken. Those samples are missing.'
     )
-    for block, acquisition, row, taken, lost in placed_blocks(recording, player, stretch, span):
+    for block, acquisition, row, taken, lost in placed_blocks(recording, player, time_range, span):
         rate = acquisition.rate
         for first in lost[::_PIECE]:
             width = len(channel_units(setup, block.counts.shape[1]))
@@ -137,7 +143,7 @@ def _rows(
 
 
 def placed_blocks(
-    recording: Recording, player: Player, stretch: Stretch, span: Span | None = None
+    recording: Recording, player: Player, time_range: TimeRange, span: Span | None = None
 ) -> Iterator[Placed]:
     """The blocks up to the stretch's end."""
     row = end = connection = 0
@@ -146,7 +152,7 @@ def placed_blocks(
         if span and not (number == span[0] and span[1] <= block.first < span[2]):
             continue
         if not rate:
-            rate, wanted = acquisition.rate, stretch.rows(acquisition.rate)
+            rate, wanted = acquisition.rate, time_range.rows(acquisition.rate)
         if acquisition.rate != rate:
             raise NoSamples(
                 f"{recording.path} was resumed at another rate after {row / rate:g} s, so its samples have no "
@@ -163,4 +169,4 @@ def placed_blocks(
     if not rate:
         raise NoSamples(f"{recording.path} holds no samples. `pulsestand report` reads it.")
     if min(row, wanted.stop) - wanted.start < 2:
-        raise stretch.misses(recording.path, row / rate)
+        raise time_range.misses(recording.path, row / rate)

@@ -14,7 +14,7 @@ from typing import Any
 
 from .. import limits
 
-_PATIENCE = 60  # s
+_TIMEOUT = 60  # s
 _SLOWEST = 1e5  # bytes a second
 
 
@@ -29,7 +29,7 @@ def unpacked(unpacker: str, path: Path) -> Iterator[tuple[Any, Path]]:
                 [sys.executable, "-P", str(script)],
                 input=pickle.dumps(job),
                 capture_output=True,
-                timeout=_PATIENCE + path.stat().st_size / _SLOWEST,
+                timeout=_TIMEOUT + path.stat().st_size / _SLOWEST,
             )
         except subprocess.TimeoutExpired:
             raise ValueError("its reader does not come to an end") from None

@@ -44,20 +44,20 @@ _PER_CHANNEL = re.compile(r"\(?(per[ _]channel|на канал)\)?", re.IGNORECA
 _LONGEST_LINE = 400
 
 
-class Stated(NamedTuple):
+class HeaderRate(NamedTuple):
     interval: float | None = None  # s
     doubt: str = ""  # to be said if the interval is used
 
 
-def stated_interval(lines: list[str], dialect: Dialect, time_unit: str | None) -> Stated:
+def stated_interval(lines: list[str], dialect: Dialect, time_unit: str | None) -> HeaderRate:
     """An interval comes before a rate, as an oscilloscope may export fewer samples than it takes."""
-    found: list[tuple[bool, bool, int, Stated]] = []
+    found: list[tuple[bool, bool, int, HeaderRate]] = []
     for line in _statements(lines, dialect):
         for key in _KEY.finditer(line):
             if (stated := _read(key, line[key.end() :], dialect, time_unit)).interval:
                 found.append((bool(stated.doubt), not key["interval"], len(found), stated))
     if not found:
-        return Stated()
+        return HeaderRate()
     interval, doubt = min(found)[-1]
     assert interval
     for unsure, *_, other in found:
@@ -66,7 +66,7 @@ def stated_interval(lines: list[str], dialect: Dialect, time_unit: str | None) -
                 f"The header states both {1 / interval:g} and {1 / other.interval:g} samples a second. "
                 "The first is taken; --rate sets another."
             )
-    return Stated(interval, doubt)
+    return HeaderRate(interval, doubt)
 
 
 def named_interval(name: str, lines: list[str], dialect: Dialect) -> float | None:
@@ -112,14 +112,14 @@ def _statements(lines: list[str], dialect: Dialect) -> Iterator[str]:
                 yield f"{name}: {value}"
 
 
-def _read(key: re.Match[str], rest: str, dialect: Dialect, time_unit: str | None) -> Stated:
+def _read(key: re.Match[str], rest: str, dialect: Dialect, time_unit: str | None) -> HeaderRate:
     match = _VALUE.match(_PER_CHANNEL.sub("", rest))
     if not match:
-        return Stated()
+        return HeaderRate()
     lead = re.sub(r"^(in|в)[ _]|\b(is|of)$", "", match["lead"].strip(' \t:=,;|"_()[]~'), flags=re.IGNORECASE)
     digits, tail = match["number"], match["tail"]
     if lead and not _scale(lead):
-        return Stated()
+        return HeaderRate()
     words = re.split(r'[\t,;|"()\[\]]', tail.lstrip(' \xa0\t,;|"(['))[0].split()[:3]
     words = ["kHz" if word in ("k", "K", "к") and not key["interval"] else word for word in words]
     spellings = (" ".join(words[:count]) for count in (3, 2, 1))
@@ -131,7 +131,7 @@ def _read(key: re.Match[str], rest: str, dialect: Dialect, time_unit: str | None
     number, unsure = _number(digits, dialect.decimal, is_rate and _scale(unit or "Hz") == 1)
     number /= int(match["under"] or 1)
     if not (unit or key["interval"] or key["rate"]) or not 1e-15 < number < 1e15:
-        return Stated()
+        return HeaderRate()
     said = quoted(f"{key[0]} {digits} {unit or ' '.join(words[:1])}".strip())
     shown = unit or ("Hz" if is_rate else time_unit or "s")
     size = number * (_scale(shown) or 1)
@@ -145,7 +145,7 @@ def _read(key: re.Match[str], rest: str, dialect: Dialect, time_unit: str | None
             doubt = f"The header's {said} is the format's default, and may not be true. --rate sets the rate."
     elif unsure or (not unit and is_rate and "second" not in key[0].lower()):
         doubt = f"The header's {said} is taken for {number:g} {shown}. --rate sets another rate."
-    return Stated(1 / size if is_rate else size, doubt)
+    return HeaderRate(1 / size if is_rate else size, doubt)
 
 
 def _scale(unit: str) -> float | None:

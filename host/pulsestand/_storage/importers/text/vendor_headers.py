@@ -4,14 +4,14 @@ import re
 from typing import NamedTuple
 
 from ..table.cells import Dialect
-from ..table.header_rate import Stated, stated_interval
+from ..table.header_rate import HeaderRate, stated_interval
 from ..table.labels import with_units
 
 
 class Header(NamedTuple):
     names: list[str]
     units: list[str]
-    stated: Stated
+    stated: HeaderRate
     intervals: tuple[float | None, ...] = ()  # of each column, where they differ
 
 
@@ -56,7 +56,7 @@ def _lgraph(header: Header, above: list[str]) -> Header:
     volts = "V" * settings.get("data format", "").lower().startswith("volt")
     stated, decimation = header.stated, settings.get("decimation", "1")
     if stated.interval and re.fullmatch(r"[2-9]|[1-9]\d{1,8}", decimation):
-        stated = Stated(
+        stated = HeaderRate(
             stated.interval * int(decimation),
             f"The header's input rate is divided by its decimation of {decimation}. --rate sets another rate.",
         )
@@ -81,4 +81,4 @@ def _catman(header: Header, above: list[str], dialect: Dialect, columns: list[in
         stated_interval([cell.replace(",", ".")], Dialect(None, "."), None).interval for cell in steps
     )
     known = set(filter(None, own))
-    return Header(names, units, Stated(min(known, default=None)), own if len(known) > 1 else ())
+    return Header(names, units, HeaderRate(min(known, default=None)), own if len(known) > 1 else ())

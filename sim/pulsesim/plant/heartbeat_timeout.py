@@ -7,10 +7,10 @@ from ..config.stand import Setup
 _EDGES_TO_ENABLE = 6  # its charge pump needs a few cycles, so a reset's one edge enables nothing
 
 
-class TimeOut:
+class HeartbeatTimeout:
     def __init__(self, setup: Setup, running: bool = False) -> None:
         """If `running`, the heartbeat has been going until time 0."""
-        self._patience = setup.rv.timeout
+        self._timeout = setup.rv.timeout
         self._fitted = setup.board.heartbeat_pin != "none"
         self._safe = float(setup.rv.polarity == "inverted")
         self._level = False
@@ -18,7 +18,7 @@ class TimeOut:
 
     def gate(self, pin_duty: float, pump_pin: bool, heartbeat: bool, now: float) -> tuple[float, bool]:
         """The duty that reaches the driver, and whether the pump's relay is closed."""
-        if now - self._edge_at > self._patience - 1e-9:
+        if now - self._edge_at > self._timeout - 1e-9:
             self._edges = 0
         if heartbeat != self._level:
             self._level, self._edges, self._edge_at = heartbeat, self._edges + 1, now
