@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from pulsesim.config.chips import CHIPS, wiring_for
+from pulsesim.config.chips import CHIPS
 from pulsesim.config.stand import Setup
+from pulsesim.config.wiring import wiring_for
 from pulsesim.parameters import ParameterError
 
 from . import blocks
@@ -34,7 +35,7 @@ _DIVIDER_TOLERANCE = 1e-3
 # The first is also the divider's foot. With a 100 ohm shunt under it, 43.2 kilohm divides by exactly 5.
 _FILTER_OHMS = (10.7e3, 10e3)
 # Two-pole Butterworth, under half of the board's usual sampling rate.
-_FILTER_FARADS = {"rp2": (10e-9, 4.7e-9), "esp": (68e-9, 33e-9)}
+_FILTER_FARADS = {"rp2": (10e-9, 4.7e-9), "esp32": (68e-9, 33e-9)}
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Circuit:
 
     @property
     def is_pico(self) -> bool:
-        return self.board.startswith("rp2")
+        return CHIPS[self.board].platform == "rp2"
 
     @property
     def channels(self) -> dict[int, str]:
@@ -121,11 +122,13 @@ class Circuit:
     @property
     def cut_off(self) -> float:
         """With the jumper at I."""
-        return 1 / (2 * math.pi * math.sqrt(math.prod((*_FILTER_OHMS, *_FILTER_FARADS[self.board[:3]]))))
+        return 1 / (
+            2 * math.pi * math.sqrt(math.prod((*_FILTER_OHMS, *_FILTER_FARADS[CHIPS[self.board].platform])))
+        )
 
     @property
     def filter_delay(self) -> float:
-        return sum(_FILTER_OHMS) * _FILTER_FARADS[self.board[:3]][1]
+        return sum(_FILTER_OHMS) * _FILTER_FARADS[CHIPS[self.board].platform][1]
 
     @cached_property
     def blocks(self) -> dict[str, tuple[Part, ...]]:
@@ -153,7 +156,7 @@ class Circuit:
         shunt = self.shunt(n)
         room = (blocks.LOWEST_SENSOR_SUPPLY - blocks.SENSOR_NEEDS) / self.setup.limits.loop_high - shunt
         series = nearest_e12(room, at_most=True)
-        feedback, grounded = _FILTER_FARADS[self.board[:3]]
+        feedback, grounded = _FILTER_FARADS[CHIPS[self.board].platform]
         job = CHANNELS[n]
         signal, loop, volts, top, mid, plus, out = (
             f"{net}{n}" for net in ("in", "loop", "volts", "shunt", "mid", "plus", "out")

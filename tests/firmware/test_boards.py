@@ -9,8 +9,8 @@ import pytest
 import timed_copy
 from pulsefw import protocol, selftest
 from pulsesim.config import board_settings
-from pulsesim.config.chips import wiring_for
 from pulsesim.config.stand import Setup
+from pulsesim.config.wiring import wiring_for
 from pulsesim.parameters import with_values
 from pulsestand._stand.flash import build
 from pulsestand._stand.link import wire

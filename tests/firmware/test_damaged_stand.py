@@ -5,8 +5,9 @@ import json
 import pytest
 
 from pulsesim.config import board_settings
-from pulsesim.config.chips import CHIPS, wiring_for
+from pulsesim.config.chips import CHIPS
 from pulsesim.config.stand import Setup
+from pulsesim.config.wiring import wiring_for
 from pulsesim.parameters import with_values
 from pulsestand import InputError
 from pulsestand._stand.flash import build, stored_config

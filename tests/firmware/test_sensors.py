@@ -3,7 +3,7 @@
 import pytest
 
 from pulsefw import protocol
-from pulsesim.config.adc_errors import ERRORS
+from pulsesim.config.chips import CHIPS
 from pulsesim.virtual.faults import Injector
 from pulsestand._stand.link.faults import CODES
 from rig import Rig
@@ -17,7 +17,7 @@ def both(output):
 
 
 def worst(rig, chip, sign):
-    errors = ERRORS[chip]
+    errors = CHIPS[chip].errors
     rig.virtual.plant.converter.miscalibrate(errors.gain[sign > 0], *[sign * errors.offset] * 2)
 
 

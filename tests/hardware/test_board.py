@@ -7,7 +7,7 @@ import pytest
 
 from hardware.circuit import COIL, GROUND, HIGHEST_SUPPLY, POWER_GROUND, Circuit
 from hardware.documents import FOLDER, read_setup
-from pulsesim.config.chips import wiring_for
+from pulsesim.config.wiring import wiring_for
 from pulsesim.parameters import with_values
 from tests.hardware.board_file import BoardFile
 

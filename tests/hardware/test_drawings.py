@@ -13,8 +13,8 @@ from hardware.circuit.catalogue import resistor
 from hardware.documents import BOARDS, FOLDER, STAND_FILE, documents, read_setup
 from hardware.parts_list import dummy_loads
 from hardware.schematic import Project, lay_out
-from pulsesim.config.chips import wiring_for
 from pulsesim.config.scaling import displacement_scale, pressure_scale
+from pulsesim.config.wiring import wiring_for
 from pulsesim.parameters import ParameterError, with_values
 from tests.hardware.kicad_nets import every, fields, one, parse, trace
 

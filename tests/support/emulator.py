@@ -9,8 +9,8 @@ from chips import POINTS, STEP
 from chips.rp2040 import Rp2040
 from chips.rp2350 import Rp2350
 from pulsefw.protocol import TICKS
-from pulsesim.config.chips import wiring_for
 from pulsesim.config.stand import Setup
+from pulsesim.config.wiring import wiring_for
 from pulsesim.drive import Drive
 from pulsesim.parameters import with_values
 from pulsesim.plant.heartbeat_timeout import HeartbeatTimeout

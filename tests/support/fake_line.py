@@ -6,8 +6,8 @@ import subprocess
 from locations import ROOT
 from pulsefw import protocol
 from pulsesim.config import board_settings
-from pulsesim.config.chips import wiring_for
 from pulsesim.config.stand import Setup
+from pulsesim.config.wiring import wiring_for
 from pulsesim.virtual.firmware_process import micropython_command
 from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._stand import connecting

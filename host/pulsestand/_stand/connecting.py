@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from pulsefw import protocol
 from pulsefw.boards.fed import FedBoard
 from pulsesim.config import board_settings
-from pulsesim.config.adc_errors import VIRTUAL, errors_of, takes_reference
-from pulsesim.config.chips import check_voltages
+from pulsesim.config.adc_errors import VIRTUAL, errors_of
 from pulsesim.config.stand import Setup
+from pulsesim.config.wiring import check_voltages
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, flatten, with_values
 from pulsesim.plant.plant import Plant
@@ -193,7 +193,7 @@ def start_virtual(drive: Drive, setup: Setup, seed: int) -> VirtualStand:
 
 def _check_board(board: Board, setup: Setup) -> None:
     flashed = flatten(board.setup)
-    scales_counts = board.kind != VIRTUAL and not takes_reference(errors_of(setup, board.kind))
+    scales_counts = board.kind != VIRTUAL and not errors_of(setup, board.kind).takes_reference
     for key, value in flatten(setup).items():
         if (key.startswith(_FLASHED_KEYS) or (scales_counts and key == "adc.reference")) and value != flashed[
             key

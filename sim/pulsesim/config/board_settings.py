@@ -12,7 +12,8 @@ from pulsefw.settings import NAMES
 
 from ..parameters import flatten
 from ..units import LPM
-from .adc_errors import VIRTUAL, Errors, errors_of, sound_counts
+from .adc_errors import VIRTUAL, errors_of, sound_counts
+from .chips import Errors
 from .scaling import FULL_COUNT, Scale, displacement_scale, pressure_scale
 from .stand import Setup
 

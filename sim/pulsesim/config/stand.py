@@ -7,6 +7,7 @@ import numpy as np
 from ..parameters import ParameterError, choice, count, pin, quantity
 from ..units import LPM
 from .aux_sensor import ThirdSensor
+from .chips import CHIPS
 from .lathe import Lathe
 from .sensors import Adc, DisplacementSensor, PressureSensor
 from .supply import Pump, Relief, Rv, curve_points
@@ -61,7 +62,7 @@ class Hidden:
     rough: float = count(-1, -1, 999_999, "the seed of --rough, or -1 (model only)")
     converter: str = choice(
         "auto",
-        ("auto", "rp2040", "rp2350", "esp32", "esp32s3"),
+        ("auto", *CHIPS),
         "whose ADC errors it has; auto is none, or a Pico's with --rough (model only)",
     )
 

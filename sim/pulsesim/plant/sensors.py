@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from ..config.adc_errors import IDEAL, Errors, errors_of, takes_reference
+from ..config.adc_errors import IDEAL, errors_of
+from ..config.chips import Errors
 from ..config.scaling import FULL_COUNT, Scale, displacement_scale, pressure_scale, time_constants
 from ..config.sensor_output import Output
 from ..config.sensors import Adc
@@ -143,7 +144,7 @@ class Converter:
         true_reference: float = 0.0,
     ) -> None:
         self._adc = adc
-        self._misread = adc.reference / true_reference if true_reference and takes_reference(errors) else 1.0
+        self._misread = adc.reference / true_reference if true_reference and errors.takes_reference else 1.0
         self._random = random
         widths = np.ones(ADC_CODES)
         widths[_WIDE_CODES] += _WIDE_BY

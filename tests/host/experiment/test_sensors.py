@@ -9,7 +9,7 @@ import pytest
 import pulsestand
 from pulsefw.settings import NAMES
 from pulsesim.config import board_settings
-from pulsesim.config.adc_errors import ERRORS
+from pulsesim.config.chips import CHIPS
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import with_values
@@ -117,12 +117,14 @@ def test_virtual_chips_differ_and_keep_within_their_errors(chip):
     for seed in range(30):
         setup = with_values(Setup(), {"hidden.converter": chip, "adc.noise": 0, "adc.hum": 0})
         counts = Plant(Drive(), setup, seed).converter.convert(volts[:, None] / 3.3 * 65536, volts)
-        errors.append(abs(counts[:, 0] / 65536 * 3.3 - volts) / [ERRORS[chip].of_reading(v) for v in volts])
+        errors.append(
+            abs(counts[:, 0] / 65536 * 3.3 - volts) / [CHIPS[chip].errors.of_reading(v) for v in volts]
+        )
     assert 0.7 < np.max(errors) <= 1
 
 
 def test_a_rough_stand_has_a_picos_converter():
-    assert Instruments(with_values(Setup(), {"hidden.rough": 0})).converter == ERRORS["rp2040"]
+    assert Instruments(with_values(Setup(), {"hidden.rough": 0})).converter == CHIPS["rp2040"].errors
 
 
 def test_a_calibration_in_volts_corrects_a_closing_gap_and_only_tightens_its_trip(tmp_path):

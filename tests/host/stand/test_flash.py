@@ -6,8 +6,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from pulsesim.config.chips import CHIPS, wiring_for
+from pulsefw import boards
+from pulsesim.config.chips import CHIPS
 from pulsesim.config.stand import Setup
+from pulsesim.config.wiring import wiring_for
 from pulsesim.parameters import ParameterError, with_values
 from pulsestand import InputError
 from pulsestand._stand.flash import build, images
@@ -42,6 +44,11 @@ def test_other_chips_and_other_bytecode_are_refused():
         _ = target("esp32", "ESP32C3 module with ESP32C3", 11).chip
     with pytest.raises(InputError, match="cannot load"):
         build.files_for(build.Target("rp2", "Pico with RP2040", (2, 0, 0), 7 | 4 << 10), "{}")
+
+
+def test_the_firmware_has_a_module_for_each_chip():
+    platforms = {kind: chip.platform for kind, chip in CHIPS.items()}
+    assert platforms | {"virtual": "virtual"} == boards._MODULES
 
 
 @pytest.mark.parametrize("chip", CHIPS)

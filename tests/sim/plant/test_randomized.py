@@ -5,8 +5,8 @@ import pytest
 
 import pulsestand
 from pulsefw import protocol
-from pulsesim.config.chips import wiring_for
 from pulsesim.config.stand import Setup
+from pulsesim.config.wiring import wiring_for
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, with_values
 from pulsesim.plant.randomized import roughened

@@ -9,7 +9,7 @@ sensor gives.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pulsesim.config.adc_errors import ERRORS, takes_reference
+from pulsesim.config.chips import CHIPS
 from pulsesim.config.scaling import FULL_COUNT
 
 from ..signals.instruments import Instruments
@@ -28,7 +28,7 @@ class Suspicion(NamedTuple):
 def other_reference(instruments: Instruments) -> float | None:
     """The one that this board may have in place of the stand file's."""
     told = instruments.setup.adc.reference
-    others = {_BARE: _FITTED, _FITTED: _BARE} if takes_reference(instruments.converter) else {}
+    others = {_BARE: _FITTED, _FITTED: _BARE} if instruments.converter.takes_reference else {}
     return next((other for usual, other in others.items() if abs(told - usual) < _NEAR), None)
 
 
@@ -40,7 +40,7 @@ def suspect_reference(
     if not other:
         return None
     told, seen, sound, impossible = setup.adc.reference, {}, set(), False
-    misread, pico = told / other, ERRORS["rp2040"]
+    misread, pico = told / other, CHIPS["rp2040"].errors
     for (name, sensor), scale, count in zip(setup.sensors.items(), instruments.scales, counts, strict=False):
         output, level, due = sensor.signal, count * scale.per_count, scale.count(0.0) * scale.per_count
         slack = sensor.accuracy * output.span + pico.of_reading(due * output.to_adc) / output.to_adc

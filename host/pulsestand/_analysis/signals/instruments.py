@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pulsesim.config.adc_errors import VIRTUAL, Errors, errors_of, sound_counts
+from pulsesim.config.adc_errors import VIRTUAL, errors_of, sound_counts
+from pulsesim.config.chips import Errors
 from pulsesim.config.scaling import FULL_COUNT, Scale, displacement_scale, pressure_scale, third_scale
 from pulsesim.config.stand import Setup
 from pulsesim.config.supply import curve_points

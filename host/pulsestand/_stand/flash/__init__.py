@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pulsefw import selftest
 from pulsesim.config import board_settings
-from pulsesim.config.chips import wiring_for
+from pulsesim.config.wiring import wiring_for
 from pulsesim.parameters import ParameterError
 
 from ..._basics.errors import InputError, StandFault

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import mpy_cross
 
 from pulsesim.config import board_settings
+from pulsesim.config.chips import CHIP_NAMES, CHIPS
 
 from ..._basics.errors import InputError
 
@@ -25,7 +26,7 @@ _ARCHITECTURES = {
     11: "rv32imc",
 }
 SPARE = "stand.copy"  # of stand.json, from which the next flash can restore it
-_PLATFORMS = ("rp2", "esp32", "virtual")  # the names of their modules start so
+_PLATFORMS = ("virtual", *(chip.platform for chip in CHIPS.values()))  # the names of their modules start so
 
 
 class Target(NamedTuple):
@@ -37,14 +38,11 @@ class Target(NamedTuple):
     @property
     def chip(self) -> str:
         name = self.machine.rsplit(" with ", 1)[-1].lower().replace("-", "")
-        for chip in ("rp2040", "rp2350", "esp32s3"):
-            if name.startswith(chip):
-                return chip
-        if name == "esp32":
-            return name
-        raise InputError(
-            f"The firmware runs on an RP2040, RP2350, ESP32 or ESP32-S3, and this is {self.machine}."
-        )
+        for kind in CHIPS:
+            # A package or a core may follow a name, unless other chips' names start with it, as with an ESP32-C3.
+            if name == kind or (name.startswith(kind) and kind != CHIPS[kind].platform):
+                return kind
+        raise InputError(f"The firmware runs on an {CHIP_NAMES}, and this is {self.machine}.")
 
     @property
     def architecture(self) -> str:

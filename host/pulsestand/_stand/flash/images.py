@@ -12,6 +12,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
+from pulsesim.config.chips import CHIP_NAMES, CHIPS, Chip
+
 from ..._basics.errors import InputError, StandFault
 from ..link.port import Candidate, boards, find_board
 from ..link.repl import NoRepl, Repl
@@ -19,9 +21,7 @@ from ..link.repl import NoRepl, Repl
 LARGEST_IMAGE = 32_000_000  # bytes
 
 _UF2_MAGIC = b"UF2\nWQ]\x9e"
-_RP2040_FAMILY = 0xE48BFF56
 _ESP_MAGIC = 0xE9
-_ESP_CHIPS = {0: ("esp32", "0x1000"), 9: ("esp32s3", "0")}  # by the id in the image's header, with its offset
 _ESPRESSIF = 0x303A
 _ESP_LOADERS = (0x0009, 0x1001)  # the USB products of an ESP32-S3's boot ROM
 _TIMEOUT = 30.0
@@ -57,12 +57,13 @@ def install(image: Path, port: str | None, tell: Callable[[str], None]) -> str:
             data = file.read(LARGEST_IMAGE + 1)
     except OSError as error:
         raise InputError(f"Cannot read {image}: {error.strerror}. Check its name.") from None
-    if 512 <= len(data) <= LARGEST_IMAGE:
-        if data.startswith(_UF2_MAGIC) and len(data) % 512 == 0:
-            return _copy_uf2(data, port, tell)
-        if data[0] == _ESP_MAGIC and data[12] in _ESP_CHIPS:
-            return _run_esptool(image, *_ESP_CHIPS[data[12]], port or find_board(), tell)
-    raise needed(f"{image} is not a whole image for an RP2040, RP2350, ESP32 or ESP32-S3.")
+    for kind, chip in CHIPS.items() if 512 <= len(data) <= LARGEST_IMAGE else ():
+        is_uf2 = data.startswith(_UF2_MAGIC) and len(data) % 512 == 0
+        if chip.boot_id and is_uf2 and struct.unpack_from("<I", data, 28)[0] in chip.image_ids:
+            return _copy_uf2(data, chip, port, tell)
+        if chip.image_offset and data[0] == _ESP_MAGIC and data[12] in chip.image_ids:
+            return _run_esptool(image, kind, chip.image_offset, port or find_board(), tell)
+    raise needed(f"{image} is not a whole image for an {CHIP_NAMES}.")
 
 
 def _boot_info(place: Path) -> str:
@@ -72,7 +73,7 @@ def _boot_info(place: Path) -> str:
         return ""
 
 
-def _copy_uf2(data: bytes, port: str | None, tell: Callable[[str], None]) -> str:
+def _copy_uf2(data: bytes, chip: Chip, port: str | None, tell: Callable[[str], None]) -> str:
     if not boot_drives() and (port or boards()):
         with contextlib.suppress(NoRepl), Repl(port or find_board()) as repl:
             repl.reset("bootloader")
@@ -80,11 +81,8 @@ def _copy_uf2(data: bytes, port: str | None, tell: Callable[[str], None]) -> str
     drive = _await(
         boot_drives, "No boot drive appeared. On Linux, open it in the file manager so that it is mounted."
     )
-    for_rp2040 = struct.unpack_from("<I", data, 28)[0] == _RP2040_FAMILY
-    if for_rp2040 != ("RPI-RP2" in _boot_info(drive)):
-        raise needed(
-            f"This image is for an {'RP2040' if for_rp2040 else 'RP2350'}, and the board has the other chip."
-        )
+    if chip.boot_id not in _boot_info(drive):
+        raise needed(f"This image is for an {chip.name}, and the board has the other chip.")
     others = set(boards())
     tell(f"Copying MicroPython to {drive}.")
     try:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pulsefw import config
-from pulsesim.config.chips import wiring_for
 from pulsesim.config.stand import Setup
+from pulsesim.config.wiring import wiring_for
 
 from ..._basics.errors import InputError
 from ..._inputs.descriptions import restore

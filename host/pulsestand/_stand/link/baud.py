@@ -4,6 +4,7 @@ import contextlib
 import math
 
 from pulsefw import protocol
+from pulsesim.config.chips import CHIPS
 
 from ..._basics.errors import InputError, StandFault
 from . import wire
@@ -23,7 +24,7 @@ def for_rate(link: Link, board: Board, rate: float | None) -> tuple[int, list[st
     if rate is None or rate <= board.highest_rate:
         return board.highest_rate, []
     if not board.fast_rate:
-        if board.kind.startswith("esp32") and rate != math.inf:
+        if board.kind in CHIPS and CHIPS[board.kind].platform == "esp32" and rate != math.inf:
             raise InputError(
                 f"This board's firmware samples at up to {board.highest_rate} Hz, not at {rate:g} Hz. "
                 "Run `pulsestand flash`: the present firmware has a faster link."

@@ -1,0 +1,49 @@
+"""A stand's pins and voltages, checked against its chip."""
+
+from dataclasses import asdict
+from typing import Any
+
+from ..parameters import ParameterError
+from .chips import CHIPS
+from .stand import Setup
+
+_INPUTS = ("pressure", "displacement", "third")
+_OPTIONAL = ("third", "pump", "estop", "heartbeat", "spindle")
+
+
+def check_voltages(kind: str, setup: Setup) -> None:
+    if chip := CHIPS.get(kind):
+        setup.check_inputs(chip.highest_voltage, f"that is more than an {chip.name} can read")
+
+
+def wiring_for(kind: str, setup: Setup) -> tuple[dict[str, int], dict[str, Any]]:
+    """The pin of each job, and what the firmware's board module takes."""
+    chip = CHIPS[kind]
+    pins: dict[str, int] = {}
+    for field, wish in asdict(setup.board).items():
+        job, key = field.removesuffix("_pin"), f"board.{field}"
+        if wish == "none" and job in _OPTIONAL:
+            continue
+        if job not in chip.usual:
+            raise ParameterError(
+                f'{key} must be "none": the link of an {chip.name} carries only two channels.'
+            )
+        allowed = chip.analogue if job in _INPUTS else chip.digital
+        number = chip.usual[job] if wish == "auto" else -1 if wish == "none" else int(wish)
+        if number not in allowed:
+            raise ParameterError(
+                f"{key} is {wish}, which an {chip.name} cannot use for that ({chip.reason}). "
+                f"Choose from: {', '.join(map(str, allowed))}."
+            )
+        for other, taken in pins.items():
+            if taken == number:
+                raise ParameterError(f"{key} and board.{other}_pin are both {number}. Give each its own pin.")
+        pins[job] = number
+    check_voltages(kind, setup)
+    return pins, {
+        "board": kind,
+        "inputs": [pins[job] for job in _INPUTS if job in pins],
+        **{job: pins.get(job) for job in ("rv", "pump", "estop", "heartbeat", "spindle")},
+        "pwm_frequency": round(setup.rv.pin_frequency),
+        "reference_mv": round(setup.adc.reference * 1e3),
+    }
