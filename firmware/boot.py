@@ -1,4 +1,5 @@
-# Runs before USB comes up. An ESP32's PWM survives a reset, so the RV pin is taken first of all.
+"""Runs before USB comes up. An ESP32's PWM survives a reset, so the RV pin is taken first of all."""
+
 import gc
 
 # Each output's pin and safe level. `pulsestand flash` fills them in, so that they need no other file.

@@ -1,3 +1,5 @@
+"""Starts the firmware, and leaves the reason at the prompt if it fails."""
+
 import sys
 
 try:

@@ -12,6 +12,8 @@ BLUE, RED = "#0b5fa5", "#b2182b"
 
 
 class Canvas:
+    """Lines, shapes and texts that become one SVG picture."""
+
     def __init__(self) -> None:
         self.drawing: Any = schemdraw.Drawing(canvas="svg", show=False)
         self.drawing.config(fontsize=11, lw=1.3, bgcolor="white", margin=0.6)

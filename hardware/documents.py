@@ -25,6 +25,7 @@ def read_setup(stand_file: Path = STAND_FILE) -> Setup:
 
 
 def documents(stand_file: Path, boards: Sequence[str]) -> dict[str, str]:
+    """Each file's text, by its path under hardware/."""
     setup = read_setup(stand_file)
     texts = {"hydraulic.svg": Hydraulic(setup).svg()}
     for board in boards:

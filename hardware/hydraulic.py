@@ -10,6 +10,8 @@ _TANK = -6.0
 
 
 class Hydraulic(Canvas):
+    """The diagram of the pump, the valves, the instruments and the drive."""
+
     def __init__(self, setup: Setup) -> None:
         super().__init__()
         self.text((-2, 4.6), "The stand's hydraulics. RV open means no pressure and no pulses.", "left", 15)

@@ -10,6 +10,7 @@ _TEST_PRESSURE = 0.6e6
 
 
 def rating(part: Part) -> str:
+    """A part's power, tolerance and voltage, in words."""
     return ", ".join(filter(None, (f"{part.watts:g} W" if part.watts else "", part.rating)))
 
 
@@ -68,6 +69,7 @@ def _sensors(circuit: Circuit) -> list[tuple[str, ...]]:
 
 
 def parts_list(circuit: Circuit) -> str:
+    """The parts on the circuit board, and those around it."""
     setup = circuit.setup
     outside: list[tuple[str, ...]] = [
         ("G1", "24 V supply", "3 A, ±10 %, safety extra-low voltage", "all but the processor"),

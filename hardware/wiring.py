@@ -9,6 +9,8 @@ _PITCH = 0.7
 
 
 class Wiring(Canvas):
+    """The diagram of everything that is wired to one controller."""
+
     def __init__(self, circuit: Circuit) -> None:
         super().__init__()
         self._circuit, self._y = circuit, -0.5

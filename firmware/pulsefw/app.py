@@ -66,6 +66,7 @@ def _greeting(board: "Board", stand: "dict[str, Any]") -> bytes:
 
 
 def run() -> None:
+    """Load the stand's description, test the interpreter, and loop until an error or Ctrl-C."""
     stand = config.load()
     board = boards.create(stand["wiring"])
     # Ctrl-C is no Exception, and PWM would carry on at the REPL.

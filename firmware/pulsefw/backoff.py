@@ -10,6 +10,8 @@ _LONGEST_WAIT = const(12_000)
 
 
 class Backoff:
+    """Waits longer after each failure, until `restart`."""
+
     def __init__(self, wait: int) -> None:
         self.restart(wait)
 

@@ -55,6 +55,8 @@ if ON_THUMB:
 
 
 class Channel:
+    """Counts how long one signal has been out of range or past its limit."""
+
     def __init__(self, position: int, low: int, high: int, floor: int, limit: int, confirm: int) -> None:
         self._position = position
         self._state = array("i", (low, high, limit, confirm, 0, 0, 0, 0, floor, 0))

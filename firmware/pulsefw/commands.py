@@ -13,6 +13,8 @@ _NONE = -1
 
 
 class Commands:
+    """Answers each numbered command. One that is repeated is carried out only once."""
+
     def __init__(self, controller: Controller, outbox: Outbox, values: "list[int]", greeting: bytes) -> None:
         self.controller = self._real = controller
         self._fed: "FedBoard | None" = None

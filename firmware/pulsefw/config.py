@@ -18,7 +18,7 @@ _SEAL_SIZE = len(', "crc": "01234567"}')
 
 
 class Damaged(ValueError):
-    pass
+    """The file is missing, or its checksum is wrong."""
 
 
 def _seal(text: bytes, length: int) -> bytes:
@@ -35,10 +35,12 @@ def sealed(text: str) -> str:
 
 
 def is_sealed(text: bytes) -> bool:
+    """Whether the text ends with its own checksum."""
     return len(text) > _SEAL_SIZE and text[-_SEAL_SIZE:] == _seal(text, len(text) - _SEAL_SIZE)
 
 
 def load() -> "dict[str, Any]":
+    """The file's content. Raises `Damaged`."""
     try:
         with open(PATH, "rb") as file:
             text = file.read(_LONGEST)

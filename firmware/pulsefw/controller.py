@@ -28,6 +28,8 @@ def _advanced(index: int, samples: int) -> int:
 
 
 class Controller:
+    """Guards, detects, regulates and sends each block. A fault latches until `clear`."""
+
     def __init__(self, board: "Board", outbox: Outbox, settings: Settings, rate: int) -> None:
         self.board = board
         self._outbox = outbox

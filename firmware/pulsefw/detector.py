@@ -166,6 +166,8 @@ def _detect(samples: ptr16, s: ptr32, cycles: ptr16, count: int, stride: int) ->
 
 
 class Detector:
+    """The pulse detector. It keeps its state from one block to the next."""
+
     def __init__(self, min_swing: int) -> None:
         self.cycles = array("H", bytes(protocol.MOST_CYCLES * protocol.CYCLE_SIZE))
         self.timed = self.total = 0

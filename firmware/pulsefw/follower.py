@@ -40,6 +40,8 @@ _FIRST_RHYTHM = const(1200)
 
 
 class Follower:
+    """Sets the regulator's target from the spindle's predicted speed."""
+
     def __init__(
         self, settings: Settings, regulator: Regulator, tachometer: Tachometer, block_ticks: int
     ) -> None:

@@ -15,6 +15,8 @@ _PAUSE = const(8)  # blocks in which differences are not tried after they have f
 
 
 class Framer:
+    """Chooses each block's packing, and writes its frame to the outbox."""
+
     def __init__(self, outbox: Outbox, count: int, channels: int, oversampled: bool, turn: ptr32) -> None:
         self._outbox = outbox
         self._turn = turn  # sent with each block that is TURNED

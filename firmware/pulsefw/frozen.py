@@ -9,6 +9,8 @@ _SWING_MEMORY = const(300)  # blocks; or hours at rest would gather four knocks
 
 
 class FrozenWatch:
+    """Judges, block by block, whether the pressure stands still while the cutter moves."""
+
     def __init__(self, pressure: Level, displacement: Level) -> None:
         self._pressure, self._displacement = pressure, displacement
         self._low = self._high = self._turn = self._still_for = self._swings = 0

@@ -18,6 +18,8 @@ _PRESSURE_LOOP = 1 << protocol.PRESSURE_WIRE_BREAK | 1 << protocol.PRESSURE_SHOR
 
 
 class Guard:
+    """The safety checks on the samples, the emergency stop and the link."""
+
     def __init__(self) -> None:
         self.pressure, self.displacement = Level(0), Level(1)
         self._frozen = FrozenWatch(self.pressure, self.displacement)

@@ -8,6 +8,8 @@ _MOST_BLOCKS = const(50)
 
 
 class History:
+    """A ring buffer of blocks."""
+
     def __init__(self, size: int, lent: "tuple[memoryview, ...]") -> None:
         memory = memoryview(array("H", range(size // 2)))  # from bytes, it would need twice the room
         self._pieces = (memory,) + lent

@@ -39,6 +39,8 @@ def _collect(data: ptr8, command: ptr8, state: ptr32, room: int, position: int, 
 
 
 class Inbox:
+    """The parser of commands."""
+
     def __init__(self) -> None:
         self._bytes = bytearray(_WORDS_AT + 4 * protocol.MOST_WORDS + protocol.CRC_SIZE)
         self._state = array("i", (0, 0))

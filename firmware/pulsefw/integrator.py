@@ -2,6 +2,8 @@
 
 
 class Integrator:
+    """An integer that moves in steps, clamped between a floor and a ceiling."""
+
     def __init__(self, floor: int, ceiling: int) -> None:
         self.floor, self.ceiling = floor, ceiling
         self.level = 0

@@ -48,6 +48,8 @@ def _rank(
 
 
 class Level:
+    """One channel's level and noise in the last block."""
+
     def __init__(self, position: int) -> None:
         self._position = position
         self._sums = array("i", (0, 0))

@@ -20,6 +20,8 @@ _KEPT_FOR_REPLIES = const(256)
 
 
 class Outbox:
+    """A ring buffer of outgoing frames."""
+
     def __init__(self, board: "Board") -> None:
         self._send = board.send
         self._ring = bytearray(board.outbox_size)

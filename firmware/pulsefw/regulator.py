@@ -60,6 +60,8 @@ def _first_guess(duty_per_khz: int, millihertz: int) -> int:
 
 
 class Regulator:
+    """The integral controller that sets RV's duty."""
+
     def __init__(self, settings: Settings, guard: Guard, block_ticks: int) -> None:
         self._settings, self._guard = settings, guard
         self._pressure, self._displacement = guard.pressure, guard.displacement

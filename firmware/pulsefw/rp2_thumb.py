@@ -39,7 +39,8 @@ _STEP = const(36)  # its stride
 
 
 @micropython.asm_thumb
-def scan(r0, r1, r2, r3):  # samples, state, end, start
+def scan(r0, r1, r2, r3):
+    """The detector's loop. Takes samples, state, end and start."""
     lsl(r2, r2, 1)
     add(r2, r2, r0)
     lsl(r3, r3, 1)
@@ -149,7 +150,8 @@ def scan(r0, r1, r2, r3):  # samples, state, end, start
 
 
 @micropython.asm_thumb
-def examine(r0, r1, r2, r3):  # samples, state, end, start
+def examine(r0, r1, r2, r3):
+    """A channel's checks of range and limit. Takes samples, state, end and start."""
     mov(r5, 0)  # the findings
     label(SAMPLE)
     lsl(r4, r3, 1)
@@ -219,7 +221,8 @@ def examine(r0, r1, r2, r3):  # samples, state, end, start
 
 
 @micropython.asm_thumb
-def differences(r0, r1, r2):  # pairs, out, count
+def differences(r0, r1, r2):
+    """Packs each pair as its differences from the last. Takes pairs, out and count."""
     mov(r4, 8)  # the bias, 0x08000800
     lsl(r4, r4, 16)
     add(r4, 8)
@@ -259,7 +262,8 @@ def differences(r0, r1, r2):  # pairs, out, count
 
 
 @micropython.asm_thumb
-def fold(r0, r1, r2):  # words, out, count
+def fold(r0, r1, r2):
+    """Packs 12-bit samples without their spare bits. Takes words, out and count."""
     mov(r3, 15)  # the spare bits, 0x000F000F
     lsl(r3, r3, 16)
     add(r3, 15)
@@ -306,7 +310,8 @@ def fold(r0, r1, r2):  # words, out, count
 
 
 @micropython.asm_thumb
-def add_and_copy(r0, r1, r2, r3):  # crc, ring, words, count
+def add_and_copy(r0, r1, r2, r3):
+    """Copies words to the outbox, and adds them to the CRC. Takes crc, ring, words and count."""
     mov(r7, 1)
     lsl(r7, r7, 10)
     add(r7, r7, r0)

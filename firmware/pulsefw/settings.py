@@ -37,6 +37,8 @@ NAMES = (
 
 
 class Settings:
+    """The limits and gains, as integers in the board's own units."""
+
     pressure_low: int  # a sensor under this is broken
     pressure_high: int  # and over this, shorted
     pressure_limit: int

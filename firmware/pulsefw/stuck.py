@@ -15,6 +15,8 @@ _LONG = const(100_000)
 
 
 class StuckWatch:
+    """Judges, after RV's current is cut, whether the drive comes to rest."""
+
     def __init__(self) -> None:
         self.open_for = _LONG  # blocks without current; 0 while there is some
         self.doubted = False  # the pressure has not stayed away since the cut

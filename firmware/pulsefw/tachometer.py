@@ -29,6 +29,8 @@ def _leads(gap: int, turn: int) -> bool:
 
 
 class Tachometer:
+    """Tells the spindle's pulses from bounces and strays, and tracks its period."""
+
     def __init__(self, block_ticks: int, missed_turns: int) -> None:
         self._block_ticks, self._missed_turns = block_ticks, missed_turns
         second = block_ticks * BLOCKS_PER_SECOND

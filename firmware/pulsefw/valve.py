@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 
 class Valve:
+    """Turns the wanted duty into the PWM of each block."""
+
     def __init__(self, board: "Board", settings: Settings) -> None:
         self._board = board
         self._ramp = FULL_DUTY // max(settings.ramp_time, 1)

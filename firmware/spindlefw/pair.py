@@ -21,6 +21,8 @@ def _times(gain: int, value: int) -> int:
 
 
 class Pair:
+    """The gap controller of one axis."""
+
     def __init__(self, gains: "list[int]", both_gaps: int) -> None:
         """`gains` are proportional, integral, derivative and acceleration. `both_gaps` is their sum, in steps."""
         self._kp, self._ki, self._kd, self._ka = gains

@@ -19,6 +19,8 @@ class Item(NamedTuple):
 
 
 class Part(NamedTuple):
+    """One part of the circuit, with the net at each of its pads."""
+
     name: str
     value: float | str  # ohm or farad, or a type
     pins: Mapping[str, str]  # the net of each pad; an open pad is left out
@@ -44,17 +46,20 @@ class Part(NamedTuple):
 
 
 def with_prefix(value: float, unit: str) -> str:
+    """A value as it is printed, such as 4.7 kΩ."""
     size, prefix = next((entry for entry in _PREFIXES if value >= entry[0]), _PREFIXES[-1])
     size, prefix = (1.0, "") if unit == "Ω" and value < 1 else (size, prefix)
     return f"{value / size:.4g} {prefix}{unit}"
 
 
 def nearest_e12(value: float, at_most: bool = False) -> float:
+    """The nearest value of the E12 series, or with `at_most` the nearest that is no larger."""
     values = [step * 10.0**power for power in range(5) for step in _E12]
     return min((v for v in values if v <= value or not at_most), key=lambda v: abs(math.log(v / value)))
 
 
 def nearest_e96(value: float) -> float:
+    """The nearest value of the E96 series."""
     return float(f"{10 ** (round(96 * math.log10(value)) / 96):.3g}")
 
 
@@ -80,6 +85,7 @@ _MEDIUM = "0411_L9.9mm_D3.6mm_P15.24mm"
 
 
 def resistor(name: str, ohms: float, one: str, other: str, job: str, grade: str = "plain") -> Part:
+    """A resistor between two nets. Its grade decides its maker, size and tolerance."""
     item, size, rating, watts = {
         "plain": (Item("Vishay", f"MRS25000C{_code(ohms, 3)}FCT00"), _SMALL, "1 %", 0.6),
         "precise": (Item("TE", f"YR1B{_lettered(ohms).rstrip('0')}CC"), _SMALL, "0.1 %, 15 ppm/K", 0.25),
@@ -110,6 +116,7 @@ _FILMS = {
 
 
 def film(name: str, farads: float, one: str, other: str, job: str) -> Part:
+    """A film capacitor between two nets."""
     maker, number, volts = _FILMS[farads]
     item, rating = Item(maker, number), f"film, 5 %, {volts} V"
     width = 3.5 if farads > 220e-9 else 2.5
@@ -118,6 +125,7 @@ def film(name: str, farads: float, one: str, other: str, job: str) -> Part:
 
 
 def ceramic(name: str, farads: float, one: str, other: str, job: str) -> Part:
+    """A ceramic capacitor between two nets: C0G up to 1 nF, and X7R above."""
     grade, rating = ("J15C0G", "C0G, 5 %") if farads <= 1e-9 else ("K15X7R", "X7R, 10 %")
     item = Item("Vishay", f"K{_code(farads * 1e12, 2)}{grade}F5TH5")
     footprint = "Capacitor_THT:C_Disc_D5.0mm_W2.5mm_P5.00mm"
@@ -125,6 +133,7 @@ def ceramic(name: str, farads: float, one: str, other: str, job: str) -> Part:
 
 
 def electrolytic(name: str, farads: float, plus: str, minus: str, job: str) -> Part:
+    """An electrolytic capacitor."""
     number, size = {10e-6: ("ECA-1JM100", "D5.0mm_P2.00mm"), 470e-6: ("EEU-FR1J471", "D12.5mm_P5.00mm")}[
         farads
     ]
@@ -272,6 +281,7 @@ def device(name: str, value: str, nets: str, job: str, labels: tuple[str, ...] =
 
 
 def probe(number: int, net: str, label: str) -> Part:
+    """A test point on a net, with its label on the silk screen."""
     return device(f"TP{number}", "test point", net, "test point", (label,))
 
 
@@ -293,6 +303,7 @@ def terminal(name: str, title: str, job: str, *poles: tuple[str, str]) -> Part:
 
 
 def socket(name: str, title: str, nets: Sequence[str], extras: tuple[Item, ...] = ()) -> Part:
+    """One of the Pico's two sockets."""
     return Part(
         name,
         title,

@@ -24,5 +24,6 @@ _NUMBERS = {
 
 
 def checked_against(number: str) -> str:
+    """The sources that confirm an order number."""
     found = [source for source, numbers in _NUMBERS.items() if number in numbers.split(", ")]
     return "; ".join(found) or "maker's scheme only"

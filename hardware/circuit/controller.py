@@ -40,6 +40,8 @@ _FILTER_FARADS = {"rp2": (10e-9, 4.7e-9), "esp32": (68e-9, 33e-9)}
 
 @dataclass(frozen=True)
 class Circuit:
+    """The parts and nets of the controller. It refuses a stand that it cannot serve."""
+
     board: str
     setup: Setup
 

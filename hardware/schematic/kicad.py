@@ -47,6 +47,8 @@ def _points(points: Iterable[Point]) -> str:
 
 
 class Project:
+    """Writes a sheet as KiCad's schematic and symbol library."""
+
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
         self._placed: list[Placed] = []

@@ -101,6 +101,7 @@ _COLUMNS = (
 
 
 def lay_out(circuit: Circuit) -> Sheet:
+    """Place and wire every part of a circuit."""
     blocks = _blocks(circuit)
     seen = Counter(net for block in blocks.values() for net in _nets(block))
     leaving = {net for net, count in seen.items() if count > 1}

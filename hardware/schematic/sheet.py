@@ -21,6 +21,8 @@ TURNS = {
 
 
 class Area(NamedTuple):
+    """A rectangle on the sheet, for finding overlaps."""
+
     left: float
     top: float
     right: float
@@ -40,6 +42,8 @@ class Area(NamedTuple):
 
 
 class Text(NamedTuple):
+    """A text at a place."""
+
     text: str
     at: Point
     align: str = "left"
@@ -53,6 +57,8 @@ class Text(NamedTuple):
 
 
 class Label(NamedTuple):
+    """A net's name at the end of a wire."""
+
     net: str
     at: Cell
     way: int  # 1 to the right, -1 to the left
@@ -88,6 +94,8 @@ class Unit(NamedTuple):
 
 @dataclass(frozen=True)
 class Placed:
+    """A symbol at a place, turned."""
+
     unit: Unit
     at: Cell
     turn: str = ">"
@@ -170,6 +178,8 @@ class Block:
 
 
 class Sheet(NamedTuple):
+    """The whole schematic: its blocks, each at its place."""
+
     title: str
     blocks: list[tuple[Block, Cell]]  # each with the place of its origin
 

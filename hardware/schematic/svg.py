@@ -18,6 +18,7 @@ _ANCHORS = {"left": "start", "center": "middle", "right": "end"}
 
 
 def svg(sheet: Sheet) -> str:
+    """The text of the sheet's SVG file."""
     width, height = (_pixels(round(side) + 4) for side in sheet.size)
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">',

@@ -10,6 +10,8 @@ LEFT, RIGHT, UP, DOWN = (-1, 0), (1, 0), (0, -1), (0, 1)
 
 
 class Pin(NamedTuple):
+    """A symbol's pin."""
+
     at: Cell
     outwards: Cell
     length: float = 1
@@ -18,6 +20,8 @@ class Pin(NamedTuple):
 
 
 class Symbol(NamedTuple):
+    """A symbol's pins and strokes."""
+
     name: str
     pins: tuple[Pin, ...]
     lines: tuple[tuple[Point, ...], ...]

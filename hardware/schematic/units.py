@@ -36,6 +36,7 @@ def net_name(net: str) -> str:
 
 
 def units(part: Part) -> list[Unit]:
+    """The symbols of one part."""
     fields = {"Footprint": part.footprint, "Manufacturer": part.item.maker, "MPN": part.item.number}
     fields |= {"Rating": rating(part), "Job": part.job}
     if part.kind == "TP":

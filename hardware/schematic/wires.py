@@ -26,6 +26,7 @@ def _distance(first: Cell, second: Cell) -> int:
 
 
 def power_symbol(net: str, at: Cell) -> Placed:
+    """The symbol of a ground or a supply rail."""
     return Placed(Unit("#PWR", net, GROUND if net.endswith("GND") else RAIL, (("1", net),), bought=False), at)
 
 

@@ -26,5 +26,6 @@ def make_safe_unwired() -> None:
 
 
 def create(wiring: "dict[str, Any]") -> "Board":
+    """The board of the chip that the wiring names."""
     board: "Board" = _module(wiring).create(wiring)
     return board

@@ -10,6 +10,8 @@ MOST_EDGES = const(16)  # of the spindle's pin, in a block
 
 
 class Board:
+    """The interface of every board, with the limits of a Pico as its defaults."""
+
     lowest_rate = 1000
     highest_rate = 100_000  # with two channels
     fast_rate = 0  # the highest at a fast baud

@@ -22,6 +22,7 @@ _SLOTS = const(16)  # blocks
 
 
 def period_us(rate: int) -> int:
+    """The time from one sample to the next, to the nearest microsecond."""
     return (2_000_000 // rate + 1) // 2
 
 
@@ -34,6 +35,8 @@ def _to_counts(reference_mv: int, start: int, size: int, microvolts: ptr32, coun
 
 
 class TimerAdc:
+    """Fills blocks of samples from a timer, and hands them to the main loop."""
+
     def __init__(self, pins: "list[int]", reference_mv: int) -> None:
         adc: "Any" = ADC
         # The default attenuation depends on the version.

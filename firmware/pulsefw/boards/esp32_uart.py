@@ -21,6 +21,8 @@ _LEASE = 1000 * protocol.BAUD_LEASE_MS
 
 
 class Uart:
+    """Sends frames, and goes back to the usual baud when the host falls silent."""
+
     def __init__(self, stdout: "Any") -> None:
         self._stdout = stdout
         self.on_fall_back: "Callable[[], None]" = lambda: None

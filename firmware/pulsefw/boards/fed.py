@@ -12,6 +12,8 @@ from .board import MOST_EDGES, Board
 
 
 class FedBoard(Board):
+    """Stands in for the real board's sensors and RV during `--plant sim`."""
+
     highest_rate = 50_000
     history_size = 8192
 

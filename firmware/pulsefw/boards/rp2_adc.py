@@ -66,6 +66,8 @@ def timing(rate: int, channels: int) -> "tuple[int, int, int]":
 
 
 class RingAdc:
+    """Samples without the processor, and hands out whole blocks from the ring."""
+
     def __init__(self, chip: str, pins: "list[int]") -> None:
         if not is_right():
             raise RuntimeError(

@@ -52,6 +52,7 @@ def scale_pairs(source: ptr32, target: ptr32, last: int, at: int, start: int, co
 
 
 def is_right() -> bool:
+    """The self-test: whether these loops give known results on this interpreter."""
     ring, out = array("H", (1, 4095, 2, 4095, 3, 7, 4, 9)), array("H", range(4))
     average_pairs(0, ring, out, 0, 2, 1)
     pairs = list(out)

@@ -16,6 +16,8 @@ _SLOTS = const(32)
 
 
 class SpindlePin:
+    """Queues the times of the pin's edges until `take` collects them."""
+
     def __init__(self, number: int, clock: "Any", mask: int, **options: bool) -> None:
         """`clock` counts modulo `mask` + 1, and must not allocate."""
         self.edge_times = array("i", bytes(4 * MOST_EDGES))

@@ -18,6 +18,7 @@ _INPUTS = (("estop", protocol.ESTOP),)
 
 
 def make_outputs_safe(wiring: "dict[str, Any]") -> None:
+    """Open RV, and switch the pump and the heartbeat off."""
     # Making the pin a plain output takes it from the PWM block, which could freeze at either level.
     Pin(wiring["rv"], Pin.OUT, value=int(wiring["inverted"]))
     for job in ("pump", "heartbeat"):
@@ -26,6 +27,8 @@ def make_outputs_safe(wiring: "dict[str, Any]") -> None:
 
 
 class WiredBoard(Board):
+    """The base of the boards that have real pins."""
+
     def __init__(self, wiring: "dict[str, Any]") -> None:
         make_outputs_safe(wiring)
         self.inverted = wiring["inverted"]
