@@ -6,11 +6,18 @@ from ..._basics.errors import InputError, quoted
 from ..._basics.waveforms import Signal
 from .dsp import Places
 
-_MOST_MISSING = 0.2
+_MOST_MISSING = 0.2  # of the samples
 _NINES = [10.0**digits - less for digits in range(3, 10) for less in (1, 0.1, 0.01)]
 _PLACEHOLDERS = np.array([*_NINES, 999.25, 8888, 7999, 6999, 32767, 32768, 65535, 2**31, 2**32])
 _ABSURD = 1e15  # as the 9.9e37 with which instruments mark an overload
+_SINGLE_PRECISION = 1e-7  # to which a placeholder is kept
 _WIDEST_SPIKE = 3  # samples
+_FEWEST_SAMPLES = 20  # to tell a spike from the signal
+_PROBES = 20_000  # places at which the swing and the steps are taken
+_USUAL_STEP = 0.6  # the quantile of the steps that stands for noise
+_NOISE_STEPS, _ROUGH_STEPS = 7, 3  # a spike leaps by so many such steps, or by the fewer and the whole swing
+_SUDDEN, _VERY_SUDDEN = 4, 8  # times the larger step beside it, or the smaller if it tops the swing
+_AT_AN_END = 1.5  # swings, for a first or last sample, which cannot be seen to return
 _LEAST_SPIKE = 0.15  # of the swing
 _CHUNK = 1 << 18
 
@@ -26,7 +33,7 @@ def filled(signal: Signal, name: str, warnings: list[str]) -> Signal:
             signal[missing] = signal[np.argmin(missing)]
         for extreme in (np.min, np.max, np.min, np.max):
             value = extreme(signal)
-            if not np.isclose(abs(value), _PLACEHOLDERS, rtol=1e-7).any():
+            if not np.isclose(abs(value), _PLACEHOLDERS, rtol=_SINGLE_PRECISION).any():
                 continue
             marked = signal == value
             rest = signal[~marked]
@@ -60,12 +67,14 @@ def bridge(signal: Signal, places: Places) -> None:
 
 def find_spikes(signal: Signal) -> Places:
     """The samples that leap away from their neighbours and back, far faster than the signal moves there."""
-    if len(signal) < 20:
+    if len(signal) < _FEWEST_SAMPLES:
         return np.zeros(0, np.intp)
-    probes = np.lib.stride_tricks.sliding_window_view(signal, 7)[:: len(signal) // 20_000 + 1]
-    swing = float(np.ptp(np.sort(probes, axis=1)[:, 3]))
-    step = float(np.quantile(abs(probes[:, 1] - probes[:, 0]), 0.6))
-    least = max(_LEAST_SPIKE * swing, min(7 * step, 3 * step + swing))
+    probes = np.lib.stride_tricks.sliding_window_view(signal, 2 * _WIDEST_SPIKE + 1)[
+        :: len(signal) // _PROBES + 1
+    ]
+    swing = float(np.ptp(np.sort(probes, axis=1)[:, _WIDEST_SPIKE]))
+    step = float(np.quantile(abs(probes[:, 1] - probes[:, 0]), _USUAL_STEP))
+    least = max(_LEAST_SPIKE * swing, min(_NOISE_STEPS * step, _ROUGH_STEPS * step + swing))
     found = [np.zeros(0, np.intp)]
     for width, before in enumerate(_leaps(signal, least), 1):
         a, b, first, last, c, d = (
@@ -74,13 +83,13 @@ def find_spikes(signal: Signal) -> Places:
         )
         height = np.minimum(abs(first - b), abs(last - c))
         calm, brisk = np.minimum(abs(b - a), abs(d - c)), np.maximum(abs(b - a), abs(d - c))
-        sudden = (height > 4 * brisk) | ((height > 8 * calm) & (height > swing))
+        sudden = (height > _SUDDEN * brisk) | ((height > _VERY_SUDDEN * calm) & (height > swing))
         spike = sudden & (abs(c - b) < height)
         if width > 1:
             spike &= height > swing
         found += [before[spike] + offset for offset in range(1, width + 1)]
-    for end, inner in ((0, signal[1:4]), (len(signal) - 1, signal[-4:-1])):
-        if abs(signal[end] - inner).min() > 1.5 * swing + least:
+    for end, inner in ((0, signal[1:][:_WIDEST_SPIKE]), (len(signal) - 1, signal[:-1][-_WIDEST_SPIKE:])):
+        if abs(signal[end] - inner).min() > _AT_AN_END * swing + least:
             found.append(np.array([end]))
     return np.unique(np.concatenate(found))
 

@@ -12,9 +12,12 @@ MAINS = (50, 60)  # Hz
 WANDER = 0.01  # of that frequency
 
 _LEAST = 0.01  # amplitude, of the swing
-_FEWEST_CYCLES = 8
+_FEWEST_CYCLES = 8  # of the mains, to tell 50 Hz from 60
+_LOWEST_RATE = 2.2 * MAINS[1]  # under it, hum shows only as an alias
+_SPECTRUM_RATE, _PADDED = 1000, 1 << 17  # Hz and points, which place a line to 0.01 Hz
+_SLACK = 0.1  # of the spectrum's true resolution
 _STEADY_FOR = 4.0  # s, in which the mains keep their phase
-_ROWS = 2048
+_ROWS = 2048  # cycles at a time, which bounds the memory
 
 
 class Line(NamedTuple):
@@ -25,15 +28,15 @@ class Line(NamedTuple):
 
 def mains_line(signal: Signal, rate: float) -> Line | None:
     """It may be hum, or a harmonic of the pulses."""
-    if rate < 2.2 * MAINS[1] or len(signal) / rate < _FEWEST_CYCLES / MAINS[0]:
+    if rate < _LOWEST_RATE or len(signal) / rate < _FEWEST_CYCLES / MAINS[0]:
         return None
-    factor, length = max(int(rate // 1000), 1), int(2 * _STEADY_FOR * rate)
+    factor, length = max(int(rate // _SPECTRUM_RATE), 1), int(2 * _STEADY_FOR * rate)
     part = block_average(signal[max(len(signal) - length, 0) // 2 :][:length], factor).astype(float)
-    window, padded = np.hanning(len(part)), 1 << 17
+    window, padded = np.hanning(len(part)), _PADDED
     heights = 2 * abs(np.fft.rfft((part - part.mean()) * window, padded)) / window.sum()
     peaks = dsp.peaks(heights, _LEAST * float(np.ptp(part)))
     frequencies = (peaks + parabolic_peak(heights, peaks)[0]) * rate / factor / padded
-    slack = 0.1 * rate / factor / len(part)
+    slack = _SLACK * rate / factor / len(part)
     lines = [
         Line(mains, float(frequency), float(height))
         for frequency, height in zip(frequencies, heights[peaks], strict=True)

@@ -10,14 +10,42 @@ from .finder import Found
 from .hum import MAINS, WANDER
 from .segments import Pulses
 
-_MOST_CYCLES = 200
-_POINTS = 120
-_FEWEST_SAMPLES = 10  # in a cycle
-_LISTED = 6
+_MOST_CYCLES = 200  # that are stacked; more would not change their mean
+_POINTS = 120  # in a stacked cycle
+_FEWEST_SAMPLES, _ENOUGH_SAMPLES = 10, 20  # in a cycle, for its peak
+_LISTED = 6  # segments in a warning
+_SWEEP_PARTS, _SWEEP_CYCLES = 30, 3  # a sweep's ends are means over such a part, and at least so many cycles
+_GAP = 1.5  # periods, for an interval with a missing pulse
+_SINE, _PURE_SINE = 0.9, 0.93  # of the power in the fundamental
+_FEW_SWINGS, _UNEVEN = 12, 0.1  # so few of a sine, with sizes that differ so, may be a vibration
+_FALL = _POINTS // 8  # at a row's start, which two cycles share
+_ALTERNATE_SIZE, _ALTERNATE_SPACING = 0.06, 0.03  # less is not worth a warning
+_BEAT_SIZE, _BEAT_SPACING = 1.5, 0.6  # over the samples in a cycle: what the sampling alone makes of each
+_FEWEST_PAIRS, _SIGNIFICANT = 3, 5  # and standard errors, for an alternation
+_WHOLE_PULSE = 0.75  # of the swing or the power, for a further pulse within a cycle
+_SUBDIVISIONS = (2, 3)  # pulses in a cycle that its harmonics can show
+_TIE_BREAK = 1e-9  # of the swing: equal tops would each count
+_CLIPPING_SAMPLES = 1 << 20  # that are looked at
+_FLAT_CYCLES, _FLAT_SHARE, _FLAT_SAMPLES = (
+    0.3,
+    0.005,
+    3,
+)  # the least repeats of the top: of cycles, of samples, in all
+_PILED_UP = 5  # times as many samples at the top as one step under it; fewer is a coarse converter
+_FLAT_BOTTOM = 0.25  # as many at the bottom as this of the top: the signal has no noise
+_LONG_HOLD, _SQUARE = (
+    0.16,
+    0.7,
+)  # of the time: at the top for longer than a drive, and at both ends as a square wave
+_LOW, _HIGH = 0.15, 0.85  # of the swing, where a cycle rests
+_RESTS_HIGH = 1.3  # times as long as low
+_SLOW_FALL, _LONG_FALL = 3, 0.2  # times as long as the rise, and its share of the cycle
+_ABOVE_NOISE = 4  # residuals, for a stroke whose direction can be told
+_CLIMB_START, _STILL_OUT = 0.3, 0.75  # of their swings: the pressure starts, and the cutter reads high
 
 
 def stack_cycles(signal: Signal, pulses: Pulses) -> Floats:
-    """A row for each of the cycles in the stretch's middle, from fall to fall."""
+    """A row for each of the cycles in the segment's middle, from fall to fall."""
     chosen = slice(max(len(pulses.starts) - _MOST_CYCLES, 0) // 2, None)
     starts, periods = pulses.starts[chosen][:_MOST_CYCLES], pulses.periods[chosen][:_MOST_CYCLES]
     places = np.clip(starts[:, None] + periods[:, None] * np.arange(_POINTS) / _POINTS, 0, len(signal) - 1)
@@ -45,7 +73,7 @@ def check_rhythm(found: Found, rate: float, offset: float) -> list[str]:
     span = f"from {offset + main.starts[0] / rate:.4g} to {offset + main.end / rate:.4g} s"
     if sweeping := [one for one in segments if one.sweeps]:
         sweep = max(sweeping, key=lambda one: one.length)
-        few = max(len(sweep.periods) // 30, 3)
+        few = max(len(sweep.periods) // _SWEEP_PARTS, _SWEEP_CYCLES)
         shown = rate / np.convolve(sweep.periods, np.ones(few) / few, "valid")
         doubts.append(
             f"The frequency sweeps between {shown.min():.4g} and {shown.max():.4g} Hz; the report plots it. "
@@ -61,7 +89,7 @@ def check_rhythm(found: Found, rate: float, offset: float) -> list[str]:
         )
     if main.missed:
         due = round(main.length / main.period)
-        gaps = main.starts[:-1][np.diff(main.starts) > 1.5 * main.period]
+        gaps = main.starts[:-1][np.diff(main.starts) > _GAP * main.period]
         every = np.unique(np.rint(np.diff(gaps) / main.period))
         pattern = f", one in every {every[0]:.0f}" if len(every) == 1 and main.missed <= len(gaps) + 2 else ""
         doubts.append(
@@ -71,7 +99,7 @@ def check_rhythm(found: Found, rate: float, offset: float) -> list[str]:
     if main.period < _FEWEST_SAMPLES:
         doubts.append(
             f"A cycle has only {main.period:.2g} samples. The peaks may be cut, and the frequency may be an "
-            f"alias of a higher one. Sample at {20 * rate / main.period:.3g} Hz or more."
+            f"alias of a higher one. Sample at {_ENOUGH_SAMPLES * rate / main.period:.3g} Hz or more."
         )
     return doubts
 
@@ -80,21 +108,23 @@ def check_cycle(signal: Signal, pulses: Pulses, rate: float) -> list[str]:
     cycles, frequency, doubts = stack_cycles(signal, pulses), rate / pulses.period, []
     shares = harmonic_shares(cycles)
     mains = next((mains for mains in MAINS if abs(frequency / mains - 1) < WANDER), None)
-    if mains and shares[0] > 0.93:
+    if mains and shares[0] > _PURE_SINE:
         doubts.append(f"The signal is nearly a sine of {mains} Hz: it may be mains hum, and no pulses.")
     odd = np.rint((pulses.starts - pulses.starts[0]) / pulses.period) % 2 == 1
     odd = odd[max(len(odd) - _MOST_CYCLES, 0) // 2 :][:_MOST_CYCLES]
     periods = pulses.periods[max(len(pulses.starts) - _MOST_CYCLES, 0) // 2 :][:_MOST_CYCLES]
-    # The ends of a row belong to the falls, which two cycles share.
-    sizes = np.ptp(cycles[:, _POINTS // 8 :], axis=1)
-    for what, values, least in (("size", sizes, 0.06 + 1.5 / pulses.period), ("spacing", periods, 0.03)):
-        if (change := _alternation(values, odd)) > max(least, 0.6 / pulses.period):
+    sizes = np.ptp(cycles[:, _FALL:], axis=1)
+    for what, values, least in (
+        ("size", sizes, _ALTERNATE_SIZE + _BEAT_SIZE / pulses.period),
+        ("spacing", periods, max(_ALTERNATE_SPACING, _BEAT_SPACING / pulses.period)),
+    ):
+        if (change := _alternation(values, odd)) > least:
             doubts.append(
                 f"The pulses alternate in {what}, by {change:.0%}. Each is counted; "
                 f"if two make one cycle, the frequency is {frequency / 2:.4g} Hz."
             )
             break
-    if len(cycles) < 12 and shares[0] > 0.9 and np.ptp(sizes) > 0.1 * sizes.mean():
+    if len(cycles) < _FEW_SWINGS and shares[0] > _SINE and np.ptp(sizes) > _UNEVEN * sizes.mean():
         doubts.append("A few swings of a sine, of uneven size, may be a vibration. Record for longer.")
     if (times := _pulses_within(cycles.mean(axis=0), shares)) > 1:
         doubts.append(
@@ -105,7 +135,7 @@ def check_cycle(signal: Signal, pulses: Pulses, rate: float) -> list[str]:
 
 
 def check_clipping(signal: Signal, pulses: Pulses) -> list[str]:
-    if not _is_clipped(signal[int(pulses.starts[0]) : int(pulses.end)][: 1 << 20], pulses.period):
+    if not _is_clipped(signal[int(pulses.starts[0]) : int(pulses.end)][:_CLIPPING_SAMPLES], pulses.period):
         return []
     return [
         "The top seems clipped: the pulses stop at exactly one value. The true peak is then higher. "
@@ -116,47 +146,50 @@ def check_clipping(signal: Signal, pulses: Pulses) -> list[str]:
 def _pulses_within(cycle: Floats, shares: Floats) -> int:
     """By peaks of nearly the whole swing, or else by the harmonics that hold most of the power."""
     closed = np.append(np.roll(cycle, -int(np.argmin(cycle))), cycle.min())
-    closed += np.linspace(0, 1e-9, len(closed)) * np.ptp(closed)  # or equal tops would each count
-    peaks = len(dsp.prominent_peaks(closed, 0.75 * np.ptp(closed)))
-    return max([peaks, *(times for times in (2, 3) if shares[times - 1 :: times].sum() > 0.75)])
+    closed += np.linspace(0, _TIE_BREAK, len(closed)) * np.ptp(closed)
+    peaks = len(dsp.prominent_peaks(closed, _WHOLE_PULSE * np.ptp(closed)))
+    return max(
+        [peaks, *(times for times in _SUBDIVISIONS if shares[times - 1 :: times].sum() > _WHOLE_PULSE)]
+    )
 
 
 def _alternation(values: Floats, odd: np.ndarray) -> float:
     """The relative difference between every other value, if it is beyond chance."""
-    if min(odd.sum(), (~odd).sum()) < 3:
+    if min(odd.sum(), (~odd).sum()) < _FEWEST_PAIRS:
         return 0.0
     a, b = values[odd], values[~odd]
     change = abs(a.mean() - b.mean())
-    certain = change > 5 * np.sqrt(a.var() / len(a) + b.var() / len(b))
+    certain = change > _SIGNIFICANT * np.sqrt(a.var() / len(a) + b.var() / len(b))
     return float(change / max(a.mean(), b.mean())) if certain else 0.0
 
 
 def _is_clipped(x: Signal, period: float) -> bool:
     top, bottom = x == x.max(), x == x.min()
     flat = int((top[1:] & top[:-1]).sum())
-    if top.all() or flat < max(0.3 * len(x) / period, 0.005 * len(x), 3):
+    if top.all() or flat < max(_FLAT_CYCLES * len(x) / period, _FLAT_SHARE * len(x), _FLAT_SAMPLES):
         return False
-    if top.sum() < 5 * (x == x[~top].max()).sum():  # a coarse converter's last step
+    if top.sum() < _PILED_UP * (x == x[~top].max()).sum():
         return False
-    if bottom.sum() < top.sum() / 4:
+    if bottom.sum() < top.sum() * _FLAT_BOTTOM:
         return True
     # Without noise, a hold is flat as well, and so is a square wave's top.
-    return bool(top.mean() > 0.16 and top.mean() + bottom.mean() < 0.7)
+    return bool(top.mean() > _LONG_HOLD and top.mean() + bottom.mean() < _SQUARE)
 
 
 def falls_slowly(cycles: Floats) -> bool:
     """A drive's pressure rests low, climbs slowly and drops. This one does the opposite in all three."""
     mean = cycles.mean(axis=0)
     level = (mean - mean.min()) / (np.ptp(mean) or 1)
-    between, rising = (level > 0.15) & (level < 0.85), np.roll(level, -2) > np.roll(level, 2)
-    rests_high = (level >= 0.85).sum() > 1.3 * (level <= 0.15).sum()
-    return bool(rests_high and (between & ~rising).sum() > max(3 * (between & rising).sum(), 0.2 * _POINTS))
+    between, rising = (level > _LOW) & (level < _HIGH), np.roll(level, -2) > np.roll(level, 2)
+    rests_high = (level >= _HIGH).sum() > _RESTS_HIGH * (level <= _LOW).sum()
+    fall, rise = (between & ~rising).sum(), (between & rising).sum()
+    return bool(rests_high and fall > max(_SLOW_FALL * rise, _LONG_FALL * _POINTS))
 
 
 def moves_backwards(pressure: Floats, position: Floats) -> bool:
     """Whether the cutter is at its highest reading for most of the cycle, and as the pressure starts to climb."""
     p, x = pressure.mean(axis=0), position.mean(axis=0)
-    if np.ptp(x) <= 4 * median_residual(position):
+    if np.ptp(x) <= _ABOVE_NOISE * median_residual(position):
         return False
     p, x = (np.roll((v - v.min()) / (np.ptp(v) or 1), -int(np.argmax(p))) for v in (p, x))
-    return bool(x[np.flatnonzero(p <= 0.3)[-1]] > 0.75 and x.mean() > 0.5)
+    return bool(x[np.flatnonzero(p <= _CLIMB_START)[-1]] > _STILL_OUT and x.mean() > 0.5)

@@ -12,6 +12,19 @@ from .finder import Found, find_segments
 from .segments import Pulses
 
 _TRIAL = 1 << 19  # samples, on which hum is tried first
+_FEWEST_SPIKES = 4  # to show a pattern
+_USUAL_HEIGHT = 5  # times the median; a higher spike is none of a pattern
+_MANY_SPIKES = 10  # for a rhythm of their own
+_OFTEN = 0.2  # of the cycles have a spike, if it is part of the pulse
+_ONE_PHASE = 0.85  # how closely the spikes gather at one place of the cycle, or two; 1 is exactly
+_IN_RHYTHM = 0.7  # the same, about any period
+_PADDING, _SLOW_LINES = 4, 16  # of their spectrum, whose lowest lines show only how they cluster
+_OTHER_PERIOD = 0.9  # of the period without the line; a shorter one may be the hum's
+_TRIED_SEGMENTS = 5  # the longest, on which the cycles are compared
+_NOTHING_LEFT = 0.1  # of the line's amplitude: it was all that the signal held
+_MORE_ALIKE = 0.85  # of the residual is left at most, once hum is gone
+_LEAST_GAIN = 0.08  # of the line's amplitude, by which the residual must fall
+_STANDS_OUT, _LEAST_POWER = 6, 0.2  # times the harmonics beside it, and its share of the power
 
 
 class Screened(NamedTuple):
@@ -55,22 +68,23 @@ def spike_warning(spikes: Places, name: str, rate: float, offset: float) -> list
 
 def _of_the_pulses(spikes: Places, heights: Signal, pulses: Pulses | None) -> np.ndarray:
     """Which spikes may be the pulses themselves, or come at one place in their cycle."""
-    if len(spikes) < 4:
+    if len(spikes) < _FEWEST_SPIKES:
         return np.zeros(len(spikes), bool)
-    usual = abs(heights) < 5 * np.median(abs(heights))
-    if pulses is None or (len(spikes) > max(len(pulses.starts), 10) and _keep_time(spikes)):
+    usual = abs(heights) < _USUAL_HEIGHT * np.median(abs(heights))
+    if pulses is None or (len(spikes) > max(len(pulses.starts), _MANY_SPIKES) and _keep_time(spikes)):
         return np.asarray(usual)
     cycle = np.clip(np.searchsorted(pulses.starts, spikes) - 1, 0, None)
     inside = (spikes >= pulses.starts[0]) & (spikes <= pulses.end)
     phases = np.exp(2j * np.pi * (spikes - pulses.starts[cycle]) / pulses.periods[cycle])[inside]
-    often = len(phases) > max(0.2 * len(pulses.starts), 2)
-    return np.asarray(usual & (often and max(abs(phases.mean()), abs((phases**2).mean())) > 0.85))
+    often = len(phases) > max(_OFTEN * len(pulses.starts), 2)
+    return np.asarray(usual & (often and max(abs(phases.mean()), abs((phases**2).mean())) > _ONE_PHASE))
 
 
 def _keep_time(spikes: Places) -> bool:
-    places = (spikes - spikes[0])[spikes - spikes[0] < _TRIAL // 4]
+    places = (spikes - spikes[0])[spikes - spikes[0] < _TRIAL // _PADDING]
     marks = np.bincount(places)
-    return bool(len(places) > 10 and abs(np.fft.rfft(marks, 4 * len(marks))[16:]).max() > 0.7 * len(places))
+    lines = abs(np.fft.rfft(marks, _PADDING * len(marks))[_SLOW_LINES:])
+    return bool(len(places) > _MANY_SPIKES and lines.max() > _IN_RHYTHM * len(places))
 
 
 def _without_hum(signal: Signal, rate: float) -> Screened:
@@ -95,7 +109,9 @@ def _without_hum(signal: Signal, rate: float) -> Screened:
     raw, warnings = find_segments(signal), []
     if found.longest and raw.longest and len(raw.segments) == 1 and not raw.longest.sweeps:
         other = rate / found.longest.period
-        if raw.longest.period < 0.9 * found.longest.period or _stands_out(signal, raw.longest, line, rate):
+        if raw.longest.period < _OTHER_PERIOD * found.longest.period or _stands_out(
+            signal, raw.longest, line, rate
+        ):
             warnings.append(
                 f"A strong line at {line.mains} Hz may be mains hum, which cannot be parted from these pulses. "
                 f"Without it, the frequency is {other:.4g} Hz."
@@ -105,7 +121,7 @@ def _without_hum(signal: Signal, rate: float) -> Screened:
 
 def _is_hum(signal: Signal, quiet: Signal, found: Found, line: hum.Line) -> bool:
     """Without hum, the cycles are more alike. Without a line of their own, they are not."""
-    longest = sorted(found.segments, key=lambda one: -one.length)[:5]
+    longest = sorted(found.segments, key=lambda one: -one.length)[:_TRIED_SEGMENTS]
     before, after = (
         sum(
             quality_checks.median_residual(quality_checks.stack_cycles(x, one)) * one.length
@@ -114,14 +130,16 @@ def _is_hum(signal: Signal, quiet: Signal, found: Found, line: hum.Line) -> bool
         for x in (signal, quiet)
     )
     drop = (before - after) / sum(one.length for one in longest)
-    if np.ptp(quiet) < 0.1 * line.amplitude:  # the line was all there is
+    if np.ptp(quiet) < _NOTHING_LEFT * line.amplitude:
         return False
-    return after < 0.85 * before and drop > 0.08 * line.amplitude
+    return after < _MORE_ALIKE * before and drop > _LEAST_GAIN * line.amplitude
 
 
 def _stands_out(signal: Signal, pulses: Pulses, line: hum.Line, rate: float) -> bool:
     """Whether the line is a harmonic, and far stronger than those beside it."""
     harmonic = round(line.frequency * pulses.period / rate)
     shares = quality_checks.harmonic_shares(quality_checks.stack_cycles(signal, pulses))
-    beside = [other - 1 for other in range(max(harmonic - 2, 2), harmonic + 3) if other != harmonic]
-    return 1 < harmonic < len(shares) - 2 and bool(shares[harmonic - 1] > max(6 * shares[beside].max(), 0.2))
+    beside = [other - 1 for other in (harmonic - 2, harmonic - 1, harmonic + 1, harmonic + 2) if other > 1]
+    return 1 < harmonic < len(shares) - 2 and bool(
+        shares[harmonic - 1] > max(_STANDS_OUT * shares[beside].max(), _LEAST_POWER)
+    )

@@ -10,7 +10,7 @@ from pulsesim.parameters import with_values
 from pulsesim.plant.plant import Plant
 from pulsesim.units import LPM
 from pulsestand._analysis.point.waveform_flow import waveform_flow
-from pulsestand._analysis.pulses.finder import find_pulses
+from pulsestand._analysis.pulses.finder import find_segments
 from pulsestand._basics.samples import Trace
 
 THESIS = reference("poppet")
@@ -29,7 +29,7 @@ def sampled(flow, drive=THESIS, rough=-1, rate=10_000):
         pressure_scale(setup).value(counts[:, 0]),
         displacement_scale(setup).value(counts[:, 1]),
     )
-    pulses = find_pulses(pressure)
+    pulses = find_segments(pressure).longest
     trace = Trace(np.arange(len(counts)) / rate, pressure, position)
     return trace, pulses.starts / rate, pulses.periods / rate, plant.supply.delivery - plant.supply.bleed
 

@@ -91,6 +91,10 @@ def test_trains_with_defects_are_right_or_in_doubt():
     assert outcomes["right, silent"] + outcomes["right, warned"] >= 47
 
 
+def test_noise_in_a_gap_is_no_small_pulse():
+    assert outcome(50014, False)[0].startswith("right")
+
+
 @pytest.mark.parametrize(
     ("defect", "words"),
     [("pause", "2 stretches"), ("step", "2 stretches"), ("missed", "missing"), ("hum", "hum"),

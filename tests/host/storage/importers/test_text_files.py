@@ -9,7 +9,7 @@ import pytest
 from nptdms import ChannelObject, TdmsWriter
 
 import pulsestand
-from pulsestand._analysis.pulses.finder import find_pulses
+from pulsestand._analysis.pulses.finder import find_segments
 from pulsestand._storage.importers import limits
 
 TIME = np.arange(2000) / 5000
@@ -156,7 +156,7 @@ def test_the_fundamental_of_ringing_pulses_at_any_scale(period, cycles):
         + random.normal(0, 0.03, len(phase))
         + np.linspace(0, 0.2, len(phase)) * (cycles > 3)
     )
-    assert find_pulses(signal).period == pytest.approx(period, rel=0.005)
+    assert find_segments(signal).longest.period == pytest.approx(period, rel=0.005)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -176,7 +176,7 @@ def test_no_pulses_give_no_frequency(seed):
         steps * 1.0,
         (steps > 9000) + noise / 100,
     ):
-        assert find_pulses(signal) is None
+        assert find_segments(signal).longest is None
 
 
 # Public files that are no part of the project: their samples, rate and pulse frequency.
@@ -206,7 +206,7 @@ def test_real_files_on_every_channel(name):
     waveforms = pulsestand.load(Path(PUBLIC_FILES, name))
     assert (len(waveforms.time), waveforms.rate) == (samples, pytest.approx(rate, rel=1e-4))
     for signal in waveforms.channels.values():
-        pulses = find_pulses(signal)
+        pulses = find_segments(signal).longest
         assert (
             pulses is None
             if frequency is None
