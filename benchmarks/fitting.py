@@ -18,7 +18,7 @@ from pulsesim.drive import Drive, reference
 from pulsesim.parameters import Value, flatten, specs, with_values
 from pulsesim.plant.plant import Plant
 from pulsesim.units import LPM
-from pulsestand._basics.waveforms import Signal
+from pulsestand._basics.waveforms import Signal, Signals
 from pulsestand._fitting import observations
 from pulsestand._fitting.figures import Data
 from pulsestand._fitting.solution import solve
@@ -132,7 +132,7 @@ def _file(
         "p": pressure_scale(setup).value(counts[:, 0]),
         "x": displacement_scale(setup).value(counts[:, 1]),
     }
-    waveforms = pulsestand.Waveforms(_RATE, channels, {"p": "Pa", "x": "m"})
+    waveforms = Signals(_RATE, channels, {"p": "Pa", "x": "m"})
     return observations.from_waveforms(Path("scope.csv"), waveforms, None, believed, Setup())[:2]
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import campaign
 
-SCHEME_CLASSES = [
+KINDS = [
     ("rv-stuck", "flooded"),
     ("rv-stuck", "stopping"),
     ("pressure-frozen", "pulsing"),
@@ -16,9 +16,9 @@ SCHEME_CLASSES = [
 ]
 
 
-@pytest.mark.parametrize(("fault", "state"), SCHEME_CLASSES)
+@pytest.mark.parametrize(("fault", "state"), KINDS)
 def test_a_random_stand_is_guarded(fault, state):
-    outcome = campaign.play(campaign.SCHEME_CLASSES.index((fault, state)))
+    outcome = campaign.play(campaign.KINDS.index((fault, state)))
     assert (outcome.case.fault, outcome.case.state) == (fault, state)
     assert outcome.problem == "", outcome
 
@@ -31,4 +31,4 @@ def test_a_case_that_never_comes_to_its_fault_is_no_pass(monkeypatch):
     reach_state = campaign._Run.reach_state
     monkeypatch.setattr(campaign._Run, "reach_state", seize_first)
     monkeypatch.setattr(campaign, "_DRAWS", 1)
-    assert campaign.play(campaign.SCHEME_CLASSES.index(("estop", "pulsing"))).problem == "not injected"
+    assert campaign.play(campaign.KINDS.index(("estop", "pulsing"))).problem == "not injected"

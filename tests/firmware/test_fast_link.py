@@ -71,7 +71,7 @@ def test_a_bridge_or_cable_that_cannot_do_it(line, refused_above, spoil, ends_at
     session.skip(20)
     assert (line.board_baud, line.baud, session.stream.lost) == (ends_at, ends_at, 0)
     assert session.acquisition.rate == (1250 if ends_at == USUAL else 2500)
-    assert ("at 1250 Hz, not at 2500 Hz" in "".join(session.link_notices)) == (ends_at == USUAL)
+    assert ("at 1250 Hz, not at 2500 Hz" in "".join(map(str, session.link_notices))) == (ends_at == USUAL)
 
 
 def test_a_new_host_finds_the_board_that_a_dead_one_left_fast(line):
@@ -124,7 +124,7 @@ def test_a_program_is_told_and_leaves_the_usual_baud(line, monkeypatch, caplog, 
         patch.setattr(line, "close", lambda: None)
         with connecting.open_stand("fake", ConfigSources.read(None, None, None), 2500, 0) as station:
             assert station.session.acquisition.rate == rate
-            told = "".join(station.session.notices), caplog.text
+            told = "".join(map(str, station.session.notices)), caplog.text
     assert ["fallen back" in text for text in told] == [rate == 1250] * 2
     line.run(0.05)
     assert (line.board_baud, line.ended) == (USUAL, False)

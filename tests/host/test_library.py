@@ -2,6 +2,8 @@
 
 import ast
 import csv
+import inspect
+import operator
 import subprocess
 import sys
 from importlib.util import resolve_name
@@ -129,3 +131,13 @@ def test_doctor_flash_and_calibrate(tmp_path):
         pulsestand.flash("sim")
     made = pulsestand.calibrate("sim", pressure=[0, 8], rv={0.4: 2.3, 0.9: 12.9}, out=tmp_path / "c.toml")
     assert made.pressure.slope == pytest.approx(1e9, rel=0.02)
+
+
+@pytest.mark.parametrize("name", ["load", "analyze", "fit", "design.cut", "design.damper"])
+def test_each_reader_of_files_lists_the_same_options_and_refuses_a_misspelt_one(name):
+    function = operator.attrgetter(name)(pulsestand)
+    defaults = {key: each.default for key, each in inspect.signature(function).parameters.items()}
+    shared = dict.fromkeys(("rate", "decimal", "time_unit", "sheet", "channel", "unit")) | {"resample": False}
+    assert shared.items() <= defaults.items()
+    with pytest.raises(TypeError, match="'chanel'"):
+        function("a.csv", chanel=1)

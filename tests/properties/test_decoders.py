@@ -6,8 +6,7 @@ import zlib
 from array import array
 
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from pulsefw import protocol
 from pulsefw.framer import Framer

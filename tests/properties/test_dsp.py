@@ -1,8 +1,7 @@
 """Our peaks and correlations are those of scipy.signal."""
 
 import numpy as np
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy import signal
 
 from pulsestand._analysis.pulses import dsp

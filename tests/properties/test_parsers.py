@@ -3,8 +3,7 @@
 import contextlib
 import math
 
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from locations import FORMATS
 from pulsesim.drive import Drive

@@ -27,9 +27,7 @@ STATES = ("idle", "starting", "pulsing", "flooded", "stopping")
 PROBLEMS = ("missed fault", "false trip", "wrong code", "late", "not at rest", "not injected")
 _DRAWS = 5  # of a stand that can reach its case's state
 # The spindle's faults matter only while it is followed: tests/firmware/test_following.py.
-SCHEME_CLASSES = list(
-    itertools.product([name for name in faults.NAMES if not name.startswith("spindle")], STATES)
-)
+KINDS = list(itertools.product([name for name in faults.NAMES if not name.startswith("spindle")], STATES))
 
 # The times of docs/safety.md, in s.
 LONGEST = dict.fromkeys(EXPECTED, 0.01) | {
@@ -80,7 +78,7 @@ def _sensors(seed, fault, state):
 
 
 def draw(seed, attempt=0):
-    fault, state = SCHEME_CLASSES[seed % len(SCHEME_CLASSES)]
+    fault, state = KINDS[seed % len(KINDS)]
     dice = random.Random(f"{seed} {attempt}" if attempt else seed)
 
     def about(value, factor):

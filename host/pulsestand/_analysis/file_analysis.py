@@ -13,8 +13,9 @@ from pulsesim.config.stand import Setup
 
 from .._basics import units
 from .._basics.errors import InputError
+from .._basics.notices import Notice, notice
 from .._basics.samples import Trace
-from .._basics.waveforms import Signal, Waveforms, channel_in, choose_channel, first_sample
+from .._basics.waveforms import Signal, Signals, channel_in, choose_channel
 from .point.point import Curves, Point, curves_of, cut, measure_windows, with_curves
 from .pulses import quality_checks
 from .pulses.bad_samples import bridge, filled, find_spikes
@@ -49,16 +50,16 @@ class FilePulses:
     trace: Trace
     pulses: Pulses | None
     point: Point
-    warnings: list[str]
+    warnings: list[Notice]
     segments: list[Pulses]
     offset: float  # s, of the first sample in the file
 
 
-def analyse_file(path: Path, waveforms: Waveforms, wish: str | None, setup: Setup) -> FilePulses:
+def analyse_file(path: Path, waveforms: Signals, wish: str | None, setup: Setup) -> FilePulses:
     channel, warnings = choose_channel(waveforms, wish), list(waveforms.warnings)
     own_unit, rate = waveforms.units[channel], waveforms.rate
     is_pressure = bool(own_unit) and units.convertible(own_unit, "Pa")
-    offset = first_sample(waveforms) / rate
+    offset = waveforms.first / rate
     signal = filled(waveforms.channels[channel], channel, warnings)
     signal *= np.float32(units.size(own_unit) if is_pressure else _AS_IF_PRESSURE)
     signal, found, doubted = screen_channel(signal, rate, channel, offset, is_pressure)
@@ -68,7 +69,7 @@ def analyse_file(path: Path, waveforms: Waveforms, wish: str | None, setup: Setu
     pulses = found.longest
     position = _position(waveforms, channel, signal if is_pressure else None, pulses, warnings)
     if offset:
-        warnings.append(f"The report's times count from {offset:g} s of the file.")
+        warnings.append(notice("file.offset", offset=offset))
     time = np.arange(len(signal), dtype=float)
     time /= rate
     trace = Trace(time, signal, np.zeros(len(signal), np.float32) if position is None else position)
@@ -76,9 +77,7 @@ def analyse_file(path: Path, waveforms: Waveforms, wish: str | None, setup: Setu
     if pulses:
         point = _measure(point, trace, rate, pulses, setup)
         if (point.jitter or 0) > _IRREGULAR_ABOVE + 0.3 / pulses.period and not pulses.sweeps:
-            warnings.append(
-                f"The periods scatter by {point.jitter:.0%}, so the frequency is only their mean."
-            )
+            warnings.append(notice("pulses.scatter", jitter=point.jitter))
     else:
         point = with_curves(
             replace(point, note=f"No steady pulses were found: {found.why_none}"),
@@ -111,22 +110,17 @@ def screen_channel(signal: Signal, rate: float, name: str, offset: float, is_pre
     result = screen_signal(signal, rate, name, offset)
     pulses = result.found.longest
     if negative:
-        result.warnings.append(
-            f"{name} lies below a vacuum, so its sensor seems wired upside down. Its sign was inverted."
-        )
+        result.warnings.append(notice("signal.below_vacuum", name=name))
     elif (
         is_pressure
         and pulses
         and quality_checks.falls_slowly(quality_checks.stack_cycles(result.signal, pulses))
     ):
-        result.warnings.append(
-            f"{name} rests high, falls slowly and leaps back. If it is a drive's, its sensor may be wired "
-            "upside down (inverted), and then only the frequency holds."
-        )
+        result.warnings.append(notice("signal.rests_high", name=name))
     return result
 
 
-def _too_small(signal: Signal, found: Found, setup: Setup, warnings: list[str]) -> str:
+def _too_small(signal: Signal, found: Found, setup: Setup, warnings: list[Notice]) -> str:
     """Why a small pressure is no pulses. A clean one is."""
     if not found.longest:
         return ""
@@ -143,12 +137,12 @@ def _too_small(signal: Signal, found: Found, setup: Setup, warnings: list[str]) 
             'detector.min_swing. Lower that, as in --set "detector.min_swing=0.01 MPa".'
         )
     if quality_checks.harmonic_shares(cycles)[0] > 0.95:
-        warnings.append("This is a sine of less than a fifth of detector.min_swing: it may be mere ripple.")
+        warnings.append(notice("signal.ripple"))
     return ""
 
 
 def _position(
-    waveforms: Waveforms, channel: str, pressure: Signal | None, pulses: Pulses | None, warnings: list[str]
+    waveforms: Signals, channel: str, pressure: Signal | None, pulses: Pulses | None, warnings: list[Notice]
 ) -> Signal | None:
     name = channel_in(waveforms, "m")
     if name is None or name == channel:
@@ -156,21 +150,18 @@ def _position(
     try:
         position = filled(waveforms.channels[name], name, warnings)
     except InputError:
-        warnings.append(f"{name} lacks too many values to give a stroke.")
+        warnings.append(notice("signal.no_stroke", name=name))
         return None
     position *= np.float32(units.size(waveforms.units[name]))
     if pulses and pulses.period >= _FEWEST_TO_DESPIKE:
         spikes = find_spikes(position)
         bridge(position, spikes)
-        warnings += spike_warning(spikes, name, waveforms.rate, first_sample(waveforms) / waveforms.rate)
+        warnings += spike_warning(spikes, name, waveforms.rate, waveforms.first / waveforms.rate)
     if pulses and pressure is not None:
         cycles = quality_checks.stack_cycles(position, pulses)
         if quality_checks.moves_backwards(quality_checks.stack_cycles(pressure, pulses), cycles):
             np.subtract(np.float32(cycles.mean(axis=0).max()), position, out=position)
-            warnings.append(
-                f"{name} rests at its highest value, so its sensor seems wired upside down. "
-                "It was inverted, and counts from that rest."
-            )
+            warnings.append(notice("signal.stroke_inverted", name=name))
     return position
 
 

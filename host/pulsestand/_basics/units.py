@@ -2,12 +2,12 @@
 
 import functools
 import itertools
-import logging
 import math
 import re
 from typing import Any
 
 from .errors import InputError, quoted
+from .notices import notice, warn
 
 LONGEST_VALUE = 100  # characters
 LONGEST_LIST = 500
@@ -40,8 +40,6 @@ _COMMON = {
 _KINDS = {"Pa": "Pa", "kPa": "Pa", "MPa": "Pa", "bar": "Pa", "m": "m", "mm": "m", "V": "V", "mA": "A"}
 # Temperatures are kept in °C. Each scale has its degree, and its reading at 0 °C.
 _SCALES = {"C": (1.0, 0.0), "С": (1.0, 0.0), "K": (1.0, 273.15), "К": (1.0, 273.15), "F": (5 / 9, 32.0)}
-
-_log = logging.getLogger("pulsestand")
 
 
 @functools.cache
@@ -173,7 +171,7 @@ def _has_decimal_comma(parts: list[str], unit: str, name: str) -> bool:
         if (units[1] and not round_tens) or (falling and fraction == "5"):
             raise InputError(f"{name}: {quoted(text)} can be read two ways. {advice}")
         if len(fraction) == 1 or (len(whole) == 1 and fraction in ("25", "75")):
-            _log.warning("%s: %s is taken for two values. %s", name, quoted(text), advice)
+            warn(notice("input.two_values", name=name, text=text, whole=whole, fraction=fraction))
         return False
     mixed = any(units[:-1]) or re.search(r"\s,|,\s", text)
     halves = all(re.match(r"[05](?!\d)", part) for part in parts[1::2])  # as in 1,5,2,0,2,5

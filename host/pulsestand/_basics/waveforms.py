@@ -1,7 +1,7 @@
 """Evenly sampled signals from any file."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +9,28 @@ from numpy.typing import NDArray
 from pulsesim.arrays import Floats
 
 from .errors import InputError, quoted
+from .notices import Notice, notice
 from .units import convertible, is_unit, size
 
 Signal = NDArray[np.floating]
 
 _NAMED_PRESSURE = re.compile(r"press|тиск|давлен|druck", re.IGNORECASE)
 _SOCKET = re.compile(r"(?:(?:channel|chan|ch|c|kanal|канал)[\s_]*0*(\d+|(?<!c)[a-h])|(\d+|[a-h])$)(?![^\W_])")
+
+
+@dataclass(eq=False)
+class Signals:
+    """A file's channels, as the importers give them to the analysis. Users get them as `Waveforms`."""
+
+    rate: float
+    channels: dict[str, Signal] = field(repr=False)
+    units: dict[str, str]
+    warnings: list[Notice] = field(default_factory=list)
+    first: int = 0  # the place in the file of its first sample
+
+    @property
+    def time(self) -> Floats:
+        return np.arange(self.first, self.first + len(next(iter(self.channels.values())))) / self.rate
 
 
 @dataclass(eq=False)
@@ -25,12 +41,12 @@ class Waveforms:
     channels: dict[str, Signal] = field(repr=False)
     units: dict[str, str]
     warnings: list[str] = field(default_factory=list)
-    _first: int = field(default=0, repr=False)  # the place in the file at which a stretch starts
+    _first: int = field(default=0, repr=False)  # the place in the file of its first sample
 
     @property
     def time(self) -> Floats:
         """Seconds from the file's first sample."""
-        return np.arange(self._first, self._first + len(next(iter(self.channels.values())))) / self.rate
+        return Signals(self.rate, self.channels, self.units, first=self._first).time
 
     @property
     def pressure(self) -> Signal | None:
@@ -46,11 +62,11 @@ class Waveforms:
         return None if name is None else self.channels[name] * size(self.units[name])
 
 
-def channel_in(waveforms: Waveforms, unit: str) -> str | None:
+def channel_in(waveforms: Signals | Waveforms, unit: str) -> str | None:
     return next((name for name, own in waveforms.units.items() if own and convertible(own, unit)), None)
 
 
-def choose_channel(waveforms: Waveforms, wish: str | None) -> str:
+def choose_channel(waveforms: Signals, wish: str | None) -> str:
     """The name of a channel, from its name or its number. By default the pressure, or else the first."""
     names = list(waveforms.channels)
     if wish is None:
@@ -90,7 +106,7 @@ def _socket(name: str) -> str | None:
     return {"left": "1", "right": "2"}.get(name) or (found[1] or found[2] if found else None)
 
 
-def pick_channel(waveforms: Waveforms, wish: str | int | None, unit: str | None) -> str:
+def pick_channel(waveforms: Signals, wish: str | int | None, unit: str | None) -> str:
     """The number of the wished channel, for `choose_channel`. The channel gets the user's `unit`."""
     name = choose_channel(waveforms, None if wish is None else str(wish))
     if unit is not None:
@@ -98,20 +114,9 @@ def pick_channel(waveforms: Waveforms, wish: str | int | None, unit: str | None)
         if not unit or not is_unit(unit):
             raise InputError(f"--unit {quoted(unit)} is not a known unit. Give one such as MPa, bar or mm.")
         if own and own != unit:
-            waveforms.warnings.append(
-                f"The file has {quoted(name)} in {quoted(own)}. Its numbers are taken as {unit}, unscaled."
-            )
+            waveforms.warnings.append(notice("file.other_unit", name=name, own=own, unit=unit))
         waveforms.units[name] = unit
     return str(list(waveforms.channels).index(name) + 1)
-
-
-def first_sample(waveforms: Waveforms) -> int:
-    return waveforms._first
-
-
-def starting_at(first: int, waveforms: Waveforms, channels: dict[str, Signal]) -> Waveforms:
-    """A stretch of the same file."""
-    return replace(waveforms, channels=channels, _first=first)
 
 
 def unique_names(names: list[str]) -> list[str]:

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import typer
 
@@ -21,46 +21,47 @@ from .terminal.run_table import show_run
 
 @dataclass
 class Connecting:
-    port: str | None
-    plant: str | None
-    rate: str | None
-    seed: int | None
-    faults: list[str] | None
-    drive: Path | None
-    stand: Path | None
-    assignments: list[str] | None
-    calibration: Path | None
-    as_json: bool
-    yes: bool = False
+    """A command's options for the stand, and what it does with them."""
+
+    given: options.Connection
+    as_json: bool = False
+
+    @property
+    def overrides(self) -> dict[str, object]:
+        return options.overrides(self.given["assignments"], self.given["rough"])
+
+    @property
+    def descriptions(self) -> dict[str, Any]:
+        """The keywords that `connect` and `resume` both take."""
+        files = {
+            key: value
+            for key, value in self.given.items()
+            if key in ("drive", "stand", "calibration", "plant")
+        }
+        return {**files, "overrides": self.overrides}
+
+    @property
+    def simulated(self) -> bool:
+        return "sim" in (self.given["port"], self.given["plant"])
 
     @property
     def no_run(self) -> dict[str, object]:
         """The JSON of a run that a fault ended before it began."""
-        empty = {
-            "points": [],
-            "complete": False,
-            "passed": False,
-            "runs": [],
-            "lost_samples": 0,
-            "simulated": "sim" in (self.port, self.plant),
-        }
-        return empty | dict.fromkeys(("recording", "table", "report", "port", "board"))
+        empty = {"points": [], "complete": False, "passed": False, "runs": [], "lost_samples": 0}
+        return (
+            empty
+            | {"simulated": self.simulated}
+            | dict.fromkeys(("recording", "table", "report", "port", "board"))
+        )
 
     def open(self) -> Stand:
-        parse_faults(self.faults)
-        self.port = confirmed_port(self.port, self.yes)
-        stand = pulsestand.connect(
-            self.port,
-            drive=self.drive,
-            stand=self.stand,
-            overrides=options.overrides(self.assignments),
-            rate=None if self.rate is None else units.parse(self.rate, "Hz", "--rate", bare=True),
-            seed=self.seed or 0,
-            plant=self.plant,
-            calibration=self.calibration,
-        )
+        given = self.given
+        parse_faults(given["fault"])
+        given["port"] = confirmed_port(given["port"], given["yes"])
+        rate = None if given["rate"] is None else units.parse(given["rate"], "Hz", "--rate", bare=True)
+        stand = pulsestand.connect(given["port"], rate=rate, seed=given["seed"] or 0, **self.descriptions)
         try:
-            pulsestand.inject(stand, *self.faults or ())
+            pulsestand.inject(stand, *given["fault"] or ())
         except InputError:
             stand.close()
             raise
@@ -72,7 +73,7 @@ class Connecting:
         with (
             signals.deferred() as interruption,
             stand or contextlib.nullcontext(),
-            showing_progress(interruption, self.yes) as operator,
+            showing_progress(interruption, self.given["yes"]) as operator,
         ):
             try:
                 run = work(operator)

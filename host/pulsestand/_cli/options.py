@@ -1,7 +1,7 @@
 """The options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypedDict
 
 from typer import Option
 
@@ -36,14 +36,6 @@ Set = Annotated[
         help='Change one key of the drive or the stand: "chamber.volume=200 cm^3". Repeatable.',
     ),
 ]
-Rate = Annotated[
-    str | None,
-    Option(
-        "--rate",
-        metavar="HZ",
-        help="Samples a second in each channel. Default: 10000; 1000 on an ESP32.",
-    ),
-]
 Seed = Annotated[
     int | None, Option("--seed", metavar="N", help="Repeats the virtual stand's noise and sensor errors.")
 ]
@@ -56,10 +48,6 @@ Rough = Annotated[
         help="Make the virtual stand differ from what the host is told, as a lab's would.",
     ),
 ]
-Plant = Annotated[
-    str | None,
-    Option("--plant", metavar="sim", help="Let a real board regulate the model. Its real RV pin stays safe."),
-]
 Fault = Annotated[
     list[str] | None,
     Option("--fault", metavar="NAME@SECONDS", help="Break the model at that time: estop@3. Repeatable."),
@@ -70,32 +58,6 @@ Out = Annotated[
 CalibrationFile = Annotated[
     Path | None, Option("--calibration", metavar="FILE", help="A file from `pulsestand calibrate`.")
 ]
-Channel = Annotated[
-    str | None,
-    Option("--channel", metavar="NAME|N", help="The signal, such as CH1; N counts from 1, without time."),
-]
-FileRate = Annotated[
-    str | None,
-    Option(
-        "--rate",
-        metavar="HZ|NAME",
-        help="The sampling rate, or the variable or column that holds it, in place of the file's time base.",
-    ),
-]
-TimeUnit = Annotated[
-    str | None, Option("--time-unit", metavar="UNIT", help="The unit of the file's time, such as ms.")
-]
-Unit = Annotated[
-    str | None, Option("--unit", metavar="UNIT", help="The unit of the channel's values, such as bar.")
-]
-Sheet = Annotated[
-    str | None,
-    Option("--sheet", metavar="NAME|N", help="A workbook's sheet, or a group of a TDMS or MAT file."),
-]
-Resample = Annotated[bool, Option("--resample", help="Interpolate a file whose time is uneven.")]
-Decimal = Annotated[
-    str | None, Option("--decimal", metavar=".|,", help="The decimal mark, if the file leaves it open.")
-]
 From = Annotated[
     str | None,
     Option("--from", metavar="TIME", help='Start this long after the first sample: 90 or "1.5 min".'),
@@ -104,11 +66,67 @@ To = Annotated[str | None, Option("--to", metavar="TIME", help="End this long af
 Yes = Annotated[bool, Option("--yes", "-y", help="Go on without asking.")]
 
 
-def with_rough(assignments: list[str] | None, rough: int | None) -> list[str] | None:
-    return assignments if rough is None else [*(assignments or []), f"hidden.rough={rough}"]
+class Reading(TypedDict):
+    """The options of each command that reads a file of waveforms. They are the library's keywords."""
+
+    channel: Annotated[
+        str | None,
+        Option("--channel", metavar="NAME|N", help="The signal, such as CH1; N counts from 1, without time."),
+    ]
+    unit: Annotated[
+        str | None, Option("--unit", metavar="UNIT", help="The unit of the channel's values, such as bar.")
+    ]
+    sheet: Annotated[
+        str | None,
+        Option("--sheet", metavar="NAME|N", help="A workbook's sheet, or a group of a TDMS or MAT file."),
+    ]
+    rate: Annotated[
+        str | None,
+        Option(
+            "--rate",
+            metavar="HZ|NAME",
+            help="The sampling rate, or the variable or column that holds it, in place of the file's time base.",
+        ),
+    ]
+    time_unit: Annotated[
+        str | None, Option("--time-unit", metavar="UNIT", help="The unit of the file's time, such as ms.")
+    ]
+    resample: Annotated[bool, Option("--resample", help="Interpolate a file whose time is uneven.")]
+    decimal: Annotated[
+        str | None, Option("--decimal", metavar=".|,", help="The decimal mark, if the file leaves it open.")
+    ]
 
 
-def overrides(assignments: list[str] | None) -> dict[str, object]:
+class Connection(TypedDict):
+    """The options of each command that runs the stand."""
+
+    port: Port
+    rate: Annotated[
+        str | None,
+        Option(
+            "--rate",
+            metavar="HZ",
+            help="Samples a second in each channel. Default: 10000; 1000 on an ESP32.",
+        ),
+    ]
+    drive: DriveFile
+    stand: StandFile
+    assignments: Set
+    calibration: CalibrationFile
+    seed: Seed
+    rough: Rough
+    plant: Annotated[
+        str | None,
+        Option(
+            "--plant", metavar="sim", help="Let a real board regulate the model. Its real RV pin stays safe."
+        ),
+    ]
+    fault: Fault
+    yes: Yes
+
+
+def overrides(assignments: list[str] | None, rough: int | None = None) -> dict[str, object]:
+    """The library's `overrides`, from --set and --rough."""
     values: dict[str, object] = {}
     for assignment in assignments or []:
         key, equals, value = assignment.partition("=")
@@ -117,4 +135,4 @@ def overrides(assignments: list[str] | None) -> dict[str, object]:
                 f'--set {quoted(assignment)} has no value. Write --set "chamber.volume=200 cm^3".'
             )
         values[key.strip()] = value.strip().strip("\"'")
-    return values
+    return values if rough is None else values | {"hidden.rough": str(rough)}

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
+from .._basics import parallel
 from .._basics.errors import InputError
+from . import options
 from .terminal import output
 
 if TYPE_CHECKING:
@@ -23,6 +25,17 @@ Out = Annotated[
     Path | None,
     Option("--out", metavar="DIR", help="Where the files go, or one file's name. Default: designs/."),
 ]
+
+
+@contextlib.contextmanager
+def designing(
+    assignments: list[str] | None, as_json: bool, on_all_cores: bool = False
+) -> Iterator[dict[str, object]]:
+    """Around a design's work: it gives the overrides, and turns an error into its message."""
+    with output.reporting_errors(as_json):
+        if on_all_cores:
+            parallel.prepare("pulsestand.design")
+        yield options.overrides(assignments)
 
 
 def print_example(command: str, inputs: Any) -> None:

@@ -9,6 +9,7 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 
 from .._basics import units
+from .._basics.notices import Notice, texts
 from .._basics.shown import Shown
 from .._inputs.descriptions import display
 from .._inputs.toml import FilePath
@@ -161,6 +162,12 @@ class Sheet:
 
     def note(self, text: str, headline: bool = False) -> None:
         self.entries.append(Note(text, headline))
+
+    def warn(self, notices: list[Notice]) -> list[str]:
+        """Put them on the sheet and into its JSON. Gives their texts, for the design's `warnings`."""
+        shown = self.facts["warnings"] = texts(notices)
+        self.entries += [Note(text, False) for text in shown]
+        return shown
 
     def table(self, caption: str, header: list[str], rows: list[list[str]]) -> None:
         self.entries.append(Table(caption, header, rows))

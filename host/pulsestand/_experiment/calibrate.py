@@ -129,7 +129,7 @@ def _tell_of_the_third(stand: Station, operator: Operator) -> None:
     operator.tell(
         f"{in_words(reading.value, sensor)}. It is not calibrated here: if it is off, correct third_sensor.range."
         if reading.value
-        else reading.trouble
+        else str(reading.trouble or "")
     )
 
 

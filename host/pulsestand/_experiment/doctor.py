@@ -147,8 +147,8 @@ def _sensors(session: Session, blocks: list[RawBlock]) -> Iterator[Check]:
     if doubt := suspect_reference(session.instruments, counts.mean(0).tolist(), pump_stopped=False):
         finding = doubt.finding if doubt.strong else f"{doubt.finding} {doubt.remedy}"
         yield Check("ADC's reference", not doubt.strong, finding, doubt.remedy)
-    for name, finding in trips.checks_off(session.instruments).items():
-        yield Check(name, True, finding)
+    for name, said in trips.checks_off(session.instruments).items():
+        yield Check(name, True, str(said))
     if (errors := session.instruments.converter) != IDEAL:
         error = session.instruments.pressure_error(limits.pressure)
         finding = (
@@ -188,7 +188,7 @@ def _sensor(session: Session, name: str, counts: np.ndarray, scale: Scale, remed
 def _third(session: Session, blocks: list[RawBlock]) -> Iterator[Check]:
     sensor, reading = session.setup.third_sensor, read_third(blocks, session.instruments, pulsing=False)
     if reading.trouble:
-        yield Check("third sensor", False, f"{sensor.name}: no reading", reading.trouble)
+        yield Check("third sensor", False, f"{sensor.name}: no reading", str(reading.trouble))
     elif reading.value:
         yield Check(
             "third sensor",

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from .._basics.errors import StandFault
+from .._basics.notices import texts
 from .._inputs.plan import Plan
 from .._inputs.steps import Hold, Measure, Step, Trial
 from .._report import Run, conclude
@@ -149,6 +150,6 @@ class Runner:
                 "interpreter": f"{board.interpreter} {board.interpreter_version}",
             },
             seed=stand.plant.seed if stand.plant else None,
-            notices=session.notices,
+            notices=texts(session.notices),
             port=stand.port,
         )

@@ -10,7 +10,7 @@ from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.injection import parse_faults, plan_faults
 from .._inputs.plan import Plan, log_plan, read_plan
 from .._inputs.steps import ENDLESS_MODEL, LONGEST_LOG, SHORTEST_LOG, Ask, Step, Zero, log_steps, sweep_steps
-from .._inputs.target import SCHEME_CLASSES, Kind, Target, check_repeats, parse_target
+from .._inputs.target import KINDS, Kind, Target, check_repeats, parse_target
 from .._inputs.toml import FilePath
 from .._report import Run, report
 from .._stand.connecting import open_stand, parse_plant
@@ -161,8 +161,8 @@ def _require_hands(steps: Iterable[Step], station: Station, operator: Operator) 
 
 
 def _given(*arguments: Argument | None) -> list[tuple[Kind, Argument]]:
-    """Of one argument for each of the `SCHEME_CLASSES`, those that were not left out."""
-    return [(kind, value) for kind, value in zip(SCHEME_CLASSES, arguments, strict=True) if value is not None]
+    """Of one argument for each of the `KINDS`, those that were not left out."""
+    return [(kind, value) for kind, value in zip(KINDS, arguments, strict=True) if value is not None]
 
 
 def _targets(lists: list[tuple[Kind, Values]]) -> list[Target]:

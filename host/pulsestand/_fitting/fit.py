@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
@@ -14,13 +14,14 @@ from .._analysis.flow.flow_source import at_temperature, mean_temperature
 from .._analysis.point.point import Point
 from .._basics import parallel
 from .._basics.errors import InputError
+from .._basics.keywords import spelt_out
+from .._basics.notices import Notice, texts
 from .._basics.shown import Shown, presenter
-from .._basics.waveforms import pick_channel
 from .._inputs.descriptions import ConfigSources, Overrides, as_toml, display
 from .._inputs.target import parse_flow
 from .._inputs.toml import FilePath
 from .._storage.atomic_write import write_text
-from .._storage.importers import is_recording, load
+from .._storage.importers import ReadOptions, chosen_channel, is_recording, read_signals
 from . import flows, observations
 from .figures import Data
 from .solution import solve
@@ -83,6 +84,7 @@ def _rows(drive: Drive, errors: dict[str, float]) -> list[tuple[str, str, str]]:
     ]
 
 
+@spelt_out
 def fit(
     file: FilePath,
     *,
@@ -94,20 +96,14 @@ def fit(
     stand: FilePath | None = None,
     overrides: Overrides | None = None,
     calibration: FilePath | None = None,
-    channel: str | int | None = None,
-    rate: float | str | None = None,
-    resample: bool = False,
-    decimal: str | None = None,
-    time_unit: str | None = None,
-    sheet: str | int | None = None,
-    unit: str | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Fit:
     """Identify the drive's keys `free` from a run or a file, and write the drive file `out`.
 
     A file that is no recording needs its `flow` (L/min). `series` counts a plan's series from 1.
     The search starts from `drive`, or else from the recording's drive.
     """
-    source, config = Path(file), ConfigSources.read(drive, stand, overrides, warn=False)
+    source, config = Path(file), ConfigSources.read(drive, stand, overrides, warn_now=False)
     if out and Path(out).exists():
         raise InputError(f"{out} exists, and is never overwritten. Name another file.")
     if series < 1:
@@ -116,7 +112,7 @@ def fit(
     names = free.split(",") if isinstance(free, str) else free
     keys = list(dict.fromkeys(key.strip() for key in names if key.strip()))
     measured: list[Point] = []
-    notices: list[str] = []
+    notices: list[Notice] = []
     if is_recording(source):
         recorded, measured, setup, sampling = observations.from_recording(source, calibration, series)
         start = config.drive(None if drive else recorded)
@@ -128,17 +124,8 @@ def fit(
     elif flow is None:
         raise InputError(f"{file} does not say at which flow it was taken. Give that with --flow.")
     else:
-        waveforms = load(
-            source,
-            rate=rate,
-            resample=resample,
-            decimal=decimal,
-            time_unit=time_unit,
-            sheet=sheet,
-            channel=channel,
-            calibration=calibration,
-        )
-        start, wish = config.drive(), pick_channel(waveforms, channel, unit)
+        waveforms = read_signals(source, options, calibration=calibration)
+        start, wish = config.drive(), chosen_channel(waveforms, options)
         config.warn_of_unused(start)
         used, held_back, notices = observations.from_waveforms(
             source, waveforms, wish, parse_flow(flow), config.setup()
@@ -146,7 +133,7 @@ def fit(
     found = flows.checked_by_waveforms(solve(start, keys, used, held_back), measured)
     found = replace(found, warnings=found.warnings + notices)
     lines = [f"{key} = {value} ± {error}" for key, value, error in _rows(found.drive, found.standard_errors)]
-    title = "\n# ".join(["Fitted, with standard errors:", *lines, *found.warnings])
+    title = "\n# ".join(["Fitted, with standard errors:", *lines, *texts(found.warnings)])
     path = write_text(
         Path(out or USUAL_NAME),
         as_toml(title, specs(found.drive), found.drive.values()),
@@ -159,7 +146,7 @@ def fit(
         held_back_points=len(held_back),
         held_back_before=found.held_back_before,
         held_back_after=found.held_back_after,
-        warnings=found.warnings,
+        warnings=texts(found.warnings),
         drive_file=path,
         _basis=Basis(start, found.drive, used, held_back, found.modelled),
         explanations=found.explanations,

@@ -11,22 +11,20 @@ from pulsesim.drive import Drive
 
 from .._analysis.flow.flow_source import disagreements, with_sources
 from .._analysis.point.point import Point, readings_of
+from .._basics.notices import Notice, notice
 from .solution import Solution
 
 _IN_THE_FLOW = ("head.area", "chamber.leak")
 
 
-def at_best_flows(points: list[Point], drive: Drive, free: list[str]) -> tuple[list[Point], list[str]]:
+def at_best_flows(points: list[Point], drive: Drive, free: list[str]) -> tuple[list[Point], list[Notice]]:
     """Each point with its `flow` replaced by that to fit at, and what the user must know of that."""
     sourced = with_sources(points, [drive] * len(points))
     warnings = list(dict.fromkeys(filter(None, (readings_of(point).trouble for point in points))))
     found = disagreements(sourced)
     if circular := " and ".join(key for key in _IN_THE_FLOW if key in free):
         if found and not all(point.meter_flow for point in points):
-            warnings.append(
-                f"The waveforms' flow differs from RV's curve, but it depends on {circular}, so the fit takes the "
-                "curve's. An error of that curve passes for a change of the drive: check it with a flow meter."
-            )
+            warnings.append(notice("fit.circular", keys=circular))
         return [
             replace(
                 point,
@@ -39,13 +37,11 @@ def at_best_flows(points: list[Point], drive: Drive, free: list[str]) -> tuple[l
             for point in points
         ], warnings
     warnings += found
-    if seen := [point.compared_flow.uncertainty for point in sourced if point.flow_source == "waveform"]:
-        warnings += [
-            "The fit is made at the waveforms' flow. It takes head.area for granted, and cannot see a leak."
-        ] * bool(found)
+    seen = [point.compared_flow.uncertainty for point in sourced if point.flow_source == "waveform"]
+    if seen and found:
+        warnings.append(notice("fit.at_waveform_flow"))
         # A point that has only a curve which has failed would spoil the others.
-        if found:
-            sourced = [point for point in sourced if point.flow_source in ("waveform", "meter")]
+        sourced = [point for point in sourced if point.flow_source in ("waveform", "meter")]
     # The fit takes `instrument` for an error that the points share, at their largest flow.
     shared = max(seen, default=0.0)
     return [
@@ -62,14 +58,11 @@ def checked_by_waveforms(found: Solution, points: list[Point]) -> Solution:
         return found
     unmetered = [point for point in with_sources(points, [found.drive] * len(points)) if not point.meter_flow]
     if any(readings_of(point).curve == "table" for point in unmetered):
-        doubt = "If `tune` wrote rv.curve, it came from the waveforms, and took head.area and no leak for granted."
+        doubt = notice("fit.tuned_curve")
     elif disagreements(unmetered):
-        doubt = "With the fitted drive, too, the waveforms disagree with RV's curve."
+        doubt = notice("fit.still_disagree")
     else:
         return found
-    warning = (
-        f"{doubt} So the standard errors are withheld. Measure the flow for `calibrate --rv`, or leave head.area and "
-        "chamber.leak out of --free."
-    )
+    warning = doubt + notice("fit.flow_unknown")
     errors = dict.fromkeys(found.standard_errors, math.inf)
     return replace(found, standard_errors=errors, warnings=[*found.warnings, warning])

@@ -12,7 +12,8 @@ from .._analysis.point.point import Point
 from .._analysis.signals.estimate import Estimate
 from .._analysis.signals.instruments import Instruments
 from .._basics.errors import InputError
-from .._basics.waveforms import Waveforms
+from .._basics.notices import Notice
+from .._basics.waveforms import Signals
 from .._inputs.calibration import read_calibration
 from .._inputs.toml import FilePath
 from .._storage.recording.merged import open_recording
@@ -75,8 +76,8 @@ def from_points(targeted: list[tuple[float, Point]], setup: Setup, rate: float) 
 
 
 def from_waveforms(
-    path: Path, waveforms: Waveforms, channel: str | None, flow: float, setup: Setup
-) -> tuple[Data, list[Point], list[str]]:
+    path: Path, waveforms: Signals, channel: str | None, flow: float, setup: Setup
+) -> tuple[Data, list[Point], list[Notice]]:
     """The second half of the longest stretch is held back. Also gives the warnings on the file."""
     whole = analyse_file(path, waveforms, channel, setup)
     if not whole.pulses or flow <= 0:

@@ -11,24 +11,18 @@ import numpy as np
 
 from pulsesim.arrays import Floats
 
+from .._basics.notices import Notice, notice
 from .figures import Data
 from .problem import Problem
 
 BEYOND_NOISE = 3.5  # standard deviations; about 30 patterns are tried
 
-_NAMES = {
-    "frequency": "the frequency",
-    "stroke": "the stroke",
-    "pressure_max": "the highest pressure",
-    "pressure_min": "the lowest pressure",
-    "ramp": "the pressure's ramp",
-}
 _ABSORBED = 0.05  # of a pattern's size: if less is left, the freed keys can make it
 
 
 class Pattern(NamedTuple):
     score: float
-    words: str
+    words: Notice
 
 
 def patterns(problem: Problem, place: Floats, slopes: Floats) -> list[Pattern]:
@@ -40,20 +34,20 @@ def patterns(problem: Problem, place: Floats, slopes: Floats) -> list[Pattern]:
         left = whole - basis @ (basis.T @ whole)
         if (size := float(np.linalg.norm(left))) > _ABSORBED * np.linalg.norm(whole):
             found.append(Pattern(abs(float(left @ residuals)) / size, words))
-    return sorted((pattern for pattern in found if pattern.score > BEYOND_NOISE), reverse=True)
+    return sorted((each for each in found if each.score > BEYOND_NOISE), key=lambda each: -each.score)
 
 
-def _shapes(data: Data) -> Iterator[tuple[Floats, str]]:
+def _shapes(data: Data) -> Iterator[tuple[Floats, Notice]]:
     columns, sizes = np.array(data.columns), data.yardsticks()
     along = (data.flows / data.flows.mean() - 1)[:, None]
     for name in dict.fromkeys(data.columns):
         level = sizes * (columns == name)
-        yield level, f"the level of {_NAMES[name]}"
-        yield level * along, f"the change of {_NAMES[name]} with flow"
+        yield level, notice("pattern.level", figure=notice(f"figure.{name}"))
+        yield level * along, notice("pattern.change", figure=notice(f"figure.{name}"))
     if data.ramp:
         phase = np.zeros(len(columns))
         phase[columns == "ramp"] = np.linspace(0, np.pi, np.sum(columns == "ramp"))
-        words = "the shape of the pressure's ramp"
+        words = notice("pattern.shape")
         for order in range(1, 5):
             wave = sizes * (columns == "ramp") * np.cos(order * phase)
             yield wave, words

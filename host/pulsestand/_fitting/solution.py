@@ -12,6 +12,7 @@ from pulsesim.parameters import flatten, specs
 
 from .._analysis.point.point import Point
 from .._basics import parallel
+from .._basics.notices import Notice, notice
 from .._inputs.descriptions import display
 from .figures import Data
 from .keys import Keys, check_free
@@ -27,12 +28,6 @@ _AT_LIMIT, _UNMOVED = 0.015, 0.011  # places
 _DISAGREE = 3.0  # standard errors
 _HOPELESS = 3.0  # a misfit at which no error is given
 _HELD_BACK_MISS = 2.5  # a misfit
-_CAUSES = {
-    "leak": "A leak",
-    "air": "Air in the oil",
-    "hose": "A hose from the pump",
-    "volume": "Another volume of oil, or another temperature,",
-}
 
 
 @dataclass(frozen=True)
@@ -42,7 +37,7 @@ class Solution:
     misfit: float  # rms, in standard deviations of the data
     held_back_before: float | None  # rms relative difference
     held_back_after: float | None
-    warnings: list[str]
+    warnings: list[Notice]
     explanations: list[str]
     modelled: Floats  # like `Data.measured`, at the used points and then at those held back
 
@@ -85,60 +80,46 @@ class _Checks:
         self._values = problem.keys.values(best.place)
         self.drive, self.misfit = problem.keys.drive(best.place), problem.misfit(best.place)
         self.errors = found.errors.copy()
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self.explanations: list[str] = []
 
     def without_pulses(self) -> None:
         self.errors[:] = math.inf
-        self.warnings.append(
-            "The search never moved: the model gives no pulses at its start, nor at any other that was tried. "
-            "The values are only your first guesses. Find a drive that pulses with `pulsestand simulate`, "
-            "and give it with --drive or --set."
-        )
+        self.warnings.append(notice("fit.no_pulses"))
 
     def check_model(self, held_back_misfit: float) -> None:
         problem, best = self._problem, self._best
         seen = patterns(problem, best.place, self._found.slopes)
         if self.misfit > GOOD_FIT:
-            self.warnings.append(f"The model still misses the data by {self.misfit:.1f} standard deviations.")
+            self.warnings.append(notice("fit.misses", misfit=self.misfit))
         elif held_back_misfit > _HELD_BACK_MISS:
-            self.warnings.append(
-                f"The model misses the points that were held back by {held_back_misfit:.1f} standard deviations."
-            )
+            self.warnings.append(notice("fit.misses_held_back", misfit=held_back_misfit))
             self.errors *= held_back_misfit
         if seen:
-            words = ", in ".join(list(dict.fromkeys(pattern.words for pattern in seen))[:3])
-            self.warnings.append(f"The residuals have a pattern that noise does not explain, in {words}.")
+            words = list(dict.fromkeys(pattern.words for pattern in seen))[:3]
+            self.warnings.append(notice("fit.pattern", places=words))
             self.errors *= seen[0].score / 2
-        better = trials(problem, best, misses=bool(self.warnings))
+        misses = self.misfit > GOOD_FIT or held_back_misfit > _HELD_BACK_MISS or bool(seen)
+        better = trials(problem, best, misses)
         if problem.size == len(best.place):
-            self.warnings.append(
-                "The data hold no more figures than keys, so a model that is wrong would fit as well."
-            )
+            self.warnings.append(notice("fit.few_figures"))
             return
-        if not self.warnings and not better:
+        if not misses and not better:
             return
         for trial in better:
             if trial.suffices and trial.cost < better[0].cost + GAIN:
                 self.explanations.append(trial.name)
-                self.warnings.append(self._cause(trial, "would explain the miss"))
+                self.warnings.append(self._cause(trial, "fit.explains"))
                 values = flatten(trial.drive)
                 self._cover(np.array([values[key] for key in self._keys.names], float), trial.errors)
         if not self.explanations:
-            self.warnings += [
-                self._cause(trial, "would explain only a part of the miss") for trial in better[:1]
-            ]
-            self.warnings.append(
-                "No leak, air or hose was found that explains the miss. "
-                "Check generator.scheme, generator.model, the other keys and the calibration."
-            )
+            self.warnings += [self._cause(trial, "fit.explains_part") for trial in better[:1]]
+            self.warnings.append(notice("fit.unexplained"))
         if self.misfit > _HOPELESS or not self.explanations:
             self.errors[:] = math.inf
-            self.warnings.append(
-                "The standard errors are withheld, since they would hold only for a model that fits."
-            )
+            self.warnings.append(notice("fit.withheld"))
         else:
-            self.warnings.append("The standard errors are widened to allow for that.")
+            self.warnings.append(notice("fit.widened"))
 
     def check_starts(self, ends: list[End]) -> None:
         """An end that matches clearly worse is a false minimum, and says nothing against the best."""
@@ -148,11 +129,8 @@ class _Checks:
         )
         for key, values, error in zip(self._keys.names, rivals.T, self._found.errors, strict=True):
             if np.ptp(values) > _DISAGREE * error:
-                self.warnings.append(
-                    f"The starts disagree: {key} ended from {self._shown(key, values.min())} to "
-                    f"{self._shown(key, values.max())}, with about the same misfit. "
-                    "Measure at more flows, or free fewer keys."
-                )
+                low, high = self._shown(key, values.min()), self._shown(key, values.max())
+                self.warnings.append(notice("fit.starts_disagree", key=key, low=low, high=high))
         for values in rivals:
             self._cover(values)
 
@@ -163,10 +141,7 @@ class _Checks:
         for i, j in itertools.combinations(range(len(names)), 2):
             if abs(covariance[i, j]) > _CONFOUNDED * deviations[i] * deviations[j]:
                 confounded |= {i, j}
-                self.warnings.append(
-                    f"The data cannot tell {names[i]} from {names[j]}: only a combination is known. "
-                    "Fix one, and fit the other."
-                )
+                self.warnings.append(notice("fit.confounded", first=names[i], second=names[j]))
         vague = self._found.errors > _UNDETERMINED * self._keys.slopes(place)
         for index, key in enumerate(names):
             limit = next((b for b in self._keys.bounds if abs(place[index] - b[index]) < _AT_LIMIT), None)
@@ -176,43 +151,33 @@ class _Checks:
                 and index not in confounded
             ):
                 self.errors[index] = math.inf
-                self.warnings.append(
-                    f"The search never moved {key}: no value near it matches better, so this is only your first "
-                    "guess. Try another with --set, or measure it another way."
-                )
+                self.warnings.append(notice("fit.unmoved", key=key))
             elif limit is not None:
                 self._at_limit(index, float(self._keys.values(limit)[index]))
             elif vague[index] and index not in confounded:
-                self.warnings.append(
-                    f"The data hardly determine {key}. Measure it another way, or free fewer keys."
-                )
+                self.warnings.append(notice("fit.vague", key=key))
 
     def _at_limit(self, index: int, limit: float) -> None:
         key = self._keys.names[index]
-        said = f"The search ended on a limit of {key}, {self._shown(key, limit)}"
-        if not limit:  # the error still says how much there can be
-            self.warnings.append(
-                f"{said}: the data show none of it. Set it to zero, and leave it out of --free."
-            )
-            return
-        self.errors[index] = math.inf
-        self.warnings.append(
-            f"{said}, so that is no estimate. If the true value can lie beyond it, start nearer with --set. "
-            "Otherwise another key is wrong."
-        )
+        code = "fit.at_limit" if limit else "fit.at_zero"
+        self.warnings.append(notice(code, key=key, limit=self._shown(key, limit)))
+        if limit:  # at zero, the error still says how much there can be
+            self.errors[index] = math.inf
 
     def _cover(self, values: Floats, errors: Floats | float = 0.0) -> None:
         """Widen each interval until it holds that around `values`."""
         self.errors = np.maximum(self.errors, abs(values - self._values) / 1.9 + errors)
 
-    def _cause(self, trial: Trial, verdict: str) -> str:
-        values = flatten(trial.drive)
-        amounts = ", ".join(f"{key} = {self._shown(key, float(values[key]))}" for key in trial.keys)
-        again = " ".join(f'--set "{key}={self._shown(key, float(values[key]))}"' for key in trial.keys)
-        return (
-            f"{_CAUSES[trial.name]} {verdict}: with {amounts}, the misfit falls from {self.misfit:.1f} to "
-            f"{trial.misfit:.1f}. Check the stand, or fit again with "
-            f"--free {','.join(self._keys.names + trial.keys)} {again}."
+    def _cause(self, trial: Trial, code: str) -> Notice:
+        values = {key: self._shown(key, float(flatten(trial.drive)[key])) for key in trial.keys}
+        again = " ".join(f'--set "{key}={value}"' for key, value in values.items())
+        return notice(
+            code,
+            cause=notice(f"fit.{trial.name}"),
+            amounts=[f"{key} = {value}" for key, value in values.items()],
+            before=self.misfit,
+            after=trial.misfit,
+            options=f"--free {','.join(self._keys.names + trial.keys)} {again}",
         )
 
     def _shown(self, key: str, value: float) -> str:

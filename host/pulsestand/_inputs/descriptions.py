@@ -1,7 +1,6 @@
 """Drive files, stand files and `--set`: from what people write to checked parameters."""
 
 import json
-import logging
 import math
 import os
 import re
@@ -15,6 +14,7 @@ from pulsesim.parameters import PINS, ParameterError, Spec, Value, flatten, spec
 
 from .._basics import units
 from .._basics.errors import InputError, quoted
+from .._basics.notices import notice, warn
 from .calibration import Calibration, read_calibration
 from .toml import FilePath, naming, read_toml, unknown_key
 
@@ -26,7 +26,6 @@ Overrides = Mapping[str, object]
 Description = TypeVar("Description")
 
 _KEYS = {"drive": specs(Drive()), "stand": specs(Setup())}
-_log = logging.getLogger("pulsestand")
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class ConfigSources:
         stand: FilePath | None,
         overrides: Overrides | None,
         calibration: FilePath | None = None,
-        warn: bool = True,  # off for one who starts from another drive, and calls `warn_of_unused` with it
+        warn_now: bool = True,  # off for one who starts from another drive, and calls `warn_of_unused` with it
     ) -> "ConfigSources":
         of_drive, of_stand = _read_file(drive, "drive"), _read_file(stand, "stand")
         usual, given = flatten(Setup()) | of_stand, overrides or {}
@@ -55,28 +54,18 @@ class ConfigSources:
         replaced = {key: usual[key] for key in given if key.startswith("limits.")}
         _share_the_spindle(of_drive, of_stand)
         config = cls(of_drive, of_stand, stand is not None, read_calibration(calibration), replaced)
-        if warn:
+        if warn_now:
             config.warn_of_unused(build(config._reference, {"chip.model": of_drive.get("chip.model", "off")}))
         return config
 
     def warn_of_unused(self, chosen: Drive) -> None:
         unused = [key for key in self.drive_values if not chosen.uses(key)]
         if of_the_cut := [key for key in unused if key.startswith(("chip.", "head.cutting_force"))]:
-            remedy = "" if chosen.follows_chip else ' Set chip.model to "kienzle".'
-            _log.warning(
-                'With chip.model "%s", these have no effect: %s.%s',
-                chosen.chip.model,
-                ", ".join(of_the_cut),
-                remedy,
-            )
+            remedy = None if chosen.follows_chip else notice("input.choose_kienzle")
+            warn(notice("input.unused_by_chip", model=chosen.chip.model, keys=of_the_cut) + remedy)
         if unused := [key for key in unused if key not in of_the_cut]:
-            generator = chosen.generator
-            _log.warning(
-                'With generator.scheme "%s" and generator.model "%s", these have no effect: %s.',
-                generator.scheme,
-                generator.model,
-                ", ".join(unused),
-            )
+            scheme, model = chosen.generator.scheme, chosen.generator.model
+            warn(notice("input.unused_by_scheme", scheme=scheme, model=model, keys=unused))
 
     @property
     def _reference(self) -> Drive:
@@ -108,11 +97,8 @@ def _share_the_spindle(of_drive: dict[str, Value], of_stand: Mapping[str, Value]
         return
     spec = _KEYS["drive"][key]
     if not math.isclose(float(of_drive.setdefault(key, max(loaded, spec.low))), loaded, rel_tol=1e-3):
-        _log.warning(
-            "The virtual lathe cuts at %s, and the report's model at chip.spindle_speed, %s. Leave that key out.",
-            display(loaded, spec, 4),
-            display(of_drive[key], spec, 4),
-        )
+        speeds = {"lathe": display(loaded, spec, 4), "model": display(of_drive[key], spec, 4)}
+        warn(notice("input.two_spindle_speeds", **speeds))
 
 
 def build(base: Description, values: Mapping[str, Value]) -> Description:

@@ -7,7 +7,7 @@ from typing import Any
 from pulsesim.parameters import Value
 
 from .plan import Plan, Series
-from .target import SCHEME_CLASSES, Direction, Target
+from .target import KINDS, Direction, Target
 
 SHORTEST_LOG, LONGEST_LOG = 0.1, 1e7  # s
 LOG_REPEATS = 9
@@ -186,4 +186,4 @@ def step_from_json(stored: dict[str, Any]) -> Step:
 
 def target_from_json(stored: dict[str, Any]) -> Target:
     """Raises ValueError for an unknown kind."""
-    return Target(SCHEME_CLASSES[SCHEME_CLASSES.index(stored["kind"])], float(stored["value"]))
+    return Target(KINDS[KINDS.index(stored["kind"])], float(stored["value"]))

@@ -10,6 +10,7 @@ from pulsesim.units import LPM
 
 from .._basics import units
 from .._basics.errors import InputError
+from .._basics.notices import Notice, notice
 
 HIGHEST_FLOW = 1000 * LPM
 MOST_REPEATS = 1000
@@ -40,7 +41,7 @@ _RANGES: dict[Kind, _Range] = {
         "per turn",
     ),
 }
-SCHEME_CLASSES = tuple(_RANGES)
+KINDS = tuple(_RANGES)
 
 
 class Target(NamedTuple):
@@ -68,13 +69,9 @@ class Target(NamedTuple):
         return "down" if before and before.kind == self.kind and before.value > self.value else "up"
 
     @property
-    def caution(self) -> str:
-        if self.kind != "per_turn" or self.value != round(self.value):
-            return ""
-        return (
-            "A whole number of cycles in a turn never breaks the chip, except by chance: the cutter repeats "
-            f"its path in every turn. Take a fraction, such as {self.value + 0.5:g}."
-        )
+    def caution(self) -> Notice | None:
+        whole = self.kind == "per_turn" and self.value == round(self.value)
+        return notice("input.whole_per_turn", fraction=self.value + 0.5) if whole else None
 
 
 def parse_target(kind: Kind, given: float | str, name: str = "") -> Target:

@@ -10,6 +10,7 @@ from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
 from pulsesim.units import LPM, RPM
 
+from .._basics.notices import texts
 from .._basics.samples import Trace
 from .._stand.link.trips import checks_off
 from .bench import Bench
@@ -29,7 +30,7 @@ class Frames:
         self._read_at = 0.0
         self.reports: dict[str, Path] = {}
         self._listed = -1
-        self._checks_off = " ".join(checks_off(bench.stand.session.instruments).values())
+        self._checks_off = " ".join(texts(checks_off(bench.stand.session.instruments).values()))
 
     def frame(self, span: float | None) -> dict[str, Any]:
         bench, stand = self._bench, self._bench.stand

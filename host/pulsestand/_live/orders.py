@@ -15,7 +15,7 @@ from .._basics import units
 from .._inputs.descriptions import build
 from .._inputs.plan import SHIPPED, checked_text, read_plan
 from .._inputs.steps import LONGEST_LOG
-from .._inputs.target import SCHEME_CLASSES, Target, as_argument, parse_target, parse_targets
+from .._inputs.target import KINDS, Target, as_argument, parse_target, parse_targets
 from .bench import Bench
 
 
@@ -38,7 +38,7 @@ def carry_out(bench: Bench, order: Mapping[str, Any]) -> None:
             }
             bench.start(partial(holds[target.kind], as_argument(target)))
             if target.caution:
-                bench.tell(target.caution)
+                bench.tell(str(target.caution))
         case "record":
             target, note = stand.target or Target("duty", 0.0), checked_text(text("note"), "The note")
             setting: dict[str, Any] = {target.kind: as_argument(target)}
@@ -78,7 +78,7 @@ def carry_out(bench: Bench, order: Mapping[str, Any]) -> None:
 def _target(kind: str, value: str) -> Target:
     if kind == "duty":  # the page takes it in percent
         return parse_target("duty", units.parse(value, "%", "The duty", bare=True))
-    return parse_target(next((known for known in SCHEME_CLASSES if known == kind), "frequency"), value)
+    return parse_target(next((known for known in KINDS if known == kind), "frequency"), value)
 
 
 def _sweep(bench: Bench, name: str, frequencies: str, content: str) -> Callable[[], Run]:

@@ -1,6 +1,5 @@
 """The model's cycle at the present flow. It is computed aside, so that nothing waits for it."""
 
-import logging
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
@@ -10,12 +9,11 @@ from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 
 from .._analysis.model.prediction import Prediction, predict
+from .._basics.notices import notice, warn
 from .._basics.samples import Trace
 
 _SAME_FLOW = 0.005
 _MOST_CYCLES = 12  # on the screen; more would only hide the signal
-
-_log = logging.getLogger("pulsestand")
 
 
 class Overlay:
@@ -31,7 +29,7 @@ class Overlay:
         if self._coming:
             done, self._coming, self.prediction = self._coming, None, None
             if error := done.exception():  # the measured signals must go on without it
-                _log.warning("The model's overlay is left out at this flow: %r", error)
+                warn(notice("stand.no_overlay", error=repr(error)))
             else:
                 self.prediction = done.result()
         if flow <= 0:

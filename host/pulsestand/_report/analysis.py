@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from .._analysis.file_analysis import FilePulses, analyse_file, board_count
 from .._analysis.signals.estimate import Estimate
+from .._basics.keywords import spelt_out
+from .._basics.notices import texts
 from .._basics.shown import Shown
-from .._basics.waveforms import pick_channel
 from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.target import parse_flow
 from .._inputs.toml import FilePath
-from .._storage.importers import load_part
+from .._storage.importers import ReadOptions, chosen_channel, read_part
 from .pages.file_page import Segment, file_facts, segments_of, write_file_report
 from .run import Comparison
 
@@ -43,16 +44,10 @@ def sources_of(analysis: Analysis) -> tuple[FilePulses, Comparison]:
     return analysis._sources
 
 
+@spelt_out
 def analyze(
     file: FilePath,
     *,
-    channel: str | int | None = None,
-    rate: float | str | None = None,
-    resample: bool = False,
-    decimal: str | None = None,
-    time_unit: str | None = None,
-    sheet: str | int | None = None,
-    unit: str | None = None,
     flow: float | str | None = None,
     point: int | None = None,
     start: float | str | None = None,
@@ -62,6 +57,7 @@ def analyze(
     drive: FilePath | None = None,
     stand: FilePath | None = None,
     overrides: Overrides | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Analysis:
     """Find the pulses in a recording or another instrument's file, and write a report to the folder `out`.
 
@@ -70,9 +66,8 @@ def analyze(
     """
     path, config = Path(file), ConfigSources.read(drive, stand, overrides)
     at_flow = None if flow is None else parse_flow(flow)
-    reading = {"rate": rate, "resample": resample, "decimal": decimal, "time_unit": time_unit}
-    waveforms = load_part(path, point, start, end, sheet=sheet, channel=channel, **reading)
-    found = analyse_file(path, waveforms, pick_channel(waveforms, channel, unit), config.setup())
+    signals = read_part(path, options, point, start, end)
+    found = analyse_file(path, signals, chosen_channel(signals, options), config.setup())
     facts, pair = file_facts(found, config, at_flow)
     if detector:
         facts["detector_pulses"], facts["detector_frequency_hz"] = board_count(found, config.setup())
@@ -90,7 +85,7 @@ def analyze(
         detector_pulses=facts.get("detector_pulses"),
         detector_frequency=facts.get("detector_frequency_hz"),
         note=pair.point.note,
-        warnings=found.warnings,
+        warnings=texts(found.warnings),
         report=report,
         segments=segments_of(found),
         row=facts,

@@ -20,6 +20,7 @@ from .._analysis.point.point import Point, curve_flow, curves_of, readings_of
 from .._analysis.signals.cycle_shape import PHASES
 from .._analysis.signals.estimate import Estimate
 from .._basics.errors import StandFault, fault_facts
+from .._basics.notices import texts
 from .._basics.shown import Shown
 from .._inputs.plan import Series
 from .._storage.recording.replay import Findings
@@ -309,11 +310,11 @@ def verdict_of(run: Run) -> str:
 
 def warnings_of(run: Run) -> list[str]:
     """Of all its runs. One that not all of them have starts with its run's name."""
-    every = [details_of(member) for member in run.runs]
+    every = {details_of(member).name: texts(details_of(member).findings.warnings) for member in run.runs}
     named = (
-        warning if all(warning in other.findings.warnings for other in every) else details.named(warning)
-        for details in every
-        for warning in details.findings.warnings
+        warning if all(warning in others for others in every.values()) else f"{name}: {warning}"
+        for name, warnings in every.items()
+        for warning in warnings
     )
     return list(dict.fromkeys(named))
 

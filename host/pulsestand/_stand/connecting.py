@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import logging
 import math
 from collections.abc import Iterator
 
@@ -23,6 +22,7 @@ from pulsesim.virtual.transports import Listener
 from .._analysis.signals.instruments import Instruments
 from .._basics import units
 from .._basics.errors import InputError, StandFault, host_error, quoted
+from .._basics.notices import notice, warn
 from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.plausibility import check_calibration
 from .._inputs.toml import FilePath
@@ -42,8 +42,6 @@ LARGEST_SEED = 2**63 - 1
 _FED_RATE = 2000  # a block then fits one command
 _FIRST_COMPILATION = 120.0  # s that a private stand may take for a turn
 _FLASHED_KEYS = ("board.", "rv.polarity", "rv.pwm_frequency", "rv.driver")
-
-_log = logging.getLogger("pulsestand")
 
 
 def connect(
@@ -92,12 +90,12 @@ def open_stand(
     with contextlib.ExitStack() as owned:
         owned.enter_context(staying_awake())
         virtual = server = None
-        port, other_boards = (port, "") if port else choose_board()
+        port, other_boards = (port, None) if port else choose_board()
         if port == "sim":
             virtual = start_virtual(described, config.setup(), seed)
             server = owned.enter_context(Server(virtual, Listener(), private=True))
         elif other_boards:
-            _log.warning("%s", other_boards)
+            warn(other_boards)
         link = Link(Port(server.address if server else port))
         owned.callback(link.port.close)
         owned.callback(baud.restore, link)
@@ -124,8 +122,8 @@ def open_stand(
             with contextlib.suppress(ParameterError):
                 standing = with_values(setup, config.replaced_limits)
         session.notices = session.link_notices + trips.notices(instruments, standing)
-        for notice in session.notices:
-            _log.warning("%s", notice)
+        for said in session.notices:
+            warn(said)
         if other_boards:
             session.link_notices.append(other_boards)
             session.notices.append(other_boards)
@@ -145,7 +143,7 @@ def _start(link: Link, board: Board, instruments: Instruments, rate: float | Non
     session = Session(link, board, instruments, chosen, protocol.THIRD_CHANNEL if channels == 3 else 0)
     session.link_notices = fell_back
     if board.fault in faults.CLEARED_BY_CONNECTING:
-        _log.warning("The board's last run ended with the fault %s, now cleared.", faults.CODES[board.fault])
+        warn(notice("stand.cleared", fault=faults.CODES[board.fault]))
         session.clear()
     return session
 
@@ -176,9 +174,7 @@ def _explaining_the_model(seed: int) -> Iterator[None]:
 
 def start_virtual(drive: Drive, setup: Setup, seed: int) -> VirtualStand:
     if not micropython_command():
-        _log.warning(
-            "The virtual stand runs its firmware under CPython, not MicroPython. The files are the same."
-        )
+        warn(notice("stand.cpython"))
     try:
         with _explaining_the_model(seed):
             return VirtualStand(drive, setup, seed)
@@ -207,9 +203,7 @@ def _check_board(board: Board, setup: Setup) -> None:
     except ParameterError as error:
         raise InputError(str(error)) from None
     if board.firmware != board_settings.firmware_digest():
-        _log.warning(
-            "The board's firmware is from another version of pulsestand. `pulsestand flash` updates it."
-        )
+        warn(notice("stand.other_firmware"))
 
 
 def _choose_rate(wanted: float | None, usual: int, lowest: int, highest: int, sampler: str) -> int:

@@ -5,7 +5,6 @@ Users' programs get the smaller `Stand`. With a real board a thread keeps the li
 """
 
 import contextlib
-import logging
 import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
@@ -26,6 +25,7 @@ from .._analysis.point.point import Point, analyse_point
 from .._analysis.point.settling import Settling
 from .._analysis.signals.instruments import Instruments
 from .._basics.errors import InputError, StandFault
+from .._basics.notices import warn
 from .._basics.outliers import measurements_needed
 from .._basics.samples import RawBlock, zeroed
 from .._inputs.target import Direction, Target, check_repeats
@@ -39,8 +39,6 @@ _FEWEST_SAMPLES_PER_CYCLE = 5
 _MOST_WAITING_BLOCKS = 30_000  # five minutes, for a reader of `stream` that falls behind
 _LONGEST_PAUSE = 0.5  # s between two calls of `stream` that still join without a hole
 _MOST_LAG = 0.1  # s by which such calls may stay behind the board
-
-_log = logging.getLogger("pulsestand")
 
 
 class Station:
@@ -218,7 +216,7 @@ class Station:
     def hold(self, target: Target) -> None:
         self.check_target(target)
         if target.caution and target != self.target:
-            _log.warning("%s", target.caution)
+            warn(target.caution)
         with self.turn() as session:
             if target.kind == "frequency":
                 session.hold(protocol.FREQUENCY, round(target.value * 1e3))

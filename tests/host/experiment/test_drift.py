@@ -68,7 +68,7 @@ def test_a_flow_that_nothing_checks_allows_for_the_whole_drift():
     drift = Instruments(with_values(Setup(), HOT)).drift_error(Setup().duty_for(6 * LPM))
     (found,) = with_sources([point(6, 45, drift=drift)], [Drive()])
     assert 6 - 3.09 < found.compared_flow.uncertainty / LPM < 4
-    assert "may have drifted" in flow_notices([found])[0]
+    assert "may have drifted" in str(flow_notices([found])[0])
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_after_kill_9_the_board_opens_rv_and_the_run_can_be_finished(spawn, serv
     assert truth.is_at_rest()
 
     findings = replay(Recording(tmp_path / "run" / "recording.mcap"))
-    assert "cut short" in findings.warnings[0]
+    assert "cut short" in str(findings.warnings[0])
     assert findings.samples / 1e4 > killed_at - truth.time[truth.current > 0][0] - 1
     facts = cli("sweep", "--resume", "run", "--port", served.address, "--yes", "--json").facts
     assert [round(point["frequency_hz"]) for point in facts["points"]] == [30, 60, 5, 90]
@@ -123,7 +123,7 @@ def test_a_damaged_chunk_costs_only_itself(tmp_path):
     data[len(data) * 2 // 3] ^= 0x10
     (tmp_path / "damaged.mcap").write_bytes(data)
     whole, damaged = (replay(Recording(path)) for path in (sample, tmp_path / "damaged.mcap"))
-    assert "Damaged" in damaged.warnings[0]
+    assert "Damaged" in str(damaged.warnings[0])
     assert 0 < whole.samples - damaged.samples == damaged.lost_samples < 600
 
 

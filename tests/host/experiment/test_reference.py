@@ -23,7 +23,7 @@ def test_our_stand_file_has_the_reference_and_its_error():
     assert trips.settings(ours)["pressure_high"] == round((2.1 * 1.006 + 0.004) / 3.0 * 65536)
     assert [i.pressure_error(10e6) / 1e6 for i in (ours, bare)] == pytest.approx([0.15, 0.26], abs=0.005)
     assert Instruments(FITTED, board="esp32").converter == Instruments(Setup(), board="esp32").converter
-    assert "flashed with 3 V" in " ".join(trips.notices(bare, FITTED))
+    assert "flashed with 3 V" in " ".join(map(str, trips.notices(bare, FITTED)))
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ def test_a_folder_counts_all_that_any_of_its_recordings_holds(cli, stopped):
 
     shutil.copy(FORMATS / "recording-1.mcap", second)
     findings = replay(open_recording(folder))
-    assert (len(findings.points), "another run" in findings.warnings[0]) == (3, True)
+    assert (len(findings.points), "another run" in str(findings.warnings[0])) == (3, True)
 
 
 @posix

@@ -44,7 +44,7 @@ def covers(found, key, truth):
 
 
 def says(found, words):
-    return any(words in warning for warning in found.warnings)
+    return any(words in str(warning) for warning in found.warnings)
 
 
 @pytest.mark.parametrize(

@@ -23,8 +23,7 @@ from pulsestand._report.export.files import export_runs
 from pulsestand._storage.importers.binary import recording as importer
 from pulsestand._storage.importers.time_range import TimeRange
 from pulsestand._storage.indexed_mcap import IndexedWriter
-from pulsestand._storage.recording import layout
-from pulsestand._storage.recording import replay as replaying
+from pulsestand._storage.recording import layout, replay as replaying
 from pulsestand._storage.recording.reader import Recording
 from pulsestand._storage.recording.writer import Recorder
 

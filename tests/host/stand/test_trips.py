@@ -11,6 +11,7 @@ from locations import FORMATS
 from pulsesim.config.stand import Setup
 from pulsesim.parameters import with_values
 from pulsestand._analysis.signals.instruments import Instruments
+from pulsestand._basics.notices import texts
 from pulsestand._inputs.calibration import Calibration, SensorFit, read_calibration
 from pulsestand._inputs.plausibility import objection
 from pulsestand._stand.link import trips
@@ -77,7 +78,7 @@ def test_an_old_recording_with_such_a_calibration_opens_with_a_warning():
     recording.header = replace(recording.header, calibration=tenth)
     findings = replay(recording)
     assert findings.points
-    assert any("cannot be right" in warning for warning in findings.warnings)
+    assert any("cannot be right" in str(warning) for warning in findings.warnings)
 
 
 def test_a_calibration_that_reads_low_leaves_the_trip_in_reach(cli, tmp_path, caplog):
@@ -114,7 +115,7 @@ def test_a_calibration_that_reads_high_tightens_the_trip():
     ],
 )
 def test_each_setting_that_loosens_a_trip_is_named(key, value, trip):
-    said = trips.notices(Instruments(with_values(Setup(), {key: value, "adc.noise": 3})), Setup())
+    said = texts(trips.notices(Instruments(with_values(Setup(), {key: value, "adc.noise": 3})), Setup()))
     assert any(f"The {trip} trip is looser" in notice and key in notice for notice in said), said
     assert not any("adc.noise" in notice for notice in said)
 

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from pulsesim.drive import Drive
 
+from ..._basics.notices import Notice, notice
 from ..point.point import Point, readings_of
 from ..signals.instruments import Instruments
-
-COIL = "RV's coil passes less current as it warms, so a curve holds only at the temperature at which it was taken."
 
 _SAME = 0.01  # of a flow or a frequency
 _LEAST = 0.05  # of the flow: under this it may be the regulator's hunting
@@ -47,21 +46,18 @@ def lost_shares(points: Sequence[Point], drives: Sequence[Drive]) -> list[float]
     return shares
 
 
-def _causes(point: Point) -> str:
-    others = "Warming oil, a growing leak or RV's hysteresis"
-    return f"{COIL} {others} can do the same." if readings_of(point).can_drift else f"{others} can do that."
+def _causes(point: Point) -> Notice:
+    with_coil = notice("flow.coil") + notice("flow.other_causes")
+    return with_coil if readings_of(point).can_drift else notice("flow.causes")
 
 
-def drift_notices(points: Sequence[Point], drives: Sequence[Drive]) -> list[str]:
+def drift_notices(points: Sequence[Point], drives: Sequence[Drive]) -> list[Notice]:
     if not (lost := max(lost_shares(points, drives), default=0.0)):
         return []
-    return [
-        f"The flow drifted during the run: where a setting came again, the frequency shows up to {lost * 100:.0f} % "
-        f"less flow for its duty. {_causes(points[0])}"
-    ]
+    return [notice("flow.drifted", percent=lost * 100) + _causes(points[0])]
 
 
-def log_notices(point: Point, end: Held, instruments: Instruments) -> list[str]:
+def log_notices(point: Point, end: Held, instruments: Instruments) -> list[Notice]:
     if not (point.frequency and _is_steady(point)):
         return []
     more = instruments.flow_at(end.duty) / point.flow.mean - 1
@@ -70,8 +66,6 @@ def log_notices(point: Point, end: Held, instruments: Instruments) -> list[str]:
     followed = point.target_per_turn is not None and more * faster > 0 and min(abs(more), abs(faster)) > _SAME
     if abs(more - faster) < _LEAST or followed:
         return []
-    pulses = f"{end.frequency:.1f} Hz" if end.frequency else "no pulses"
-    return [
-        f"The flow drifted during the log. At its start, {point.duty * 100:.1f} % of duty "
-        f"gave {point.frequency.mean:.1f} Hz. At its end, {end.duty * 100:.1f} % gave {pulses}. {_causes(point)}"
-    ]
+    start = notice("flow.log_drifted", percent=point.duty * 100, frequency=point.frequency.mean)
+    ending = "flow.log_end" if end.frequency else "flow.log_stopped"
+    return [start + notice(ending, percent=end.duty * 100, frequency=end.frequency) + _causes(point)]

@@ -8,21 +8,18 @@ trusted at the others. With our own driver the coil's temperature moves any curv
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import with_values
 from pulsesim.units import LPM
 
+from ..._basics.notices import Notice, notice
 from ..point.point import Point, curve_flow, readings_of, with_readings
 from ..signals.estimate import Estimate
-from .drift import COIL, lost_shares
+from .drift import lost_shares
 
-SOURCES = {
-    "meter": "the flow meter",
-    "calibrated": "RV's calibrated curve",
-    "waveform": "the waveforms",
-    "nominal": "RV's nominal curve",
-}
+SOURCES = {source: notice(f"flow.{source}") for source in ("meter", "calibrated", "waveform", "nominal")}
 _WHAT_IT_TESTS = (
     "A comparison at the waveforms' flow still tests the pressures, the stroke, the oil that a cycle takes, and the "
     "time for which the valve is open. The frequency is a weaker test than with a meter, because the flow comes from "
@@ -102,25 +99,20 @@ def _with_source(point: Point, curves_miss: float) -> Point:
     return with_readings(replace(point, flow_source=source), readings._replace(compared=flow))
 
 
-def disagreements(points: Sequence[Point]) -> list[str]:
+def disagreements(points: Sequence[Point]) -> list[Notice]:
     """A notice for each pair of sources that disagree."""
     if not points:
         return []
     kind = next((own for point in points if (own := readings_of(point).curve) != "line"), "line")
     curve = SOURCES["nominal" if kind == "line" else "calibrated"]
-    of_the_drive = "a leak, much air in the oil, or a wrong head.area or displacement scale"
-    remedy = "Calibrate it again" if kind == "calibration" else "`pulsestand tune` learns it"
-    coil = f" {COIL}" * readings_of(points[0]).can_drift
+    remedy = notice("flow.calibrate" if kind == "calibration" else "flow.tune")
+    remedy = notice("flow.coil") + remedy if readings_of(points[0]).can_drift else remedy
+    meter, waveforms = ("meter_flow", SOURCES["meter"]), ("waveform_flow", SOURCES["waveform"])
     pairs = (
-        ("meter_flow", SOURCES["meter"], "flow", curve,
-         f"Check the meter's range, and that it is in the line to the drive. Otherwise the curve is wrong.{coil} "
-         f"{remedy}."),
-        ("meter_flow", SOURCES["meter"], "waveform_flow", SOURCES["waveform"],
-         f"Check the meter, and look for {of_the_drive}."),
-        ("flow", curve, "waveform_flow", SOURCES["waveform"],
-         f"The curve may not be this stand's, or the flow has drifted.{coil} {remedy}. "
-         f"Otherwise look for {of_the_drive}."),
-    )  # fmt: skip
+        (*meter, "flow", curve, notice("flow.check_meter") + remedy),
+        (*meter, *waveforms, notice("flow.check_meter_and_drive")),
+        ("flow", curve, *waveforms, notice("flow.check_curve") + remedy + notice("flow.check_drive")),
+    )
     notices = []
     for first, first_name, second, second_name, advice in pairs:
         both = [
@@ -131,10 +123,8 @@ def disagreements(points: Sequence[Point]) -> list[str]:
         apart = [(one.mean / LPM, other.mean / LPM) for one, other in both if one and disagree(one, other)]
         if apart:
             one, other = max(apart, key=lambda flows: abs(flows[0] - flows[1]))
-            notices.append(
-                f"The flow's sources disagree at {len(apart)} of {len(points)} points: at worst, it is {one:.2f} L/min "
-                f"by {first_name} and {other:.2f} L/min by {second_name}. {advice}"
-            )
+            worst = {"one": one, "first": first_name, "other": other, "second": second_name}
+            notices.append(notice("flow.disagree", count=len(apart), points=len(points), **worst) + advice)
     return notices
 
 
@@ -147,7 +137,7 @@ def what_it_tests(points: Sequence[Point]) -> str:
     return ""
 
 
-def flow_notices(points: Sequence[Point]) -> list[str]:
+def flow_notices(points: Sequence[Point]) -> list[Notice]:
     """What must be read before a difference is blamed on the model."""
     notices = list(dict.fromkeys(filter(None, (readings_of(point).trouble for point in points))))
     if unchecked := [
@@ -155,22 +145,17 @@ def flow_notices(points: Sequence[Point]) -> list[str]:
         for point in points
         if point.frequency and readings_of(point).drift and not (point.meter_flow or point.waveform_flow)
     ]:
-        notices.append(
-            f"The flow may have drifted by up to {max(readings_of(p).drift for p in unchecked) / LPM:.1f} L/min, "
-            f"and at {len(unchecked)} of {len(points)} points neither a meter nor the waveforms check it. {COIL} "
-            "Their uncertainty allows for all of rv.coil_heating. A flow meter or an amplifier card removes that."
-        )
+        drift = max(readings_of(point).drift for point in unchecked) / LPM
+        said = notice("flow.unchecked", drift=drift, count=len(unchecked), points=len(points))
+        notices.append(said + notice("flow.coil") + notice("flow.allows_for_coil"))
     if not (found := disagreements(points)):
         return notices
     sources = [point.flow_source for point in points]
-    used = ", and ".join(
-        f"by {name}" + f" at {sources.count(source)} of them" * (len(set(sources)) > 1)
-        for source, name in SOURCES.items()
-        if source in sources
-    )
-    ending = f"The points are compared with the model at the flow {used}. Settle the flow before you blame the model."
+    code = "flow.by_at" if len(set(sources)) > 1 else "flow.by"
+    used = [notice(code, source=SOURCES[key], count=sources.count(key)) for key in SOURCES if key in sources]
+    ending = notice("flow.compared", used=reduce(lambda a, b: notice("text.and", first=a, second=b), used))
     if any(
         point.flow_source in ("nominal", "calibrated") and readings_of(point).compared for point in points
     ):
-        ending += " Where only the curve gives a flow, its uncertainty is widened to the curve's worst miss."
-    return [*notices, *found[:-1], f"{found[-1]} {ending}"]
+        ending += notice("flow.widened")
+    return [*notices, *found[:-1], found[-1] + ending]

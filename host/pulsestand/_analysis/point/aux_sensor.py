@@ -14,6 +14,7 @@ from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import specs
 
+from ..._basics.notices import Notice, notice
 from ..._basics.samples import RawBlock
 from ..signals.estimate import Estimate, estimate
 from ..signals.instruments import Instruments
@@ -26,7 +27,7 @@ class ThirdReading(NamedTuple):
     value: Estimate | None = None  # in its own unit
     flow: Estimate | None = None
     temperature: float | None = None
-    trouble: str = ""  # why it has no value
+    trouble: Notice | None = None  # why it has no value
 
 
 def third_values(counts: NDArray[np.uint16], setup: Setup) -> Floats:
@@ -38,18 +39,15 @@ def _broken_under(setup: Setup) -> float:
     return sound_counts(setup.third_sensor.signal, setup, errors_of(setup))[0]
 
 
-def _trouble(means: Floats, setup: Setup) -> str:
-    """What is wrong with these mean counts, or an empty string."""
+def _trouble(means: Floats, setup: Setup) -> Notice | None:
+    """What is wrong with these mean counts."""
     sensor, levels = setup.third_sensor, means * third_scale(setup).per_count
-    output, said = sensor.signal, f'The third sensor, "{sensor.name}",'
+    output = sensor.signal
     if means.min() < _broken_under(setup):
-        return f"{said} gives less than its {output}. Check its cable and its supply."
+        return notice("third.too_low", name=sensor.name, output=str(output))
     if levels.max() > output.high or levels.min() < output.low - _AT_THE_END * output.span:
-        return (
-            f"{said} is outside its range of {sensor.range} {sensor.unit}".rstrip()
-            + ". Check it and its cable."
-        )
-    return ""
+        return notice("third.out_of_range", name=sensor.name, range=f"{sensor.range} {sensor.unit}".rstrip())
+    return None
 
 
 def in_words(value: Estimate, sensor: ThirdSensor) -> str:
@@ -64,7 +62,7 @@ def read_third(blocks: Sequence[RawBlock], instruments: Instruments, pulsing: bo
         return ThirdReading()
     means = np.resize([block.counts[:, 2].mean() for block in blocks], max(len(blocks), 2))
     if trouble := _trouble(means, setup):
-        return ThirdReading(trouble=f"{trouble} Its reading is not used.")
+        return ThirdReading(trouble=trouble)
     readings = third_scale(setup).value(means)
     value = estimate(
         [float(part.mean()) for part in np.array_split(readings, min(_MEASUREMENTS, len(readings)))],
@@ -80,16 +78,13 @@ def read_third(blocks: Sequence[RawBlock], instruments: Instruments, pulsing: bo
     )
     doubt, oil = "", specs(Drive())["oil.temperature"]
     if sensor.measures == "flow" and known.mean <= known.uncertainty:
-        doubt = "shows no flow, although the drive pulses" * pulsing
+        doubt = "third.no_flow" if pulsing else ""
     elif sensor.measures != "none" and not sensor.signal.live_zero:
-        at_zero = np.min((readings - start) / (end - start)) < _AT_THE_END
-        doubt = "gives no output, as with a broken wire" * bool(at_zero)
+        doubt = "third.no_output" if np.min((readings - start) / (end - start)) < _AT_THE_END else ""
     if sensor.measures == "temperature" and not oil.low <= known.mean <= oil.high:
-        doubt = f"is outside the {oil.low:g} to {oil.high:g} °C that the model's oil may have"
+        doubt = "third.temperature"
     if doubt:
-        return ThirdReading(
-            trouble=f'The third sensor, "{sensor.name}", {doubt}. Check it and its cable. Its reading is not used.'
-        )
+        return ThirdReading(trouble=notice(doubt, name=sensor.name, low=oil.low, high=oil.high))
     return ThirdReading(
         value,
         known if sensor.measures == "flow" else None,

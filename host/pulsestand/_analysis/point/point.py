@@ -11,13 +11,13 @@ from pulsesim.config.scaling import time_constants
 from pulsesim.config.stand import Setup
 from pulsesim.units import LPM
 
+from ..._basics.notices import Notice
 from ..._basics.outliers import MOST_OUTLIERS, measurements_needed, screen
 from ..._basics.samples import Acquisition, RawBlock, Trace, trace_of
 from ..._basics.shown import Shown
 from ..._basics.waveforms import Signal
 from ..._inputs.target import Target
-from ..lathe.following import TOLERANCE as PER_TURN_TOLERANCE
-from ..lathe.following import Following, following
+from ..lathe.following import TOLERANCE as PER_TURN_TOLERANCE, Following, following
 from ..lathe.measured_chip import MeasuredChip, measured_chip
 from ..signals.cycle_shape import Shape, Spectrum, cycle_shape, spectrum
 from ..signals.cycles import Cycle, CycleTracker, Window, frequency, measurement_windows
@@ -65,7 +65,7 @@ class Readings(NamedTuple):
     curve: str = "line"  # RV's: the stand file's line or table, or a calibration
     speed: Estimate | None = None  # the waveforms' flow, over the head's area
     compared: Estimate | None = None  # unless that is the curve's flow
-    trouble: str = ""  # with the third sensor
+    trouble: Notice | None = None  # with the third sensor
     can_drift: bool = False  # our driver sets the coil's voltage, so its temperature moves the flow
     drift: float = 0.0  # by this much at most, if the stand file gives rv.coil_heating
     curve_error: float = 0.0  # what the run has shown of the curve's flow, where that is more than was told
@@ -145,7 +145,7 @@ def analyse_point(
     third = read_third(blocks, instruments, point.frequency is not None)
     return replace(
         point,
-        note=f"{point.note} {third.trouble}".strip(),
+        note=f"{point.note} {third.trouble or ''}".strip(),
         meter_flow=third.flow,
         third=third.value,
         oil_temperature=third.temperature,
@@ -209,7 +209,7 @@ def _of_the_pulses(
     limited = any(block.flags & protocol.LIMITED for block in blocks)
     miss = _miss(target, point.frequency, point.jitter or 0, limited, instruments.flow_at(1))
     spindle = following(blocks, windows, grouping.closed, rate, instruments)
-    remarks = [target.caution, spindle.note if spindle else ""]
+    remarks = [str(target.caution or ""), spindle.note if spindle else ""]
     if target.kind == "per_turn":
         miss = _miss_per_turn(target.value, point, spindle, limited)
         remarks += [spindle.strays(target.value), spindle.unsteadiness] if spindle else []

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._basics.errors import InputError, quoted
+from ..._basics.notices import Notice, notice
 from ..._basics.waveforms import Signal
 from .dsp import Places
 
@@ -22,7 +23,7 @@ _LEAST_SPIKE = 0.15  # of the swing
 _CHUNK = 1 << 18
 
 
-def filled(signal: Signal, name: str, warnings: list[str]) -> Signal:
+def filled(signal: Signal, name: str, warnings: list[Notice]) -> Signal:
     """A copy in single precision, with gaps and placeholders interpolated."""
     missing = ~((signal < _ABSURD) & (signal > -_ABSURD))
     with np.errstate(over="ignore"):
@@ -39,9 +40,7 @@ def filled(signal: Signal, name: str, warnings: list[str]) -> Signal:
             rest = signal[~marked]
             if len(rest) and abs(value - extreme(rest)) > 0.5 * np.ptp(rest):
                 count = int((marked & ~missing).sum())
-                warnings.append(
-                    f"Cells of {name} that hold the placeholder {value:g} were interpolated: {count}."
-                )
+                warnings.append(notice("signal.placeholder", name=name, value=value, count=count))
                 missing |= marked
                 signal[marked] = rest[0]
     if not missing.any():
@@ -52,7 +51,7 @@ def filled(signal: Signal, name: str, warnings: list[str]) -> Signal:
             f"The channel {quoted(name)} lacks {missing.mean():.0%} of its values. Choose another with --channel."
         )
     if gaps:
-        warnings.append(f"Missing values of {name} were interpolated: {gaps}.")
+        warnings.append(notice("signal.missing", name=name, count=gaps))
     bridge(signal, np.flatnonzero(missing))
     return signal
 

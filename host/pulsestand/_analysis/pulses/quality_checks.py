@@ -1,9 +1,10 @@
-"""What the pulses of a file say against its figures, in words."""
+"""Checks of the pulses that were found: what speaks against their figures."""
 
 import numpy as np
 
 from pulsesim.arrays import Floats
 
+from ..._basics.notices import Notice, notice
 from ..._basics.waveforms import Signal
 from . import dsp
 from .finder import Found
@@ -66,81 +67,69 @@ def harmonic_shares(cycles: Floats) -> Floats:
     return np.asarray(power / (power.sum() or 1))
 
 
-def check_rhythm(found: Found, rate: float, offset: float) -> list[str]:
+def check_rhythm(found: Found, rate: float, offset: float) -> list[Notice]:
     """`offset` is the time of the first sample."""
     main, segments, doubts = found.longest, found.segments, []
     assert main
-    span = f"from {offset + main.starts[0] / rate:.4g} to {offset + main.end / rate:.4g} s"
+    span = {"start": offset + main.starts[0] / rate, "end": offset + main.end / rate}
     if sweeping := [one for one in segments if one.sweeps]:
         sweep = max(sweeping, key=lambda one: one.length)
         few = max(len(sweep.periods) // _SWEEP_PARTS, _SWEEP_CYCLES)
         shown = rate / np.convolve(sweep.periods, np.ones(few) / few, "valid")
-        doubts.append(
-            f"The frequency sweeps between {shown.min():.4g} and {shown.max():.4g} Hz; the report plots it. "
-            + f"The figures are means, {span}. " * main.sweeps
-            + "Choose a part with --from and --to."
+        said = notice("segments.sweep", low=shown.min(), high=shown.max())
+        means = notice("segments.means", **span) if main.sweeps else None
+        doubts.append(said + means + notice("segments.choose_part"))
+    if (count := len(segments)) > 1:
+        listed = [rate / one.period for one in segments[:_LISTED]]
+        said = notice(
+            "segments.many" if count > _LISTED else "segments.several", count=count, frequencies=listed
         )
-    if len(segments) > 1:
-        listed = ", ".join(f"{rate / one.period:.4g}" for one in segments[:_LISTED])
-        doubts.append(
-            f"The pulses come in {len(segments)} stretches, at {listed}{', …' * (len(segments) > _LISTED)} Hz. "
-            f"The figures are those of the longest{' steady one' * bool(sweeping and not main.sweeps)}, {span}. "
-            "Choose another with --from and --to."
-        )
+        chosen = "segments.longest_steady" if sweeping and not main.sweeps else "segments.longest"
+        doubts.append(said + notice(chosen, **span))
     if main.missed:
         due = round(main.length / main.period)
         gaps = main.starts[:-1][np.diff(main.starts) > _GAP * main.period]
         every = np.unique(np.rint(np.diff(gaps) / main.period))
-        pattern = f", one in every {every[0]:.0f}" if len(every) == 1 and main.missed <= len(gaps) + 2 else ""
-        doubts.append(
-            f"Pulses are missing: {main.missed} of {due}{pattern}. The frequency is that of the rhythm; "
-            f"{rate / main.period * (1 - main.missed / max(due, 1)):.4g} pulses come in a second."
-        )
+        said = notice("pulses.missing", count=main.missed, due=due)
+        if len(every) == 1 and main.missed <= len(gaps) + 2:
+            said = notice("pulses.missing_regularly", count=main.missed, due=due, every=every[0])
+        coming = rate / main.period * (1 - main.missed / max(due, 1))
+        doubts.append(said + notice("pulses.rhythm", rate=coming))
     if main.period < _FEWEST_SAMPLES:
         doubts.append(
-            f"A cycle has only {main.period:.2g} samples. The peaks may be cut, and the frequency may be an "
-            f"alias of a higher one. Sample at {_ENOUGH_SAMPLES * rate / main.period:.3g} Hz or more."
+            notice("pulses.few_samples", samples=main.period, rate=_ENOUGH_SAMPLES * rate / main.period)
         )
     return doubts
 
 
-def check_cycle(signal: Signal, pulses: Pulses, rate: float) -> list[str]:
+def check_cycle(signal: Signal, pulses: Pulses, rate: float) -> list[Notice]:
     cycles, frequency, doubts = stack_cycles(signal, pulses), rate / pulses.period, []
     shares = harmonic_shares(cycles)
     mains = next((mains for mains in MAINS if abs(frequency / mains - 1) < WANDER), None)
     if mains and shares[0] > _PURE_SINE:
-        doubts.append(f"The signal is nearly a sine of {mains} Hz: it may be mains hum, and no pulses.")
+        doubts.append(notice("signal.only_hum", mains=mains))
     odd = np.rint((pulses.starts - pulses.starts[0]) / pulses.period) % 2 == 1
     odd = odd[max(len(odd) - _MOST_CYCLES, 0) // 2 :][:_MOST_CYCLES]
     periods = pulses.periods[max(len(pulses.starts) - _MOST_CYCLES, 0) // 2 :][:_MOST_CYCLES]
     sizes = np.ptp(cycles[:, _FALL:], axis=1)
-    for what, values, least in (
-        ("size", sizes, _ALTERNATE_SIZE + _BEAT_SIZE / pulses.period),
-        ("spacing", periods, max(_ALTERNATE_SPACING, _BEAT_SPACING / pulses.period)),
+    for code, values, least in (
+        ("pulses.alternate_size", sizes, _ALTERNATE_SIZE + _BEAT_SIZE / pulses.period),
+        ("pulses.alternate_spacing", periods, max(_ALTERNATE_SPACING, _BEAT_SPACING / pulses.period)),
     ):
         if (change := _alternation(values, odd)) > least:
-            doubts.append(
-                f"The pulses alternate in {what}, by {change:.0%}. Each is counted; "
-                f"if two make one cycle, the frequency is {frequency / 2:.4g} Hz."
-            )
+            doubts.append(notice(code, change=change, half=frequency / 2))
             break
     if len(cycles) < _FEW_SWINGS and shares[0] > _SINE and np.ptp(sizes) > _UNEVEN * sizes.mean():
-        doubts.append("A few swings of a sine, of uneven size, may be a vibration. Record for longer.")
+        doubts.append(notice("pulses.few_swings"))
     if (times := _pulses_within(cycles.mean(axis=0), shares)) > 1:
-        doubts.append(
-            f"Each cycle holds {times} similar pulses. If each counts, "
-            f"the frequency is {times * frequency:.4g} Hz."
-        )
+        doubts.append(notice("pulses.within", count=times, frequency=times * frequency))
     return doubts
 
 
-def check_clipping(signal: Signal, pulses: Pulses) -> list[str]:
+def check_clipping(signal: Signal, pulses: Pulses) -> list[Notice]:
     if not _is_clipped(signal[int(pulses.starts[0]) : int(pulses.end)][:_CLIPPING_SAMPLES], pulses.period):
         return []
-    return [
-        "The top seems clipped: the pulses stop at exactly one value. The true peak is then higher. "
-        "Check the range of the sensor and of the recorder."
-    ]
+    return [notice("signal.clipped")]
 
 
 def _pulses_within(cycle: Floats, shares: Floats) -> int:

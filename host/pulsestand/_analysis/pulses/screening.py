@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._basics.notices import Notice, notice
 from ..._basics.waveforms import Signal
 from . import hum, quality_checks
 from .bad_samples import bridge, find_spikes
@@ -30,7 +31,7 @@ _STANDS_OUT, _LEAST_POWER = 6, 0.2  # times the harmonics beside it, and its sha
 class Screened(NamedTuple):
     signal: Signal
     found: Found
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def screen_signal(signal: Signal, rate: float, name: str, offset: float = 0.0) -> Screened:
@@ -56,14 +57,11 @@ def screen_signal(signal: Signal, rate: float, name: str, offset: float = 0.0) -
     return result._replace(warnings=warnings)
 
 
-def spike_warning(spikes: Places, name: str, rate: float, offset: float) -> list[str]:
+def spike_warning(spikes: Places, name: str, rate: float, offset: float) -> list[Notice]:
     if not len(spikes):
         return []
     count = 1 + int((np.diff(spikes) > 1).sum())
-    return [
-        f"{count} spike{'s' * (count > 1)} in {name}, the first at {offset + spikes[0] / rate:.4g} s, "
-        f"{'were' if count > 1 else 'was'} left out of the figures. If they are real, sample faster."
-    ]
+    return [notice("signal.spikes", count=count, name=name, time=offset + spikes[0] / rate)]
 
 
 def _of_the_pulses(spikes: Places, heights: Signal, pulses: Pulses | None) -> np.ndarray:
@@ -102,9 +100,7 @@ def _without_hum(signal: Signal, rate: float) -> Screened:
             quiet = hum.without(signal, line, rate)
             found = find_segments(quiet)
         share = 2 * line.amplitude / float(np.ptp(quiet))
-        warning = (
-            f"Mains hum of {line.mains} Hz, {share:.0%} of the swing, was taken out. Check the earthing."
-        )
+        warning = notice("signal.hum_removed", mains=line.mains, share=share)
         return Screened(quiet, found, [warning])
     raw, warnings = find_segments(signal), []
     if found.longest and raw.longest and len(raw.segments) == 1 and not raw.longest.sweeps:
@@ -112,10 +108,7 @@ def _without_hum(signal: Signal, rate: float) -> Screened:
         if raw.longest.period < _OTHER_PERIOD * found.longest.period or _stands_out(
             signal, raw.longest, line, rate
         ):
-            warnings.append(
-                f"A strong line at {line.mains} Hz may be mains hum, which cannot be parted from these pulses. "
-                f"Without it, the frequency is {other:.4g} Hz."
-            )
+            warnings.append(notice("signal.hum_on_pulses", mains=line.mains, other=other))
     return Screened(signal, raw, warnings)
 
 

@@ -2,13 +2,14 @@
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Unpack
 
 from typer import Argument, Option
 
 import pulsestand
 
 from ..._basics import parallel
+from ..._basics.keywords import spelt_out
 from .. import options
 from ..terminal import listing, output
 
@@ -18,15 +19,9 @@ File = Annotated[Path, Argument(help="A recording, or a table, a workbook or an 
 Flow = Annotated[str | None, Option("--flow", metavar="L/MIN", help="The flow at which a file was taken.")]
 
 
+@spelt_out
 def analyze(
     file: File,
-    channel: options.Channel = None,
-    rate: options.FileRate = None,
-    resample: options.Resample = False,
-    decimal: options.Decimal = None,
-    time_unit: options.TimeUnit = None,
-    sheet: options.Sheet = None,
-    unit: options.Unit = None,
     flow: Flow = None,
     point: Annotated[
         int | None, Option(metavar="N", min=0, help="Of a recording: from 1, or 0 for all of it.")
@@ -42,21 +37,17 @@ def analyze(
     stand: options.StandFile = None,
     assignments: options.Set = None,
     as_json: options.Json = False,
+    **reading: Unpack[options.Reading],
 ) -> None:
     """Find the pulses in a file, and write a report. With --flow, compare them with the model."""
     with output.reporting_errors(as_json):
         if only_list:
-            found = pulsestand.contents(file, rate=rate, decimal=decimal, time_unit=time_unit, sheet=sheet)
-            return listing.show(found, as_json)
+            table: Any = {
+                key: value for key, value in reading.items() if key not in ("channel", "unit", "resample")
+            }
+            return listing.show(pulsestand.contents(file, **table), as_json)
         analysis = pulsestand.analyze(
             file,
-            channel=channel,
-            rate=rate,
-            resample=resample,
-            decimal=decimal,
-            time_unit=time_unit,
-            sheet=sheet,
-            unit=unit,
             flow=flow,
             point=point,
             start=start,
@@ -66,6 +57,7 @@ def analyze(
             drive=drive,
             stand=stand,
             overrides=options.overrides(assignments),
+            **reading,
         )
     facts = analysis.row | {"report": str(analysis.report.absolute())}
     for warning in analysis.warnings:
@@ -98,6 +90,7 @@ def analyze(
     print(f"Report     {facts['report']}")
 
 
+@spelt_out
 def fit(
     file: File,
     free: Annotated[str, Option(metavar="KEY,KEY", help="The keys of the drive to identify.")],
@@ -115,14 +108,8 @@ def fit(
     stand: options.StandFile = None,
     assignments: options.Set = None,
     calibration: options.CalibrationFile = None,
-    channel: options.Channel = None,
-    rate: options.FileRate = None,
-    resample: options.Resample = False,
-    decimal: options.Decimal = None,
-    time_unit: options.TimeUnit = None,
-    sheet: options.Sheet = None,
-    unit: options.Unit = None,
     as_json: options.Json = False,
+    **reading: Unpack[options.Reading],
 ) -> None:
     """Identify parameters of the drive from a run or a file, and write a drive file and a plot."""
     with output.reporting_errors(as_json):
@@ -140,13 +127,7 @@ def fit(
             stand=stand,
             overrides=options.overrides(assignments),
             calibration=calibration,
-            channel=channel,
-            rate=rate,
-            resample=resample,
-            decimal=decimal,
-            time_unit=time_unit,
-            sheet=sheet,
-            unit=unit,
+            **reading,
         )
     path = result.drive_file
     try:

@@ -53,9 +53,7 @@ def doctor(
 ) -> None:
     """Check the port, the firmware, both sensors, the link and the memory. RV stays open."""
     with output.reporting_errors(as_json):
-        checkup = pulsestand.doctor(
-            port, stand=stand, overrides=options.overrides(options.with_rough(assignments, rough))
-        )
+        checkup = pulsestand.doctor(port, stand=stand, overrides=options.overrides(assignments, rough))
     if as_json:
         output.print_json({"passed": checkup.passed, "checks": [check._asdict() for check in checkup.checks]})
     else:

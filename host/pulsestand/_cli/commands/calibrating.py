@@ -51,7 +51,7 @@ def calibrate(
             calibration=calibration,
             out=out,
             stand=stand,
-            overrides=options.overrides(options.with_rough(assignments, rough)),
+            overrides=options.overrides(assignments, rough),
             seed=seed or 0,
             operator=AtTerminal(),
         )

@@ -1,11 +1,12 @@
 """The command that serves the dashboard."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 from typer import Option
 
 from ..._basics.errors import InputError
+from ..._basics.keywords import spelt_out
 from .. import options
 from ..terminal import output, signals
 
@@ -13,23 +14,14 @@ if TYPE_CHECKING:
     from ..._stand.station import Station
 
 
+@spelt_out
 def live(
-    port: options.Port = None,
     listen: Annotated[
         int, Option(metavar="PORT", min=0, max=65535, help="The page's TCP port. Default: any free one.")
     ] = 0,
     browser: Annotated[bool, Option(help="Open the page.")] = True,
     out: Annotated[Path, Option(metavar="DIR", help="The folder that holds the runs.")] = Path("runs"),
-    rate: options.Rate = None,
-    drive: options.DriveFile = None,
-    stand: options.StandFile = None,
-    assignments: options.Set = None,
-    calibration: options.CalibrationFile = None,
-    seed: options.Seed = None,
-    rough: options.Rough = None,
-    plant: options.Plant = None,
-    fault: options.Fault = None,
-    yes: options.Yes = False,
+    **given: Unpack[options.Connection],
 ) -> None:
     """Watch and work the stand in the browser, until Ctrl-C. The first line printed is the page's address."""
     import importlib.util
@@ -40,14 +32,11 @@ def live(
     from ..._stand.stand import station_of
     from ..connecting import Connecting
 
-    assignments = options.with_rough(assignments, rough)
-    connecting = Connecting(
-        port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json=False, yes=yes
-    )
+    connecting = Connecting(given)
 
     def connect() -> "Station":
         connected = station_of(connecting.open())
-        connecting.faults = None  # they happen once, not again after each reconnection
+        given["fault"] = None  # they happen once, not again after each reconnection
         return connected
 
     with output.reporting_errors(as_json=False):

@@ -1,16 +1,15 @@
 """`pulsestand design` and `pulsestand spindle`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 from typer import Argument, Option
 
-from ..._basics import parallel
-from .. import options, sheets
-from ..terminal import output
+import pulsestand
 
-_DESIGNS = "pulsestand.design"
+from ..._basics.keywords import spelt_out
+from .. import options, sheets
 
 app = typer.Typer(help="Size a part, and write its calculation sheet.", no_args_is_help=True)
 
@@ -28,12 +27,9 @@ def drive(
 
     if example:
         return sheets.print_example("design drive", DriveInput())
-    with output.reporting_errors(as_json):
-        parallel.prepare(_DESIGNS)
-        from ... import design
-
+    with sheets.designing(assignments, as_json, on_all_cores=True) as overrides:
         with sheets.showing_progress("Sizing") as progress:
-            found = design.drive(file, overrides=options.overrides(assignments), progress=progress)
+            found = pulsestand.design.drive(file, overrides=overrides, progress=progress)
         files = {
             "drive_file": (".toml", found.write_drive if found.passed else None),
             "stand_file": ("-stand.toml", found.write_stand if found.passed else None),
@@ -61,13 +57,11 @@ def compare(
 
     if example:
         return sheets.print_example("design compare", CompareInput())
-    with output.reporting_errors(as_json):
-        parallel.prepare(_DESIGNS)
-        from ... import design
-
-        overrides = options.overrides(assignments)
+    with sheets.designing(assignments, as_json, on_all_cores=True) as overrides:
         with sheets.showing_progress("Reading") as progress:
-            found = design.compare(files, overrides=overrides, flow=flow, frequency=freq, progress=progress)
+            found = pulsestand.design.compare(
+                files, overrides=overrides, flow=flow, frequency=freq, progress=progress
+            )
         sheets.deliver(found, "compare", out, as_json)
 
 
@@ -87,18 +81,15 @@ def operating_map(
     as_json: options.Json = False,
 ) -> None:
     """Map a drive's frequency and stroke over flow and one parameter, and rank its parameters."""
-    with output.reporting_errors(as_json):
-        parallel.prepare(_DESIGNS)
-        from ... import design
-
-        overrides = options.overrides(assignments)
-        found = design.operating_map(
+    with sheets.designing(assignments, as_json, on_all_cores=True) as overrides:
+        found = pulsestand.design.operating_map(
             drive, overrides=overrides, vary=vary, flows=flow, frequency=freq, stroke=stroke
         )
         sheets.deliver(found, "map", out, as_json, {"table": (".csv", found.write_points)})
 
 
 @app.command()
+@spelt_out
 def cut(
     file: sheets.File = None,
     assignments: sheets.Set = None,
@@ -112,86 +103,57 @@ def cut(
     ] = None,
     start: options.From = None,
     end: options.To = None,
-    channel: options.Channel = None,
-    unit: options.Unit = None,
-    sheet: options.Sheet = None,
-    rate: options.FileRate = None,
-    time_unit: options.TimeUnit = None,
-    resample: options.Resample = False,
-    decimal: options.Decimal = None,
     out: sheets.Out = None,
     example: sheets.Example = False,
     as_json: options.Json = False,
+    **reading: Unpack[options.Reading],
 ) -> None:
     """Say whether a vibration breaks the chip, and find the drive's flow and nut for a cut."""
     from ..._design.cut.inputs import CutInput
 
     if example:
         return sheets.print_example("design cut", CutInput())
-    from ... import design
-
-    with output.reporting_errors(as_json):
-        found = design.cut(
+    with sheets.designing(assignments, as_json) as overrides:
+        found = pulsestand.design.cut(
             file,
-            overrides=options.overrides(assignments),
+            overrides=overrides,
             drive=drive,
             recording=recording,
             point=point,
             start=start,
             end=end,
-            channel=channel,
-            unit=unit,
-            sheet=sheet,
-            rate=rate,
-            time_unit=time_unit,
-            resample=resample,
-            decimal=decimal,
+            **reading,
         )
         write = found.write_requirement if found.requirement else None
         sheets.deliver(found, "cut", out, as_json, {"requirement": ("-requirement.toml", write)})
 
 
 @app.command()
+@spelt_out
 def damper(
     file: sheets.File = None,
     assignments: sheets.Set = None,
     recording: Annotated[
         Path | None, Option(metavar="FILE", help="Take the pulsation from this recording or waveform file.")
     ] = None,
-    channel: options.Channel = None,
-    rate: options.FileRate = None,
-    resample: options.Resample = False,
-    decimal: options.Decimal = None,
-    time_unit: options.TimeUnit = None,
-    sheet: options.Sheet = None,
-    unit: options.Unit = None,
     drive: options.DriveFile = None,
     out: sheets.Out = None,
     example: sheets.Example = False,
     as_json: options.Json = False,
+    **reading: Unpack[options.Reading],
 ) -> None:
     """Check a pulsation damper: a bellows with a coil spring inside."""
     from ..._design.damper.inputs import DamperInput
 
     if example:
         return sheets.print_example("design damper", DamperInput())
-    with output.reporting_errors(as_json):
-        parallel.prepare(_DESIGNS)
-        from ... import design
-
-        overrides = options.overrides(assignments)
-        found = design.damper(
+    with sheets.designing(assignments, as_json) as overrides:
+        found = pulsestand.design.damper(
             file,
             overrides=overrides,
             recording=recording,
-            channel=channel,
             drive=drive,
-            rate=rate,
-            resample=resample,
-            decimal=decimal,
-            time_unit=time_unit,
-            sheet=sheet,
-            unit=unit,
+            **reading,
         )
         sheets.deliver(found, "damper", out, as_json)
 
@@ -209,10 +171,8 @@ def rod(
 
     if example:
         return sheets.print_example("design rod", RodInput())
-    from ... import design
-
-    with output.reporting_errors(as_json):
-        sheets.deliver(design.rod(file, overrides=options.overrides(assignments)), "rod", out, as_json)
+    with sheets.designing(assignments, as_json) as overrides:
+        sheets.deliver(pulsestand.design.rod(file, overrides=overrides), "rod", out, as_json)
 
 
 @app.command()
@@ -228,12 +188,8 @@ def bearing(
 
     if example:
         return sheets.print_example("design bearing", BearingInput())
-    from ... import design
-
-    with output.reporting_errors(as_json):
-        sheets.deliver(
-            design.bearing(file, overrides=options.overrides(assignments)), "bearing", out, as_json
-        )
+    with sheets.designing(assignments, as_json) as overrides:
+        sheets.deliver(pulsestand.design.bearing(file, overrides=overrides), "bearing", out, as_json)
 
 
 def spindle(
@@ -262,12 +218,8 @@ def spindle(
 
     if example:
         return sheets.print_example("spindle", SpindleInput())
-    with output.reporting_errors(as_json):
-        parallel.prepare(_DESIGNS)
-        from ... import design
-
-        overrides = options.overrides(assignments)
-        found = design.spindle(
+    with sheets.designing(assignments, as_json) as overrides:
+        found = pulsestand.design.spindle(
             file,
             overrides=overrides,
             bearing=bearings,

@@ -1,24 +1,26 @@
 """The commands that make and read runs."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Unpack
 
 from typer import Argument, Option
 
 import pulsestand
 
 from ..._basics.errors import InputError
+from ..._basics.keywords import spelt_out
 from .. import options
 from ..terminal import output
 
 _REPEATS = 9
+_ARGUMENTS = {"frequency": "frequencies", "flow": "flows", "per_turn": "per_turn"}
 
 
+@spelt_out
 def sweep(
     plan: Annotated[
         Path | None, Argument(help="A plan file, or a shipped plan: study or acceptance.")
     ] = None,
-    port: options.Port = None,
     freq: Annotated[
         str | None, Option(metavar="LIST", help="Frequencies in Hz: 20,40,60 or 10:100:10.")
     ] = None,
@@ -33,17 +35,8 @@ def sweep(
     resume: Annotated[
         Path | None, Option(metavar="DIR", help="Go on with this run or log where it ended.")
     ] = None,
-    yes: options.Yes = False,
-    rate: options.Rate = None,
-    drive: options.DriveFile = None,
-    stand: options.StandFile = None,
-    assignments: options.Set = None,
-    calibration: options.CalibrationFile = None,
-    seed: options.Seed = None,
-    rough: options.Rough = None,
-    plant: options.Plant = None,
-    fault: options.Fault = None,
     as_json: options.Json = False,
+    **given: Unpack[options.Connection],
 ) -> None:
     """Measure the drive at each target, and write a recording, a table and a report."""
     from ..._inputs.descriptions import ConfigSources
@@ -52,64 +45,47 @@ def sweep(
     from ..._storage.folders import choose_folder
     from ..connecting import Connecting
 
-    assignments = options.with_rough(assignments, rough)
-    connecting = Connecting(
-        port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json, yes
-    )
+    connecting = Connecting(given, as_json)
     with output.reporting_errors(as_json, connecting.no_run):
-        overrides = options.overrides(assignments)
         lists = _lists(freq, flow, per_turn)
         if plan and not resume and lists:
             raise InputError("A plan holds its own points. Leave out --freq, --flow and --per-turn.")
         if len(lists) > 1 or not (lists or plan or resume):
             raise InputError("Give a sweep either --freq or --flow or --per-turn, such as --freq 10:100:10.")
+        points: dict[str, Any] = {"repeats": repeats} | {_ARGUMENTS[kind]: lists[kind] for kind in lists}
         if resume:
             if out and out.resolve() != resume.resolve():
                 raise InputError("A resumed run stays in its own folder. Leave out --out.")
             connecting.run(
                 lambda operator: pulsestand.resume(
                     resume,
-                    port=port,
-                    rate=rate,
-                    seed=seed,
-                    plant=plant,
-                    faults=fault or (),
-                    frequencies=lists.get("frequency"),
-                    flows=lists.get("flow"),
-                    per_turn=lists.get("per_turn"),
-                    repeats=repeats,
-                    drive=drive,
-                    stand=stand,
-                    overrides=overrides,
-                    calibration=calibration,
+                    port=given["port"],
+                    rate=given["rate"],
+                    seed=given["seed"],
+                    faults=given["fault"] or (),
                     operator=operator,
+                    **points,
+                    **connecting.descriptions,
                 )
             )
             return
         # Bad input is refused before a board is touched.
         if plan:
             with output.quietly():
-                read_plan(plan, ConfigSources.read(drive, stand, overrides).drive())
+                read_plan(
+                    plan, ConfigSources.read(given["drive"], given["stand"], connecting.overrides).drive()
+                )
         choose_folder(out)
         check_repeats(_REPEATS if repeats is None else repeats)
         connected = connecting.open()
         connecting.run(
-            lambda operator: pulsestand.sweep(
-                connected,
-                frequencies=lists.get("frequency"),
-                flows=lists.get("flow"),
-                per_turn=lists.get("per_turn"),
-                plan=plan,
-                out=out,
-                repeats=repeats,
-                operator=operator,
-            ),
+            lambda operator: pulsestand.sweep(connected, plan=plan, out=out, operator=operator, **points),
             connected,
         )
 
 
+@spelt_out
 def record(
-    port: options.Port = None,
     freq: Annotated[str | None, Option(metavar="HZ", help="Hold this frequency.")] = None,
     flow: Annotated[str | None, Option(metavar="L/MIN", help="Hold this flow.")] = None,
     duty: Annotated[
@@ -124,17 +100,8 @@ def record(
     ] = None,
     note: Annotated[str, Option(metavar="TEXT", help="Kept with the recording.")] = "",
     out: options.Out = None,
-    rate: options.Rate = None,
-    drive: options.DriveFile = None,
-    stand: options.StandFile = None,
-    assignments: options.Set = None,
-    calibration: options.CalibrationFile = None,
-    seed: options.Seed = None,
-    rough: options.Rough = None,
-    plant: options.Plant = None,
-    fault: options.Fault = None,
-    yes: options.Yes = False,
     as_json: options.Json = False,
+    **given: Unpack[options.Connection],
 ) -> None:
     """Log every sample at one setting."""
     from ..._basics import units
@@ -144,14 +111,11 @@ def record(
     from ..._storage.folders import choose_folder
     from ..connecting import Connecting
 
-    assignments = options.with_rough(assignments, rough)
-    connecting = Connecting(
-        port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json, yes
-    )
+    connecting = Connecting(given, as_json)
     with output.reporting_errors(as_json, connecting.no_run):
         # Bad input is refused before a board is touched.
         lists = _lists(freq, flow, None)
-        setting = {kind: values[0] for kind, values in lists.items()}
+        setting: dict[str, Any] = {kind: values[0] for kind, values in lists.items()}
         if duty:
             setting["duty"] = parse_target("duty", duty, "--duty").value
         if per_turn is not None:
@@ -160,7 +124,7 @@ def record(
             raise InputError(
                 "record holds one setting. Give one value of --freq, --flow, --duty or --per-turn."
             )
-        if seconds is None and "sim" in (port, plant) and per_turn is None:
+        if seconds is None and connecting.simulated and per_turn is None:
             raise InputError(f"{ENDLESS_MODEL} Give --seconds.")
         if seconds is not None:
             units.within(
@@ -172,15 +136,7 @@ def record(
         output.tell("Recording. Ctrl-C ends it.")
         connecting.run(
             lambda operator: pulsestand.record(
-                connected,
-                frequency=setting.get("frequency"),
-                flow=setting.get("flow"),
-                duty=setting.get("duty"),
-                per_turn=setting.get("per_turn"),
-                seconds=seconds,
-                note=note,
-                out=out,
-                operator=operator,
+                connected, seconds=seconds, note=note, out=out, operator=operator, **setting
             ),
             connected,
         )

@@ -38,7 +38,7 @@ def sim(
     with output.reporting_errors(as_json=False):
         if pty == (listen is not None):
             raise InputError("Give either --pty or --listen PORT.")
-        config = ConfigSources.read(drive, stand, options.overrides(options.with_rough(assignments, rough)))
+        config = ConfigSources.read(drive, stand, options.overrides(assignments, rough))
         described, setup, planned = config.drive(), config.setup(), parse_faults(fault)
         try:
             transport = Terminal() if listen is None else Listener(listen)

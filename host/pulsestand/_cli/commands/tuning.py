@@ -1,7 +1,7 @@
 """The command that learns a stand."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 from typer import Option
@@ -9,36 +9,25 @@ from typer import Option
 import pulsestand
 
 from ..._basics.errors import InputError
+from ..._basics.keywords import spelt_out
 from .. import options
 from ..terminal import output, signals
 
 
+@spelt_out
 def tune(
-    port: options.Port = None,
     out: Annotated[
         Path | None, Option(metavar="FILE", help="The stand file to write. Default: stand-DATE.toml.")
     ] = None,
-    drive: options.DriveFile = None,
-    stand: options.StandFile = None,
-    assignments: options.Set = None,
-    calibration: options.CalibrationFile = None,
-    rate: options.Rate = None,
-    seed: options.Seed = None,
-    rough: options.Rough = None,
-    plant: options.Plant = None,
-    fault: options.Fault = None,
-    yes: options.Yes = False,
     as_json: options.Json = False,
+    **given: Unpack[options.Connection],
 ) -> None:
     """Learn the stand's valve and noise, and write a stand file. It runs the drive up to the pump's whole flow."""
     from ..._report.tuned import tuned_facts, tuned_remarks, tuned_rows
     from ..connecting import Connecting
     from ..terminal.progress import showing_progress
 
-    assignments = options.with_rough(assignments, rough)
-    connecting = Connecting(
-        port, plant, rate, seed, fault, drive, stand, assignments, calibration, as_json, yes
-    )
+    connecting = Connecting(given, as_json)
     with output.reporting_errors(as_json, {"stand": None, "plot": None}):
         if out and out.exists():
             raise InputError(f"{out} exists, and is never overwritten. Name another file.")

@@ -28,7 +28,7 @@ def confirmed_port(port: str | None, yes: bool) -> str | None:
         return None
     if not warning:
         return None
-    output.tell(warning)
+    output.tell(str(warning))
     with signals.ending_at_once():
         output.confirm(f"Go on with {device}?")
     return device

@@ -8,6 +8,7 @@ from pulsesim.units import LPM
 
 from ..._basics import parallel, units
 from ..._basics.errors import InputError
+from ..._basics.notices import texts
 from ..._inputs.descriptions import Overrides
 from ..._inputs.toml import FilePath
 from ..sheet import Design
@@ -51,7 +52,7 @@ def compare(
                 progress(f"Drive {done + 1} of {count}", done / count)
             rows.append(next(coming))
     sheet = sheet_for(given, point, rows)
-    return Comparison(sheet, point.flow or None, point.frequency or None, rows, given.warnings)
+    return Comparison(sheet, point.flow or None, point.frequency or None, rows, texts(given.warnings))
 
 
 def _point(flow: float | str | None, frequency: float | str | None, wanted: CompareInput | None) -> Point:

@@ -11,6 +11,7 @@ from pulsesim.parameters import ParameterError, Value, flatten, quantity, specs,
 from pulsesim.units import LPM
 
 from ..._basics.errors import InputError
+from ..._basics.notices import Notice, notice
 from ..._inputs.descriptions import (
     FORMAT,
     ConfigSources,
@@ -55,7 +56,7 @@ class Given(NamedTuple):
     entrants: list[Entrant]
     wanted: CompareInput | None
     changes: dict[str, Value]  # to every drive
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def read(arguments: Sequence[FilePath], overrides: Overrides) -> Given:
@@ -71,14 +72,14 @@ def read(arguments: Sequence[FilePath], overrides: Overrides) -> Given:
     if len(needs) > 1:
         raise InputError(f"{needs[0]} and {needs[1]} are both requirements. Give one of them.")
     own = {key: overrides[key] for key in values if key not in changes}
-    wanted, conditions, warnings = None, dict[str, Value](), list[str]()
+    wanted, conditions, warnings = None, dict[str, Value](), list[Notice]()
     if needs or any(key.startswith("requirement.") for key in own):
         whole = read_description(DriveInput(), "design compare", needs[0] if needs else None, own)
         wanted = CompareInput(whole.requirement, Pump(whole.allowed.pump_pressure, whole.allowed.pump_flow))
         conditions = {key: value for key, value in flatten(whole).items() if key.startswith("oil.")}
         conditions["chamber.volume"] = whole.requirement.chamber_volume
     elif own:
-        warnings.append(f"Without a requirement, these have no effect: {', '.join(own)}.")
+        warnings.append(notice("design.no_requirement", keys=list(own)))
     named = list(dict.fromkeys(str(each) for each in arguments if each not in needs)) or list(SCHEMES)
     entrants = []
     for each in named:
@@ -94,7 +95,7 @@ def read(arguments: Sequence[FilePath], overrides: Overrides) -> Given:
             entrant = entrant._replace(trouble=str(error))
         entrants.append(entrant)
     if idle := [key for key in changes if not any(not e.drive or e.drive.uses(key) for e in entrants)]:
-        warnings.append(f"These have no effect on any of the drives: {', '.join(idle)}.")
+        warnings.append(notice("design.unused", keys=idle))
     return Given(entrants, wanted, changes, warnings)
 
 
@@ -110,14 +111,11 @@ def _is_requirement(path: FilePath) -> bool:
         return any(key.split(".")[0] in _OWN_SECTIONS for key in flat_keys(content))
 
 
-def _from_file(path: str, warnings: list[str]) -> Drive:
+def _from_file(path: str, warnings: list[Notice]) -> Drive:
     values = ConfigSources.read(path, None, None).drive_values
     scheme = str(values.get("generator.scheme", "poppet"))
     if values.get("generator.model", reference(scheme).generator.model) != "cavity":
-        warnings.append(
-            f"{path} does not name the cavity model, but is compared in it. The keys that it leaves out, such as "
-            "the stem and the slots, take that model's defaults. `simulate --set generator.model=cavity` does the same."
-        )
+        warnings.append(notice("design.not_cavity", path=path))
     with naming(path):
         return ConfigSources(values | _CAVITY, {}, False).drive()
 

@@ -74,7 +74,6 @@ def sheet_for(given: Given, point: Point, rows: list[ComparedDrive]) -> Sheet:
         "frequency_hz": point.frequency or None,
         "drives": [_facts(row) for row in rows],
         "note": _NOT_THE_BEST,
-        "warnings": given.warnings,
     }
     sheet.table(
         f"In the cavity model, each at {point}.",
@@ -98,8 +97,7 @@ def sheet_for(given: Given, point: Point, rows: list[ComparedDrive]) -> Sheet:
         sheet.note("≤ and ≥ mark where the search ended with the drive still regular.", True)
     sheet.note(_NOT_THE_BEST, True)
     _judge(sheet, given, point, rows)
-    for warning in given.warnings:
-        sheet.note(warning)
+    sheet.warn(given.warnings)
     if given.changes:
         known = specs(Drive())
         listed = ", ".join(f"{key} = {display(value, known[key])}" for key, value in given.changes.items())

@@ -3,17 +3,20 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Unpack
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import specs, with_values
 from pulsesim.units import LPM
 
 from ..._basics.errors import InputError
+from ..._basics.keywords import spelt_out
+from ..._basics.notices import Notice, notice
 from ..._basics.waveforms import Signal
 from ..._inputs.descriptions import ConfigSources, Overrides, as_toml, read_description
 from ..._inputs.toml import FilePath
 from ..._storage.atomic_write import write_text
-from ..._storage.importers import load_part
+from ..._storage.importers import ReadOptions, read_part
 from ..drive.inputs import DriveInput
 from ..sheet import Check, Design, Rule, Sheet
 from ..terms import PI, amount, number
@@ -59,22 +62,17 @@ class CutDesign(Design):
         return write_text(Path(path), as_toml(title, specs(DriveInput()), self.requirement))
 
 
+@spelt_out
 def cut(
     file: FilePath | None = None,
     *,
     overrides: Overrides | None = None,
     drive: FilePath | None = None,
     recording: FilePath | None = None,
-    channel: str | None = None,
-    unit: str | None = None,
     point: int | None = None,
     start: float | str | None = None,
     end: float | str | None = None,
-    rate: float | str | None = None,
-    resample: bool = False,
-    decimal: str | None = None,
-    time_unit: str | None = None,
-    sheet: str | int | None = None,
+    **options: Unpack[ReadOptions],
 ) -> CutDesign:
     """Say whether a vibration breaks the chip, and find the drive's best setting.
 
@@ -98,10 +96,9 @@ def cut(
     example = CutInput()
     frequency = _given_or(given.vibration.frequency, example.vibration.frequency)
     if recording is not None:
-        reading = {"rate": rate, "resample": resample, "decimal": decimal, "time_unit": time_unit}
-        waveforms = load_part(recording, point, start, end, sheet=sheet, channel=channel, **reading)
+        waveforms = read_part(recording, options, point, start, end)
         sign = 1 if given.vibration.sensor == "rises" else -1
-        cycle = motion.measured(Path(recording), waveforms, channel, unit, sign)
+        cycle = motion.measured(Path(recording), waveforms, options, sign)
         frequency = _given_or(given.vibration.frequency, cycle.frequency)
     elif shape == "drive":
         cycle = motion.of_the_drive(described, frequency)
@@ -137,9 +134,7 @@ def _shape(wish: str, has_drive: bool, has_recording: bool) -> str:
 
 def _worked(inputs: CutInput, drive: Drive, cycle: Motion, length_is_wanted: bool) -> CutDesign:
     sheet, vibration = Sheet("Breaking the chip", inputs), inputs.vibration
-    warnings = sheet.facts["warnings"] = cycle.warnings + _departures(inputs, cycle)
-    for warning in warnings:
-        sheet.note(warning)
+    warnings = sheet.warn(cycle.warnings + _departures(inputs, cycle))
     judge = verdict.along if inputs.along_the_feed else verdict.across
     found = judge(inputs, cycle.wave, vibration.frequency, vibration.stroke)
     spot = plots.Spot(
@@ -188,15 +183,15 @@ def _worked(inputs: CutInput, drive: Drive, cycle: Motion, length_is_wanted: boo
     )
 
 
-def _departures(inputs: CutInput, cycle: Motion) -> list[str]:
+def _departures(inputs: CutInput, cycle: Motion) -> list[Notice]:
     given = inputs.vibration
-    owner = "The recording has" if given.shape == "recording" else "As it is set, the drive gives"
+    owner = "recorded" if given.shape == "recording" else "drive"
     figures = [("stroke", given.stroke, cycle.stroke, "mm", _SAME_WITHIN)]
     if given.shape == "recording":
         figures.append(("frequency", given.frequency, cycle.frequency, "Hz", 0.002))
     return [
-        f"{owner} a {name} of {amount(own, unit)}. Its shape is scaled to vibration.{name}, {amount(value, unit)}, "
-        "where the real shape may differ. Leave that key out to take the motion as it is."
+        notice(f"design.{owner}_{name}", own=amount(own, unit))
+        + notice("design.scaled", key=name, value=amount(value, unit))
         for name, value, own, unit, within in figures
         if abs(value - own) > within * own
     ]

@@ -18,7 +18,9 @@ from ..._analysis.pulses import quality_checks
 from ..._analysis.signals.smoothing import smoothed
 from ..._basics import units
 from ..._basics.errors import InputError, quoted
-from ..._basics.waveforms import Signal, Waveforms, channel_in, choose_channel, pick_channel
+from ..._basics.notices import Notice, notice
+from ..._basics.waveforms import Signal, Signals, channel_in, choose_channel, pick_channel
+from ..._storage.importers import ReadOptions
 from ..terms import amount
 from ..trials import at_frequency
 
@@ -39,7 +41,7 @@ class Motion:
     pressure: float = 0.0  # the highest at the head, in the model
     cycles: Floats | None = None  # a row for each measured one, in strokes
     times: Floats | None = None  # of those values, in mean periods
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     flow: float = 0.0  # in the model
 
 
@@ -79,9 +81,10 @@ def of_the_drive(drive: Drive, frequency: float) -> Motion:
     )
 
 
-def measured(path: Path, waveforms: Waveforms, channel: str | None, unit: str | None, sign: int) -> Motion:
+def measured(path: Path, waveforms: Signals, options: ReadOptions, sign: int) -> Motion:
     """The mean cycle of the longest steady stretch. The pressure, if there is one, times the cycles."""
-    name = choose_channel(waveforms, pick_channel(waveforms, channel or channel_in(waveforms, "m"), unit))
+    wanted = options.get("channel") or channel_in(waveforms, "m")
+    name = choose_channel(waveforms, pick_channel(waveforms, wanted, options.get("unit")))
     if not (waveforms.units[name] and units.convertible(waveforms.units[name], "m")):
         raise InputError(
             f"{path} has no displacement: {quoted(name)} is not in a unit of length. "
@@ -123,12 +126,8 @@ def measured(path: Path, waveforms: Waveforms, channel: str | None, unit: str | 
         )
     wave, warnings = unit_wave(mean), list(found.warnings)
     if not with_pressure:
-        warnings.append(
-            f"No pressure tells which way the cutter moves. {quoted(name)} is taken to "
-            f"{'rise' if sign > 0 else 'fall'} as it goes into the work; vibration.sensor sets that."
-            + " That seems wrong: a drive goes in slowly and leaps back, and this does the opposite."
-            * _leaps_forward(wave)
-        )
+        said = notice("design.taken_to_rise" if sign > 0 else "design.taken_to_fall", name=name)
+        warnings.append(said + notice("design.leaps_forward") if _leaps_forward(wave) else said)
     times = (places - starts[0]) / pulses.period
     return Motion(wave, found.rate / pulses.period, stroke, 0.0, smooth / stroke, times, warnings)
 

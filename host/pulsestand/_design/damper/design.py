@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import specs, with_values
 
-from ..._basics.waveforms import pick_channel
+from ..._basics.keywords import spelt_out
 from ..._inputs.descriptions import ConfigSources, Overrides, read_description
 from ..._inputs.toml import FilePath
-from ..._storage.importers import load
+from ..._storage.importers import ReadOptions, chosen_channel, read_signals
 from .. import springs
 from ..sheet import Design, Sheet
 from ..terms import PI, Term, amount, number, sin, smaller, sqrt
@@ -34,19 +34,14 @@ class DamperDesign(Design):
     warnings: list[str] = field(default_factory=list)  # on the recorded pressure
 
 
+@spelt_out
 def damper(
     file: FilePath | None = None,
     *,
     overrides: Overrides | None = None,
     recording: FilePath | None = None,
-    channel: str | None = None,
     drive: FilePath | None = None,
-    rate: float | str | None = None,
-    resample: bool = False,
-    decimal: str | None = None,
-    time_unit: str | None = None,
-    sheet: str | int | None = None,
-    unit: str | None = None,
+    **options: Unpack[ReadOptions],
 ) -> DamperDesign:
     """Check a damper against a range of frequencies, or against the pressure in a recording or another file."""
     of_drive = {
@@ -59,18 +54,8 @@ def damper(
     described, wanted = ConfigSources.read(drive, None, of_drive).drive(), inputs.pulsation
     recorded = None
     if recording is not None:
-        waveforms = load(
-            recording,
-            rate=rate,
-            resample=resample,
-            decimal=decimal,
-            time_unit=time_unit,
-            sheet=sheet,
-            channel=channel,
-        )
-        recorded = read_pulsation(
-            recording, waveforms, pick_channel(waveforms, channel, unit), wanted.threshold
-        )
+        signals = read_signals(recording, options)
+        recorded = read_pulsation(recording, signals, chosen_channel(signals, options), wanted.threshold)
     return _checked(inputs, described, recorded)
 
 
@@ -83,10 +68,7 @@ def _checked(inputs: DamperInput, described: Drive, recorded: Recorded | None) -
     )
 
     sheet = Sheet("Pulsation damper", inputs)
-    warnings = recorded.warnings if recorded else []
-    sheet.facts["warnings"] = warnings
-    for warning in warnings:
-        sheet.note(warning)
+    warnings = sheet.warn(recorded.warnings if recorded else [])
     stiffness, surge, compliance = _strength(sheet, recorded)
     modes = _resonance(sheet, inputs, surge, bands, recorded)
     slowest = recorded.fundamental if recorded else wanted.min_frequency

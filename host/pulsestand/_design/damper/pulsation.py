@@ -11,7 +11,8 @@ from ..._analysis.file_analysis import screen_channel
 from ..._analysis.pulses.bad_samples import filled
 from ..._basics import units
 from ..._basics.errors import InputError, quoted
-from ..._basics.waveforms import Waveforms, choose_channel
+from ..._basics.notices import Notice, notice
+from ..._basics.waveforms import Signals, choose_channel
 from ..._inputs.toml import FilePath
 
 _WINDOW = 0.5  # s; a sweep holds each frequency for longer
@@ -39,14 +40,14 @@ class Recorded:
     bands: list[Band]
     frequencies: Floats
     amplitudes: Floats  # the highest that each frequency ever had
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def harmonics(low: float, high: float, count: int) -> list[Band]:
     return [Band(n * low, n * high, f"harmonic {n}") for n in range(1, count + 1)]
 
 
-def read_pulsation(path: FilePath, waveforms: Waveforms, channel: str, threshold: float) -> Recorded:
+def read_pulsation(path: FilePath, waveforms: Signals, channel: str, threshold: float) -> Recorded:
     from scipy.signal import spectrogram
 
     name = choose_channel(waveforms, channel)
@@ -62,10 +63,10 @@ def read_pulsation(path: FilePath, waveforms: Waveforms, channel: str, threshold
             f"{path} reaches {abs(pressure).max() / 1e6:.3g} MPa, which no damper sees. Give its unit with --unit."
         )
     pressure, found, doubts = screen_channel(pressure, rate, name, 0.0, is_pressure=True)
-    # A damper is checked against every stretch, so the choice of one does not concern it.
-    warnings += [doubt for doubt in doubts if "--from" not in doubt]
+    # A damper is checked against every segment, so the choice of one does not concern it.
+    warnings += [doubt for doubt in doubts if not doubt.code.startswith("segments.")]
     if not found.segments:
-        warnings.append(f"No steady pulses were found in {name}. The damper is checked against it as it is.")
+        warnings.append(notice("design.no_pulses", name=name))
     if len(pressure) < _FEWEST_SAMPLES or np.ptp(pressure) == 0:
         raise InputError(
             f"{path} holds no pulsation: its pressure is constant or too short. Name another file."

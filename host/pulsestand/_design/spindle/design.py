@@ -1,6 +1,5 @@
 """`pulsestand spindle`: fixed throttles, a pump for each pocket and the controller, under the same loads."""
 
-import logging
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -17,6 +16,7 @@ from pulsesim.virtual.firmware_process import FirmwareEnded, micropython_command
 
 from ..._basics import units
 from ..._basics.errors import InputError, StandFault
+from ..._basics.notices import notice, warn
 from ..._inputs.descriptions import ConfigSources, Overrides, checked_values, read_description
 from ..._inputs.toml import FilePath
 from ..._stand.connecting import check_seed
@@ -30,8 +30,6 @@ from .inputs import SpindleInput, machine_of
 from .trials import Outcome, try_supply
 
 _CYLINDER_RANGE = 2  # a cylinder's valve gives this many times the higher of the two pressures
-
-_log = logging.getLogger("pulsestand")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +75,7 @@ def spindle(
             source = f"the chip's thickness at {speed} and a feed of {feed}, in {source}"
     else:
         if described.follows_chip:
-            _log.warning("The force comes from the recording's pressure, so [chip] has no effect.")
+            warn(notice("design.chip_unused"))
         wanted = (
             None
             if start is None
@@ -96,7 +94,7 @@ def spindle(
     }
     interpreter = "MicroPython" if micropython_command() else "CPython"
     if interpreter == "CPython":
-        _log.warning("The controller runs under CPython, not MicroPython. The files are the same.")
+        warn(notice("design.cpython"))
     try:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             tried = pool.map(

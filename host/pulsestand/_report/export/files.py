@@ -3,13 +3,14 @@
 import contextlib
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..._basics.errors import InputError, quoted
-from ..._basics.waveforms import Signal, Waveforms, first_sample, starting_at
+from ..._basics.waveforms import Signal, Signals
 from ..._inputs.calibration import read_calibration
 from ..._inputs.toml import FilePath
 from ..._storage.atomic_write import TempFiles, atomic_files
@@ -26,7 +27,7 @@ _XLSX_ROWS = 100_000  # a workbook is built in memory
 _MAT_ROWS = 200_000_000  # in a file; a variable may have 2 GB
 _SHOWN = {"pressure": ("MPa", 1e6), "displacement": ("mm", 1e-3)}
 
-Pieces = Iterator[Waveforms]
+Pieces = Iterator[Signals]
 
 
 def export_runs(
@@ -70,7 +71,7 @@ def export_runs(
     return temp_files.paths
 
 
-def _signals(waveforms: Waveforms) -> dict[tuple[str, str], Signal]:
+def _signals(waveforms: Signals) -> dict[tuple[str, str], Signal]:
     shown = {name: (unit, 1.0) for name, unit in waveforms.units.items()} | _SHOWN
     return {
         (name, shown[name][0]): values / np.float32(shown[name][1])
@@ -81,14 +82,14 @@ def _signals(waveforms: Waveforms) -> dict[tuple[str, str], Signal]:
 def _in_files(waveforms: Pieces, rows: int) -> Iterator[Pieces]:
     """The pieces for each file of that many rows."""
 
-    def numbered() -> Iterator[tuple[int, Waveforms]]:
+    def numbered() -> Iterator[tuple[int, Signals]]:
         written = 0
         for piece in waveforms:
             start, length = 0, len(piece.channels["pressure"])
             while start < length:
                 end = min(start + rows - written % rows, length)
                 channels = {name: signal[start:end] for name, signal in piece.channels.items()}
-                yield written // rows, starting_at(first_sample(piece) + start, piece, channels)
+                yield written // rows, replace(piece, channels=channels, first=piece.first + start)
                 written, start = written + end - start, end
 
     for _, group in itertools.groupby(numbered(), lambda pair: pair[0]):
@@ -148,7 +149,7 @@ def _mat(run: Run, table_columns: dict[str, Any], waveforms: Pieces, temp_files:
 
     third = details_of(run).findings.header.setup.third_sensor
 
-    def columns(piece: Waveforms) -> dict[str, Signal]:
+    def columns(piece: Signals) -> dict[str, Signal]:
         signals = {
             "third" if name == third.name else f"{name}_{unit.lower()}": values
             for (name, unit), values in _signals(piece).items()
@@ -177,7 +178,7 @@ def _mat(run: Run, table_columns: dict[str, Any], waveforms: Pieces, temp_files:
 def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, temp_files: TempFiles) -> None:
     from nptdms import ChannelObject, RootObject, TdmsWriter
 
-    def channels(piece: Waveforms, timing: dict[str, Any]) -> list[Any]:
+    def channels(piece: Signals, timing: dict[str, Any]) -> list[Any]:
         return [
             ChannelObject("waveforms", name, values, {"unit_string": unit, **timing})
             for (name, unit), values in _signals(piece).items()
@@ -189,7 +190,7 @@ def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, temp_files
         "wf_xname": "Time",
         "wf_xunit_string": "s",
         "wf_increment": 1 / first.rate,
-        "wf_start_offset": first_sample(first) / first.rate,
+        "wf_start_offset": first.first / first.rate,
         "wf_samples": samples,
     }
     points = [ChannelObject("points", name, values) for name, values in table_columns.items() if len(values)]

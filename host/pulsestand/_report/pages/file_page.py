@@ -10,6 +10,7 @@ from matplotlib.figure import Figure as Plot
 from ..._analysis.file_analysis import FilePulses, check_comparable
 from ..._analysis.model.prediction import Prediction
 from ..._analysis.signals.estimate import Estimate
+from ..._basics.notices import texts
 from ..._inputs.descriptions import ConfigSources
 from ..._storage.atomic_write import write_text
 from ..._storage.folders import dated_folder
@@ -72,7 +73,7 @@ def file_facts(
         **{name: extreme and extreme.mean / 1e6 for name, extreme in extremes.items()},
         **cycle_facts(pair),
         "segments": [rounded(segment._asdict()) for segment in segments_of(analysis)],
-        "warnings": analysis.warnings,
+        "warnings": texts(analysis.warnings),
     }
     if not analysis.is_pressure:
         facts["start_pressure_mpa"] = None

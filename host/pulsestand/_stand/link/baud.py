@@ -7,6 +7,7 @@ from pulsefw import protocol
 from pulsesim.config.chips import CHIPS
 
 from ..._basics.errors import InputError, StandFault
+from ..._basics.notices import Notice, notice
 from . import wire
 from .handshake import Board, do_handshake
 from .link import Link, NoReply
@@ -16,7 +17,7 @@ _CHANGE_TIME = 0.1  # s, in which the board changes over
 _PROBES = 4  # handshakes of some kilobytes each, of which none may be damaged
 
 
-def for_rate(link: Link, board: Board, rate: float | None) -> tuple[int, list[str]]:
+def for_rate(link: Link, board: Board, rate: float | None) -> tuple[int, list[Notice]]:
     """The highest rate that the link now carries, and a notice if that has fallen back.
 
     An infinite `rate` stands for the highest.
@@ -32,11 +33,9 @@ def for_rate(link: Link, board: Board, rate: float | None) -> tuple[int, list[st
         return board.highest_rate, []
     if board.fast_rate < rate < math.inf or any(_try(link, baud) for baud in protocol.FAST_BAUDS):
         return board.fast_rate, []  # the caller refuses a rate beyond it
-    return board.highest_rate, [
-        f"The link to the board does not work at {min(protocol.FAST_BAUDS)} baud or more, and has fallen back to "
-        f"{protocol.USUAL_BAUD}. So it samples at {board.highest_rate} Hz, not at {min(rate, board.fast_rate):g} Hz. "
-        "For more, try a short USB cable without a hub, or a board with another USB bridge."
-    ]
+    bauds = {"fast": min(protocol.FAST_BAUDS), "usual": protocol.USUAL_BAUD}
+    said = notice("stand.slow_link", **bauds, rate=board.highest_rate, wanted=min(rate, board.fast_rate))
+    return board.highest_rate, [said]
 
 
 def restore(link: Link) -> None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import errno
-import logging
 import select
 import sys
 import threading
@@ -15,6 +14,7 @@ from serial.tools import list_ports
 from pulsefw import protocol
 
 from ..._basics.errors import InputError, quoted
+from ..._basics.notices import Notice, notice, warn
 
 _CHUNK = 1 << 16
 _WRITE_TIMEOUT = 0.5
@@ -22,8 +22,6 @@ _WRITE_TIMEOUT = 0.5
 # USB vendors: Raspberry Pi and Espressif, then the makers of the bridges on ESP32 boards.
 _NATIVE = {0x2E8A, 0x303A}
 _BRIDGES = {0x10C4, 0x1A86, 0x0403}
-
-_log = logging.getLogger("pulsestand")
 
 
 class PortLost(Exception):
@@ -49,7 +47,7 @@ def boards() -> list[Candidate]:
     )
 
 
-def choose_board() -> tuple[str, str]:
+def choose_board() -> tuple[str, Notice | None]:
     """The port of the connected board, and a warning if another port may be the stand's.
 
     A bridge chip may be in any instrument, so a board with its own USB goes before it.
@@ -66,16 +64,14 @@ def choose_board() -> tuple[str, str]:
             f"Several boards are connected: {', '.join(map(str, found))}. Choose one with --port."
         )
     others = " and ".join(str(board) for board in found if board != chosen)
-    if not others:
-        return chosen.device, ""
-    return chosen.device, f"Using {chosen}, but the stand may be on {others}. Choose with --port."
+    return chosen.device, notice("stand.other_boards", chosen=str(chosen), others=others) if others else None
 
 
 def find_board() -> str:
     """`choose_board`, with its warning logged."""
     device, warning = choose_board()
     if warning:
-        _log.warning("%s", warning)
+        warn(warning)
     return device
 
 

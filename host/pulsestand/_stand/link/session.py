@@ -14,6 +14,7 @@ from pulsesim.config.scaling import pressure_scale
 from ..._analysis.signals.instruments import Instruments
 from ..._basics import aborts
 from ..._basics.errors import InputError, StandFault
+from ..._basics.notices import Notice
 from ..._basics.samples import CYCLE, RawBlock
 from . import faults, handshake, wire
 from .link import FastLinkLost, Link, NoReply
@@ -49,8 +50,8 @@ class Session:
         self.pace: Callable[[], None] = lambda: link.turn(_BLOCKS_PER_TURN)
         self.fault: StandFault | None = None
         self.history = History()
-        self.notices: list[str] = []  # of trips that do not stand where the operator may expect them
-        self.link_notices: list[str] = []  # those among them that no setting changes
+        self.notices: list[Notice] = []  # of trips that do not stand where the operator may expect them
+        self.link_notices: list[Notice] = []  # those among them that no setting changes
         self.lost = False  # there is no board to talk to any more
         self.energised = False
         self._latched, self._explained = (

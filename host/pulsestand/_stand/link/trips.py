@@ -8,19 +8,13 @@ from pulsesim.parameters import ParameterError, flatten, specs, with_values
 from pulsesim.units import LPM
 
 from ..._analysis.signals.instruments import Instruments
+from ..._basics.notices import Notice, notice
 from ..._basics.samples import Acquisition
 from ..._inputs.descriptions import display
 
 _EARLY = 0.98  # of a limit: a trip under this could end a sound run
 _SPARE_FLOW = 1.001  # RV's flow over the pump's, under which they are the same but for rounding
 _OTHER_REFERENCE = 0.03  # more than a measured value differs from the nominal one
-
-_UNSEEN_BREAK = {
-    "pressure": "A broken wire reads as no pressure. The drive then runs on with no over-pressure trip, "
-    "until pressure-frozen or valve-stuck-open ends it.",
-    "opens": "A broken wire reads as a cutter at rest, and hides overstroke and a frozen pressure sensor.",
-    "closes": "A broken wire trips as overstroke.",
-}
 
 # The settings of each trip, with the sign of the change that loosens it.
 _LOOSENED_BY = {
@@ -51,44 +45,32 @@ def levels(instruments: Instruments, acquisition: Acquisition) -> tuple[float, f
     )
 
 
-def checks_off(instruments: Instruments) -> dict[str, str]:
+def checks_off(instruments: Instruments) -> dict[str, Notice]:
     """What the guard cannot see with these sensors on this board, and what happens in its place."""
     setup, off = instruments.setup, {}
     for name, sensor in setup.sensors.items():
         output, (low, high) = sensor.signal, instruments.sound_range(name)
         if not low:
-            why = f"{output} has no live zero"
-            if output.live_zero:
-                why = "this board cannot tell the sensor's lowest output from none"
+            why = "trip.zero_unreadable" if output.live_zero else "trip.no_live_zero"
             if output.live_zero and output.is_loop and not setup.limits.loop_low:
-                why = "limits.loop_low is 0"
-            then = _UNSEEN_BREAK[name if name == "pressure" else setup.displacement_sensor.direction]
-            off[f"{name} wire break"] = f"The {name}-wire-break check is off: {why}. {then}"
+                why = "trip.loop_low"
+            then = notice(f"trip.break_{name if name == 'pressure' else setup.displacement_sensor.direction}")
+            off[f"{name} wire break"] = notice(why, sensor=name, output=str(output)) + then
         if high >= FULL_COUNT:
-            off[f"{name} short"] = (
-                f"The {name}-short check is off: the sensor's highest output fills the ADC's range. "
-                f"Use a {'smaller shunt' if output.is_loop else 'larger divider'}."
-            )
+            off[f"{name} short"] = notice("trip.shunt" if output.is_loop else "trip.divider", sensor=name)
     if not setup.displacement_sensor.present:
-        off["displacement sensor"] = (
-            "There is no displacement sensor, so these checks are off: overstroke, pressure-frozen, "
-            "displacement-wire-break and displacement-short. The stroke is not measured."
-        )
+        off["displacement sensor"] = notice("trip.no_displacement")
     return off
 
 
-def rv_too_small(setup: Setup) -> str:
-    """Why an open RV may leave the pressure in the drive, or an empty string."""
+def rv_too_small(setup: Setup) -> Notice | None:
+    """Why an open RV may leave the pressure in the drive."""
     if setup.rv.flow > _SPARE_FLOW * setup.pump.flow:
-        return ""
-    return (
-        f"Wide open, RV passes {setup.rv.flow / LPM:g} L/min (rv.flow), and the pump gives "
-        f"{setup.pump.flow / LPM:g} L/min (pump.flow). With no flow to spare, RV cannot drain the drive. "
-        "Use a larger RV or a smaller pump, or correct those keys."
-    )
+        return None
+    return notice("trip.small_rv", rv=setup.rv.flow / LPM, pump=setup.pump.flow / LPM)
 
 
-def notices(instruments: Instruments, standing: Setup) -> list[str]:
+def notices(instruments: Instruments, standing: Setup) -> list[Notice]:
     """`standing` is what would hold without this run's own settings."""
     setup, said = instruments.setup, list(checks_off(instruments).values())
     known, usual = specs(setup), flatten(standing)
@@ -99,36 +81,23 @@ def notices(instruments: Instruments, standing: Setup) -> list[str]:
             f"{key} is {display(differing[key], known[key])}, not {display(usual[key], known[key])}"
             for key in causes or differing
         )
-        said.append(f"The {trip} trip is looser for this run than the stand's own: {named}.")
+        said.append(notice("trip.looser", trip=trip, changes=named))
     if abs(setup.adc.reference / standing.adc.reference - 1) > _OTHER_REFERENCE:
-        said.append(
-            f"adc.reference is {setup.adc.reference:g} V for this run, and the board was flashed with "
-            f"{standing.adc.reference:g} V. If that was right, every reading is wrong: set it in this stand file too."
-        )
+        said.append(notice("trip.other_reference", given=setup.adc.reference, flashed=standing.adc.reference))
     if small := rv_too_small(setup):
-        said.append(f"A stop may trip as rv-stuck. {small}")
+        said.append(notice("trip.may_stick") + small)
     if setup.limits.pressure >= setup.relief.pressure:
         said.append(
-            f"The over-pressure trip may never act: the relief valve opens at {setup.relief.pressure / 1e6:g} MPa "
-            f"(relief.pressure), and the trip is at {setup.limits.pressure / 1e6:g} MPa. Lower limits.pressure."
+            notice("trip.over_relief", relief=setup.relief.pressure / 1e6, limit=setup.limits.pressure / 1e6)
         )
     pressure, stroke = levels(instruments, Acquisition(1.0, *instruments.scales))
     for sensor, name, level, limit, unit, size in (
         ("pressure", "over-pressure", pressure, setup.limits.pressure, "MPa", 1e6),
         ("displacement", "overstroke", stroke, setup.limits.stroke, "mm", 1e-3),
     ):
-        if sensor not in setup.sensors or level >= _EARLY * limit:
-            continue
-        if not getattr(instruments.calibration, sensor):
-            said.append(
-                f"The {name} trip acts at {level / size:.3g} {unit}, not {limit / size:g}: this board cannot read "
-                "a smaller gap. Set the sensor farther off, and raise displacement_sensor.rest_gap."
-            )
-        else:
-            said.append(
-                f"By the calibration, the {name} trip acts at {level / size:.3g} {unit}, not {limit / size:g}. "
-                "A calibration never loosens a trip. If it is right, correct that sensor in the stand file."
-            )
+        if sensor in setup.sensors and level < _EARLY * limit:
+            code = "trip.early_by_calibration" if getattr(instruments.calibration, sensor) else "trip.early"
+            said.append(notice(code, trip=name, level=level / size, unit=unit, limit=limit / size))
     return said
 
 

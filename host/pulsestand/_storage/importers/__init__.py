@@ -2,50 +2,66 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from ..._basics import units
 from ..._basics.errors import InputError
-from ..._basics.waveforms import Waveforms
+from ..._basics.keywords import spelt_out
+from ..._basics.notices import texts
+from ..._basics.waveforms import Signals, Waveforms, pick_channel
 from ..._inputs.calibration import read_calibration
 from ..._inputs.toml import FilePath
 from .detect import is_recording, opened
-from .options import Reading
+from .options import Reading, ReadOptions, TableOptions
 from .sheets import read_chosen
 from .table.time_column import given_unit
-from .time_range import TimeRange
+from .time_range import WHOLE, TimeRange
 
-__all__ = ["is_recording", "load", "load_part", "parse_reading"]
+__all__ = [
+    "ReadOptions",
+    "chosen_channel",
+    "is_recording",
+    "load",
+    "parse_reading",
+    "read_part",
+    "read_signals",
+]
 
 
+@spelt_out
 def load(
     path: FilePath,
     *,
-    rate: float | str | None = None,
-    resample: bool = False,
-    decimal: str | None = None,
-    time_unit: str | None = None,
-    sheet: str | int | None = None,
-    channel: str | int | None = None,
     calibration: FilePath | None = None,
     start: float | str | None = None,
     end: float | str | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Waveforms:
     """The signals of a recording, a table of text, a workbook, or a MAT, WAV, TDMS or Rigol file.
 
     `rate` (Hz, or the name of a variable or a column) replaces the file's time base, and `time_unit` its
     unit. `resample` interpolates one that is uneven. `decimal` is "," or ".", for a file that leaves it open.
     Of several sheets or groups it takes `sheet`, or the one that holds `channel`, or else the longest.
-    `calibration` replaces a recording's own. `start` and `end` take a stretch, in seconds from the first sample.
+    `unit` replaces that channel's unit, and `calibration` a recording's own.
+    `start` and `end` take a part, in seconds from the first sample.
     """
-    time_range = TimeRange.parse(start, end, ("start", "end"))
+    found = read_signals(path, options, TimeRange.parse(start, end, ("start", "end")), calibration)
+    if options.get("unit") is not None:
+        chosen_channel(found, options)
+    return Waveforms(found.rate, found.channels, found.units, texts(found.warnings), found.first)
+
+
+def read_signals(
+    path: FilePath, options: ReadOptions, time_range: TimeRange = WHOLE, calibration: FilePath | None = None
+) -> Signals:
+    """`load`, for the analysis. `chosen_channel` applies the option `unit`."""
     if is_recording(path):
         from ..recording.merged import open_recording
         from .binary.recording import read_recording
 
         replacement = None if calibration is None else read_calibration(calibration)
         return read_recording(open_recording(path), replacement, time_range)
-    file, reading = Path(path), parse_reading(rate, time_unit, resample, decimal, sheet)
+    file, reading, channel = Path(path), parse_reading(options), options.get("channel")
     if calibration is not None:
         raise InputError(f"A calibration applies to a recording's counts, and {file} is not a recording.")
     with opened(file, reading) as sheets:
@@ -55,10 +71,14 @@ def load(
     return time_range.of(file, waveforms)
 
 
-def load_part(
-    path: FilePath, point: int | None, start: float | str | None, end: float | str | None, **reading: Any
-) -> Waveforms:
-    """One point of a recording, by default its first, or a stretch of any file. `reading` is for `load`."""
+def read_part(
+    path: FilePath,
+    options: ReadOptions,
+    point: int | None,
+    start: float | str | None,
+    end: float | str | None,
+) -> Signals:
+    """One point of a recording, by default its first, or a part of any file."""
     time_range, by_time = TimeRange.parse(start, end), start is not None or end is not None
     if point is not None and point < 0:
         raise InputError("Points count from 1. Give one of them, or 0 for the whole recording.")
@@ -69,19 +89,22 @@ def load_part(
         from .binary.recording import read_point
 
         return read_point(open_recording(path), point)
-    return load(path, start=time_range.start, end=time_range.end, **reading)
+    return read_signals(path, options, time_range)
 
 
-def parse_reading(
-    rate: float | str | None,
-    time_unit: str | None,
-    resample: bool,
-    decimal: str | None,
-    sheet: str | int | None,
-) -> Reading:
+def chosen_channel(signals: Signals, options: ReadOptions) -> str:
+    """`pick_channel`, by the user's options."""
+    return pick_channel(signals, options.get("channel"), options.get("unit"))
+
+
+def parse_reading(options: TableOptions) -> Reading:
+    """Refuses an option that cannot be right for any file."""
+    rate, decimal, sheet = options.get("rate"), options.get("decimal"), options.get("sheet")
     if rate is not None and not (isinstance(rate, str) and re.match(r"\s*[^\W\d]", rate)):
         rate = units.within(units.parse(rate, "Hz", "The rate", bare=True), 1e-6, 1e12, "Hz", "The rate")
     if decimal not in (None, ",", "."):
         raise InputError('The decimal mark must be "," or ".".')
-    given_unit(time_unit)
-    return Reading(rate, time_unit, resample, decimal, None if sheet is None else str(sheet))
+    given_unit(time_unit := options.get("time_unit"))
+    return Reading(
+        rate, time_unit, bool(options.get("resample")), decimal, None if sheet is None else str(sheet)
+    )

@@ -3,14 +3,17 @@
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Unpack
 
 from ..._basics.errors import InputError
+from ..._basics.keywords import spelt_out
+from ..._basics.notices import texts
 from ..._inputs.toml import FilePath
 from ..recording.merged import open_recording
 from . import parse_reading
 from .binary.recording import pieces
 from .detect import is_recording, opened
-from .options import Reading
+from .options import Reading, TableOptions
 from .sheets import Sheet, wished
 
 
@@ -25,21 +28,18 @@ class Contents:
     warnings: list[str]
 
 
+@spelt_out
 def contents(
     path: FilePath,
-    *,
-    rate: float | str | None = None,
-    decimal: str | None = None,
-    time_unit: str | None = None,
-    sheet: str | int | None = None,
+    **options: Unpack[TableOptions],
 ) -> list[Contents]:
     """The channels, units and rate of each sheet of a file. Most formats have one sheet, without a name."""
     if is_recording(path):
         samples = 0
         for piece in pieces(open_recording(path), None):
             samples += len(piece.channels["pressure"])
-        return [Contents("", piece.rate, samples, piece.units, piece.warnings)]
-    reading = replace(parse_reading(rate, time_unit, False, decimal, sheet), listing=True)
+        return [Contents("", piece.rate, samples, piece.units, texts(piece.warnings))]
+    reading = replace(parse_reading(options), listing=True)
     with opened(Path(path), reading) as sheets:
         shown = wished(Path(path), sheets, reading.sheet)
         return [_of(each, reading, alone=len(shown) == 1) for each in shown]
@@ -53,4 +53,6 @@ def _of(sheet: Sheet, reading: Reading, alone: bool) -> Contents:
             raise
         return Contents(sheet.name, None, 0, {}, [str(error)])
     rate = found.rate if 0 < found.rate < math.inf else None
-    return Contents(sheet.name, rate, len(next(iter(found.channels.values()))), found.units, found.warnings)
+    return Contents(
+        sheet.name, rate, len(next(iter(found.channels.values()))), found.units, texts(found.warnings)
+    )

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..._basics.errors import InputError, quoted
-from ..._basics.waveforms import Waveforms, choose_channel
+from ..._basics.notices import notice
+from ..._basics.waveforms import Signals, choose_channel
 from .limits import TooLarge
 from .options import Reading
 
@@ -17,7 +18,7 @@ _MOST_NAMED = 12
 class Sheet(NamedTuple):
     name: str  # "" in a format that has one only
     rows: int
-    read: Callable[[Reading], Waveforms]
+    read: Callable[[Reading], Signals]
 
 
 def not_read(path: Path, kind: str, remedy: str) -> InputError:
@@ -41,7 +42,7 @@ def wished(path: Path, sheets: list[Sheet], wish: str | None) -> list[Sheet]:
     raise InputError(f"{path} has no sheet {quoted(wish)}. Give --sheet one of: {_named(sheets, sheets)}.")
 
 
-def read_chosen(path: Path, sheets: list[Sheet], reading: Reading, channel: str | None) -> Waveforms:
+def read_chosen(path: Path, sheets: list[Sheet], reading: Reading, channel: str | None) -> Signals:
     """The wished sheet, or else the longest that holds signals, and among them the channel."""
     candidates = wished(path, sheets, reading.sheet)
     if len(candidates) == 1:
@@ -71,7 +72,7 @@ def read_chosen(path: Path, sheets: list[Sheet], reading: Reading, channel: str 
         least = min(_FEW_ROWS, sheet.rows / 2)
         if others := [each for each in sheets if each not in (sheet, *empty) and each.rows >= least]:
             waveforms.warnings.append(
-                f"This is the sheet {quoted(sheet.name)}. --sheet picks another: {_named(others, sheets)}."
+                notice("file.chosen_sheet", name=sheet.name, others=_named(others, sheets))
             )
         return waveforms
     raise refusals[0]

@@ -2,12 +2,12 @@
 
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..._basics import units
 from ..._basics.errors import InputError
-from ..._basics.waveforms import Waveforms, starting_at
+from ..._basics.waveforms import Signals
 
 _LATEST = 1e9  # s
 
@@ -37,7 +37,7 @@ class TimeRange:
         first, end = (math.ceil(min(time * rate - 1e-3, sys.maxsize)) for time in (self.start, self.end))
         return range(first, end)
 
-    def of(self, path: Path, waveforms: Waveforms) -> Waveforms:
+    def of(self, path: Path, waveforms: Signals) -> Signals:
         if self == WHOLE:
             return waveforms
         length = len(next(iter(waveforms.channels.values())))
@@ -47,7 +47,7 @@ class TimeRange:
         channels = {
             name: signal[rows.start : rows.stop].copy() for name, signal in waveforms.channels.items()
         }
-        return starting_at(rows.start, waveforms, channels)
+        return replace(waveforms, channels=channels, first=rows.start)
 
     def misses(self, path: Path, duration: float) -> InputError:
         if duration > self.end:

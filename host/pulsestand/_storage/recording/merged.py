@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..._basics.errors import InputError
+from ..._basics.notices import notice
 from ..._inputs.toml import FilePath
 from ..folders import recordings_in
 from . import layout
@@ -35,11 +36,9 @@ def open_recording(place: FilePath) -> Recording:
     header = readable[-1].header
     parts = [part for part in readable if part.header == header]
     recording = _Merged(parts) if len(parts) > 1 else parts[0]
-    recording.warnings += [f"{file} cannot be read, and is left out." for file, _ in refusals]
+    recording.warnings += [notice("recording.unreadable_part", path=file) for file, _ in refusals]
     recording.warnings += [
-        f"{other.path} is of another run, and is left out. Name that file to read it."
-        for other in readable
-        if other not in parts
+        notice("recording.other_run", path=other.path) for other in readable if other not in parts
     ]
     return recording
 

@@ -12,6 +12,7 @@ from mcap.records import Channel, Chunk, DataEnd, Message, Metadata
 from mcap.stream_reader import StreamReader, breakup_chunk
 
 from ..._basics.errors import InputError
+from ..._basics.notices import Notice
 from ..indexed_mcap import MAGIC
 from . import layout
 
@@ -32,7 +33,7 @@ class Recording:
         self.path = path
         self.cut_short = False
         self.damaged_chunks = 0
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self.header = self._read_header()
 
     def messages(self) -> Iterator[Stored]:

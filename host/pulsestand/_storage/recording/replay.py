@@ -13,6 +13,7 @@ from ..._analysis.point.limits import Verdict
 from ..._analysis.point.point import Point, analyse_point
 from ..._analysis.whole_log import WholeLog
 from ..._basics.errors import StandFault
+from ..._basics.notices import Notice, notice
 from ..._basics.samples import Acquisition, RawBlock, Trace, Turn, trace_of, zeroed
 from ..._inputs.calibration import Calibration
 from ..._inputs.plausibility import check_calibration, objection
@@ -44,7 +45,7 @@ class Findings:
     checks: dict[str, Verdict] = field(default_factory=dict)  # the latest of each name
     samples: int = 0
     lost_samples: int = 0
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     @property
     def finished(self) -> set[int]:
@@ -85,7 +86,7 @@ class Player:
         if calibration:
             check_calibration(calibration, header.setup)
         elif found := objection(header.calibration, header.setup):
-            self.findings.warnings.append(f"{found} Then give the corrected file with --calibration.")
+            self.findings.warnings.append(notice("recording.bad_calibration", objection=found))
         self._recording, self._recalibrating, self._analysing = recording, calibration is not None, analysing
         self.history: list[RawBlock] = []
         self._blocks: list[RawBlock] | None = None  # those of the point under way
@@ -121,14 +122,9 @@ class Player:
         if not (self.findings.fault or self.findings.error or recording.cut_short):
             self._close_endless_logs()
         if recording.cut_short:
-            self.findings.warnings.append(
-                "The recording was cut short, by a crash or a full disk. All that it holds is here."
-            )
+            self.findings.warnings.append(notice("recording.cut_short"))
         if recording.damaged_chunks:
-            self.findings.warnings.append(
-                f"Damaged parts of the recording were skipped: {recording.damaged_chunks}, "
-                "each of half a second at most."
-            )
+            self.findings.warnings.append(notice("recording.damaged", count=recording.damaged_chunks))
 
     @property
     def _acquisition(self) -> Acquisition:
@@ -161,8 +157,8 @@ class Player:
         findings, name = self.findings, event["event"]
         if name == "connected":
             findings.connections.append(layout.Connection.from_json(event))
-            notices = findings.connections[-1].notices
-            findings.warnings += [notice for notice in notices if notice not in findings.warnings]
+            stored = [notice("text.verbatim", text=text) for text in findings.connections[-1].notices]
+            findings.warnings += [each for each in stored if each not in findings.warnings]
             if self._recalibrating:
                 pressure, displacement = findings.header.instruments.scales
                 self._rescale(replace(self._acquisition, pressure=pressure, displacement=displacement))

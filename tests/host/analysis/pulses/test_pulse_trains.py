@@ -11,7 +11,7 @@ from pulsesim.config.stand import Setup
 from pulsestand._analysis import file_analysis
 from pulsestand._analysis.file_analysis import analyse_file
 from pulsestand._analysis.point.point import curves_of
-from pulsestand._basics.waveforms import Waveforms
+from pulsestand._basics.waveforms import Signals
 
 SHAPES = [
     lambda u: np.interp(u, [0, 0.6, 0.64, 0.72, 1], [0, 1, 1, 0, 0]),
@@ -66,7 +66,7 @@ def train(seed, defects, shape=None):
 
 
 def analysed(x, rate, unit="MPa", **others):
-    waveforms = Waveforms(rate, {"p": x, **others}, {"p": unit} | dict.fromkeys(others, "mm"))
+    waveforms = Signals(rate, {"p": x, **others}, {"p": unit} | dict.fromkeys(others, "mm"))
     return analyse_file(Path("made-up"), waveforms, None, Setup())
 
 
@@ -106,7 +106,7 @@ def test_each_defect_is_named_and_kept_out(defect, words):
     x, rate, frequency = train(3, [defect], shape=0)
     result = analysed(x, rate)
     assert result.point.frequency.mean == pytest.approx(frequency, rel=0.005)
-    assert [words in warning for warning in result.warnings] == [True] * bool(words)
+    assert [words in str(warning) for warning in result.warnings] == [True] * bool(words)
     if defect not in ("alternating", "clipped", "slow", "uneven", "fading"):
         assert result.point.pressure_max.mean == pytest.approx(10e6, rel=0.02)
 
@@ -123,7 +123,7 @@ def test_a_long_file_gives_the_same_figures_without_the_parts_between_its_window
     phase = np.arange(70_000) / 90.3 % 1
     noise = np.random.default_rng(0).normal(0, 0.02, (2, len(phase)))
     channels = {"p": 1 + 9 * phase + noise[0], "x": 2 * phase**2 + noise[1]}
-    waveforms = Waveforms(4000.0, channels, {"p": "MPa", "x": "mm"}, [])
+    waveforms = Signals(4000.0, channels, {"p": "MPa", "x": "mm"}, [])
     around, lengths = file_analysis._around, []
 
     def measured(part):

@@ -35,10 +35,14 @@ def read(tmp_path):
     return read
 
 
+def in_pascal(signals):
+    return pulsestand.Waveforms(signals.rate, signals.channels, signals.units).pressure
+
+
 def check(waveforms, rate=1000, warning=None):
     assert waveforms.rate == pytest.approx(rate, rel=1e-3)
     assert list(waveforms.channels.values()) == [pytest.approx(PRESSURE)]
-    assert warning in " ".join(waveforms.warnings) if warning else not waveforms.warnings
+    assert warning in " ".join(map(str, waveforms.warnings)) if warning else not waveforms.warnings
 
 
 @pytest.mark.parametrize(
@@ -57,7 +61,7 @@ def test_a_unit_in_the_times_label(read, label):
 def test_one_unknown_unit_leaves_the_others(read, units):
     waveforms = read(f"Час;Тиск;Хід\n{units}\n" + rows("{i};{p};1"))
     assert (waveforms.rate, list(waveforms.channels)) == (pytest.approx(1000), ["Тиск", "Хід"])
-    assert waveforms.pressure == pytest.approx(PRESSURE * 98066.5)
+    assert in_pascal(waveforms) == pytest.approx(PRESSURE * 98066.5)
 
 
 @pytest.mark.parametrize(
@@ -133,7 +137,9 @@ def test_a_loggers_jitter_and_gap(read):
         read(text)
     waveforms = read(text, resample=True)
     assert waveforms.rate == pytest.approx(333, rel=0.03)
-    assert all(word in " ".join(waveforms.warnings) for word in ("milliseconds are assumed", "Gaps"))
+    assert all(
+        word in " ".join(map(str, waveforms.warnings)) for word in ("milliseconds are assumed", "Gaps")
+    )
     check(read(text, rate=435), 435)
 
 
@@ -181,7 +187,7 @@ def test_exported_text_is_read_back(tmp_path, kind):
     original, back = load(recording, start=0.1, end=0.4), load(samples)
     assert (back.rate, back.warnings) == (pytest.approx(original.rate), [])
     assert list(back.channels) == list(original.channels)
-    np.testing.assert_allclose(back.pressure, original.pressure, atol=10)
+    np.testing.assert_allclose(in_pascal(back), in_pascal(original), atol=10)
     with pytest.raises(InputError, match="table of a run's points"):
         load(points)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from mcap.reader import make_reader
 
-from ...._basics.waveforms import Waveforms
+from ...._basics.waveforms import Signals
 from ..limits import check_bytes, check_size
 from ..options import Reading
 from ..sheets import Sheet
@@ -47,7 +47,7 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
         "third_counts": ("third", "counts"),
     }
 
-    def read(reading: Reading) -> Waveforms:
+    def read(reading: Reading) -> Signals:
         columns = [
             Column(*(labels.get(field) or split_label(field)), signal)
             for field, signal in zip(fields, table, strict=True)

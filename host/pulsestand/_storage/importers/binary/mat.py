@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ...._basics.errors import InputError, quoted
+from ...._basics.errors import InputError
+from ...._basics.notices import Notice, notice
 from .. import limits
 from ..options import Reading
 from ..sheets import Sheet, not_read
@@ -51,7 +52,7 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
     variables.sort(key=lambda each: not _rises(each.values()))  # a time of any name comes first
     objects = any(value is None for value in leaves.values())
     remedy = "In MATLAB, write them as CSV with writetable or writetimetable, or save plain arrays."
-    notes = [f"The file's objects, such as tables and timeseries, are left out. {remedy}"] * objects
+    notes = [notice("file.objects")] if objects else []
     if found := as_sheets(path, variables, reading, notes):
         yield found
     elif objects:
@@ -126,26 +127,28 @@ def _texts(leaves: Leaves, names: tuple[str, ...], pattern: str, count: int) -> 
     return texts if len(texts) == count else [""] * count
 
 
-def _interval(leaves: Leaves, names: tuple[str, ...], reading: Reading) -> tuple[float | None, str]:
+def _interval(leaves: Leaves, names: tuple[str, ...], reading: Reading) -> tuple[float | None, Notice | None]:
     """From the nearest number that is named like a rate or a step. Where such numbers disagree, none."""
-    stated: dict[tuple[int, bool, bool], list[tuple[float, str]]] = {}
+    stated: dict[tuple[int, bool, bool], list[tuple[float, Notice | None]]] = {}
     for key, value in leaves.items():
         if not (isinstance(value, np.ndarray) and value.size == 1 and 0 < value.item() < math.inf):
             continue
         shared = next(depth for depth in range(len(key), -1, -1) if key[:depth] == names[:depth])
         vague = key[-1].lower() in ("rate", "interval", "increment")  # as of a shaft or a flow
-        nearness, name = (shared, len(key) == shared + 1, not vague), quoted(".".join(key))
+        nearness, name = (shared, len(key) == shared + 1, not vague), ".".join(key)
         if rate := _RATE.fullmatch(key[-1]):
             hertz = value.item() * (1e3 if rate[1] else 1)
-            doubt = f"The rate is taken from {name}, as {hertz:g} Hz. --rate changes that."
-            stated.setdefault(nearness, []).append((1 / hertz, doubt if rate[1] is None else ""))
+            doubt = notice("time.rate_variable", name=name, rate=hertz)
+            stated.setdefault(nearness, []).append((1 / hertz, doubt if rate[1] is None else None))
         elif step := _STEP.fullmatch(key[-1]):
             beside = leaves.get((*key[:-1], f"{key[-1]}_units"))
             unit = reading.time_unit or step[1] or (beside[0] if isinstance(beside, list) else "")
             seconds = seconds_in_time(unit)
-            doubt = f"The time step is taken from {name}, as {value.item():g} s. --time-unit or --rate changes that."
-            stated.setdefault(nearness, []).append((value.item() * (seconds or 1), "" if seconds else doubt))
+            doubt = notice("time.step_variable", name=name, step=value.item())
+            stated.setdefault(nearness, []).append(
+                (value.item() * (seconds or 1), None if seconds else doubt)
+            )
     nearest = stated[max(stated)] if stated else []
     if nearest and all(math.isclose(interval, nearest[0][0], rel_tol=1e-4) for interval, _ in nearest):
         return nearest[0]
-    return None, ""
+    return None, None

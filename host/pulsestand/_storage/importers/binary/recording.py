@@ -11,8 +11,9 @@ from pulsesim.config.stand import Setup
 
 from ...._analysis.point.aux_sensor import third_values
 from ...._basics.errors import InputError
+from ...._basics.notices import notice
 from ...._basics.samples import Acquisition, RawBlock
-from ...._basics.waveforms import Signal, Waveforms, first_sample
+from ...._basics.waveforms import Signal, Signals
 from ...._inputs.calibration import Calibration
 from ...recording.reader import Recording
 from ...recording.replay import Player, replay
@@ -54,7 +55,7 @@ def channel_values(counts: NDArray[np.uint16], acquisition: Acquisition, setup: 
     return np.column_stack([*acquisition.convert(counts)[: 1 + setup.displacement_sensor.present], third])
 
 
-def read_point(recording: Recording, point: int | None) -> Waveforms:
+def read_point(recording: Recording, point: int | None) -> Signals:
     """The samples that a point's figures come from. It counts from 1; 0 is the whole recording."""
     spans = replay(recording, analysing=False).spans
     number = min(spans, default=-1) if point is None else point - 1
@@ -64,10 +65,9 @@ def read_point(recording: Recording, point: int | None) -> Waveforms:
         raise InputError(
             f"{recording.path} has {len(spans)} finished points, and none with the number {point}. Check --point."
         )
-    waveforms = read_recording(recording, None, span=spans[number])
+    waveforms, target = read_recording(recording, None, span=spans[number]), recording.header.targets[number]
     waveforms.warnings.append(
-        f"This is point {number + 1} of {len(spans)}, at {recording.header.targets[number]}. "
-        "--point picks another, and --point 0 takes the whole recording."
+        notice("recording.one_point", number=number + 1, count=len(spans), target=target)
     )
     return waveforms
 
@@ -77,7 +77,7 @@ def read_recording(
     calibration: Calibration | None,
     time_range: TimeRange = WHOLE,
     span: Span | None = None,
-) -> Waveforms:
+) -> Signals:
     kept, rows = [], 0
     for piece in pieces(recording, calibration, time_range, span):
         kept.append(piece)
@@ -90,7 +90,7 @@ def read_recording(
             )
     first = kept[0]
     channels = {name: np.concatenate([piece.channels.pop(name) for piece in kept]) for name in first.units}
-    return Waveforms(first.rate, channels, first.units, first.warnings, first_sample(first))
+    return Signals(first.rate, channels, first.units, first.warnings, first.first)
 
 
 def pieces(
@@ -98,17 +98,17 @@ def pieces(
     calibration: Calibration | None,
     time_range: TimeRange = WHOLE,
     span: Span | None = None,
-) -> Iterator[Waveforms]:
+) -> Iterator[Signals]:
     """The waveforms, a little at a time. They share their warnings, which are complete after the last."""
     player = Player(recording, calibration, analysing=False)
     waiting: list[Signal] = []
     first = count = 0
 
-    def piece() -> Waveforms:
+    def piece() -> Signals:
         table = np.concatenate(waiting, dtype=np.float32)
         units = dict(list(channel_units(recording.header.setup, 3).items())[: table.shape[1]])
         channels = {name: table[:, column].copy() for column, name in enumerate(units)}
-        return Waveforms(rate, channels, units, player.findings.warnings, first)
+        return Signals(rate, channels, units, player.findings.warnings, first)
 
     for rate, row, values in _rows(recording, player, time_range, span):  # noqa: B007  (`piece` reads it)
         if not waiting:
@@ -127,9 +127,7 @@ def _rows(
 ) -> Iterator[tuple[float, int, Signal]]:
     """The rate, a row's number, and the rows from there. Lost samples are NaN, as is one between two connections."""
     setup, warnings = recording.header.setup, player.findings.warnings
-    broken = (
-        f'The wire of the third sensor, "{setup.third_sensor.name}", was broken. Those samples are missing.'
-    )
+    broken = notice("third.broken", name=setup.third_sensor.name)
     for block, acquisition, row, taken, lost in placed_blocks(recording, player, time_range, span):
         rate = acquisition.rate
         for first in lost[::_PIECE]:

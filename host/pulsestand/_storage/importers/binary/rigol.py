@@ -9,6 +9,7 @@ from pathlib import Path
 from RigolWFM.wfm import Wfm
 
 from ...._basics.errors import InputError
+from ...._basics.notices import notice
 from ..limits import check_size
 from ..options import Reading
 from ..sheets import Sheet, not_read
@@ -17,10 +18,6 @@ from ..table.variables import Variable, as_sheets
 _UNITS = {"v": "V", "a": "A", "w": "W"}
 _WITHOUT_SCALES = (144).to_bytes(4, "little")  # the size of such a file's header
 _AS_CSV = "On the oscilloscope, save the waveform as CSV."
-_OFFSET = (
-    "In a .wfm file of the DS1000Z series the voltages are not exact, and their zero may be off by a division. "
-    "The times are exact. For levels, save the waveform as CSV."
-)
 
 
 @contextlib.contextmanager
@@ -52,4 +49,6 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
     ]
     if not variables:
         raise InputError(f"{path} holds no analog channel. Switch one on, and save the waveform again.")
-    yield as_sheets(path, variables, reading, [_OFFSET] * (scope.parser_name == "wfm1000z"))
+    yield as_sheets(
+        path, variables, reading, [notice("file.rigol_offset")] if scope.parser_name == "wfm1000z" else []
+    )

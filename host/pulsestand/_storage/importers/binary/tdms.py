@@ -10,17 +10,12 @@ import numpy as np
 from nptdms import TdmsFile
 from nptdms.log import log_manager
 
-from ...._basics.errors import quoted
+from ...._basics.notices import notice
 from ..options import Reading
 from ..sheets import Sheet
 from ..table.labels import split_label
 from ..table.unit_aliases import seconds_in_time
 from ..table.variables import Variable, as_sheets
-
-_DEFAULT = (
-    "The file's time step is 1, which is LabVIEW's default where none was set. It is taken as 1 s. "
-    "Give the true rate with --rate, or the step's unit with --time-unit."
-)
 
 
 @contextlib.contextmanager
@@ -40,18 +35,16 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
 def _variable(channel: Any, reading: Reading) -> Variable:
     properties = channel.properties
     unit = str(properties.get("unit_string") or properties.get("NI_UnitDescription") or "").strip()
-    step, doubt = properties.get("wf_increment"), ""
+    step, doubt = properties.get("wf_increment"), None
     step_unit = (reading.time_unit or str(properties.get("wf_xunit_string", ""))).strip()
     seconds = seconds_in_time(step_unit)
     if not (isinstance(step, int | float) and 0 < step < math.inf):
         step = None
     elif step_unit and not seconds:
-        doubt = (
-            f"The file's time step is in {quoted(step_unit)}, which is taken as s. --time-unit changes that."
-        )
+        doubt = notice("time.step_unit", unit=step_unit)
     else:
         step *= seconds or 1
-        doubt = _DEFAULT if step == 1 and not reading.time_unit else ""
+        doubt = notice("time.labview_default") if step == 1 and not reading.time_unit else None
     name = "time" if channel.dtype.kind == "M" else channel.name
     unit = unit or split_label(channel.name)[1]
     return Variable(channel.group_name, name, unit, len(channel), lambda: channel[:], step, doubt)

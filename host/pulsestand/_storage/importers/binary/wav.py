@@ -7,7 +7,8 @@ from pathlib import Path
 import soundfile
 
 from ...._basics.errors import InputError
-from ...._basics.waveforms import Waveforms
+from ...._basics.notices import notice
+from ...._basics.waveforms import Signals
 from ..limits import check_size
 from ..options import Reading
 from ..sheets import Sheet
@@ -24,13 +25,13 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
     if len(table) < 2:
         raise InputError(f"{path} holds fewer than two samples. Record it again.")
 
-    def read(reading: Reading) -> Waveforms:
+    def read(reading: Reading) -> Signals:
         if isinstance(reading.rate, str):
             raise InputError(
                 f"{path} states its rate, and has no variables. Leave out --rate, or give a number."
             )
         channels = {f"CH{number}": values for number, values in enumerate(table.T, 1)}
-        notes = ["The file is cut short. It is read as far as it goes."] * cut
-        return Waveforms(reading.rate or rate, channels, dict.fromkeys(channels, ""), notes)
+        notes = [notice("file.cut_short")] if cut else []
+        return Signals(reading.rate or rate, channels, dict.fromkeys(channels, ""), notes)
 
     yield [Sheet("", len(table), read)]

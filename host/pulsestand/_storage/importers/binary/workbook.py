@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 
 from ...._basics.errors import InputError
-from ...._basics.waveforms import Waveforms
+from ...._basics.waveforms import Signals
 from .. import limits
 from ..options import Reading
 from ..sheets import Sheet, not_read
@@ -43,7 +43,7 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
         ]
 
 
-def _read(path: Path, cells: Path, reading: Reading) -> Waveforms:
+def _read(path: Path, cells: Path, reading: Reading) -> Signals:
     return read_rows(path, chain.from_iterable(stored(cells)), reading)
 
 

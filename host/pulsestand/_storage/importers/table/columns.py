@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ...._basics.errors import InputError, quoted
-from ...._basics.waveforms import Signal, Waveforms, unique_names
+from ...._basics.notices import Notice, notice
+from ...._basics.waveforms import Signal, Signals, unique_names
 from ..options import Reading
 from .header_rate import is_interval_name, is_rate_name
 from .labels import is_index_name, split_label
@@ -35,9 +36,9 @@ def to_waveforms(
     columns: list[Column],
     reading: Reading,
     interval: float | None = None,
-    notes: Iterable[str] = (),
-    doubt: str = "",
-) -> Waveforms:
+    notes: Iterable[Notice] = (),
+    doubt: Notice | None = None,
+) -> Signals:
     """The columns have one length, but for one of a single value, which `reading.rate` may name.
 
     `interval` (s) is what the file states. It serves where there is no column of time, and then `doubt` is said.
@@ -61,9 +62,7 @@ def to_waveforms(
             columns = [other for other in columns if other is not column]
             if not interval:
                 interval = 1 / own
-                doubt = (
-                    f"{quoted(column.name)} is taken to give {own:g} samples a second. --rate sets another."
-                )
+                doubt = notice("time.rate_column", name=column.name, rate=own)
     times, kept, guessed = _parted([column for column in columns if len(column.values) > 1])
     if not kept:
         raise InputError(f"{path} has no signal besides its time. Export it again with its channels.")
@@ -74,7 +73,7 @@ def to_waveforms(
     elif guessed and not times and not rate and not (interval and counts_rows(guessed.values)):
         times = [guessed]
         if not interval and not reading.time_unit:
-            said.append("The first column rises steadily, so it is taken for time.")
+            said.append(notice("time.first_column"))
     with np.errstate(over="ignore"):
         signals = [column.values.astype(np.float32, copy=False) for column in kept]
     try:
@@ -82,17 +81,17 @@ def to_waveforms(
             rate, signals = _timed(path, finest(times), signals, reading, (interval, doubt), said)
         elif rate is None and interval:
             rate = 1 / interval
-            said += [doubt] * bool(doubt)
+            said += [doubt] if doubt else []
         elif rate is None:
             raise InputError(f"{path} has no time column, and states no sampling rate. Give it with --rate.")
     except InputError as error:
         if not reading.listing:
             raise
         rate = math.nan
-        said.append(str(error))
+        said.append(notice("text.verbatim", text=str(error)))
     names = unique_names([column.name for column in kept])
     units = [usual_unit(column.unit) or column.unit for column in kept]
-    return Waveforms(rate, dict(zip(names, signals, strict=True)), dict(zip(names, units, strict=True)), said)
+    return Signals(rate, dict(zip(names, signals, strict=True)), dict(zip(names, units, strict=True)), said)
 
 
 def _parted(columns: list[Column]) -> tuple[list[Column], list[Column], Column | None]:
@@ -125,22 +124,19 @@ def _timed(
     column: Column,
     signals: list[Signal],
     reading: Reading,
-    stated: tuple[float | None, str],
-    said: list[str],
+    stated: tuple[float | None, Notice | None],
+    said: list[Notice],
 ) -> tuple[float, list[Signal]]:
     interval, doubt = stated
     numbered = not (is_clock(column) or column.unit or reading.time_unit) and counts_rows(column.values)
     if interval and numbered and interval != 1:
         if doubt or not math.isclose(math.remainder(math.log10(interval), 3), 0, abs_tol=1e-6):
-            said.append(doubt or "The time column only counts the rows, so the header's rate is taken.")
+            said.append(doubt or notice("time.counts_rows"))
         return 1 / interval, signals
     time = in_seconds(column, reading.time_unit, None if doubt and interval == 1 else interval, said)
     if pairs := merged_pairs(time, signals):
         time, signals = pairs
-        said.append(
-            "Each time has two rows, a least and a greatest value, as in an oscilloscope's peak-detect mode. "
-            "Their mean is taken, so a peak that is shorter than a sample reads low."
-        )
+        said.append(notice("time.peak_detect"))
     if reading.resample:
         return resampled(path, time, signals, said)
     rate = even_rate(path, time)
@@ -148,15 +144,9 @@ def _timed(
     if interval and math.isclose(rate * interval, 1, rel_tol=0.02):
         return (1 / interval if tick else rate), signals
     if interval and not doubt:
-        said.append(
-            f"The header states {1 / interval:g} samples a second, and the time column gives {rate:g}. "
-            "The column is taken; --rate or --time-unit changes that."
-        )
+        said.append(notice("time.header_differs", stated=1 / interval, rate=rate))
     if tick * rate > 2.5:
-        said.append(
-            f"The time moves only every {tick:.3g} s, so the rows are taken as evenly spaced, "
-            f"at {rate:.5g} a second. --rate sets another rate."
-        )
+        said.append(notice("time.coarse", tick=tick, rate=rate))
     return rate, signals
 
 

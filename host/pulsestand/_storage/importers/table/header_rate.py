@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...._basics.errors import quoted
+from ...._basics.notices import Notice, notice
 from .cells import Dialect
 from .unit_aliases import hertz_in, seconds_in_time
 
@@ -46,7 +46,7 @@ _LONGEST_LINE = 400
 
 class HeaderRate(NamedTuple):
     interval: float | None = None  # s
-    doubt: str = ""  # to be said if the interval is used
+    doubt: Notice | None = None  # to be said if the interval is used
 
 
 def stated_interval(lines: list[str], dialect: Dialect, time_unit: str | None) -> HeaderRate:
@@ -62,10 +62,7 @@ def stated_interval(lines: list[str], dialect: Dialect, time_unit: str | None) -
     assert interval
     for unsure, *_, other in found:
         if not unsure and other.interval and not math.isclose(other.interval, interval, rel_tol=0.02):
-            doubt = (
-                f"The header states both {1 / interval:g} and {1 / other.interval:g} samples a second. "
-                "The first is taken; --rate sets another."
-            )
+            doubt = notice("time.two_rates", first=1 / interval, second=1 / other.interval)
     return HeaderRate(interval, doubt)
 
 
@@ -132,19 +129,17 @@ def _read(key: re.Match[str], rest: str, dialect: Dialect, time_unit: str | None
     number /= int(match["under"] or 1)
     if not (unit or key["interval"] or key["rate"]) or not 1e-15 < number < 1e15:
         return HeaderRate()
-    said = quoted(f"{key[0]} {digits} {unit or ' '.join(words[:1])}".strip())
+    said = f"{key[0]} {digits} {unit or ' '.join(words[:1])}".strip()
     shown = unit or ("Hz" if is_rate else time_unit or "s")
     size = number * (_scale(shown) or 1)
-    doubt = ""
+    doubt = None
     if not unit and not is_rate and not time_unit:
         if not _IN_SECONDS.fullmatch(key[0]):
-            doubt = (
-                f"The header's {said} has no known unit, so seconds are assumed. --time-unit sets another."
-            )
+            doubt = notice("time.header_without_unit", said=said)
         elif number == 1:
-            doubt = f"The header's {said} is the format's default, and may not be true. --rate sets the rate."
+            doubt = notice("time.header_default", said=said)
     elif unsure or (not unit and is_rate and "second" not in key[0].lower()):
-        doubt = f"The header's {said} is taken for {number:g} {shown}. --rate sets another rate."
+        doubt = notice("time.header_unsure", said=said, number=number, unit=shown)
     return HeaderRate(1 / size if is_rate else size, doubt)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pulsesim.arrays import Floats
 
 from ...._basics.errors import InputError
+from ...._basics.notices import Notice, notice
 from ...._basics.waveforms import Signal
 from ..limits import check_size
 
@@ -98,7 +99,7 @@ def merged_pairs(time: Floats, signals: list[Signal]) -> tuple[Floats, list[Sign
 
 
 def resampled(
-    path: Path, time: Floats, signals: list[Signal], notes: list[str]
+    path: Path, time: Floats, signals: list[Signal], notes: list[Notice]
 ) -> tuple[float, list[Signal]]:
     """At the mean of the file's steps, without its gaps."""
     if not (known := np.isfinite(time)).all():
@@ -118,9 +119,7 @@ def resampled(
     usual = np.median(steps[steps > 0])
     step = float(steps[(steps > 0) & (steps < 2.5 * usual)].mean())
     if len(gaps := steps[steps > 5 * usual]):
-        notes.append(
-            f"Gaps in the time are bridged by straight lines: {len(gaps)}, of up to {gaps.max():.3g} s."
-        )
+        notes.append(notice("time.gaps", count=len(gaps), longest=gaps.max()))
     check_size(path, (time[-1] - time[0]) / step, len(signals))
     time = time - time[0]
     grid = np.arange(0, time[-1] + step / 2, step)

@@ -9,17 +9,12 @@ from numpy.typing import NDArray
 from pulsesim.arrays import Floats
 
 from ...._basics.errors import InputError, quoted
+from ...._basics.notices import Notice, notice
 from .labels import is_time_name, mentions_time
 from .unit_aliases import known_unit, seconds_in, seconds_in_time
 
 _DAY = 86400.0
-_WORDS = {
-    1.0: "seconds",
-    1e-3: "milliseconds",
-    1e-6: "microseconds",
-    1e-9: "nanoseconds",
-    _DAY: "a spreadsheet's days",
-}
+_WORDS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds", _DAY: "days"}
 _SAMPLE = 100_000  # rows that tell what a column is
 
 
@@ -111,27 +106,25 @@ def with_milliseconds(clock: Column, column: Column) -> Column | None:
     return Column(clock.name, "s", joined) if parts.max() > 499 and keeps_pace(joined) else None
 
 
-def in_seconds(column: Column, time_unit: str | None, interval: float | None, notes: list[str]) -> Floats:
+def in_seconds(column: Column, time_unit: str | None, interval: float | None, notes: list[Notice]) -> Floats:
     """What has to be assumed goes into `notes`."""
     name, unit, values = column
     if is_clock(column):
         if time_unit:
-            notes.append("The file has clock times, so --time-unit is not used.")
+            notes.append(notice("time.clock"))
         return clock_time(values)
     own, given = seconds_in_time(unit), given_unit(time_unit)
     if own and given and own != given:
-        notes.append(f"The file gives its time in {unit}. It is taken for {time_unit}, as --time-unit says.")
+        notes.append(notice("time.other_unit", unit=unit, given=time_unit))
     time = np.require(values, float, "W")
     size = given or own
     if size is None:
         size, sure = _likeliest_unit(time, interval)
         if not sure:
-            which = f"The time column {quoted(name)}" if name else "The time column"
-            lacks = f"has the unknown unit {quoted(unit)}" if unit else "states no unit"
-            notes.append(
-                f"{which} {lacks}, so {_WORDS[size]} are assumed. If that is wrong, so is every frequency: "
-                f"give the unit with --time-unit, such as --time-unit {'ms' if size == 1 else 's'}."
-            )
+            which = notice("time.named_column", name=name) if name else notice("time.column")
+            said = {"column": which, "unit": unit, "assumed": notice(f"time.{_WORDS[size]}")}
+            remedy = notice("time.give_unit", example="ms" if size == 1 else "s")
+            notes.append(notice("time.unknown_unit" if unit else "time.no_unit", **said) + remedy)
     if size == _DAY:
         time = time - time[np.argmax(np.isfinite(time))]
     return time if size == 1 else time * size

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._basics.errors import quoted
-from ...._basics.waveforms import Waveforms
+from ...._basics.notices import Notice, notice
+from ...._basics.waveforms import Signals
 from ..limits import check_size
 from ..options import Reading
 from ..sheets import Sheet
@@ -27,12 +27,12 @@ class Variable(NamedTuple):
     length: int
     values: Callable[[], NDArray[Any]]
     interval: float | None = None  # s
-    doubt: str = ""  # about the interval
+    doubt: Notice | None = None  # about the interval
     own_time: bool = False  # its group is a matrix that seems to start with a column of time
 
 
 def as_sheets(
-    path: Path, variables: list[Variable], reading: Reading, notes: Iterable[str] = ()
+    path: Path, variables: list[Variable], reading: Reading, notes: Iterable[Notice] = ()
 ) -> list[Sheet]:
     """Signals of one length and interval share a sheet, unless their groups have a time each."""
     single = [each for each in variables if each.length == 1]
@@ -80,9 +80,9 @@ def _read(
     times: list[Variable],
     members: list[Variable],
     single: list[Variable],
-    notes: list[str],
+    notes: list[Notice],
     reading: Reading,
-) -> Waveforms:
+) -> Signals:
     first = members[0]
     check_size(path, first.length, len(times) + len(members))
     columns = [Column(_bare_name(each), each.unit, each.values()) for each in times]
@@ -92,10 +92,7 @@ def _read(
         each.unit == rising[0].unit and not np.array_equal(each.values, rising[0].values)
         for each in rising[1:]
     ):
-        notes = [
-            *notes,
-            f"Of several times, {quoted(finest(rising).name)} is taken. --rate can name another.",
-        ]
+        notes = [*notes, notice("time.several", name=finest(rising).name)]
     if isinstance(reading.rate, str):
         for each in sorted(single, key=lambda each: each.group != first.group):
             name = reading.rate if reading.rate == f"{each.group}.{each.name}" else each.name

@@ -1,8 +1,9 @@
 """Arrow's CSV reader, for the pieces of a long file that hold plain numbers only.
 
-It declines whatever it could read otherwise than `text.py` does, so the samples never depend on the reader.
+It declines whatever it could read otherwise than `reader` does, so the samples never depend on the reader.
 """
 
+from importlib import import_module
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -20,17 +21,24 @@ Result = TypeVar("Result")
 _MOST_THREADS = 4  # more would wait for the one that decodes the text
 
 
+def is_installed() -> bool:
+    """Arrow is an extra. One that cannot be loaded counts as absent."""
+    try:
+        import_module("pyarrow.csv")
+    except ImportError:
+        return False
+    return True
+
+
 def plain_columns(text: str, dialect: Dialect, columns: list[int]) -> list[Floats] | None:
     """None unless each line is empty, or has the same number of cells and a number in each of `columns`."""
     if not text.isascii() or '"' in text or "(" in text:  # Arrow would take nan(1) for a number
         return None
     if dialect.delimiter is None and columns != list(range(len(columns))):
         return None  # a run of spaces would shift the columns unseen
-    try:
-        import pyarrow
-        from pyarrow import csv
-    except ImportError:  # it has no wheel for Windows on ARM
-        return None
+    import pyarrow
+    from pyarrow import csv
+
     if dialect.group not in ("", dialect.delimiter):
         text = text.replace(dialect.group, "")
     # A copy that Arrow owns: to free one of Python's, its threads would need an interpreter that may have ended.

@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 from ...._basics.errors import InputError, quoted
+from ...._basics.notices import Notice, notice
 from ..limits import MOST_COLUMNS
 
 _LONGEST_TAG = 1 << 22
@@ -15,7 +16,7 @@ def is_markup(head: str) -> bool:
     return head.lstrip().startswith("<") and bool(re.search(r"<(html|table|\w*:?workbook|svg)\b", head, re.I))
 
 
-def table_lines(path: Path, pieces: Iterable[str], sheet: str | None, notes: list[str]) -> Iterator[str]:
+def table_lines(path: Path, pieces: Iterable[str], sheet: str | None, notes: list[Notice]) -> Iterator[str]:
     """The rows, with tabs between their cells."""
     parser = _Tables(sheet)
     for piece in pieces:
@@ -37,7 +38,7 @@ def table_lines(path: Path, pieces: Iterable[str], sheet: str | None, notes: lis
             f"{path} is a page or a picture with no table. Give the file that holds the samples."
         )
     if len(parser.sheets) > 1 and sheet is None:
-        notes.append(f"The first of the sheets {listed} is read. --sheet picks another.")
+        notes.append(notice("file.first_sheet", sheets=listed))
 
 
 class _Tables(HTMLParser):

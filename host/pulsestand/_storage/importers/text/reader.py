@@ -1,5 +1,6 @@
 """CSV, TSV, oscilloscopes' exports and LabVIEW's LVM, read in pieces so that memory stays linear."""
 
+from ...._basics.notices import warn
 import functools
 import math
 import re
@@ -15,7 +16,8 @@ import numpy as np
 from pulsesim.arrays import Floats
 
 from ...._basics.errors import InputError
-from ...._basics.waveforms import Signal, Waveforms
+from ...._basics.notices import Notice, notice
+from ...._basics.waveforms import Signal, Signals
 from ...._inputs.toml import encoding_of
 from ..limits import MOST_COLUMNS, check_size
 from ..options import Reading
@@ -25,7 +27,7 @@ from ..table.header_rate import named_interval
 from ..table.labels import mentions_time
 from ..table.time_column import given_unit
 from ..table.unit_aliases import seconds_in
-from .arrow import plain_columns, read_ahead
+from .arrow import is_installed, plain_columns, read_ahead
 from .layout import Layout, find_layout
 from .markup import is_markup, table_lines
 from .transpose import upright
@@ -34,6 +36,7 @@ _HEAD = 1 << 18  # characters in which the table must start
 _HEAD_LINES = 2000  # the same, where lines come one by one
 _PIECE = 1 << 22
 _COLUMNAR_FROM = 250_000  # rows; fewer do not repay the import of Arrow
+_SLOW_FROM = 1_000_000  # rows, from which Arrow saves a second or more
 _PIECE_LINES = 50_000
 _FEW_LINES = 64
 _ROOM = 1.25  # times the rows that are expected, so that the columns seldom have to move
@@ -41,13 +44,13 @@ _NONE = 1e37  # 9.9e37 is an oscilloscope's word for "none"
 _LARGEST_SIDEWAYS = 50e6  # bytes, where signals lie in rows
 
 
-def read_text(path: Path, reading: Reading) -> Waveforms:
+def read_text(path: Path, reading: Reading) -> Signals:
     with path.open("rb") as raw:
         encoding = encoding_of(raw.read(_HEAD))
     with path.open(encoding=encoding, errors="replace") as file:
         head = file.read(_HEAD)
         if is_markup(head):
-            notes: list[str] = []
+            notes: list[Notice] = []
             pieces = chain([head], iter(lambda: file.read(_HEAD), ""))
             waveforms = read_stream(path, table_lines(path, pieces, reading.sheet, notes), reading)
             waveforms.warnings += notes
@@ -66,13 +69,17 @@ def read_text(path: Path, reading: Reading) -> Waveforms:
         if len(head) < _HEAD and len(lines) <= MOST_COLUMNS:
             return read_stream(path, lines, reading)
 
+        columnar = rows >= _COLUMNAR_FROM and is_installed()
+        if rows >= _SLOW_FROM and not columnar:
+            warn(notice("file.slow_without_arrow"))
+
         def fill(table: _Table) -> None:
-            table.add_text(_pieces(path, file, table.layout.first_line), columnar=rows >= _COLUMNAR_FROM)
+            table.add_text(_pieces(path, file, table.layout.first_line), columnar)
 
         return _read_table(path, lines, fill, reading, 0.9 * rows)
 
 
-def read_stream(path: Path, lines: Iterable[str], reading: Reading) -> Waveforms:
+def read_stream(path: Path, lines: Iterable[str], reading: Reading) -> Signals:
     """Lines that can be passed only once. The signals may lie in columns or in rows."""
     rest = iter(lines)
     head = list(islice(rest, _HEAD_LINES))
@@ -91,7 +98,7 @@ def read_stream(path: Path, lines: Iterable[str], reading: Reading) -> Waveforms
 
 def _read_table(
     path: Path, head: list[str], fill: Callable[["_Table"], None], reading: Reading, rows: float = 0
-) -> Waveforms:
+) -> Signals:
     """`fill` adds the lines of data. `rows` is about how many there are."""
     given_unit(reading.time_unit)
     layout = find_layout(path, head, reading)
@@ -102,15 +109,15 @@ def _read_table(
         raise InputError(f"{path} holds fewer than two rows of numbers. Export it again.")
     notes = []
     if table.skipped:
-        notes.append(f"Lines of text among the data were skipped: {table.skipped}.")
+        notes.append(notice("file.skipped_lines", count=table.skipped))
     if table.unread:
-        notes.append(f"Cells that are not plain numbers count as missing: {table.unread}.")
+        notes.append(notice("file.unread_cells", count=table.unread))
     if group := layout.dialect.group:
-        notes.append(f"Numbers such as 1{group}250 are taken for 1250, as others have another decimal mark.")
+        notes.append(notice("file.thousands", mark=group))
     header, start = layout.header, head[: layout.first_line + 1]
     cells = layout.dialect.split(start[-1])
     if not reading.rate and any(re.fullmatch(r"\d+:\d\d", cell) for cell in cells):
-        notes.append("Times such as 14:07 are taken for minutes and seconds. --rate sets another rate.")
+        notes.append(notice("time.minutes"))
     columns = list(map(Column, header.names, header.units, table.columns()))
     if header.intervals:
         columns = _at_one_rate(columns, header.intervals, notes)
@@ -121,7 +128,7 @@ def _read_table(
 
 
 def _at_one_rate(
-    columns: list[Column], intervals: tuple[float | None, ...], notes: list[str]
+    columns: list[Column], intervals: tuple[float | None, ...], notes: list[Notice]
 ) -> list[Column]:
     """The signals of a file whose columns each have their own interval."""
     shortest = min(filter(None, intervals))
@@ -131,7 +138,7 @@ def _at_one_rate(
             continue
         rows = np.arange(len(column.values))
         if interval > shortest:
-            notes.append(f"{column.name} has only {1 / interval:g} samples a second, and is interpolated.")
+            notes.append(notice("file.slower_column", name=column.name, rate=1 / interval))
         even.append(column._replace(values=np.interp(rows * (shortest / interval), rows, column.values)))
     return even
 

@@ -4,12 +4,12 @@ import datetime
 from collections.abc import Iterable
 from pathlib import Path
 
-from ...._basics.waveforms import Waveforms
+from ...._basics.waveforms import Signals
 from ..options import Reading
 from .reader import read_stream
 
 
-def read_rows(path: Path, rows: Iterable[Iterable[object]], reading: Reading) -> Waveforms:
+def read_rows(path: Path, rows: Iterable[Iterable[object]], reading: Reading) -> Signals:
     """A cell is text, a number, None, or a datetime, date, time or timedelta. The limits of size hold."""
     return read_stream(path, ("\t".join(map(_text, row)) for row in rows), reading)
 

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from ...._basics.notices import notice
 from ..table.cells import Dialect
 from ..table.header_rate import HeaderRate, stated_interval
 from ..table.labels import with_units
@@ -58,7 +59,7 @@ def _lgraph(header: Header, above: list[str]) -> Header:
     if stated.interval and re.fullmatch(r"[2-9]|[1-9]\d{1,8}", decimation):
         stated = HeaderRate(
             stated.interval * int(decimation),
-            f"The header's input rate is divided by its decimation of {decimation}. --rate sets another rate.",
+            notice("time.decimation", decimation=decimation),
         )
     return Header(
         ["time"] * timed + names,
