@@ -1,88 +1,20 @@
 """Values as people type them, such as "10 MPa" or "6,5 L/min", turned into SI."""
 
-import functools
 import itertools
 import math
 import re
-from typing import Any
+
+from pulsesim.units import LONGEST_VALUE, SYMBOLS, convertible, is_unit, size, temperature_scale
 
 from .errors import InputError, quoted
 from .notices import notice, warn
 
-LONGEST_VALUE = 100  # characters
+__all__ = ["convertible", "is_unit", "parse", "parse_list", "size", "within"]
+
 LONGEST_LIST = 500
 
 _VALUE = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?)\s*(.*)", re.ASCII | re.DOTALL)
-# Names with small powers, multiplied and divided. pint alone would evaluate any arithmetic.
-_FACTOR = r"(?:[^\W\d_]+(?:_[^\W\d_]+)*(?:\^-?\d)?|%)"
-_PRODUCT = rf"{_FACTOR}(?:[*/]{_FACTOR})*"
-_UNIT = re.compile(rf"(?:{_PRODUCT}|1(?=/))(?:/(?:{_PRODUCT}|\({_PRODUCT}\)))?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_SYMBOLS = str.maketrans(
-    {"²": "^2", "³": "^3", "·": "*", "⋅": "*", "×": "*", "−": "-", "°": "deg", "\xa0": " ", "\u202f": " "}
-)
-_NAMES = {
-    "lpm": "(L/min)", "LPM": "(L/min)", "hz": "Hz", "khz": "kHz", "Mpa": "MPa",
-    "Ohm": "ohm", "kS": "kilocount", "S": "count", "Н": "N", "кН": "kN",
-    "Па": "Pa", "кПа": "kPa", "МПа": "MPa", "ГПа": "GPa", "бар": "bar", "атм": "atm", "кгс": "kgf",
-    "м": "m", "дм": "dm", "см": "cm", "мм": "mm", "мкм": "um", "л": "L", "мл": "mL", "г": "g", "кг": "kg",
-    "с": "s", "мс": "ms", "мкс": "us", "нс": "ns", "хв": "min", "мин": "min", "год": "h", "Гц": "Hz", "кГц": "kHz",
-    "В": "V", "мВ": "mV", "А": "A", "мА": "mA", "Ом": "ohm", "кОм": "kiloohm",
-    "rev": "revolution", "об": "revolution", "рад": "rad", "град": "deg", "Вт": "W", "кВт": "kW",
-}  # fmt: skip
-# The usual ones need no pint, which takes half a second to start. The powers round as pint's do.
-_COMMON = {
-    **dict.fromkeys(("", "Hz", "s", "°C", "N", "N*s/m", "V", "ohm", "kg", "kg/m^3", "m", "m/s"), 1.0),
-    **dict.fromkeys(("mm", "ms", "mA", "g"), 1e-3),
-    "L/min": 1e-3 / 60, "MPa": 1e6, "N/mm": 1e3, "N/mm^2": 1e6, "mm^2": 1e-6, "mm^2/s": 1e-6,
-    "cm^3": 0.01**3, "cm^3/MPa": 0.01**3 * 1e-6, "rpm": math.tau / 60, "%": 0.01, "ppm": 1e-6,
-}  # fmt: skip
-_KINDS = {"Pa": "Pa", "kPa": "Pa", "MPa": "Pa", "bar": "Pa", "m": "m", "mm": "m", "V": "V", "mA": "A"}
-# Temperatures are kept in °C. Each scale has its degree, and its reading at 0 °C.
-_SCALES = {"C": (1.0, 0.0), "С": (1.0, 0.0), "K": (1.0, 273.15), "К": (1.0, 273.15), "F": (5 / 9, 32.0)}
-
-
-@functools.cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
-
-
-@functools.cache
-def _si(unit: str) -> tuple[float, Any] | None:
-    """The size of a unit in SI and its dimension, or None if it is no unit."""
-    text = re.sub(r"\s*([*/^()])\s*", r"\1", unit.translate(_SYMBOLS).replace("**", "^").strip())
-    text = re.sub(r"(?<=[^\W\d])([23])\b", r"^\1", re.sub(r"\s+", "*", text))
-    if text and not _UNIT.fullmatch(text):
-        return None
-    text = re.sub(r"[^\W\d]+", lambda name: _NAMES.get(name[0], name[0]), text)
-    try:
-        one = _registry().Quantity(1.0, text).to_base_units()
-    except Exception:  # noqa: BLE001  (pint's parser raises many kinds)
-        return None
-    # pint counts an angle as a plain number, and would take 314 rad/s for 314 Hz.
-    return float(one.magnitude), ("radian" in str(one.units), one.dimensionality)
-
-
-def size(unit: str) -> float:
-    """One of our own units, in SI."""
-    if unit in _COMMON:
-        return _COMMON[unit]
-    known = _si(unit)
-    assert known, unit
-    return known[0]
-
-
-def is_unit(text: str) -> bool:
-    return len(text) <= LONGEST_VALUE and _si(text) is not None
-
-
-def convertible(unit: str, like: str) -> bool:
-    if unit in _KINDS and like in _KINDS:
-        return _KINDS[unit] == _KINDS[like]
-    given, wanted = _si(unit[:LONGEST_VALUE]), _si(like)
-    return bool(given and wanted and given[1] == wanted[1])
 
 
 def parse(value: object, unit: str, name: str, *, bare: bool = False) -> float:
@@ -95,12 +27,12 @@ def parse(value: object, unit: str, name: str, *, bare: bool = False) -> float:
             return number
         raise InputError(f'{name} needs a unit. Write, for example, "{number:g} {unit}".')
     if unit == "°C":
-        if (scale := re.sub(r"^(deg|º)\s*", "", given.replace("℃", "C")).upper()) not in _SCALES:
+        if not (scale := temperature_scale(given)):
             raise InputError(f"{name}: {quoted(given)} is not a unit of temperature. Use °C, K or °F.")
-        return (number - _SCALES[scale][1]) * _SCALES[scale][0]
+        return (number - scale.zero) * scale.size
     if given != unit and not convertible(given, unit):
         wanted = f"Use {unit} or another unit of that kind." if unit else "It takes a plain number."
-        problem = "is the wrong kind of unit" if _si(given) else "is not a unit that is known"
+        problem = "is the wrong kind of unit" if is_unit(given) else "is not a unit that is known"
         raise InputError(f"{name}: {quoted(given)} {problem}. {wanted}")
     return number * size(given)
 
@@ -193,7 +125,7 @@ def _split(value: object, unit: str, name: str) -> tuple[float, str]:
         raise InputError(
             f"{name} is longer than {LONGEST_VALUE} characters. Write a value such as {example}."
         )
-    match = _VALUE.fullmatch(text.translate(_SYMBOLS).strip())
+    match = _VALUE.fullmatch(text.translate(SYMBOLS).strip())
     if not match or not math.isfinite(number := float(match[1].replace(",", "."))):
         raise InputError(f"{name}: {quoted(value)} is not a number. Write a value such as {example}.")
     if _THOUSANDS.fullmatch(match[1]):

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ..parameters import ParameterError, choice, quantity, text
-from ..units import LPM
+from ..units import Scale, convertible, size, temperature_scale
 from .sensor_output import Output, output_of, read_divider, read_output
 
 _LONGEST_NAME, _LONGEST_UNIT = 40, 16  # the board stores the stand's description
@@ -12,25 +12,7 @@ _TAKEN_NAMES = ("time", "pressure", "displacement")
 _NUMBER = r"([+-]?\d{1,9}(?:[.,]\d{1,9})?)"
 _RANGE = re.compile(rf"(?:{_NUMBER}(?:[-–—…÷;]|\.{{2,3}}|to))?{_NUMBER}")
 
-# Each unit's size, and its reading at zero. Flows are kept in m³/s, and temperatures in °C.
-_UNITS = {
-    "flow": {
-        **dict.fromkeys(("l/min", "lpm", "dm3/min", "л/хв", "л/мин"), (LPM, 0.0)),
-        **dict.fromkeys(("l/s", "л/с"), (1e-3, 0.0)),
-        **dict.fromkeys(("l/h", "л/год", "л/ч"), (LPM / 60, 0.0)),
-        **dict.fromkeys(("m3/h", "м3/год", "м3/ч"), (1 / 3600, 0.0)),
-        **dict.fromkeys(("m3/s", "м3/с"), (1.0, 0.0)),
-        **dict.fromkeys(("cm3/s", "ml/s", "см3/с"), (1e-6, 0.0)),
-        **dict.fromkeys(("cm3/min", "ml/min"), (LPM / 1e3, 0.0)),
-        **dict.fromkeys(("gpm", "gal/min"), (3.785411784 * LPM, 0.0)),
-    },
-    "temperature": {
-        **dict.fromkeys(("°c", "°с", "c", "с", "degc", "℃"), (1.0, 0.0)),
-        **dict.fromkeys(("k", "к"), (1.0, 273.15)),
-        **dict.fromkeys(("°f", "degf"), (5 / 9, 32.0)),
-    },
-}
-_SPELLINGS = str.maketrans({"³": "3", "º": "°", "^": None, " ": None})
+_ROLES = {"flow": "L/min", "temperature": "°C"}  # each with a unit to suggest
 
 
 def _read_words(words: str, longest: int) -> str:
@@ -70,7 +52,7 @@ class ThirdSensor:
     unit: str = text("", _read_unit, 'of its range, such as "L/min", "°C" or "kN"')
     role: str = choice(
         "auto",
-        ("auto", *_UNITS, "none"),
+        ("auto", *_ROLES, "none"),
         "the drive's flow, the oil's temperature or none; auto goes by the unit",
     )
     output: str = text("4-20", read_output, '"4-20" or "0-20" in mA, or volts such as "0-10 V"')
@@ -79,14 +61,14 @@ class ThirdSensor:
     accuracy: float = quantity(0.005, "%", 0, 0.1, "its class, of full scale")
 
     def __post_init__(self) -> None:
-        if not self.name and (self.unit or self.role in _UNITS):
+        if not self.name and (self.unit or self.role in _ROLES):
             raise ParameterError(
                 "third_sensor.name is missing. Give one, or the channel would stay in counts."
             )
-        if self.role in _UNITS and self._plain_unit not in _UNITS[self.role]:
+        if self.role in _ROLES and self.role != self._kind:
             raise ParameterError(
                 f'third_sensor.unit is "{self.unit}", which is not a known unit of {self.role}. '
-                f"Give the range in {'L/min' if self.role == 'flow' else '°C'}."
+                f"Give the range in {_ROLES[self.role]}."
             )
 
     @property
@@ -102,19 +84,21 @@ class ThirdSensor:
     @property
     def measures(self) -> str:
         """One of flow, temperature and none."""
-        if self.role != "auto":
-            return self.role
-        return next((role for role, units in _UNITS.items() if self._plain_unit in units), "none")
+        return self._kind if self.role == "auto" else self.role
 
     @property
-    def conversion(self) -> tuple[float, float]:
-        """A size and a zero: the model's value is (reading − zero) · size."""
-        return _UNITS.get(self.measures, {}).get(self._plain_unit, (1.0, 0.0))
+    def conversion(self) -> Scale:
+        """From its own unit to m³/s or °C, if it measures one of them."""
+        if self.measures == "flow":
+            return Scale(size(self.unit))
+        return (self.measures == "temperature" and temperature_scale(self.unit)) or Scale()
 
     @property
     def label(self) -> str:
         return ", ".join(filter(None, (self.name, self.unit)))
 
     @property
-    def _plain_unit(self) -> str:
-        return self.unit.lower().translate(_SPELLINGS)
+    def _kind(self) -> str:
+        if temperature_scale(self.unit):
+            return "temperature"
+        return "flow" if convertible(self.unit, "L/min") else "none"

@@ -1,7 +1,10 @@
 import pytest
 
+import pulsestand
+from pulsesim.config.aux_sensor import ThirdSensor
+from pulsesim.units import _COMMON, _SPELLINGS, LPM, canonical, convertible, is_unit
 from pulsestand import InputError
-from pulsestand._basics.units import _COMMON, parse, parse_list, size
+from pulsestand._basics.units import parse, parse_list, size
 
 
 @pytest.mark.parametrize(
@@ -108,3 +111,37 @@ def test_bad_lists(text):
 @pytest.mark.parametrize("unit", sorted(_COMMON.keys() - {"°C"}))
 def test_a_usual_unit_has_the_size_that_pint_gives_it(unit):
     assert size(unit) == pytest.approx(size(f"{unit} "), rel=1e-15, abs=0)  # with a space, pint is asked
+
+
+@pytest.mark.parametrize(
+    ("spelling", "like", "value"),
+    [
+        *((text, "L/min", LPM) for text in ("LPM", "liter/min", "Litres/Min", "л/хв", "DM3/MIN", "l / min")),
+        *((text, "L/min", LPM / 60) for text in ("L/hr", "l/H", "lph", "л/год")),
+        *((text, "L/min", LPM / 1000) for text in ("cc/min", "ML/MIN", "см³/мин")),
+        *((text, "L/min", 3.785411784 * LPM) for text in ("gpm", "GPM", "gal/min")),
+        ("м3/ч", "L/min", 1 / 3600),
+        *((text, "MPa", 1e5) for text in ("barg", "bar(g)", "BAR", "бар")),
+        *((text, "MPa", 98066.5) for text in ("kg/cm2", "kgf/cm²", "кгс/см2")),
+        ("psig", "MPa", 6894.757),
+        ("mpa", "MPa", 1e6),
+    ],
+)
+def test_a_spelling_means_the_same_in_a_value_a_stand_file_and_a_column(tmp_path, spelling, like, value):
+    assert parse(f"2 {spelling}", like, "key") == pytest.approx(2 * value)
+    sensor = ThirdSensor(name="meter", unit=spelling)
+    assert sensor.measures == ("flow" if like == "L/min" else "none")
+    assert sensor.conversion.size == pytest.approx(value if like == "L/min" else 1)
+    (tmp_path / "a.csv").write_text(f"t [s];q [{spelling}]\n0;1\n1;2\n2;1\n", encoding="utf-8")
+    unit = pulsestand.load(tmp_path / "a.csv").units["q"]
+    assert (convertible(unit, like), size(unit)) == (True, pytest.approx(value))
+
+
+def test_the_case_still_counts_where_both_readings_are_in_use():
+    assert [parse(text, "Hz", "key") for text in ("500 mHz", "2 MHz", "2 MS/s")] == [0.5, 2e6, 2e6]
+    assert not any(convertible(text, "Hz") for text in ("m/s", "M/S", "g/s"))
+    assert (size("mPa·s"), size("MN/m"), canonical("С")) == (pytest.approx(1e-3), pytest.approx(1e6), None)
+
+
+def test_pint_knows_each_unit_of_the_table():
+    assert [unit for unit in _SPELLINGS if not is_unit(unit)] == []

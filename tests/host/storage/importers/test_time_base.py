@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from locations import FORMATS
-from pulsestand import InputError, export, load
+from pulsestand import InputError, Waveforms, export, load
 from pulsestand._storage.importers.options import Reading
 from pulsestand._storage.importers.table.columns import Column, to_waveforms
 from pulsestand._storage.importers.text.reader import read_text
@@ -36,7 +36,7 @@ def read(tmp_path):
 
 
 def in_pascal(signals):
-    return pulsestand.Waveforms(signals.rate, signals.channels, signals.units).pressure
+    return Waveforms(signals.rate, signals.channels, signals.units).pressure
 
 
 def check(waveforms, rate=1000, warning=None):
@@ -96,7 +96,7 @@ def test_clocks_past_midnight_and_units_in_cells(read, pattern):
 
 def test_a_cells_prefix_may_change(read):
     text = rows("{i} ms;{p} MPa").replace(";2.0 MPa", ";2000 kPa").replace("\n1 ms", "\n1000 us")
-    assert read(text).pressure == pytest.approx(PRESSURE * 1e6)
+    assert in_pascal(read(text)) == pytest.approx(PRESSURE * 1e6)
 
 
 @pytest.mark.parametrize(
@@ -187,7 +187,7 @@ def test_exported_text_is_read_back(tmp_path, kind):
     original, back = load(recording, start=0.1, end=0.4), load(samples)
     assert (back.rate, back.warnings) == (pytest.approx(original.rate), [])
     assert list(back.channels) == list(original.channels)
-    np.testing.assert_allclose(in_pascal(back), in_pascal(original), atol=10)
+    np.testing.assert_allclose(back.pressure, original.pressure, atol=10)
     with pytest.raises(InputError, match="table of a run's points"):
         load(points)
 

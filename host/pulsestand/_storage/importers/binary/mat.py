@@ -17,8 +17,8 @@ from ...._basics.notices import Notice, notice
 from .. import limits
 from ..options import Reading
 from ..sheets import Sheet, not_read
+from ..table.label_units import seconds_in_time
 from ..table.labels import split_label
-from ..table.unit_aliases import seconds_in_time
 from ..table.variables import Variable, as_sheets
 from .subprocess_reader import unpacked
 

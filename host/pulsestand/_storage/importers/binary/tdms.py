@@ -13,8 +13,8 @@ from nptdms.log import log_manager
 from ...._basics.notices import notice
 from ..options import Reading
 from ..sheets import Sheet
+from ..table.label_units import seconds_in_time
 from ..table.labels import split_label
-from ..table.unit_aliases import seconds_in_time
 from ..table.variables import Variable, as_sheets
 
 

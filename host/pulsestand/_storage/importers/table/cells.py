@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...._basics.units import convertible, size
 from .clock import clock_seconds, date_of
-from .unit_aliases import known_unit
+from .label_units import known_unit
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity|∞|n/?a|#n/a|null|none|-*|\*+)", re.IGNORECASE)

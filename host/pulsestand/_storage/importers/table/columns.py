@@ -11,6 +11,7 @@ from ...._basics.notices import Notice, notice
 from ...._basics.waveforms import Signal, Signals, unique_names
 from ..options import Reading
 from .header_rate import is_interval_name, is_rate_name
+from .label_units import hertz_in, known_unit, seconds_in, usual_unit
 from .labels import is_index_name, split_label
 from .time_base import coarseness, even_rate, merged_pairs, resampled, rises_evenly
 from .time_column import (
@@ -26,7 +27,6 @@ from .time_column import (
     rises,
     with_milliseconds,
 )
-from .unit_aliases import hertz_in, known_unit, seconds_in, usual_unit
 
 __all__ = ["Column", "to_waveforms"]
 

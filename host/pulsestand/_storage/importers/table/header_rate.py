@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...._basics.notices import Notice, notice
 from .cells import Dialect
-from .unit_aliases import hertz_in, seconds_in_time
+from .label_units import hertz_in, seconds_in_time
 
 _OF_SAMPLING = (
     r"(?:дискретиз|опитув|опрос|вибір|выбор|відлік|отсч|квантов|ацп|запис|оцифр|измер|вимір|час|врем)\w*"

@@ -2,7 +2,7 @@
 
 import re
 
-from .unit_aliases import known_unit, seconds_in, seconds_in_time, spelt, usual_unit
+from .label_units import known_unit, seconds_in, seconds_in_time, spelt, usual_unit
 
 _TIME_NAME = re.compile(
     r"t|(\w+[ _])?time([ _]?stamp)?|datetime|elapsed|x[-_ ](axis|value)|час|время|zeit|temps|tiempo|tempo|czas|时间",

@@ -10,8 +10,8 @@ from pulsesim.arrays import Floats
 
 from ...._basics.errors import InputError, quoted
 from ...._basics.notices import Notice, notice
+from .label_units import known_unit, seconds_in, seconds_in_time
 from .labels import is_time_name, mentions_time
-from .unit_aliases import known_unit, seconds_in, seconds_in_time
 
 _DAY = 86400.0
 _WORDS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds", _DAY: "days"}

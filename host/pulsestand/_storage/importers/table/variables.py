@@ -15,9 +15,9 @@ from ..limits import check_size
 from ..options import Reading
 from ..sheets import Sheet
 from .columns import Column, to_waveforms
+from .label_units import known_unit, seconds_in
 from .labels import is_time_name
 from .time_column import finest, is_clock, is_time, rises
-from .unit_aliases import known_unit, seconds_in
 
 
 class Variable(NamedTuple):

@@ -3,11 +3,11 @@
 It declines whatever it could read otherwise than `reader` does, so the samples never depend on the reader.
 """
 
-from importlib import import_module
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from importlib import import_module
 from typing import TypeVar
 
 import numpy as np

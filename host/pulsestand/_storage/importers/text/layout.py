@@ -10,8 +10,8 @@ from ...._basics.errors import InputError, quoted
 from ..options import Reading
 from ..table.cells import Dialect, Form, likeliest_dialect, with_thousands
 from ..table.header_rate import is_statement, stated_interval, stated_time_unit
+from ..table.label_units import usual_unit
 from ..table.labels import is_time_name, names_and_units
-from ..table.unit_aliases import usual_unit
 from .vendor_headers import Header, amended, is_catman
 
 _TYPICAL_LINES = 40

@@ -1,6 +1,5 @@
 """CSV, TSV, oscilloscopes' exports and LabVIEW's LVM, read in pieces so that memory stays linear."""
 
-from ...._basics.notices import warn
 import functools
 import math
 import re
@@ -16,7 +15,7 @@ import numpy as np
 from pulsesim.arrays import Floats
 
 from ...._basics.errors import InputError
-from ...._basics.notices import Notice, notice
+from ...._basics.notices import Notice, notice, warn
 from ...._basics.waveforms import Signal, Signals
 from ...._inputs.toml import encoding_of
 from ..limits import MOST_COLUMNS, check_size
@@ -24,9 +23,9 @@ from ..options import Reading
 from ..table.cells import PLAIN, Dialect
 from ..table.columns import Column, to_waveforms
 from ..table.header_rate import named_interval
+from ..table.label_units import seconds_in
 from ..table.labels import mentions_time
 from ..table.time_column import given_unit
-from ..table.unit_aliases import seconds_in
 from .arrow import is_installed, plain_columns, read_ahead
 from .layout import Layout, find_layout
 from .markup import is_markup, table_lines
