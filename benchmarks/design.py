@@ -49,9 +49,7 @@ def failures(found: design.DriveDesign, seed: int) -> int:
         with_values(drive, {key: random.uniform(*span) for key, span in spans.items()}) for _ in range(_DRAWS)
     ]
     flows = random.uniform(found.flow_min or 0, found.flow_max or 0, _DRAWS).tolist()
-    with parallel.Batch() as batch:
-        cycles = batch.results([batch.job(steady_cycle, *each) for each in zip(made, flows, strict=True)])
-        return sum(cycle.regime != "regular" for cycle in cycles)
+    return sum(cycle.regime != "regular" for cycle in parallel.imap(steady_cycle, made, flows))
 
 
 def _random_requirements() -> Iterator[Result]:

@@ -19,9 +19,10 @@ from .._inputs.descriptions import ConfigSources, Overrides, drive_values
 from .._inputs.target import HIGHEST_FLOW
 from .._inputs.toml import FilePath, unknown_key
 from .._storage.atomic_write import write_text
+from .nut import LONGEST_NUT, NUT, NutSearch, nut_for_force, tightest, with_nut
 from .sheet import Design, Sheet
 from .terms import amount, number, pretty_unit
-from .trials import Trial, at_frequency, find_root, try_drive
+from .trials import Trial, at_frequency, try_drive
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -88,7 +89,7 @@ def operating_map(
     drive: FilePath | None = None,
     *,
     overrides: Overrides | None = None,
-    vary: str = "head.preload",
+    vary: str = NUT,
     flows: str = "0.3:15:0.3",
     frequency: float | str | None = None,
     stroke: str | None = None,
@@ -99,7 +100,7 @@ def operating_map(
     if not described.has("head"):
         if frequency is not None or stroke is not None:
             raise InputError("This scheme has no nut that sets its stroke. Leave out --freq and --stroke.")
-        vary = described.scheme.screw if vary == "head.preload" else vary
+        vary = described.scheme.screw if vary == NUT else vary
     key, spec, values = _axis(described, vary)
     columns = sorted(
         {
@@ -200,9 +201,10 @@ def _try(drive: Drive, key: str, value: float, flows: list[float]) -> list[Trial
 def _grid(drive: Drive, key: str, values: list[float], flows: list[float]) -> list[list[Trial]]:
     size = 1 if drive.follows_chip else _POINTS_IN_A_JOB
     parts = [flows[first : first + size] for first in range(0, len(flows), size)]
-    with parallel.Batch() as batch:
-        done = batch.results([batch.job(_try, drive, key, value, part) for value in values for part in parts])
-        return [[trial for _ in parts for trial in next(done)] for _ in values]
+    done = parallel.results(
+        [parallel.Job(_try, drive, key, value, part) for value in values for part in parts]
+    )
+    return [[trial for _ in parts for trial in next(done)] for _ in values]
 
 
 def _sensitivity(drive: Drive, flow: float, setting: tuple[str, float]) -> tuple[float, float] | None:
@@ -243,25 +245,18 @@ def _rank(sheet: Sheet, drive: Drive, flow: float) -> dict[str, tuple[float, flo
 
 
 def _setting(drive: Drive, frequency: float, stroke: float, share: float) -> Setting | None:
-    def turned(nut: float) -> Trial:
-        return at_frequency(with_values(screwed, {"head.preload": nut}), frequency)
-
-    screwed, head = with_values(drive, {"poppet.preload": share * drive.poppet.preload}), drive.head
-    # Beyond this, the nut holds the cutter home.
-    most = screwed.opening_pressure * head.area / max(head.stiffness, 1)
-    start = most - (drive.usual_cutting_force + head.friction) / max(head.stiffness, 1) - 1.2 * stroke
-    nut = round(
-        find_root(lambda nut: turned(nut).stroke / stroke - 1, start, 1 / stroke, 0, min(most, 0.2), 0.003), 6
-    )
-    trial = turned(nut)
-    if not (
-        trial.regular
-        and trial.frequency
-        and abs(trial.frequency / frequency - 1) < 0.005
-        and abs(trial.stroke / stroke - 1) < 0.02
-    ):
+    screw = drive.scheme.screw
+    screwed = with_values(drive, {screw: share * float(drive.values()[screw])})
+    most, resistance = tightest(screwed), drive.usual_cutting_force + drive.head.friction
+    start = most - nut_for_force(drive, resistance) - 1.2 * stroke
+    search = NutSearch(partial(with_nut, screwed), frequency, stroke, 0.002, 0.003)
+    nut = round(search.run(start, stroke, (0, min(most, LONGEST_NUT)))[0], 6)
+    trial = at_frequency(with_nut(screwed, nut), frequency)
+    if not (trial.frequency and trial.holds(frequency, 0.005) and abs(trial.stroke / stroke - 1) < 0.02):
         return None
-    return Setting(screwed.poppet.preload, nut, trial.flow, trial.pressure_max, trial.frequency, trial.stroke)
+    return Setting(
+        float(screwed.values()[screw]), nut, trial.flow, trial.pressure_max, trial.frequency, trial.stroke
+    )
 
 
 def _find(sheet: Sheet, drive: Drive, frequency: float, stroke: float) -> list[Setting]:
@@ -285,7 +280,7 @@ def _find(sheet: Sheet, drive: Drive, frequency: float, stroke: float) -> list[S
     sheet.facts["settings"] = rows
     if rows:
         sheet.table(
-            f"Each of these gives {point} in the model. The screw is poppet.preload, and the nut is head.preload.",
+            f"Each of these gives {point} in the model. The screw is {drive.scheme.screw}, and the nut is {NUT}.",
             ["screw, mm", "nut, mm", "flow, L/min", "p1, MPa", "frequency, Hz", "stroke, mm"],
             [[number(value) for value in row.values()] for row in rows],
         )

@@ -9,8 +9,9 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError
 from pulsesim.solvers.cutting_load import ChipFigures
 
+from .._analysis.model.diagnosis import WEEPS_ABOVE
+
 _SEARCH_STEPS = 30
-_WEEPS = 0.9  # of p1
 
 
 class Trial(NamedTuple):
@@ -47,7 +48,9 @@ def at_frequency(drive: Drive, frequency: float, tolerance: float = 0.002, guess
     for _ in range(_SEARCH_STEPS):
         trials.append(trial := try_drive(drive, flow))
         # A valve that stays wide open has too much flow. One that weeps at p1, or never opens, has too little.
-        weeps = drive.generator.model == "cavity" and trial.pressure_min > _WEEPS * drive.opening_pressure
+        weeps = (
+            drive.generator.model == "cavity" and trial.pressure_min > WEEPS_ABOVE * drive.opening_pressure
+        )
         flooded = trial.regime == "stays-open" and not weeps
         ratio = trial.frequency / frequency if trial.frequency else 2.0 if flooded else 0.5
         if abs(ratio - 1) <= tolerance:

@@ -27,8 +27,8 @@ def _rows(data: Data, drive: Drive, flows: list[float]) -> Floats:
 class Objective:
     """Holds drives against the data. Each drive is simulated once."""
 
-    def __init__(self, data: Data, batch: parallel.Batch) -> None:
-        self.data, self._batch = data, batch
+    def __init__(self, data: Data) -> None:
+        self.data = data
         self._without_points = replace(data, points=[])  # little to send to another core
         # One for each core, since a single flow is hardly worth sending.
         self._parts = [part.tolist() for part in np.array_split(data.flows, parallel.count()) if len(part)]
@@ -39,21 +39,22 @@ class Objective:
         sizes, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
         self.whitener: Floats = axes / np.sqrt(sizes) @ axes.T / scale
         self._jobs: dict[Drive, list[parallel.Job[Floats]]] = {}
+        self._likely: list[parallel.Job[Floats]] = []
 
     def modelled(self, drives: Sequence[Drive | None]) -> Floats:
         """Like `measured`, for each drive. None stands for one that cannot be built."""
         jobs = [self._jobs_of(drive) for drive in drives]
-        rows = self._batch.results([job for parts in jobs for job in parts])
+        rows = parallel.results([job for parts in jobs for job in parts], self._likely)
         nothing = np.full(self.measured.shape, np.nan)
         return np.array([np.vstack([next(rows) for _ in parts] or [nothing]) for parts in jobs])
 
     def prefetch(self, drives: Sequence[Drive | None]) -> None:
-        self._batch.prefetch([job for drive in drives for job in self._jobs_of(drive)])
+        self._likely = [job for drive in drives for job in self._jobs_of(drive)]
 
     def _jobs_of(self, drive: Drive | None) -> list[parallel.Job[Floats]]:
         if drive and drive not in self._jobs:
             self._jobs[drive] = [
-                self._batch.job(_rows, self._without_points, drive, part) for part in self._parts
+                parallel.Job(_rows, self._without_points, drive, part) for part in self._parts
             ]
         return self._jobs[drive] if drive else []
 

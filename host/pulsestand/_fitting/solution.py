@@ -11,7 +11,6 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 
 from .._analysis.point.point import Point
-from .._basics import parallel
 from .._basics.notices import Notice, notice
 from .._inputs.descriptions import display
 from .figures import Data
@@ -44,30 +43,29 @@ class Solution:
 
 def solve(start: Drive, free: list[str], used: Data, held_back: list[Point]) -> Solution:
     check_free(start, free, used.measured().size)
-    with parallel.Batch() as batch:
-        problem = Problem(Objective(used, batch), Keys(start, free))
-        ends = search(problem)
+    problem = Problem(Objective(used), Keys(start, free))
+    ends = search(problem)
+    found = spread(problem, best_of(ends))
+    if found.lowest.cost < best_of(ends).cost - 1:  # the probes left a false minimum
+        ends += [found.lowest, descend(problem, found.lowest.place)]
         found = spread(problem, best_of(ends))
-        if found.lowest.cost < best_of(ends).cost - 1:  # the probes left a false minimum
-            ends += [found.lowest, descend(problem, found.lowest.place)]
-            found = spread(problem, best_of(ends))
-        checks = _Checks(problem, best_of(ends), found)
-        drive, before, after, judged = checks.drive, None, None, 0.0
-        modelled = problem.objective.modelled([drive])[0]
-        if held_back:
-            judge = Objective(replace(used, points=held_back), batch)
-            both = judge.modelled([start, drive])
-            # A point at which the model does not pulse counts as 100 % off.
-            shares = np.nan_to_num(both / np.where(judge.measured, judge.measured, np.nan) - 1, nan=1.0)
-            before, after = np.sqrt(np.mean(shares[:, np.isfinite(judge.measured)] ** 2, axis=1)).tolist()
-            judged = float(np.sqrt(np.mean(judge.residuals([drive]) ** 2)))
-            modelled = np.vstack([modelled, both[1]])
-        if np.isnan(modelled[: len(used.points), 0]).all():
-            checks.without_pulses()
-        else:
-            checks.check_model(judged)
-            checks.check_starts(ends)
-            checks.check_keys()
+    checks = _Checks(problem, best_of(ends), found)
+    drive, before, after, judged = checks.drive, None, None, 0.0
+    modelled = problem.objective.modelled([drive])[0]
+    if held_back:
+        judge = Objective(replace(used, points=held_back))
+        both = judge.modelled([start, drive])
+        # A point at which the model does not pulse counts as 100 % off.
+        shares = np.nan_to_num(both / np.where(judge.measured, judge.measured, np.nan) - 1, nan=1.0)
+        before, after = np.sqrt(np.mean(shares[:, np.isfinite(judge.measured)] ** 2, axis=1)).tolist()
+        judged = float(np.sqrt(np.mean(judge.residuals([drive]) ** 2)))
+        modelled = np.vstack([modelled, both[1]])
+    if np.isnan(modelled[: len(used.points), 0]).all():
+        checks.without_pulses()
+    else:
+        checks.check_model(judged)
+        checks.check_starts(ends)
+        checks.check_keys()
     errors = dict(zip(free, checks.errors.tolist(), strict=True))
     return Solution(
         drive, errors, checks.misfit, before, after, checks.warnings, checks.explanations, modelled

@@ -49,6 +49,11 @@ class Common:
         return replace(self.head, cutting_force=0.0) if self.follows_chip else self.head
 
     @property
+    def head_stiffness(self) -> float:
+        """Of the head's spring and its bellows together."""
+        return self.head.stiffness + self.bellows.stiffness
+
+    @property
     def usual_cutting_force(self) -> float:
         """For estimates."""
         return self.chip.steady_force if self.follows_chip else self.head.cutting_force

@@ -94,7 +94,7 @@ class Scheme(ABC):
         """A first guess of the oil that one pulse takes."""
         drive, head, p1 = self.drive, self.drive.head, self.opening_pressure
         push = p1 * head.area - head.stiffness * head.preload - drive.usual_cutting_force
-        stroke = min(max(push, 0) / max(head.stiffness + drive.bellows.stiffness, 1), head.travel)
+        stroke = min(max(push, 0) / max(drive.head_stiffness, 1), head.travel)
         return 0.8 * p1 * self.compliance + head.area * stroke * (not self.behind)
 
     def slow_stroke(self, chip_force: float) -> float:
@@ -102,7 +102,7 @@ class Scheme(ABC):
         head = self.drive.resisted_head
         free = 0.0 if self.head_is_behind else self._head_position(self.opening_pressure)
         resistance = head.friction + head.cutting_force + chip_force
-        return free - resistance / max(head.stiffness + self.drive.bellows.stiffness, 1.0)
+        return free - resistance / max(self.drive.head_stiffness, 1.0)
 
     def oil_to_reach(self, pressure: float) -> float:
         drive = self.drive
@@ -121,7 +121,7 @@ class Scheme(ABC):
 
     def _head_position(self, pressure: float) -> float:
         head, bellows = self.drive.head, self.drive.bellows
-        stiffness = head.stiffness + bellows.stiffness
+        stiffness = self.drive.head_stiffness
         push = max(
             pressure * head.area - (head.stiffness * head.preload + bellows.stiffness * bellows.preload), 0.0
         )

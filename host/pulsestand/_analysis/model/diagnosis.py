@@ -8,7 +8,7 @@ from pulsesim.parameters import ParameterError, flatten, specs, with_values
 
 from ..._inputs.descriptions import display
 
-_WEEPS_ABOVE = 0.9  # of p1: the poppet has hardly left its seat
+WEEPS_ABOVE = 0.9  # of p1: the poppet has hardly left its seat
 _FACTORS = (1.15, 1.3, 1.6, 2.2, 3.0)
 
 _STEM, _SLOTS, _BLEED, _VOLUME = "poppet.stem_diameter", "cavity.slots", "cavity.bleed", "chamber.volume"
@@ -84,7 +84,7 @@ def _blame_the_cut(cycle: SteadyCycle) -> str:
 
 def _finding(drive: Drive, cycle: SteadyCycle) -> tuple[str, str]:
     shortest, longest = cycle.period_range or (0.0, 0.0)
-    near_p1 = _WEEPS_ABOVE * drive.opening_pressure
+    near_p1 = WEEPS_ABOVE * drive.opening_pressure
     if cycle.regime == "chatters":
         finding = (
             f"The valve chatters at {cycle.frequency:.0f} Hz, and the stroke is {cycle.stroke * 1e3:.2g} mm"
@@ -104,7 +104,7 @@ def _finding(drive: Drive, cycle: SteadyCycle) -> tuple[str, str]:
         )
     if (
         drive.generator.model == "cavity"
-        and near_p1 < cycle.pressure_min < drive.opening_pressure / _WEEPS_ABOVE
+        and near_p1 < cycle.pressure_min < drive.opening_pressure / WEEPS_ABOVE
     ):
         return (
             "weeps",

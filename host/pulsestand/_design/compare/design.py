@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from pulsesim.units import LPM
 
@@ -45,12 +46,11 @@ def compare(
     given = read([files] if isinstance(files, str | os.PathLike) else list(files or ()), overrides or {})
     point, rows = _point(flow, frequency, given.wanted), list[ComparedDrive]()
     count = len(given.entrants)
-    with parallel.Batch() as batch:
-        coming = batch.results([batch.job(run, entrant, point, given) for entrant in given.entrants])
-        for done in range(count):
-            if progress:
-                progress(f"Drive {done + 1} of {count}", done / count)
-            rows.append(next(coming))
+    coming = parallel.imap(partial(run, point=point, given=given), given.entrants)
+    for done in range(count):
+        if progress:
+            progress(f"Drive {done + 1} of {count}", done / count)
+        rows.append(next(coming))
     sheet = sheet_for(given, point, rows)
     return Comparison(sheet, point.flow or None, point.frequency or None, rows, texts(given.warnings))
 

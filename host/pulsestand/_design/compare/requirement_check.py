@@ -1,19 +1,20 @@
 """Sets a scheme's screw and nut for a requirement, and says why a drive misses it."""
 
 from collections.abc import Container
+from functools import partial
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import with_values
 
 from ..drive.inputs import Requirement
 from ..drive.proof import FREQUENCY_WITHIN, STROKE_WITHIN
+from ..nut import LONGEST_NUT, NUT, NutSearch, tightest, with_nut
 from ..terms import amount
-from ..trials import Trial, at_frequency, find_root
+from ..trials import at_frequency
 from .band import STEP, Band, Edge
 from .figures import CycleFigures, examine
 from .inputs import CompareInput
 
-NUT = "head.preload"
 PRESSURE_WITHIN = 0.1  # `design drive` turns the screw by as much
 
 _DOES = {
@@ -37,22 +38,10 @@ def set_for(drive: Drive, wanted: Requirement, frequency: float, fixed: Containe
         drive = with_values(drive, {drive.scheme.screw: drive.preload_for(wanted.opening_pressure)})
     if NUT in fixed or not (drive.uses(NUT) and drive.head.stiffness):
         return drive
-    tried: dict[float, Trial] = {}
-
-    def turned(nut: float) -> Drive:
-        return with_values(drive, {NUT: nut})
-
-    def excess(nut: float) -> float:
-        guess = next((trial.flow for trial in reversed(tried.values()) if trial.regular), 0.0)
-        trial = tried[nut] = at_frequency(turned(nut), frequency, 0.01, guess)
-        if trial.regular:
-            return trial.stroke / wanted.stroke - 1
-        return 1.0 if nut < start else -1.0  # back towards the nut that the scheme came with
-
-    start, head = drive.head.preload, drive.head
-    most = min(drive.opening_pressure * head.area / head.stiffness, 0.2)  # beyond, it holds the cutter home
-    start = min(start, 0.7 * most)
-    find_root(excess, start, 1 / wanted.stroke, 0.0, most, 0.02)
+    most = min(tightest(drive), LONGEST_NUT)
+    start, turned = min(drive.head.preload, 0.7 * most), partial(with_nut, drive)
+    search = NutSearch(turned, frequency, wanted.stroke, 0.01, 0.02, regular_only=True)
+    _, tried = search.run(start, wanted.stroke, (0.0, most), flow=0.0)
     good = {nut: trial.stroke for nut, trial in tried.items() if trial.holds(frequency, 0.01)}
     return turned(min(good, key=lambda nut: abs(good[nut] - wanted.stroke), default=start))
 

@@ -10,11 +10,12 @@ from pulsesim.parameters import quantity, specs
 from pulsesim.units import LPM
 
 from ..._inputs.descriptions import display
+from ..nut import NUT
 from ..sheet import Sheet
 from ..terms import amount, number
 from .figures import CycleFigures
 from .inputs import Given
-from .requirement_check import NUT, ending
+from .requirement_check import ending
 from .rows import ComparedDrive, Point, band_of
 
 if TYPE_CHECKING:

@@ -20,6 +20,7 @@ from pulsesim.units import LPM
 
 from ..._basics import parallel
 from ..._basics.waveforms import Signal
+from ..nut import with_nut
 from .inputs import CutInput
 from .motion import of_the_cycle
 from .reach import USUAL_STROKE, Candidate
@@ -131,19 +132,17 @@ def _scans(cutting: Drive, inputs: CutInput, aims: list[Candidate]) -> list[_Pla
         [float(f"{flow / LPM:.4g}") * LPM for flow in aim.flow * (1 + _SCAN / max(aim.per_turn, 1))]
         for aim in aims
     ]
-    turned = [with_values(cutting, {"head.preload": aim.nut}) for aim in aims]
-    with parallel.Batch() as batch:
-        cycles = batch.results(
-            [
-                batch.job(_cycle, drive, flow)
-                for drive, flows in zip(turned, scans, strict=True)
-                for flow in flows
-            ]
-        )
-        return [
-            _best_place(inputs, aim, flows, [next(cycles) for _ in flows])
-            for aim, flows in zip(aims, scans, strict=True)
-        ]
+    turned = [with_nut(cutting, aim.nut) for aim in aims]
+    jobs = [
+        parallel.Job(_cycle, drive, flow)
+        for drive, flows in zip(turned, scans, strict=True)
+        for flow in flows
+    ]
+    cycles = parallel.results(jobs)
+    return [
+        _best_place(inputs, aim, flows, [next(cycles) for _ in flows])
+        for aim, flows in zip(aims, scans, strict=True)
+    ]
 
 
 def _best_place(
@@ -162,7 +161,7 @@ def _best_place(
 
 def _proved(cutting: Drive, inputs: CutInput, place: _Place) -> Proved | None:
     """Its figures are those that `simulate` gives."""
-    turned = with_values(cutting, {"head.preload": place.nut})
+    turned = with_nut(cutting, place.nut)
     cycle = _cycle(turned, place.flow, fast=False)
     if not (cycle and cycle.chip and _will_do(inputs, cycle) and (motion := of_the_cycle(turned, cycle))):
         return None

@@ -13,6 +13,7 @@ from pulsesim.parameters import with_values
 
 from ..._analysis.lathe.chip import chip, retreats, speed_margin
 from ..._basics import parallel
+from ..nut import LONGEST_NUT, nut_for_force, with_nut
 from .inputs import CutInput
 from .motion import Motion, in_the_model
 
@@ -25,7 +26,6 @@ _FLOWS = np.geomspace(0.04, 1, 10)  # of the pump's
 _AS_WIDE = 0.95  # of the widest margin
 _MOST_TURNS = 12  # whole numbers of cycles to try between two flows
 _MOST_CANDIDATES = 12
-_LONGEST_NUT = 0.2  # m
 
 
 class Reached(NamedTuple):
@@ -45,10 +45,6 @@ class Candidate(NamedTuple):
     chip_length: float
 
 
-def head_stiffness(drive: Drive) -> float:
-    return max(drive.head.stiffness + drive.bellows.stiffness, 1.0)
-
-
 def survey(drive: Drive, inputs: CutInput) -> Reach:
     """Under a constant force: that of a chip twice the feed thick, as it is at the end of a breaking stroke."""
     force = min(inputs.thrust(2 * inputs.lip_feed), 1e6)
@@ -61,15 +57,15 @@ def survey(drive: Drive, inputs: CutInput) -> Reach:
 def _survey(drive: Drive, feed: float, pump_flow: float) -> Reach:
     head, bellows = drive.head, drive.bellows
     resisted = bellows.stiffness * bellows.preload + head.friction + head.cutting_force
-    spare, stiffness = drive.opening_pressure * head.area - resisted, max(head.stiffness, 1.0)
-    wanted = [spare - feeds * feed * head_stiffness(drive) for feeds in _STROKES]
-    forces = (*wanted, *np.linspace(0, spare, 6)[:-1])
-    nuts = sorted({round(min(max(float(force) / stiffness, 0), _LONGEST_NUT), 6) for force in forces})
+    spare = drive.opening_pressure * head.area - resisted
+    wanted = [spare - feeds * feed * max(drive.head_stiffness, 1.0) for feeds in _STROKES]
+    forces = (*wanted, *np.linspace(0, spare, 6)[:-1].tolist())
+    nuts = sorted({round(min(max(nut_for_force(drive, force), 0), LONGEST_NUT), 6) for force in forces})
     flows = (pump_flow * _FLOWS).tolist()
-    turned = [with_values(drive, {"head.preload": nut}) for nut in nuts]
-    with parallel.Batch() as batch:
-        motions = batch.results([batch.job(in_the_model, each, flow) for each in turned for flow in flows])
-        return {nut: [Reached(flow, next(motions)) for flow in flows] for nut in nuts}
+    motions = parallel.results(
+        [parallel.Job(in_the_model, with_nut(drive, nut), flow) for nut in nuts for flow in flows]
+    )
+    return {nut: [Reached(flow, next(motions)) for flow in flows] for nut in nuts}
 
 
 def nearest_motion(reach: Reach, frequency: float, stroke: float) -> Motion | None:

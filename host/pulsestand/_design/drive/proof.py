@@ -8,9 +8,10 @@ import numpy as np
 from pulsesim.drive import Drive
 
 from ..._basics import parallel
+from ..nut import NutSearch
 from ..sheet import Sheet
 from ..terms import amount
-from ..trials import Trial, at_frequency, find_root, try_drive
+from ..trials import Trial, at_frequency, try_drive
 from .checks import examine
 from .inputs import DriveInput, Requirement
 from .sizing import Parts
@@ -91,16 +92,14 @@ def adjusted(inputs: DriveInput, parts: Parts, top: Trial) -> Parts:
     peaks = [each.pressure_max for each in (trial, top, *others) if each.regular]
     parts = replace(parts, opening_pressure=p1 * min(max(2 * p1 / (min(peaks) + max(peaks)), 0.9), 1.1))
 
-    def excess(start_pressure: float) -> float:
-        nonlocal trial
-        drive = drive_of(inputs, replace(parts, start_pressure=start_pressure))
-        trial = at_frequency(drive, middle, 0.02, trial.flow)
-        return trial.stroke / wanted.stroke - 1
+    def turned(start_pressure: float) -> Drive:
+        return drive_of(inputs, replace(parts, start_pressure=start_pressure))
 
     # By statics, the stroke is in proportion to p1 − pc.
-    span = wanted.stroke * (drive.head.stiffness + drive.bellows.stiffness) / drive.head.area
+    span = wanted.stroke * drive.head_stiffness / drive.head.area
     first = parts.start_pressure + span * (trial.stroke / wanted.stroke - 1)
-    return replace(parts, start_pressure=find_root(excess, first, 1 / span, 0.2 * p1, 0.95 * p1, 0.02))
+    search = NutSearch(turned, middle, wanted.stroke, frequency_within=0.02, stroke_within=0.02)
+    return replace(parts, start_pressure=search.run(first, span, (0.2 * p1, 0.95 * p1), trial.flow)[0])
 
 
 def _missed(targets: list[float], held: list[Trial]) -> list[float]:

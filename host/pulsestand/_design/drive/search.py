@@ -207,25 +207,22 @@ def search(inputs: DriveInput, report: Report) -> Search:
     tried: Tried = []
     hard: list[Draw] = []  # that broke a design late, and will soonest expose its like
     choices, modelled, spent = _STARTS[0], 0, 0.0
-    with parallel.Batch() as batch:
-        sizing = functools.cache(lambda choices: batch.job(_sized, inputs, choices))
-        while True:
-            report(f"Design {modelled + 1}: trying it over the tolerances", spent)
-            batch.prefetch([sizing(each) for each in _likely_next(tried, choices, random)])
-            (set_up,) = batch.results([sizing(choices)])
-            modelled += not (isinstance(set_up, Candidate) and set_up.shortfall >= _REFUSED)
-            candidate = _modelled(
-                inputs, set_up, modelled, tried[0][0].shortfall if tried else math.inf, hard
-            )
-            rare = (candidate.seen + candidate.unseen)[_FIRST_DRAWS + len(hard) :]
-            hard += [each.draw for each in failed(rare)]
-            # Among equals the newest leads, so that the search walks on where all fail alike.
-            tried = sorted([(candidate, choices), *tried], key=lambda each: each[0].shortfall)
-            late = (time.monotonic() - start) / _LONGEST
-            spent = max(len(tried) / _MOST_SIZED, modelled / _MOST_MODELLED, late)
-            if not candidate.shortfall or spent >= 1:
-                break
-            choices = _next(tried, random)
+    sizing = functools.cache(lambda choices: parallel.Job(_sized, inputs, choices))
+    while True:
+        report(f"Design {modelled + 1}: trying it over the tolerances", spent)
+        likely = [sizing(each) for each in _likely_next(tried, choices, random)]
+        (set_up,) = parallel.results([sizing(choices)], prefetch=likely)
+        modelled += not (isinstance(set_up, Candidate) and set_up.shortfall >= _REFUSED)
+        candidate = _modelled(inputs, set_up, modelled, tried[0][0].shortfall if tried else math.inf, hard)
+        rare = (candidate.seen + candidate.unseen)[_FIRST_DRAWS + len(hard) :]
+        hard += [each.draw for each in failed(rare)]
+        # Among equals the newest leads, so that the search walks on where all fail alike.
+        tried = sorted([(candidate, choices), *tried], key=lambda each: each[0].shortfall)
+        late = (time.monotonic() - start) / _LONGEST
+        spent = max(len(tried) / _MOST_SIZED, modelled / _MOST_MODELLED, late)
+        if not candidate.shortfall or spent >= 1:
+            break
+        choices = _next(tried, random)
     best = tried[0][0]
     if best.shortfall and modelled and not (best.proof and best.proof.whole):
         report("Examining the nearest design", 1.0)
