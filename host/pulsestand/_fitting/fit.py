@@ -72,6 +72,14 @@ def fitted_rows(result: Fit) -> list[tuple[str, str, str]]:
     return _rows(result._basis.fitted, result.standard_errors)
 
 
+def judgement(result: Fit) -> str:
+    """What the points that were held back say of the fit."""
+    before, after = result.held_back_before, result.held_back_after
+    if before is None or after is None:
+        return "There was too little data to hold any back, so nothing has judged this fit."
+    return f"On data that the fit did not use, the model is off by {after:.1%} rms, and was by {before:.1%}."
+
+
 def _rows(drive: Drive, errors: dict[str, float]) -> list[tuple[str, str, str]]:
     known, values = specs(drive), drive.values()
     return [

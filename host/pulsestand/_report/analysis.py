@@ -13,8 +13,8 @@ from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.target import parse_flow
 from .._inputs.toml import FilePath
 from .._storage.importers import ReadOptions, chosen_channel, read_part
+from .comparison import Comparison
 from .pages.file_page import Segment, file_facts, segments_of, write_file_report
-from .run import Comparison
 
 
 @dataclass(frozen=True, eq=False)

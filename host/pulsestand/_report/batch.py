@@ -17,7 +17,7 @@ from .._inputs.descriptions import display
 from .._inputs.plan import LIMIT_UNITS
 from .._inputs.steps import Log
 from .._inputs.toml import FilePath
-from .run import Run, details_of
+from .run import NOTE, Run, details_of
 
 _MOST_RUNS = 50
 _LACKING = "–"
@@ -135,6 +135,8 @@ def _settings(run: Run) -> dict[str, str]:
         changed = parameters(series.drive(header.drive))
         own = {key: changed[key] for key in series.changes if key in changed}
         own["opening pressure"] = f"{series.opening_pressure / 1e6:g} MPa" if series.opening_pressure else ""
-        own |= {"instruction": series.instruction} | series.notes
+        own |= {"instruction": series.instruction} | {
+            NOTE + name: text for name, text in series.notes.items()
+        }
         settings |= {f"{series.name}: {key}" if series.name else key: text for key, text in own.items()}
     return settings

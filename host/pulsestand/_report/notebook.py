@@ -13,16 +13,18 @@ from pulsesim.units import LPM
 from .._analysis.model.prediction import Prediction, predict
 from .._analysis.model.simulation import Simulation
 from .._analysis.point.point import Point, curves_of
-from .._fitting.fit import Fit, basis_of, fitted_rows
+from .._fitting.fit import Fit, basis_of, fitted_rows, judgement
 from .analysis import Analysis, sources_of
 from .batch import differences
+from .columns import COLUMNS
+from .comparison import FIGURES, FREQUENCY, STROKE, Comparison
 from .pages import file_page, run_page
 from .plots import curves, drawing, residuals, waveforms
-from .run import FIGURES, FREQUENCY, STROKE, Comparison, Run, details_of, warnings_of
+from .run import SIMULATED, Run, details_of, warnings_of
 
 Table = tuple[Sequence[str], Sequence[Sequence[str]]]
 
-_SIMULATED = "Simulated: the drive was the model."
+_COLUMNS = [COLUMNS[name] for name in ("compared_flow", *(f.name for f in FIGURES), "model_frequency")]
 _UNCERTAINTY = "± is the 95 % uncertainty."
 
 
@@ -47,14 +49,14 @@ def as_html(result: object) -> str:
 
 @as_html.register
 def _run(batch: Run) -> str:
-    rows, checks, notes = [], [], [_UNCERTAINTY, _SIMULATED * batch.simulated]
+    rows, checks, notes = [], [], [_UNCERTAINTY, SIMULATED if batch.simulated else ""]
     for run in batch.runs:
         details = details_of(run)
         for pair in details.pairs:
             row = run_page.row_of(pair)
-            cells = [*(cell["measured"] for cell in row["cells"]), row["cells"][0]["model"]]
+            cells = [column.cell(pair) for column in _COLUMNS]
             remarks = (pair.series.name, "" if row["reached"] else "Not reached.", row["note"], _turning(row))
-            rows.append([details.named(row["target"]), row["flow"], *cells, " ".join(remarks).strip()])
+            rows.append([details.named(row["target"]), *cells, " ".join(remarks).strip()])
         for check in details.checks:
             checks.append([details.named(check.name), "passed" if check.passed else "FAILED", check.finding])
         said = [
@@ -63,7 +65,7 @@ def _run(batch: Run) -> str:
             f"Lost samples: {run.lost_samples}." if run.lost_samples else "",
         ]
         notes += [details.named(note) for note in said if note]
-    header = ["Target", "Flow, L/min", *(f"{f.label}, {f.unit}" for f in FIGURES), "Model, Hz", ""]
+    header = ["Target", *(column.heading for column in _COLUMNS), ""]
     settings = [[key, *values] for key, values in differences(batch).items()]
     tables = [
         (["Setting", *(details_of(run).name for run in batch.runs)], settings),
@@ -80,7 +82,8 @@ def _turning(row: dict[str, Any]) -> str:
     if not row["spindle"]:
         return ""
     chip = row["chip"] and f" {row['chip']} That is geometry alone."
-    return f"Spindle: {row['spindle']} rpm, and {row['per_turn']} cycles in a turn.{chip}"
+    speed, cycles = (COLUMNS[name].cell(row["pair"]) for name in ("spindle_speed", "per_turn"))
+    return f"Spindle: {speed} rpm, and {cycles} cycles in a turn.{chip}"
 
 
 def _figures(pair: Comparison, with_model: bool) -> Table:
@@ -136,16 +139,10 @@ def _analysis(result: Analysis) -> str:
 
 @as_html.register
 def _fit(result: Fit) -> str:
-    before, after = result.held_back_before, result.held_back_after
-    verdict = "There was too little data to hold any back, so nothing has judged this fit."
-    if before is not None and after is not None:
-        verdict = (
-            f"On data that the fit did not use, the model is off by {after:.1%} rms, and was by {before:.1%}."
-        )
     table = ["Key", "fitted", "standard error"], fitted_rows(result)
     return fragment(
         "Fit",
-        [verdict, *result.warnings],
+        [judgement(result), *result.warnings],
         [table],
         [lambda: _fit_plot(result), lambda: residuals.plot(result)],
     )

@@ -1,79 +1,25 @@
 """A finished run: its points beside the model's."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
-
-from pulsesim.config.stand import Setup
-from pulsesim.drive import Drive
-from pulsesim.units import LPM, RPM
+from typing import Any
 
 from .._analysis.flow.drift import drift_notices, log_notices
-from .._analysis.flow.flow_source import at_temperature, flow_notices, with_sources
-from .._analysis.lathe.rotation import has_spindle
-from .._analysis.model.prediction import Prediction, predict
+from .._analysis.flow.flow_source import flow_notices, with_sources
 from .._analysis.point.limits import Verdict, judge
-from .._analysis.point.point import Point, curve_flow, curves_of, readings_of
-from .._analysis.signals.cycle_shape import PHASES
-from .._analysis.signals.estimate import Estimate
+from .._analysis.point.point import Point
 from .._basics.errors import StandFault, fault_facts
 from .._basics.notices import texts
 from .._basics.shown import Shown
-from .._inputs.plan import Series
 from .._storage.recording.replay import Findings
+from .columns import facts_of
+from .comparison import Comparison, beside_model
 
 NOTE = "note: "  # before the name of a note's column
 
-_NOTHING = 1e-3  # of a unit: a relative difference from less would mean nothing
-
-
-class Comparison(NamedTuple):
-    """A point, and the model at its flow and at both ends of that flow's uncertainty."""
-
-    point: Point
-    model: Prediction
-    neighbours: tuple[Prediction, ...] = ()
-    series: Series = Series("", 0)
-    descending: bool = False
-
-
-class Figure(NamedTuple):
-    """A figure that is both measured and predicted."""
-
-    name: str  # of the attribute, in a Point and in a Prediction
-    label: str
-    unit: str
-    size: float  # of the unit, in SI
-
-    def measured(self, point: Point) -> Estimate | None:
-        estimate: Estimate | None = getattr(point, self.name)
-        return estimate
-
-    def predicted(self, prediction: Prediction) -> float | None:
-        value: float | None = getattr(prediction, self.name)
-        return value
-
-    def difference(self, pair: Comparison) -> tuple[float, float] | None:
-        """Measured minus model, and the uncertainty of that, both over the model."""
-        measured, predicted = self.measured(pair.point), self.predicted(pair.model)
-        if not measured or not predicted or predicted < _NOTHING * self.size:
-            return None
-        shifts = [
-            abs(value - predicted) for near in pair.neighbours if (value := self.predicted(near)) is not None
-        ]
-        return measured.mean / predicted - 1, math.hypot(
-            measured.uncertainty, max(shifts, default=0)
-        ) / predicted
-
-
-FREQUENCY = Figure("frequency", "Frequency", "Hz", 1.0)
-STROKE = Figure("stroke", "Stroke", "mm", 1e-3)
-PRESSURE_MAX = Figure("pressure_max", "Highest pressure p1", "MPa", 1e6)
-PRESSURE_MIN = Figure("pressure_min", "Lowest pressure p2", "MPa", 1e6)
-FIGURES = (FREQUENCY, PRESSURE_MAX, PRESSURE_MIN, STROKE)
+SIMULATED = "Simulated: the drive was the model."
 
 
 @dataclass(eq=False)
@@ -125,7 +71,7 @@ class Run(Shown):
         return [
             {
                 **_run_column(run),
-                **point_facts(pair, run._details.findings.header.setup),
+                **facts_of(pair),
                 "simulated": run.simulated,
                 **{NOTE + name: text for name, text in pair.series.notes.items()},
             }
@@ -183,107 +129,6 @@ def compare(recording: Path, findings: Findings) -> Run:
     return run
 
 
-def beside_model(point: Point, drive: Drive, setup: Setup, rate: float) -> Comparison:
-    flow, drive = point.compared_flow, at_temperature(drive, point.oil_temperature)
-    sides = (-1, 1) if point.frequency and flow.uncertainty else ()
-    neighbours = tuple(
-        predict(drive, setup, flow.mean + side * flow.uncertainty, rate).without_waveform() for side in sides
-    )
-    return Comparison(point, predict(drive, setup, flow.mean, rate), neighbours)
-
-
-def cycle_facts(pair: Comparison) -> dict[str, Any]:
-    point, shape, model = pair.point, curves_of(pair.point).shape, pair.model.shape
-    facts: dict[str, Any] = {"measurements": point.frequency.count if point.frequency else 0}
-    for figure in FIGURES:
-        measured, predicted, difference = (
-            figure.measured(point),
-            figure.predicted(pair.model),
-            figure.difference(pair),
-        )
-        name, unit = figure.name, figure.unit.lower()
-        facts[f"{name}_{unit}"] = measured.mean / figure.size if measured else None
-        for part in ("std", "random", "instrument", "uncertainty"):
-            facts[f"{name}_{part}_{unit}"] = getattr(measured, part) / figure.size if measured else None
-        facts[f"model_{name}_{unit}"] = None if predicted is None else predicted / figure.size
-        facts[f"{name}_difference_percent"] = difference and difference[0] * 100
-        facts[f"{name}_explained"] = difference and bool(abs(difference[0]) <= difference[1])
-    facts |= {
-        f"{name}_ms": shape.phases[name] * 1e3 if shape and name in shape.phases else None for name in PHASES
-    }
-    return facts | {
-        "start_pressure_mpa": shape and shape.start_pressure and shape.start_pressure / 1e6,
-        "model_start_pressure_mpa": model and model.start_pressure and model.start_pressure / 1e6,
-        "model_cycle_coefficient": model and model.coefficient,
-        "cycle_coefficient": shape and shape.coefficient,
-        "jitter_percent": None if point.jitter is None else point.jitter * 100,
-        "outliers": "; ".join(point.outliers),
-        "note": point.note,
-    }
-
-
-def point_facts(pair: Comparison, setup: Setup) -> dict[str, Any]:
-    """A row of the table, and a point of the JSON."""
-    point, third = pair.point, setup.third_sensor
-    targets = {"target_hz": point.target_frequency, "target_per_turn": point.target_per_turn}
-    facts: dict[str, Any] = {key: value for key, value in targets.items() if value is not None}
-    facts |= {
-        "flow_lpm": (point.flow.mean if point.target_flow is None else point.target_flow) / LPM,
-        **{
-            f"flow_{part}_lpm": getattr(curve_flow(point), part) / LPM
-            for part in ("random", "instrument", "uncertainty")
-        },
-        "duty": point.duty,
-        "reached": point.reached,
-        **cycle_facts(pair),
-        "series": pair.series.name,
-        "direction": "down" if pair.descending else "up",
-        "flow_source": point.flow_source,
-        **_estimate_facts("compared_flow", "_lpm", point.compared_flow, LPM),
-        **_estimate_facts("waveform_flow", "_lpm", point.waveform_flow, LPM),
-    }
-    if log := readings_of(point).log:
-        facts |= {
-            "logged_s": log.seconds,
-            "off_target_s": point.off_target,
-            "lowest_frequency_hz": log.lowest,
-            "highest_frequency_hz": log.highest,
-            "final_frequency_hz": log.final,
-        }
-    if third.name:
-        facts |= {
-            "third_name": third.name,
-            "third_unit": third.unit,
-            **_estimate_facts("third", "", point.third),
-        }
-    if third.measures == "flow":
-        facts |= _estimate_facts("meter_flow", "_lpm", point.meter_flow, LPM)
-    if third.measures == "temperature":
-        facts["oil_temperature_c"] = point.oil_temperature
-    if has_spindle(setup) or point.spindle_speed:
-        chip = curves_of(point).chip
-        facts |= {
-            **_estimate_facts("spindle_speed", "_rpm", point.spindle_speed, RPM),
-            **_estimate_facts("per_turn", "", point.per_turn),
-            **_estimate_facts("largest_feed", "_mm", point.largest_feed, 1e-3),
-            "breaks": point.breaks,
-            "air_share": chip and chip.air_share,
-            "chip": str(chip) if chip else "",
-        }
-    return rounded(facts)
-
-
-def _estimate_facts(name: str, unit: str, known: Estimate | None, size: float = 1.0) -> dict[str, Any]:
-    return {
-        f"{name}{unit}": known and known.mean / size,
-        f"{name}_uncertainty{unit}": known and known.uncertainty / size,
-    }
-
-
-def rounded(facts: dict[str, Any]) -> dict[str, Any]:
-    return {key: float(f"{value:.7g}") if isinstance(value, float) else value for key, value in facts.items()}
-
-
 def labelled_series(run: Run) -> Iterator[tuple[list[str], list[Comparison]]]:
     """The points of each series of one run, with those names that it and its run have."""
     details = details_of(run)
@@ -333,7 +178,7 @@ def _own_facts(run: Run) -> dict[str, Any]:
     findings = details_of(run).findings
     connection = findings.connections[-1] if findings.connections else None
     return {
-        "points": [point_facts(pair, findings.header.setup) for pair in details_of(run).pairs],
+        "points": [facts_of(pair) for pair in details_of(run).pairs],
         "complete": run.complete,
         "passed": run.passed,
         "checks": run.checks,

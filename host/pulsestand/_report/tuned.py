@@ -13,6 +13,7 @@ from pulsesim.units import LPM
 from .._basics.shown import Shown
 from .notebook import as_html, fragment
 from .plots import drawing
+from .run import SIMULATED
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def tuned_remarks(result: Tuned) -> list[str]:
     return [
         *(f"Not learnt: {line}" for line in result.not_learnt),
         *result.notes,
-        *["Simulated: the drive was the model."] * result.simulated,
+        *([SIMULATED] if result.simulated else []),
     ]
 
 

@@ -114,7 +114,7 @@ def fit(
     """Identify parameters of the drive from a run or a file, and write a drive file and a plot."""
     with output.reporting_errors(as_json):
         parallel.prepare("pulsestand._fitting.problem")
-        from ..._fitting.fit import USUAL_NAME, fitted_rows
+        from ..._fitting.fit import USUAL_NAME, fitted_rows, judgement
         from ..._report.plots.residuals import write_beside
 
         result = pulsestand.fit(
@@ -149,13 +149,7 @@ def fit(
         return
     for key, value, error in fitted_rows(result):
         print(f"{key} = {value} ± {error}")
-    if result.held_back_before is not None and result.held_back_after is not None:
-        print(
-            f"On data that the fit did not use, the model is off by {result.held_back_after:.1%} rms, "
-            f"and was by {result.held_back_before:.1%}."
-        )
-    else:
-        print("There was too little data to hold any back, so nothing has judged this fit.")
+    print(judgement(result))
     if not out and path.name != USUAL_NAME:
         print(f"{USUAL_NAME} was there already, and is unchanged. This fit is in {path.name}.")
     print(f"Drive file: {path.absolute()}")

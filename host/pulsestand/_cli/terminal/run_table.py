@@ -1,21 +1,14 @@
 """Prints a run."""
 
-from typing import Any
-
 from ... import Run
 from ..._inputs.steps import Log
 from ..._report.batch import differences
-from ..._report.run import details_of, run_facts, verdict_of
+from ..._report.columns import COLUMNS, target_of
+from ..._report.run import SIMULATED, details_of, run_facts, verdict_of
 from . import output
 
-_COLUMNS = {
-    "compared_flow_lpm": ("flow, L/min", 2),
-    "frequency_hz": ("frequency, Hz", 2),
-    "model_frequency_hz": ("model, Hz", 2),
-    "pressure_max_mpa": ("peak, MPa", 2),
-    "stroke_mm": ("stroke, mm", 3),
-}
-_TARGETS = {"target_hz": "Hz", "target_per_turn": "per turn", "flow_lpm": "L/min"}
+_COLUMNS = ("compared_flow", "frequency", "model_frequency", "pressure_max", "stroke")
+_IF_ANY = ("third", "logged", "off_target", "spindle_speed", "per_turn")
 
 
 def show_run(batch: Run, as_json: bool) -> None:
@@ -45,53 +38,44 @@ def _tell_of_early_end(run: Run) -> None:
         output.tell(f'To {rest} the rest: pulsestand sweep --resume "{folder}"{port}')
 
 
-def _target(point: dict[str, Any]) -> str:
-    key = next(key for key in _TARGETS if key in point)
-    return _named(point, f"{point[key]:g} {_TARGETS[key]}")
-
-
-def _named(facts: dict[str, Any], text: str) -> str:
-    return f"{facts['run']}: {text}" if "run" in facts else text
+def _print_points(batch: Run) -> None:
+    pairs = [
+        (details_of(run).named(target_of(pair)), pair) for run in batch.runs for pair in details_of(run).pairs
+    ]
+    columns = [COLUMNS[name] for name in _COLUMNS]
+    columns += [COLUMNS[name] for name in _IF_ANY if any(COLUMNS[name].applies(pair) for _, pair in pairs)]
+    headings = {column.name: column.heading[0].lower() + column.heading[1:] for column in columns}
+    if len(thirds := {pair.setup.third_sensor.label for _, pair in pairs} - {""}) == 1:
+        headings["third"] = thirds.pop()
+    if any(pair.point.flow_source != "nominal" for _, pair in pairs):
+        headings["flow_source"] = "flow by"
+    rows = [
+        [
+            target,
+            *[*(column.number(pair, "-") for column in columns), pair.point.flow_source][: len(headings)],
+            " ".join(filter(None, (pair.series.name, "" if pair.point.reached else "not reached"))),
+        ]
+        for target, pair in pairs
+    ]
+    if rows:
+        output.print_table(["target", *headings.values(), ""], rows)
+    for target, pair in pairs:
+        note = pair.point.note if pair.point.target_per_turn or pair.point.off_target else ""
+        for remark in filter(None, (note, COLUMNS["chip"].value(pair))):
+            print(f"{target}: {remark}")
 
 
 def _print_run(batch: Run) -> None:
-    points, columns = batch.rows, dict(_COLUMNS)
     if settings := [[key, *values, ""] for key, values in differences(batch).items()]:
         output.print_table(["what differs", *(details_of(run).name for run in batch.runs), ""], settings)
         print()
-    sourced = any(point["flow_source"] != "nominal" for point in points)
-    if thirds := {(point["third_name"], point["third_unit"]) for point in points if "third" in point}:
-        columns["third"] = ("third sensor" if len(thirds) > 1 else ", ".join(filter(None, *thirds)), 2)
-    if any("off_target_s" in point for point in points):
-        columns |= {"logged_s": ("logged, s", 1), "off_target_s": ("off target, s", 1)}
-    if any("per_turn" in point for point in points):
-        columns |= {"spindle_speed_rpm": ("spindle, rpm", 1), "per_turn": ("cycles in a turn", 3)}
-    rows = [
-        [
-            _target(point),
-            *(
-                "-" if point.get(key) is None else f"{point[key]:.{decimals}f}"
-                for key, (_, decimals) in columns.items()
-            ),
-            *[point["flow_source"]] * sourced,
-            " ".join(filter(None, (point["series"], "" if point["reached"] else "not reached"))),
-        ]
-        for point in points
-    ]
-    if rows:
-        output.print_table(
-            ["target", *(title for title, _ in columns.values()), *["flow by"] * sourced, ""], rows
-        )
-    for point in points:
-        note = point["note"] if "target_per_turn" in point or point.get("off_target_s") else ""
-        for remark in filter(None, (note, point.get("chip"))):
-            print(f"{_target(point)}: {remark}")
+    _print_points(batch)
+    points = batch.rows
     if any(point.get("chip") for point in points):
         print("The chip is judged by geometry alone, for a cutter that vibrates along the feed.")
-    for check in batch.checks:
-        print(
-            f"{'passed' if check['passed'] else 'FAILED'}  {_named(check, check['name'])}: {check['finding']}"
-        )
+    for details in map(details_of, batch.runs):
+        for check in details.checks:
+            print(f"{'passed' if check.passed else 'FAILED'}  {details.named(check.name)}: {check.finding}")
     if batch.runs[1:]:
         print("", *(details_of(run).named(verdict_of(run)) for run in batch.runs), sep="\n")
     if any(point["flow_source"] == "waveform" for point in points):
@@ -99,7 +83,7 @@ def _print_run(batch: Run) -> None:
             "The waveforms' flow takes head.area for granted, and no leak. The report says what it still tests."
         )
     if batch.simulated:
-        print("Simulated: the drive was the model.")
+        print(SIMULATED)
     if batch.lost_samples:
         print(f"Lost samples: {batch.lost_samples}")
     recording = None if batch.runs[1:] else batch.recording

@@ -13,20 +13,10 @@ from pulsesim.units import LPM
 
 from ..._basics.waveforms import Signal
 from .. import table
-from ..run import FIGURES, Comparison, Figure, Run, labelled_series
+from ..columns import UNITS
+from ..comparison import FIGURES, Comparison, Figure
+from ..run import Run, labelled_series
 
-_UNITS = {
-    "hz": "Hz",
-    "lpm": "L/min",
-    "mpa": "MPa",
-    "mm": "mm",
-    "rpm": "rpm",
-    "ms": "ms",
-    "s": "s",
-    "percent": "%",
-    "duty": "0 to 1",
-    "c": "°C",
-}
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00")
 _HEAD = 2  # rows: names, then units
 _KINDS = ("measured", "target not reached", "model")  # the curves of one figure
@@ -39,8 +29,7 @@ def as_xlsx(run: Run, waveforms: dict[str, dict[tuple[str, str], Signal]]) -> by
     file = io.BytesIO()
     with Workbook(file, {"in_memory": True}) as book:
         columns = table.columns_of(run)
-        units = ["" if name.startswith("note") else _UNITS.get(name.split("_")[-1], "") for name in columns]
-        points = _sheet(book, "Points", list(columns), units)
+        points = _sheet(book, "Points", list(columns), [UNITS.get(key, "") for key in columns])
         for row, values in enumerate(zip(*columns.values(), strict=True), _HEAD):
             _write_row(points, row, values)
         if any(member.points for member in run.runs):

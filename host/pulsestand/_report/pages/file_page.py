@@ -14,8 +14,9 @@ from ..._basics.notices import texts
 from ..._inputs.descriptions import ConfigSources
 from ..._storage.atomic_write import write_text
 from ..._storage.folders import dated_folder
+from ..columns import CYCLE, facts_of, rounded
+from ..comparison import FIGURES, Comparison, beside_model
 from ..plots import drawing, waveforms
-from ..run import FIGURES, Comparison, beside_model, cycle_facts, rounded
 from . import run_page
 
 _MOST_DOTS = 1500
@@ -71,7 +72,7 @@ def file_facts(
         "unit": analysis.unit,
         "cycles": len(analysis.pulses.starts) if analysis.pulses else 0,
         **{name: extreme and extreme.mean / 1e6 for name, extreme in extremes.items()},
-        **cycle_facts(pair),
+        **facts_of(pair, CYCLE),
         "segments": [rounded(segment._asdict()) for segment in segments_of(analysis)],
         "warnings": texts(analysis.warnings),
     }

@@ -1,6 +1,5 @@
 """The report: one HTML file that needs nothing else."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +9,7 @@ from matplotlib.figure import Figure as Plot
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
-from pulsesim.units import LPM, RPM
+from pulsesim.units import LPM
 
 from ..._analysis.flow.flow_source import SOURCES, disagree, what_it_tests
 from ..._analysis.point.point import curves_of, readings_of
@@ -18,19 +17,11 @@ from ..._analysis.signals.cycle_shape import PHASES
 from ..._analysis.signals.estimate import Estimate
 from ..._inputs.descriptions import display
 from ..batch import differences, parameters
+from ..columns import COLUMNS, DASH, target_of, with_uncertainty
+from ..comparison import FIGURES, FREQUENCY, Comparison, Figure
 from ..plots import curves, drawing, waveforms
 from ..plots.chip_picture import GEOMETRY, chip_picture
-from ..run import (
-    FIGURES,
-    FREQUENCY,
-    Comparison,
-    Figure,
-    Run,
-    cycle_facts,
-    details_of,
-    verdict_of,
-    warnings_of,
-)
+from ..run import Run, details_of, verdict_of, warnings_of
 
 _MODEL_NOTES = {
     "regular": "",
@@ -47,7 +38,8 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_DASH = "–"
+TEMPLATES.globals["columns"] = COLUMNS
+_OF_THE_SHAPE = (*PHASES, "start_pressure", "cycle_coefficient", "model_cycle_coefficient", "jitter")
 
 
 def plots(batch: Run) -> Iterator[tuple[str, Plot]]:
@@ -124,22 +116,11 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
         "calibration": header.calibration.as_toml().split("\n", 2)[2] if header.calibration.date else "",
         "rows": [
             row_of(pair)
-            | {"run": details.name, "setup": header.setup}
+            | {"run": details.name}
             | {"waveform": images[f"point-{n:02}{tag}"], "picture": images.get(f"chip-{n:02}{tag}")}
             for n, pair in enumerate(details.pairs, 1)
         ],
     }
-
-
-def with_uncertainty(estimate: Estimate, size: float) -> str:
-    """Rounded to the uncertainty's second digit, or to the fifth of the value."""
-    mean, uncertainty = estimate.mean / size, estimate.uncertainty / size
-    decimals = max(1 - math.floor(math.log10(max(uncertainty, abs(mean) * 1e-3, 1e-3))), 0)
-    return (
-        f"{mean:.{decimals}f} ± {math.ceil(uncertainty * 10**decimals) / 10**decimals:.{decimals}f}".replace(
-            "-", "−"
-        )
-    )
 
 
 def _title(run: Run) -> str:
@@ -172,67 +153,52 @@ def _summary(batch: Run) -> str:
 
 
 def row_of(pair: Comparison) -> dict[str, Any]:
-    point, shape, facts = pair.point, curves_of(pair.point).shape, cycle_facts(pair)
-    target = ""
-    if point.target_frequency is not None:
-        target = f"{point.target_frequency:g} Hz"
-    elif point.target_flow is not None:
-        target = f"{point.target_flow / LPM:g} L/min"
-    elif point.target_per_turn is not None:
-        target = f"{point.target_per_turn:g} per turn"
+    """A point's texts, for the templates."""
+    point, target = pair.point, ""
+    if point.target_frequency or point.target_per_turn or point.target_flow is not None:
+        target = target_of(pair)
     elif point.flow.count > 1:
         target = f"{point.duty * 100:.1f} % duty"
     model_note = _MODEL_NOTES.get(pair.model.regime, "The model does not pulse here.")
-    outliers = f"Set aside as outliers and replaced: {facts['outliers']}." if point.outliers else ""
-    names = [*(f"{name}_ms" for name in PHASES), "start_pressure_mpa", "cycle_coefficient"]
-    phases = [
-        *(facts[name] for name in names),
-        facts["model_cycle_coefficient"],
-        facts["jitter_percent"],
-    ]
+    outliers = f"Set aside as outliers and replaced: {'; '.join(point.outliers)}." if point.outliers else ""
+    phases = [COLUMNS[name].values(pair)[0] for name in _OF_THE_SHAPE]
     by_curve = point.compared_flow if point.flow_source in ("nominal", "calibrated") else point.flow
     return {
-        "target": target + " ↓" * pair.descending,
+        "pair": pair,
+        "setup": pair.setup,
+        "target": f"{target} ↓" if pair.descending else target,
         "series": pair.series,
         "reached": point.reached,
         "note": " ".join(filter(None, (point.note, outliers, model_note))),
-        "flow": with_uncertainty(point.compared_flow, LPM),
+        "flow": COLUMNS["compared_flow"].cell(pair),
         "source": SOURCES[point.flow_source],
         "flows": [_flow_cell(flow, point.compared_flow) for flow in (by_curve, point.waveform_flow)],
-        "third": with_uncertainty(point.third, 1) if point.third else _DASH,
-        "spindle": point.spindle_speed and with_uncertainty(point.spindle_speed, RPM),
-        "per_turn": with_uncertainty(point.per_turn, 1) if point.per_turn else _DASH,
-        "chip": str(curves_of(point).chip or ""),
+        "spindle": point.spindle_speed,
+        "chip": COLUMNS["chip"].value(pair),
         "log": readings_of(point).log,
-        "off_target": point.off_target,
         "cells": [_cells(figure, pair) | {"column": column} for column, figure in enumerate(FIGURES)],
-        "phases": shape
+        "phases": curves_of(point).shape
         and [
-            _DASH if value is None else f"{value:.2f}" if value >= 0.1 else f"{value:.2g}" for value in phases
+            DASH if value is None else f"{value:.2f}" if value >= 0.1 else f"{value:.2g}" for value in phases
         ],
     }
 
 
 def _flow_cell(flow: Estimate | None, compared: Estimate) -> str:
-    return with_uncertainty(flow, LPM) + " ‡" * disagree(flow, compared) if flow else _DASH
+    return with_uncertainty(flow, LPM) + (" ‡" if disagree(flow, compared) else "") if flow else DASH
 
 
 def _cells(figure: Figure, pair: Comparison) -> dict[str, Any]:
-    measured, predicted, difference = (
-        figure.measured(pair.point),
-        figure.predicted(pair.model),
-        figure.difference(pair),
+    difference, explained = (
+        COLUMNS[f"{figure.name}_{end}"].value(pair) for end in ("difference", "explained")
     )
-    cells = {"measured": "no pulses" if figure is FREQUENCY else _DASH, "model": _DASH, "difference": _DASH}
-    if measured:
-        cells["measured"] = with_uncertainty(measured, figure.size)
-    if predicted is not None:
-        cells["model"] = f"{predicted / figure.size:.{3 if figure.unit == 'mm' else 2}f}"
-    if difference:
-        cells["difference"] = f"{difference[0] * 100:+z.1f}".replace("-", "−") + " †" * int(
-            abs(difference[0]) > difference[1]
-        )
-    return cells
+    measured = COLUMNS[figure.name].cell(pair)
+    shown = DASH if difference is None else f"{difference * 100:+z.1f}".replace("-", "−")
+    return {
+        "measured": "no pulses" if figure is FREQUENCY and measured == DASH else measured,
+        "model": COLUMNS[f"model_{figure.name}"].cell(pair),
+        "difference": f"{shown} †" if explained is False else shown,
+    }
 
 
 def _parameters(description: Drive | Setup) -> list[tuple[str, str, bool]]:

@@ -12,7 +12,8 @@ from pulsesim.units import LPM
 
 from ..._analysis.flow.flow_source import SOURCES, at_temperature, mean_temperature
 from ..._analysis.model.prediction import predict
-from ..run import FREQUENCY, PRESSURE_MAX, STROKE, Comparison, Figure, Run, details_of, labelled_series
+from ..comparison import FREQUENCY, PRESSURE_MAX, STROKE, Comparison, Figure
+from ..run import Run, details_of, labelled_series
 from .drawing import MEASURED, MODEL, THIRD, WIDTH
 
 _CURVE_POINTS = 48

@@ -15,7 +15,7 @@ from pulsesim.units import LPM
 from ..._fitting.figures import RAMP_EDGES
 from ..._fitting.fit import Fit, basis_of
 from ..._storage.atomic_write import atomic_files
-from ..run import FIGURES
+from ..comparison import FIGURES
 from . import drawing
 
 

@@ -13,7 +13,7 @@ from pulsesim.units import LPM
 from ..._analysis.point.point import curves_of
 from ..._basics.samples import Trace
 from ..._basics.waveforms import Signal
-from ..run import Comparison
+from ..comparison import Comparison
 from .drawing import ALARM, MEASURED, MODEL, WIDTH
 
 if TYPE_CHECKING:
