@@ -6,13 +6,22 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-c
 # Nothing is compiled on installing, so without this each process of the tests would compile all its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo flash test test-boards test-rp2040 fuzz soak lint wheel-check bench hardware hardware-test pcb pcb-picture fmu-relay diagrams lock
+.PHONY: demo flash quick test docs test-boards test-rp2040 fuzz soak lint wheel-check bench hardware hardware-test pcb pcb-picture fmu-relay diagrams lock
 
 demo: $(VENV)/installed
 	$(BIN)/pulsestand sweep --port sim --drive cavity --freq 10:100:10
 
 flash: $(VENV)/installed
 	$(BIN)/pulsestand flash $(ARGS)
+
+# Each layer's own tests, every released format, and a stand from its firmware to its report.
+QUICK := tests/test_layout.py tests/test_doc_links.py tests/test_release.py tests/hil \
+	$(addprefix tests/firmware/test_,commands.py guard.py rv_opens.py sensors.py) \
+	$(addprefix tests/sim/,parts cycle plant/test_plant.py drive/test_schemes.py) \
+	$(addprefix tests/host/,basics inputs cli analysis/pulses analysis/lathe analysis/model storage/test_formats.py \
+		storage/importers design/test_design.py design/test_cut.py fitting/test_fit.py stand/test_trips.py test_library.py)
+quick: $(VENV)/dev-installed
+	$(BIN)/python -m pytest -n auto $(QUICK) $(ARGS)
 
 test: $(VENV)/dev-installed
 	$(BIN)/python -m pytest -n auto --ignore tests/rp2040 $(ARGS)
@@ -36,6 +45,11 @@ lint: $(VENV)/dev-installed $(VENV)/stubs
 	$(BIN)/mypy
 	MYPYPATH=$(VENV)/stubs $(BIN)/mypy --config-file firmware/mypy.ini --custom-typeshed-dir $(VENV)/stubs
 	$(BIN)/lint-imports
+
+# A broken link, or a page that the README does not list, fails it.
+docs: $(VENV)/dev-installed
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . build/docs
+	@echo "Open build/docs/index.html"
 
 wheel-check: $(VENV)/dev-installed
 	$(BIN)/python tests/check_wheel.py

@@ -11,7 +11,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 TOOLS = ["pytest", "hypothesis", "mcap-ros2-support", "playwright"]
-CHOSEN = "units or descriptions or formats or importers or simulate or experiment or live_server or windows or compiled"
+CHOSEN = (
+    "units or descriptions or formats or importers or simulate or experiment or live_server or windows or jit"
+)
 
 
 def run(*command, cwd=ROOT):
@@ -26,7 +28,7 @@ with tempfile.TemporaryDirectory() as name:
     lowest = folder / "lowest.txt"
     resolve = ["uv", "pip", "compile", "--quiet", "--python", python, "--resolution", "lowest-direct"]
     run("uv", "venv", "--quiet", "--python", sys.executable, folder / "venv")
-    run(*resolve, "pyproject.toml", "--extra", "live", "--extra", "esp32", "-o", lowest)
+    run(*resolve, "pyproject.toml", "--extra", "all", "-o", lowest)
     run("uv", "pip", "install", "--python", python, "-r", lowest, "-e", ".", *TOOLS)
     run(python, "-m", "esptool", "version")
     run(python, "-m", "pulsestand", "sweep", "--port", "sim", "--freq", "10:100:10", cwd=folder)

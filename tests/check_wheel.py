@@ -6,6 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from pulsestand._basics.version import of_checkout
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -37,4 +39,8 @@ with tempfile.TemporaryDirectory() as name:
     assert Path(facts["report"]).stat().st_size > 10_000
     installed = {path.name for path in (folder / "venv").rglob("*") if path.suffix in (".py", ".js", ".html")}
     assert {"pair.py", "live.js", "sheet.html"} <= installed
-    print(f"{wheel.name} runs a sweep from outside the checkout.")
+    assert run(scripts / "pulsestand", "--version").strip() == wheel.name.split("-")[1] == of_checkout()
+    packages = next((folder / "venv").rglob("site-packages"))
+    files = [path for path in packages.rglob("*") if path.is_file() and path.suffix != ".pyc"]
+    size = sum(path.stat().st_size for path in files if path.suffix not in (".nbi", ".nbc")) / 1e6
+    print(f"{wheel.name} runs a sweep from outside the checkout. It takes {size:.0f} MB without bytecode.")

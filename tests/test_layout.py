@@ -7,10 +7,12 @@ import re
 import grimp
 import pytest
 
+from conventions import conditional_products, modules, undocumented
 from locations import ROOT
 
 HOST = ROOT / "host" / "pulsestand"
 OF_NAMED_TUPLES = {"_replace", "_asdict", "_fields", "_make"}
+MOST_NAMES = 14  # in a folder
 OF_NUMBA = {"_cache"}
 
 
@@ -49,7 +51,31 @@ def test_no_circle_runs_through_a_packages_own_init(package):
     assert len(list(graphlib.TopologicalSorter(imports).static_order())) == len(imports)
 
 
-def test_each_package_says_what_lives_there():
-    folders = {path.parent for path in HOST.rglob("*.py")}
-    silent = [f for f in folders if not ast.get_docstring(ast.parse((f / "__init__.py").read_text("utf-8")))]
-    assert silent == []
+def test_no_folder_is_a_heap():
+    folders = {path.parent for top in ("host", "sim") for path in (ROOT / top).rglob("*.py")}
+    names = {
+        folder: [path for path in folder.iterdir() if not path.name.startswith(("__", ".", "py.typed"))]
+        for folder in folders
+    }
+    assert [folder for folder, held in names.items() if len(held) > MOST_NAMES] == []
+
+
+def test_the_checks_of_conventions_see_a_breach():
+    trees = {
+        "a.one": '"""One."""\ndef f(): ...\ndef g(): ...\ndef h(): ...',
+        "a.two": "from . import one\nfrom .one import f\none.g",
+    }
+    found = undocumented({name: ast.parse(text) for name, text in trees.items()})
+    assert [name for name, _ in found] == ["a.one.f", "a.one.g", "a.two"]
+    assert list(conditional_products(ast.parse('"-" * len(a)\n"s" * many\n[a] * (b > 1)'))) == [2, 3]
+
+
+def test_each_module_and_all_that_another_uses_has_a_docstring():
+    trees = {name: tree for name, (_, tree) in modules().items()}
+    assert [name for name, _ in undocumented(trees)] == []
+
+
+def test_no_text_is_multiplied_by_a_truth():
+    assert [
+        f"{path}:{line}" for path, tree in modules().values() for line in conditional_products(tree)
+    ] == []

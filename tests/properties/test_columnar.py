@@ -103,10 +103,13 @@ def test_arrow_takes_the_clean_pieces_and_they_keep_their_order(tmp_path, monkey
     assert waveforms.warnings == ["Lines of text among the data were skipped: 1."]
 
 
-def test_a_long_file_is_read_without_arrow(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyarrow", None)
+def test_a_long_file_is_read_without_arrow_and_with_a_hint(tmp_path, monkeypatch, caplog):
+    for module in ("pyarrow", "pyarrow.csv"):
+        monkeypatch.setitem(sys.modules, module, None)
+    monkeypatch.setattr(reader, "_SLOW_FROM", 100)
     waveforms = pulsestand.load(long_file(tmp_path, monkeypatch, ",", "."))
     assert np.array_equal(waveforms.channels["p"], np.arange(500) / 4)
+    assert 'pip install ".[fast]"' in caplog.text
 
 
 def test_a_short_file_does_not_wait_for_arrow(tmp_path, monkeypatch):

@@ -33,9 +33,9 @@ app.add_typer(designing.app, name="design")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from .._basics.version import version
 
-        print(version("pulsestand"))
+        print(version())
         raise typer.Exit
 
 

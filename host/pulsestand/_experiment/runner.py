@@ -4,11 +4,11 @@ import contextlib
 import datetime
 import platform
 from collections.abc import Iterable, Sequence
-from importlib.metadata import version
 from pathlib import Path
 
 from .._basics.errors import StandFault
 from .._basics.notices import texts
+from .._basics.version import version
 from .._inputs.plan import Plan
 from .._inputs.steps import Hold, Measure, Step, Trial
 from .._report import Run, conclude
@@ -143,7 +143,7 @@ class Runner:
             acquisition=session.acquisition,
             first_index=session.stream.end,
             versions={
-                "pulsestand": version("pulsestand"),
+                "pulsestand": version(),
                 "python": platform.python_version(),
                 "board": board.kind,
                 "firmware": board.firmware,

@@ -1,7 +1,6 @@
 """One instance of a unit: the model, stepped by a simulator whose every number is checked."""
 
 import math
-from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
@@ -12,6 +11,7 @@ from pulsesim.parameters import ParameterError
 from pulsesim.units import LPM
 
 from .._basics.errors import InputError
+from .._basics.version import version
 from . import stored
 from .variables import FLOW, FORCE, INPUTS, PUMP_PRESSURE, outputs_of
 
@@ -27,7 +27,7 @@ class Unit:
         self._flow, self._drive = written.flow, written.drive()
         self._columns = {output.reference: output.column for output in outputs_of(self._drive)}
         self.warning = ""
-        if written.version != (installed := version("pulsestand")):
+        if written.version != (installed := version()):
             self.warning = (
                 f"pulsestand {written.version} wrote this unit, and {installed} runs it. Results may differ."
             )

@@ -2,7 +2,6 @@
 
 import sys
 import zipfile
-from importlib.metadata import version
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -10,6 +9,7 @@ from pulsesim.drive import Drive
 
 from .._analysis.model.simulation import Simulation
 from .._basics.errors import InputError
+from .._basics.version import version
 from .._inputs.toml import FilePath
 from .._storage.atomic_write import atomic_files
 from . import stored
@@ -28,7 +28,7 @@ def write_fmu(simulation: Simulation, path: FilePath) -> Path:
     path = Path(path)
     if path.suffix.lower() != ".fmu":
         raise InputError(f"Simulators look for a name that ends in .fmu, and {path} does not. Add that.")
-    written = stored.Stored(version("pulsestand"), simulation.flow, simulation.parameters)
+    written = stored.Stored(version(), simulation.flow, simulation.parameters)
     files = {
         "modelDescription.xml": _description(written),
         f"resources/{stored.NAME}": written.as_json().encode(),

@@ -127,6 +127,7 @@ def calibrated(top):
             for key, field, values in [
                 ("opening pressure", "opening_pressure", (8e6, 9e6)),
                 ("instruction", "instruction", ("Fit the short hose.", "Fit the long hose.")),
+                ("note: rate", "notes", ({"rate": "slow"}, {"rate": "fast"})),
             ]
         ),
     ],

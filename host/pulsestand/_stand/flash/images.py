@@ -101,7 +101,7 @@ def _copy_uf2(data: bytes, chip: Chip, port: str | None, tell: Callable[[str], N
 def _run_esptool(image: Path, chip: str, offset: str, port: str, tell: Callable[[str], None]) -> str:
     if not importlib.util.find_spec("esptool"):
         raise InputError(
-            "An ESP32's image needs esptool. Install it with `pip install esptool`, and try again."
+            "An ESP32's image needs esptool, which is an extra. In pulsestand's folder, run: pip install \".[esp32]\""
         )
     try:
         with Repl(port):
