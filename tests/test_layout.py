@@ -13,7 +13,7 @@ from locations import ROOT
 HOST = ROOT / "host" / "pulsestand"
 OF_NAMED_TUPLES = {"_replace", "_asdict", "_fields", "_make"}
 MOST_NAMES = 14  # in a folder
-OF_NUMBA = {"_cache"}
+OF_LIBRARIES = {"_cache", "_exit"}  # numba's, and os._exit, which is public
 
 
 def is_private(name):
@@ -30,7 +30,7 @@ def foreign_privates(source):
     used = {node.attr for node in attributes}
     used |= {alias.name for node in nodes if isinstance(node, ast.ImportFrom) for alias in node.names}
     layers = {path.stem for path in HOST.iterdir()}
-    return set(filter(is_private, used - own - layers - OF_NAMED_TUPLES - OF_NUMBA))
+    return set(filter(is_private, used - own - layers - OF_NAMED_TUPLES - OF_LIBRARIES))
 
 
 def test_the_check_sees_a_private_member():
