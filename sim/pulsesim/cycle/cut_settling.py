@@ -10,7 +10,6 @@ import numpy as np
 from ..arrays import Floats
 from ..parameters import ParameterError
 from ..solvers.base import Hydraulics
-from ..solvers.cutter import measured_cutter
 from ..solvers.trace import OPENED_AT, POSITION_MAX
 
 _REPEATING_PASSES = 10  # for which a cycle must hold
@@ -30,8 +29,8 @@ class Surface:
     def __init__(self, hydraulics: Hydraulics, fast: bool = False) -> None:
         self._hydraulics, self._effort = hydraulics, _FAST if fast else 1.0
         self._tallied_from = math.inf
-        head = measured_cutter(hydraulics.drive)
-        self._memory(head.swept(hydraulics.drive.opening_pressure) / head.area)  # refuses early
+        scheme = hydraulics.drive.scheme
+        self._memory(scheme.head_position(scheme.opening_pressure))  # refuses early
 
     def settled(self, cycles: Floats) -> int:
         """How many of the last cycles stand for the cut; 0 while it is too early to say.

@@ -1,40 +1,6 @@
 """The drive's parameters. docs/model.md has the equations."""
 
-from .drive import MODELS, SCHEMES, THESIS_SCHEMES, Drive, Generator, reference
-from .sections import (
-    Bellows,
-    Cavity,
-    Chamber,
-    Chip,
-    ClosingSpring,
-    Head,
-    Inlet,
-    Line,
-    Oil,
-    Plunger,
-    Poppet,
-    Sleeve,
-    Spool,
-)
+from .drive import MODELS, SCHEMES, THESIS_SCHEMES, Drive, reference
+from .sections import Bellows, Oil, Poppet
 
-__all__ = [
-    "MODELS",
-    "SCHEMES",
-    "THESIS_SCHEMES",
-    "Bellows",
-    "Cavity",
-    "Chamber",
-    "Chip",
-    "ClosingSpring",
-    "Drive",
-    "Generator",
-    "Head",
-    "Inlet",
-    "Line",
-    "Oil",
-    "Plunger",
-    "Poppet",
-    "Sleeve",
-    "Spool",
-    "reference",
-]
+__all__ = ["MODELS", "SCHEMES", "THESIS_SCHEMES", "Bellows", "Drive", "Oil", "Poppet", "reference"]

@@ -3,48 +3,34 @@
 import math
 from dataclasses import dataclass, replace
 
-from .sections import (
-    Bellows,
-    Cavity,
-    Chamber,
-    Chip,
-    ClosingSpring,
-    Head,
-    Inlet,
-    Line,
-    Oil,
-    Plunger,
-    Poppet,
-    Sleeve,
-    Spool,
-)
+from . import sections
 
 _LEAK_PRESSURE = 10e6
 
 
 @dataclass(frozen=True)
 class Common:
-    oil: Oil = Oil()
-    chamber: Chamber = Chamber()
-    poppet: Poppet = Poppet()
-    sleeve: Sleeve = Sleeve()
-    head: Head = Head()
-    bellows: Bellows = Bellows()
-    spool: Spool = Spool()
-    closing_spring: ClosingSpring = ClosingSpring()
-    plunger: Plunger = Plunger()
-    inlet: Inlet = Inlet()
-    second_head: Head = Head()
-    cavity: Cavity = Cavity()
-    line: Line = Line()
-    chip: Chip = Chip()
+    oil: sections.Oil = sections.Oil()
+    chamber: sections.Chamber = sections.Chamber()
+    poppet: sections.Poppet = sections.Poppet()
+    sleeve: sections.Sleeve = sections.Sleeve()
+    head: sections.Head = sections.Head()
+    bellows: sections.Bellows = sections.Bellows()
+    spool: sections.Spool = sections.Spool()
+    closing_spring: sections.ClosingSpring = sections.ClosingSpring()
+    plunger: sections.Plunger = sections.Plunger()
+    inlet: sections.Inlet = sections.Inlet()
+    second_head: sections.Head = sections.Head()
+    cavity: sections.Cavity = sections.Cavity()
+    line: sections.Line = sections.Line()
+    chip: sections.Chip = sections.Chip()
 
     @property
     def follows_chip(self) -> bool:
         return self.chip.model != "off"
 
     @property
-    def resisted_head(self) -> Head:
+    def resisted_head(self) -> sections.Head:
         """The head as the solvers take it. A force that follows the chip reaches them as its load instead."""
         return replace(self.head, cutting_force=0.0) if self.follows_chip else self.head
 

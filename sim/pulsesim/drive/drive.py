@@ -115,14 +115,6 @@ class Drive(
         return self.scheme.closing_pressure
 
     @property
-    def open_area(self) -> float:
-        return self.sleeve_area - self.plunger.area * self.has("plunger")
-
-    @property
-    def full_lift(self) -> float:
-        return self.scheme.full_lift
-
-    @property
     def compliance(self) -> float:
         """The oil that the pump's chamber takes for each Pa."""
         return self.scheme.compliance

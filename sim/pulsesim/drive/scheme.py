@@ -3,9 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import ClassVar
 
-from ..parameters import Value
+from ..parameters import ParameterError, Value
 from ..parts.kinds import Face, Mass, Part, Spring, Volume, between_stops
 from .common import Common
 from .sections import Head
@@ -56,8 +57,15 @@ class Scheme(ABC):
 
     def preload_for(self, opening_pressure: float) -> float:
         """The value of `screw` that gives this p1."""
-        section, name = self.screw.split(".")
-        return float(getattr(getattr(self.drive, section), name) * opening_pressure / self.opening_pressure)
+        return float(attrgetter(self.screw)(self.drive) * opening_pressure / self.opening_pressure)
+
+    def require_under(self, key: str, other_key: str, reason: str) -> None:
+        """Raises ParameterError unless the first of these two lengths is the smaller."""
+        value, other = attrgetter(key, other_key)(self.drive)
+        if value >= other:
+            raise ParameterError(
+                f"{key} ({value * 1e3:g} mm) must be under {other_key} ({other * 1e3:g} mm), {reason}."
+            )
 
     @property
     def open_lift(self) -> float:
@@ -82,7 +90,8 @@ class Scheme(ABC):
     @property
     def compliance(self) -> float:
         """The oil that the pump's chamber takes for each Pa."""
-        return self.drive.chamber.volume / self.drive.oil.warm_modulus
+        accumulator = self.drive.inlet.accumulator if "inlet" in self.sections else 0.0
+        return self.drive.chamber.volume / self.drive.oil.warm_modulus + accumulator
 
     @property
     def charge_volume(self) -> float:
@@ -95,22 +104,26 @@ class Scheme(ABC):
         drive, head, p1 = self.drive, self.drive.head, self.opening_pressure
         push = p1 * head.area - head.stiffness * head.preload - drive.usual_cutting_force
         stroke = min(max(push, 0) / max(drive.head_stiffness, 1), head.travel)
-        return 0.8 * p1 * self.compliance + head.area * stroke * (not self.behind)
+        return 0.8 * p1 * self.compliance + (0.0 if self.behind else head.area * stroke)
 
     def slow_stroke(self, chip_force: float) -> float:
         """The stroke that p1 gives against the load. Far less counts as chatter; zero or less judges nothing."""
         head = self.drive.resisted_head
-        free = 0.0 if self.head_is_behind else self._head_position(self.opening_pressure)
+        free = 0.0 if self.head_is_behind else self.head_position(self.opening_pressure)
         resistance = head.friction + head.cutting_force + chip_force
         return free - resistance / max(self.drive.head_stiffness, 1.0)
 
     def oil_to_reach(self, pressure: float) -> float:
         drive = self.drive
         oil = pressure * (self.compliance + drive.line_compliance) + drive.air_volume
-        return oil + drive.head.area * self._head_position(pressure) * (not self.head_is_behind)
+        return oil if self.head_is_behind else oil + drive.head.area * self.head_position(pressure)
 
     def chamber(self) -> Volume:
         return Volume(CHAMBER, self.compliance, self.drive.air_volume, self.drive.leak_conductance)
+
+    def oil(self, name: str, volume: float) -> Volume:
+        """A volume of this many m³, without air or a leak."""
+        return Volume(name, volume / self.drive.oil.warm_modulus)
 
     def measured_head(self, volume: str) -> list[Part]:
         bellows = self.drive.bellows
@@ -119,12 +132,11 @@ class Scheme(ABC):
             Spring(HEAD, bellows.stiffness, bellows.preload),
         ]
 
-    def _head_position(self, pressure: float) -> float:
-        head, bellows = self.drive.head, self.drive.bellows
-        stiffness = self.drive.head_stiffness
-        push = max(
-            pressure * head.area - (head.stiffness * head.preload + bellows.stiffness * bellows.preload), 0.0
-        )
+    def head_position(self, pressure: float) -> float:
+        """Where a steady pressure holds the measured head, without friction or a load."""
+        head, bellows, stiffness = self.drive.head, self.drive.bellows, self.drive.head_stiffness
+        preload_force = head.stiffness * head.preload + bellows.stiffness * bellows.preload
+        push = max(pressure * head.area - preload_force, 0.0)
         return min(push / stiffness, head.travel) if stiffness else head.travel
 
 

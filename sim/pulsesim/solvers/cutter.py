@@ -1,9 +1,10 @@
-"""A head as one mass on a spring, for estimates of how fast it moves and how much oil it takes."""
+"""A head as one mass on a spring, for estimates of how fast it moves."""
 
 import math
 from typing import NamedTuple
 
-from ..drive import Drive, Head
+from ..drive import Drive
+from ..drive.sections import Head
 
 
 class Cutter(NamedTuple):
@@ -20,11 +21,6 @@ class Cutter(NamedTuple):
 
     def fastest(self, oil_stiffness: float) -> float:
         return fastest_rate(self.mass, self.stiffness + oil_stiffness * self.area**2, self.damping)
-
-    def swept(self, pressure: float) -> float:
-        """The oil that it takes at a steady pressure."""
-        push = max(pressure * self.area - self.preload_force, 0.0)
-        return self.area * (min(push / self.stiffness, self.travel) if self.stiffness else self.travel)
 
 
 def fastest_rate(mass: float, stiffness: float, damping: float) -> float:

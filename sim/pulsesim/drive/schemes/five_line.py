@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from ...parameters import quantity
 from ...parts.kinds import TANK, Edge, Face, Mass, Orifice, Part, Spring, between_stops, hole
 from ..scheme import BEHIND, CHAMBER, SECOND_HEAD, circle, head_parts, seat_rim
-from .switching import UNEVEN, Switching, land, require_under
+from . import switching
+from .switching import UNEVEN, Switching, land
 
 SPOOL, VENT = "main spool", "vent"
 UNDER_PIN, ROUND_PIN, OUTLET = "under pin", "round pin", "outlet"  # the thesis's A1, B and D2
@@ -41,12 +42,14 @@ class Vent:
 
 
 @dataclass(frozen=True)
-class Sections:
+class Sections(switching.Sections):
     main_spool: MainSpool = MainSpool()
     vent: Vent = Vent()
 
 
 class FiveLine(Switching):
+    drive: Sections
+
     sections = ("inlet", "second_head", "switch", "main_spool", "vent")
     sensed = OUTLET
     valve = SPOOL
@@ -78,13 +81,8 @@ class FiveLine(Switching):
         },
     }
 
-    @property
-    def _valves(self) -> tuple[MainSpool, Vent]:
-        assert isinstance(self.drive, Sections)
-        return self.drive.main_spool, self.drive.vent
-
     def parts(self) -> list[Part]:
-        drive, spool, coefficient = self.drive, self._valves[0], self.drive.orifice_coefficient
+        drive, spool, coefficient = self.drive, self.drive.main_spool, self.drive.orifice_coefficient
         opens, shuts = land(SPOOL, spool.diameter, spool.stroke, spool.overlap)
         return [
             self.chamber(),
@@ -104,7 +102,7 @@ class FiveLine(Switching):
 
     def _spool(self) -> list[Part]:
         """Once the pin is off its seat, the pilot's oil acts on the whole spool."""
-        spool = self._valves[0]
+        spool = self.drive.main_spool
         pin = circle(spool.pin_diameter)
         seat = Edge(SPOOL, seat_rim(spool.pin_diameter), 0.0, pin)
         return [
@@ -119,7 +117,7 @@ class FiveLine(Switching):
 
     def _vent(self) -> list[Part]:
         """It frees the oil that the returning spool traps round its pin. Here it sits in the frame, not in the pin."""
-        vent = self._valves[1]
+        vent = self.drive.vent
         seat, plunger = circle(vent.diameter), circle(vent.plunger_diameter)
         edge = Edge(VENT, seat_rim(vent.diameter), 0.0, seat)
         return [
@@ -131,30 +129,23 @@ class FiveLine(Switching):
 
     def check(self) -> None:
         super().check()
-        spool, vent = self._valves
-        pin = "main_spool.pin_diameter", spool.pin_diameter
-        require_under(*pin, "main_spool.diameter", spool.diameter, "since the pin is the spool's end")
-        require_under(
-            "main_spool.overlap", spool.overlap, "main_spool.stroke", spool.stroke, "or no line would open"
+        self.require_under(
+            "main_spool.pin_diameter", "main_spool.diameter", "since the pin is the spool's end"
         )
-        require_under(
-            "vent.diameter",
-            vent.diameter,
-            "vent.plunger_diameter",
-            vent.plunger_diameter,
-            "or it never opens",
-        )
+        self.require_under("main_spool.overlap", "main_spool.stroke", "or no line would open")
+        self.require_under("vent.diameter", "vent.plunger_diameter", "or it never opens")
+        spool = self.drive.main_spool
         self.require_lift("main_spool.preload", spool.stiffness * spool.preload, circle(spool.pin_diameter))
 
     @property
     def open_lift(self) -> float:
-        spool = self._valves[0]
+        spool = self.drive.main_spool
         return (spool.stroke + spool.overlap) / 2
 
     @property
     def shut_lift(self) -> float:
         """Behind a narrow throttle, the spool changes the heads over without ever reaching its seat."""
-        spool = self._valves[0]
+        spool = self.drive.main_spool
         return 0.99 * (spool.stroke - spool.overlap) / 2
 
     @property
@@ -162,7 +153,7 @@ class FiveLine(Switching):
         """The oil that the second head and its line take at p1."""
         head, p1 = self.drive.second_head, self.opening_pressure
         push = max(p1 * head.area - head.stiffness * head.preload, 0.0)
-        line = self._valves[0].outlet_volume / self.drive.oil.warm_modulus
+        line = self.drive.main_spool.outlet_volume / self.drive.oil.warm_modulus
         return head.area * min(push / max(head.stiffness, 1.0), head.travel) + line * p1
 
     @property
@@ -172,5 +163,5 @@ class FiveLine(Switching):
     @property
     def pulse_volume(self) -> float:
         # The spool returns so late that the measured head takes more than the pilot asks for.
-        filled = self.drive.head.area * self._head_position(self.closing_pressure)
+        filled = self.drive.head.area * self.head_position(self.closing_pressure)
         return max(self.discharge, 0.7 * filled) + self._second_fill

@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 
 from ...parameters import ParameterError, quantity
-from ...parts.kinds import FRAME, TANK, Edge, Face, Mass, Orifice, Part, Spring, Stop, Volume, hole
+from ...parts.kinds import FRAME, TANK, Edge, Face, Mass, Orifice, Part, Spring, Stop, hole
 from ..common import Common
 from ..scheme import CHAMBER, Scheme, circle, seat_rim
 
@@ -98,7 +98,7 @@ class Hammer(Scheme):
         recovery = 2 * _damping_ratio(work.rebound) * math.sqrt(work.stiffness * striker.mass)
         return [
             self.chamber(),
-            Volume(CAVITY, drive.cavity.volume / drive.oil.warm_modulus),
+            self.oil(CAVITY, drive.cavity.volume),
             Mass(SEAT, seat.mass, seat.travel, seat.damping),
             Stop(SEAT, STRIKER),
             Stop(SEAT, FRAME, self.ride),
@@ -184,10 +184,6 @@ class Hammer(Scheme):
     @property
     def open_lift(self) -> float:
         return self.drive.striker.overlap
-
-    @property
-    def full_lift(self) -> float:
-        return self.drive.striker.travel
 
     @property
     def pulse_volume(self) -> float:

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 from ...parameters import ParameterError, Value, quantity
-from ...parts.kinds import TANK, Edge, Face, Mass, Orifice, Part, Spring, Volume, between_stops, hole
+from ...parts.kinds import TANK, Edge, Face, Mass, Orifice, Part, Spring, between_stops, hole
 from ..common import Common
 from ..scheme import CHAMBER, circle
 from .single_stage import TwoSeats
@@ -83,7 +83,7 @@ class _Piloted(TwoSeats):
         return [
             self.chamber(),
             *self.measured_head(CHAMBER),
-            Volume(CONTROL, drive.control.volume / drive.oil.warm_modulus),
+            self.oil(CONTROL, drive.control.volume),
             *between_stops(Mass(MAIN, main.mass, main.overlap + main.stroke, main.damping)),
             Spring(MAIN, main.stiffness, main.preload),
             Orifice(CHAMBER, TANK, drive.orifice_coefficient, edge, hole(main.ports)),
@@ -91,10 +91,11 @@ class _Piloted(TwoSeats):
 
     def check(self) -> None:
         super().check()
-        needed = self.main_force / self.working_area
+        main = self.drive.main_stage
+        needed = main.stiffness * (main.preload + main.overlap) / self.working_area  # to open its edge
         if needed >= self.opening_pressure:
             raise ParameterError(
-                f"main_stage.preload ({self.drive.main_stage.preload * 1e3:g} mm) holds the main stage shut up to "
+                f"main_stage.preload ({main.preload * 1e3:g} mm) holds the main stage shut up to "
                 f"{needed / 1e6:.3g} MPa, and the pilot opens at {self.opening_pressure / 1e6:.3g} MPa. "
                 "Reduce it or main_stage.stiffness, or raise poppet.preload."
             )
@@ -103,12 +104,6 @@ class _Piloted(TwoSeats):
     def working_area(self) -> float:
         """On which the control pressure acts."""
         return circle(self.drive.main_stage.diameter)
-
-    @property
-    def main_force(self) -> float:
-        """Of its spring, where its edge begins to open."""
-        main = self.drive.main_stage
-        return main.stiffness * (main.preload + main.overlap)
 
     @property
     def main_stage(self) -> tuple[str, float]:

@@ -4,20 +4,7 @@
 """
 
 from ...parameters import ParameterError, Value
-from ...parts.kinds import (
-    FRAME,
-    TANK,
-    Edge,
-    Face,
-    Mass,
-    Orifice,
-    Part,
-    Spring,
-    Stop,
-    Volume,
-    between_stops,
-    hole,
-)
+from ...parts.kinds import FRAME, TANK, Edge, Face, Mass, Orifice, Part, Spring, Stop, between_stops, hole
 from ..scheme import BEHIND, CHAMBER, POPPET, SECOND_HEAD, Scheme, circle, head_parts, seat_rim
 
 CAVITY, SLEEVE = "cavity", "sleeve"
@@ -39,14 +26,13 @@ class TwoSeats(Scheme):
     def generator(self, inlet: str = CHAMBER, outlet: str = TANK) -> list[Part]:
         """The valve alone. The outlet's pressure acts on none of its faces."""
         drive, poppet, coefficient = self.drive, self.drive.poppet, self.drive.orifice_coefficient
+        seat = Edge(POPPET, seat_rim(poppet.diameter), 0.0, drive.poppet_area)
         return [
             *between_stops(Mass(POPPET, poppet.mass, self.full_lift, poppet.damping)),
             Spring(POPPET, poppet.stiffness, poppet.preload),
             Face(POPPET, inlet, drive.poppet_area),
-            Volume(CAVITY, drive.cavity.volume / drive.oil.warm_modulus),
-            Orifice(
-                inlet, CAVITY, coefficient, Edge(POPPET, seat_rim(poppet.diameter), 0.0, drive.poppet_area)
-            ),
+            self.oil(CAVITY, drive.cavity.volume),
+            Orifice(inlet, CAVITY, coefficient, seat),
             Orifice(CAVITY, TANK, coefficient, hole(drive.cavity.bleed)),
             *self._second_seat(outlet),
         ]
@@ -184,12 +170,7 @@ class Regulator(TwoSeats):
 
     def check(self) -> None:
         super().check()
-        poppet, spring = self.drive.poppet, self.drive.closing_spring
-        if spring.stroke >= poppet.stroke:
-            raise ParameterError(
-                f"closing_spring.stroke ({spring.stroke * 1e3:g} mm) must be under poppet.stroke "
-                f"({poppet.stroke * 1e3:g} mm), of which it is the last part."
-            )
+        self.require_under("closing_spring.stroke", "poppet.stroke", "of which it is the last part")
 
     @property
     def closing_force(self) -> float:
@@ -237,17 +218,13 @@ class _AtTheInlet(TwoSeats):
             self.chamber(),
             *self.generator(outlet=BEHIND),
             *self.measured_head(BEHIND if self.head_is_behind else CHAMBER),
-            Volume(BEHIND, drive.inlet.volume / drive.oil.warm_modulus),
+            self.oil(BEHIND, drive.inlet.volume),
             Orifice(BEHIND, TANK, drive.orifice_coefficient, drain),
         ]
 
     def check(self) -> None:
         super().check()
         self.check_the_gap()
-
-    @property
-    def compliance(self) -> float:
-        return super().compliance + self.drive.inlet.accumulator
 
 
 class AtTheInlet(_AtTheInlet):

@@ -8,7 +8,8 @@ import math
 from dataclasses import dataclass
 
 from ...parameters import ParameterError, quantity
-from ...parts.kinds import TANK, Edge, Face, Orifice, Part, Volume, check_valve, hole
+from ...parts.kinds import TANK, Edge, Face, Orifice, Part, check_valve, hole
+from ..common import Common
 from ..scheme import BEHIND, CHAMBER, POPPET
 from .single_stage import CAVITY, TwoSeats
 
@@ -24,7 +25,7 @@ class Switch:
 
 
 @dataclass(frozen=True)
-class Sections:
+class Sections(Common):
     switch: Switch = Switch()
 
 
@@ -34,39 +35,25 @@ def land(mass: str, diameter: float, stroke: float, overlap: float) -> tuple[Edg
     return Edge(mass, rim, -rim * (stroke + overlap) / 2), Edge(mass, -rim, rim * (stroke - overlap) / 2)
 
 
-def require_under(key: str, value: float, other_key: str, other: float, reason: str) -> None:
-    """Of two lengths."""
-    if value >= other:
-        raise ParameterError(
-            f"{key} ({value * 1e3:g} mm) must be under {other_key} ({other * 1e3:g} mm), {reason}."
-        )
-
-
 class Switching(TwoSeats):
     """The main stage lets the accumulator into the measured head, which must take its oil under p2."""
+
+    drive: Sections
 
     lacks = ("sleeve", "poppet.stem_diameter", "cavity.slots", "inlet.overlap")
     behind = BEHIND
     head_is_behind = True
     dead_ends = True
 
-    @property
-    def switch(self) -> Switch:
-        assert isinstance(self.drive, Sections)
-        return self.drive.switch
-
     def _second_seat(self, outlet: str) -> list[Part]:
-        return [Face(POPPET, CAVITY, self.switch.ring)]
-
-    def oil(self, name: str, volume: float) -> Volume:
-        return Volume(name, volume / self.drive.oil.warm_modulus)
+        return [Face(POPPET, CAVITY, self.drive.switch.ring)]
 
     def control_line(self, name: str, fed_when_open: bool) -> list[Part]:
         poppet, coefficient = self.drive.poppet, self.drive.orifice_coefficient
-        opens, shuts = land(POPPET, poppet.diameter, poppet.stroke, self.switch.overlap)
+        opens, shuts = land(POPPET, poppet.diameter, poppet.stroke, self.drive.switch.overlap)
         feed, drain = (opens, shuts) if fed_when_open else (shuts, opens)
         return [
-            self.oil(name, self.switch.volume),
+            self.oil(name, self.drive.switch.volume),
             Orifice(CHAMBER, name, coefficient, feed),
             Orifice(name, TANK, coefficient, drain),
         ]
@@ -76,17 +63,17 @@ class Switching(TwoSeats):
         coefficient = self.drive.orifice_coefficient
         return [
             self.oil(name, volume),
-            check_valve(line, name, coefficient, self.switch.check_valve),
+            check_valve(line, name, coefficient, self.drive.switch.check_valve),
             Orifice(name, line, coefficient, hole(throttle)),
         ]
 
     def check(self) -> None:
-        stroke = self.drive.poppet.stroke
-        require_under("switch.overlap", self.switch.overlap, "poppet.stroke", stroke, "or no line would open")
+        self.require_under("switch.overlap", "poppet.stroke", "or no line would open")
         if self.closing_pressure >= self.opening_pressure:
-            least = self.drive.poppet_area * stroke / self.drive.poppet.preload
+            ring, poppet = self.drive.switch.ring, self.drive.poppet
+            least = self.drive.poppet_area * poppet.stroke / poppet.preload
             raise ParameterError(
-                f"switch.ring ({self.switch.ring * 1e6:g} mm^2) must be over {least * 1e6:.3g} mm^2, or p1 could "
+                f"switch.ring ({ring * 1e6:g} mm^2) must be over {least * 1e6:.3g} mm^2, or p1 could "
                 "not hold the pilot open. Enlarge it or poppet.preload, or reduce poppet.stroke."
             )
 
@@ -100,11 +87,7 @@ class Switching(TwoSeats):
 
     @property
     def closing_pressure(self) -> float:
-        return self._poppet_force / (self.drive.poppet_area + self.switch.ring)
-
-    @property
-    def compliance(self) -> float:
-        return super().compliance + self.drive.inlet.accumulator
+        return self._poppet_force / (self.drive.poppet_area + self.drive.switch.ring)
 
     @property
     def charge_volume(self) -> float:
@@ -116,4 +99,4 @@ class Switching(TwoSeats):
         return self.compliance * (self.opening_pressure - self.closing_pressure)
 
     def slow_stroke(self, chip_force: float) -> float:
-        return min(self.discharge / self.drive.head.area, self._head_position(self.closing_pressure))
+        return min(self.discharge / self.drive.head.area, self.head_position(self.closing_pressure))

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from ...parameters import quantity
 from ...parts.kinds import TANK, Edge, Face, Mass, Orifice, Part, Spring, between_stops, hole
 from ..scheme import BEHIND, CHAMBER, circle, seat_rim
-from .switching import UNEVEN, Switching, require_under
+from . import switching
+from .switching import UNEVEN, Switching
 
 INLET, OUTLET = "inlet poppet", "outlet poppet"
 # The thesis's A1, A2, A3 and D. The line that holds the inlet shut is the one that opens the outlet.
@@ -46,12 +47,14 @@ class OutletPoppet:
 
 
 @dataclass(frozen=True)
-class Sections:
+class Sections(switching.Sections):
     inlet_poppet: InletPoppet = InletPoppet()
     outlet_poppet: OutletPoppet = OutletPoppet()
 
 
 class TwoPoppet(Switching):
+    drive: Sections
+
     sections = ("inlet", "switch", "inlet_poppet", "outlet_poppet")
     valve = INLET
     defaults = {
@@ -77,11 +80,6 @@ class TwoPoppet(Switching):
         },
     }
 
-    @property
-    def _poppets(self) -> tuple[InletPoppet, OutletPoppet]:
-        assert isinstance(self.drive, Sections)
-        return self.drive.inlet_poppet, self.drive.outlet_poppet
-
     def parts(self) -> list[Part]:
         return [
             self.chamber(),
@@ -95,7 +93,8 @@ class TwoPoppet(Switching):
         ]
 
     def _inlet(self) -> list[Part]:
-        (inlet, outlet), coefficient = self._poppets, self.drive.orifice_coefficient
+        inlet, outlet = self.drive.inlet_poppet, self.drive.outlet_poppet
+        coefficient = self.drive.orifice_coefficient
         seat, shank, rim = circle(inlet.diameter), circle(outlet.diameter), math.pi * outlet.diameter
         return [
             *between_stops(Mass(INLET, inlet.mass, inlet.stroke, inlet.damping)),
@@ -113,7 +112,7 @@ class TwoPoppet(Switching):
 
     def _outlet(self) -> list[Part]:
         """It has no spring. So a drive at rest starts with it shut, and the first pressure opens it."""
-        outlet = self._poppets[1]
+        outlet = self.drive.outlet_poppet
         seat = circle(outlet.diameter)
         edge = Edge(OUTLET, seat_rim(outlet.diameter), 0.0, seat)
         return [
@@ -127,24 +126,22 @@ class TwoPoppet(Switching):
 
     def check(self) -> None:
         super().check()
-        inlet, outlet = self._poppets
-        seat, guide = ("inlet_poppet.diameter", inlet.diameter), inlet.guide_diameter
-        require_under(*seat, "inlet_poppet.guide_diameter", guide, "or no pressure could lift it")
-        require_under("outlet_poppet.diameter", outlet.diameter, *seat, "since the shank is as wide as it")
-        require_under(
-            "inlet_poppet.overlap", inlet.overlap, "inlet_poppet.stroke", inlet.stroke, "or it would not open"
-        )
-        ring = circle(guide) - circle(inlet.diameter)
+        seat = "inlet_poppet.diameter"
+        self.require_under(seat, "inlet_poppet.guide_diameter", "or no pressure could lift it")
+        self.require_under("outlet_poppet.diameter", seat, "since the shank is as wide as it")
+        self.require_under("inlet_poppet.overlap", "inlet_poppet.stroke", "or it would not open")
+        inlet = self.drive.inlet_poppet
+        ring = circle(inlet.guide_diameter) - circle(inlet.diameter)
         self.require_lift("inlet_poppet.preload", inlet.stiffness * inlet.preload, ring)  # formula 1.13
 
     @property
     def open_lift(self) -> float:
-        inlet = self._poppets[0]
+        inlet = self.drive.inlet_poppet
         return inlet.overlap + 0.05 * (inlet.stroke - inlet.overlap)
 
     @property
     def shut_lift(self) -> float:
-        return self._poppets[0].overlap
+        return self.drive.inlet_poppet.overlap
 
     @property
     def pulse_volume(self) -> float:

@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 from ...drive import Drive
+from ...drive.scheme import seat_rim
 from ..cutter import Cutter, cutter_of, fastest_rate, measured_cutter, oil_stiffnesses
 
 _RADIANS_PER_STEP = 0.15
-_SIN_45 = math.sqrt(0.5)
 
 
 class Constants(NamedTuple):
@@ -48,10 +48,11 @@ def constants(drive: Drive, step_scale: float = 1.0) -> Constants:
     poppet, sleeve, second, has = drive.poppet, drive.sleeve, drive.closing_spring, drive.has
     oil, behind = oil_stiffnesses(drive)
     orifice = drive.orifice_coefficient
-    rim1 = math.pi * poppet.diameter * _SIN_45
+    rim1 = seat_rim(poppet.diameter)
     throw_area = 0.0 if has("spool") else drive.sleeve_area - drive.poppet_area
     k2, m2 = (0.0, 0.0) if has("spool") else (sleeve.stiffness, sleeve.mass)
-    mass, area = poppet.mass + m2, drive.open_area
+    mass = poppet.mass + m2
+    area = drive.sleeve_area - (drive.plunger.area if has("plunger") else 0.0)
     head = measured_cutter(drive)
     head_is_behind = drive.head_is_behind
     second_head = cutter_of(drive.second_head)._replace(area=drive.second_head.area * has("second_head"))
@@ -75,7 +76,7 @@ def constants(drive: Drive, step_scale: float = 1.0) -> Constants:
         throw_area=throw_area,
         open_area=area,
         rim1=rim1,
-        rim2=math.pi * sleeve.diameter * _SIN_45,
+        rim2=seat_rim(sleeve.diameter),
         opening_pressure=drive.opening_pressure,
         k2=k2,
         sleeve_force=k2 * sleeve.preload,
@@ -86,7 +87,7 @@ def constants(drive: Drive, step_scale: float = 1.0) -> Constants:
         valve_mass=mass,
         c1=poppet.damping,
         overlap=drive.spool.overlap * has("spool"),
-        full_lift=drive.full_lift,
+        full_lift=drive.scheme.full_lift,
         contact=poppet.stroke - second.stroke if has("closing_spring") else math.inf,
         second_stiffness=second.stiffness,
         second_force=second.stiffness * second.preload,

@@ -29,7 +29,7 @@ class Thesis(Hydraulics):
 
     def jam(self, jammed: bool) -> None:
         phase = columns.JAMMED if jammed else columns.FULL_LIFT
-        self.state[[columns.PHASE, columns.LIFT, columns.LIFT_SPEED]] = phase, self.drive.full_lift, 0
+        self.state[[columns.PHASE, columns.LIFT, columns.LIFT_SPEED]] = phase, self._constants.full_lift, 0
 
     def _start(self, drive: Drive) -> None:
         self.state = equations.at_rest()
