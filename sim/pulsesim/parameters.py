@@ -1,8 +1,7 @@
 """Named parameters: each has a key such as `chamber.volume`, a unit and an allowed range."""
 
-import dataclasses
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, TypeVar
 
 Value = float | int | str | bool
@@ -25,47 +24,44 @@ class Spec:
     high: float = 0.0
     choices: tuple[str, ...] = ()
     whole: bool = False
-    reader: Callable[[str], str] | None = (
-        None  # of a text: gives its usual form, or raises ValueError with the remedy
-    )
+    # Of a text: parses it into its canonical form, or raises ValueError with the remedy.
+    reader: Callable[[str], str] | None = None
 
 
 def quantity(default: float, unit: str, low: float, high: float, meaning: str) -> float:
-    return dataclasses.field(default=float(default), metadata={"spec": Spec(meaning, unit, low, high)})
+    return field(default=float(default), metadata={"spec": Spec(meaning, unit, low, high)})
 
 
 def count(default: int, low: int, high: int, meaning: str) -> float:
-    return dataclasses.field(
-        default=float(default), metadata={"spec": Spec(meaning, "", low, high, whole=True)}
-    )
+    return field(default=float(default), metadata={"spec": Spec(meaning, "", low, high, whole=True)})
 
 
 def choice(default: str, choices: tuple[str, ...], meaning: str) -> str:
-    return dataclasses.field(default=default, metadata={"spec": Spec(meaning, choices=choices)})
+    return field(default=default, metadata={"spec": Spec(meaning, choices=choices)})
 
 
 def text(default: str, reader: Callable[[str], str], meaning: str) -> str:
-    return dataclasses.field(default=default, metadata={"spec": Spec(meaning, reader=reader)})
+    return field(default=default, metadata={"spec": Spec(meaning, reader=reader)})
 
 
 def pin(default: str, meaning: str) -> str:
     """A GPIO's number as text, "auto" for the board's usual pin, or "none"."""
-    return dataclasses.field(default=default, metadata={"spec": Spec(meaning, choices=PINS)})
+    return choice(default, PINS, meaning)
 
 
 def specs(description: Any) -> dict[str, Spec]:
     """The spec of every key of a drive or a stand."""
     return {
-        f"{section.name}.{field.name}": field.metadata["spec"]
-        for section in dataclasses.fields(description)
-        for field in dataclasses.fields(getattr(description, section.name))
+        f"{section.name}.{key.name}": key.metadata["spec"]
+        for section in fields(description)
+        for key in fields(getattr(description, section.name))
     }
 
 
 def flatten(description: Any) -> dict[str, Value]:
     return {
         f"{section}.{name}": value
-        for section, values in dataclasses.asdict(description).items()
+        for section, values in asdict(description).items()
         for name, value in values.items()
     }
 
@@ -77,6 +73,6 @@ def with_values(description: Description, values: Mapping[str, Value]) -> Descri
     for key, value in values.items():
         section, name = key.split(".")
         sections.setdefault(section, {})[name] = value
-    parts = {name: dataclasses.replace(getattr(original, name), **new) for name, new in sections.items()}
-    result: Description = dataclasses.replace(original, **parts)
+    parts = {name: replace(getattr(original, name), **new) for name, new in sections.items()}
+    result: Description = replace(original, **parts)
     return result

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .._basics.errors import PulsestandError
+from . import stored
 from .unit import Unit
 
-_GREETING = b"pulsestand unit 1\n"
+_HANDSHAKE = b"pulsestand unit 1\n"
 _REQUEST = struct.Struct("<IIdd")  # the call, a variable's reference or a text's size, and two numbers
 _REPLY = struct.Struct("<IId")  # the status, the size of a message that follows, and a number
 _OPEN, _START_AT, _SET, _GET, _STEP, _RESET, _CLOSE = range(7)
@@ -35,7 +36,7 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         _STEP: lambda _, time, step: unit.step(time, step),
         _RESET: lambda *_: unit.reset(),
     }
-    replies.write(_GREETING)
+    replies.write(_HANDSHAKE)
     replies.flush()
     while len(request := requests.read(_REQUEST.size)) == _REQUEST.size:
         call, reference, first, second = _REQUEST.unpack(request)
@@ -44,7 +45,7 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         try:
             if call == _OPEN:
                 guid, folder = requests.read(reference).decode(errors="surrogateescape").split("\n", 1)
-                unit = Unit.open(Path(folder), guid)
+                unit = Unit(stored.read(Path(folder), guid))
                 reply(_WARNING if unit.warning else _OK, unit.warning)
             else:
                 reply(_OK, value=calls[call](reference, first, second) or 0.0)

@@ -1,7 +1,6 @@
 """One instance of a unit: the model, stepped by a simulator whose every number is checked."""
 
 import math
-from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
@@ -16,7 +15,7 @@ from . import stored
 from .variables import FLOW, FORCE, INPUTS, PUMP_PRESSURE, outputs_of
 
 _LONGEST_STEP = 3600.0  # s
-_LONGEST_STRETCH = 0.1  # s; the model reserves memory by the length of a stretch
+_LONGEST_CHUNK = 0.1  # s; the model reserves memory by the length of a chunk
 _ROUNDING = 1e-9  # of an input's range, and of the simulator's clock
 
 
@@ -32,10 +31,6 @@ class Unit:
                 f"pulsestand {written.version} wrote this unit, and {installed} runs it. Results may differ."
             )
         self.reset()
-
-    @classmethod
-    def open(cls, resources: Path, guid: str) -> "Unit":
-        return cls(stored.read(resources, guid))
 
     def reset(self) -> None:
         self._hydraulics = ready_for(self._drive, self._flow or 6 * LPM)
@@ -76,10 +71,10 @@ class Unit:
                 "It cannot repeat or skip a step. Choose a master algorithm that does neither."
             )
         self._hydraulics.cut.apply(self._inputs[FORCE.reference])
-        stretches = math.ceil(step / _LONGEST_STRETCH)
+        chunks = math.ceil(step / _LONGEST_CHUNK)
         try:
-            for _ in range(stretches):
-                trace, _ = self._hydraulics.feed(self._inputs[FLOW.reference], step / stretches, 1)
+            for _ in range(chunks):
+                trace, _ = self._hydraulics.feed(self._inputs[FLOW.reference], step / chunks, 1)
                 self._row = np.append(trace, self._hydraulics.pump_pressure(trace))
         except ParameterError as error:
             self._refuse(f"At {time:g} s: {error}")

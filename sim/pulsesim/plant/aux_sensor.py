@@ -1,4 +1,4 @@
-"""The third sensor's scale, and the sensor itself on the virtual stand."""
+"""The third sensor on the virtual stand."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats
 from ..config.scaling import third_scale
 from ..config.stand import Setup
-from .sensors import Sensor, converter
+from .sensors import Converter, Sensor
 
 _LAG = 0.02  # s
 
@@ -15,12 +15,10 @@ class ThirdInput:
     """Reads the true flow or temperature, or else the middle of its range. Without a name, nothing is connected."""
 
     def __init__(self, setup: Setup, seed: int) -> None:
-        random = np.random.default_rng(
-            [seed, 3]
-        )  # its own, so that the other channels' samples stay the same
+        random = np.random.default_rng([seed, 3])  # its own, so the other channels' samples stay the same
         self._part = part = setup.third_sensor
         self.sensor = Sensor(third_scale(setup), part.signal, part.accuracy, _LAG, random)
-        self._converter = converter(setup, random, seed)
+        self._converter = Converter(setup, random, seed)
         self._settled = False
 
     def counts(

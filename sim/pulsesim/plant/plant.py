@@ -19,7 +19,7 @@ from ..solvers.factory import at_rest
 from . import randomized
 from .aux_sensor import ThirdInput
 from .lathe import Spindle
-from .sensors import converter, sensors
+from .sensors import Converter, sensors
 from .supply import Supply
 
 _RELIEF_RISE = 1e6  # over the cracking pressure, when the relief valve passes the pump's whole flow
@@ -55,7 +55,7 @@ class Plant:
             relief_gain=setup.pump.flow / _RELIEF_RISE,
         )
         self.sensors = sensors(setup, random)
-        self.converter = converter(setup, random, seed)
+        self.converter = Converter(setup, random, seed)
         self.third = ThirdInput(setup, seed)
         self.spindle = Spindle(setup.lathe, seed)
         self.drive, self.seed = drive, seed
@@ -93,20 +93,15 @@ class Plant:
         for channel, column in enumerate((columns.PRESSURE, columns.POSITION)):
             ideal[:, channel] = self.sensors[channel].counts(trace[:, column], interval, sampled)
         trace = trace[sampled]
+        time, temperature = trace[:, columns.TIME], self.hydraulics.drive.oil.temperature
         block = PlantBlock(
-            counts=self.converter.convert(ideal, trace[:, columns.TIME]),
-            time=trace[:, columns.TIME],
+            counts=self.converter.convert(ideal, time),
+            time=time,
             pressure=trace[:, columns.PRESSURE],
             position=trace[:, columns.POSITION],
             openings=cycles[:, columns.OPENED_AT],
             rv_current=rv_current,
-            third=self.third.counts(
-                pump - bleed,
-                self.hydraulics.drive.oil.temperature,
-                interval,
-                sampled,
-                trace[:, columns.TIME],
-            ),
+            third=self.third.counts(pump - bleed, temperature, interval, sampled, time),
             turned_at=tuple(self.spindle.turned_at),
             spindle_edges=tuple(max(round((edge - start) * rate * TICKS), 1) for edge in edges),
         )

@@ -6,11 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from ..config.adc_errors import IDEAL, errors_of
-from ..config.chips import Errors
+from ..config.adc_errors import errors_of
 from ..config.scaling import FULL_COUNT, Scale, displacement_scale, pressure_scale, time_constants
 from ..config.sensor_output import Output
-from ..config.sensors import Adc
 from ..config.stand import Setup
 from ..jit import compiled
 
@@ -90,10 +88,9 @@ class Sensor:
         self.forced_current: float | None = None  # by a broken wire, a short or a dead transmitter
         self.current = output.low
 
-    def miscalibrate(self, gain: float, offset: float) -> "Sensor":
+    def miscalibrate(self, gain: float, offset: float) -> None:
         """Make it read gain · value + offset."""
         self._gain, self._offset = self._gain * gain, self._offset + self._gain * offset
-        return self
 
     def counts(self, signal: Floats, interval: float, sampled: slice) -> Floats:
         """The output at the sampled instants, in the counts of an ideal ADC."""
@@ -121,28 +118,19 @@ def sensors(setup: Setup, random: np.random.Generator) -> tuple[Sensor, Sensor]:
     pressure_lag, displacement_lag = time_constants(setup)
     gauge, gap, hidden = setup.pressure_sensor, setup.displacement_sensor, setup.hidden
     pressure = Sensor(pressure_scale(setup), gauge.signal, gauge.accuracy, pressure_lag, random)
-    displacement = (
-        Sensor(displacement_scale(setup), gap.signal, gap.accuracy, displacement_lag, random)
-        if gap.present
-        else OpenInput(random)
-    )
-    return (
-        pressure.miscalibrate(hidden.pressure_gain, hidden.pressure_offset),
-        displacement.miscalibrate(hidden.displacement_gain, hidden.displacement_offset),
-    )
+    pressure.miscalibrate(hidden.pressure_gain, hidden.pressure_offset)
+    if not gap.present:
+        return pressure, OpenInput(random)
+    displacement = Sensor(displacement_scale(setup), gap.signal, gap.accuracy, displacement_lag, random)
+    displacement.miscalibrate(hidden.displacement_gain, hidden.displacement_offset)
+    return pressure, displacement
 
 
 class Converter:
-    """A 12-bit ADC like the RP2040's. `specimen` draws one chip of those that keep within `errors`."""
+    """A 12-bit ADC like the RP2040's. The seed draws one chip of those that keep within the stand's ADC errors."""
 
-    def __init__(
-        self,
-        adc: Adc,
-        random: np.random.Generator,
-        errors: Errors = IDEAL,
-        specimen: int = 0,
-        true_reference: float = 0.0,
-    ) -> None:
+    def __init__(self, setup: Setup, random: np.random.Generator, seed: int) -> None:
+        adc, errors, true_reference = setup.adc, errors_of(setup), setup.hidden.reference
         self._adc = adc
         self._misread = adc.reference / true_reference if true_reference and errors.takes_reference else 1.0
         self._random = random
@@ -151,6 +139,8 @@ class Converter:
         self._upper_edges = (np.cumsum(widths) * ADC_CODES / widths.sum() - 0.5)[:-1]
         self._per_volt = FULL_COUNT / adc.reference
         self._floor = int(errors.floor * self._per_volt) // COUNTS_PER_CODE * COUNTS_PER_CODE
+        # A rough stand keeps its chip, whatever the seed of the run.
+        specimen = int(setup.hidden.rough) if setup.hidden.rough >= 0 else seed
         chip = np.random.default_rng([specimen, _CHIP_STREAM])
         # The uneven codes take up some of the allowance.
         most = max(errors.offset - _WIDE_BY * adc.reference / ADC_CODES, 0.0)
@@ -168,9 +158,3 @@ class Converter:
         level = (ideal_counts * self._gain + self._offset) * self._misread
         counts = _quantise(level, noise, self._adc.hum, phase, self._upper_edges)
         return np.maximum(counts, self._floor) if self._floor else counts
-
-
-def converter(setup: Setup, random: np.random.Generator, seed: int) -> Converter:
-    """A rough stand keeps its chip, whatever the seed of the run."""
-    specimen = int(setup.hidden.rough) if setup.hidden.rough >= 0 else seed
-    return Converter(setup.adc, random, errors_of(setup), specimen, setup.hidden.reference)

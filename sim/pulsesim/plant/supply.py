@@ -53,9 +53,8 @@ class Supply:
         """The pump's delivery and RV's bleed in the middle of each interval."""
         pump, rv = self._setup.pump, self._setup.rv
         if rv.has_card:
-            current = self._command = current + (self._command - current) * math.exp(
-                -rows * interval / _SMOOTHING
-            )
+            decay = math.exp(-rows * interval / _SMOOTHING)
+            current = self._command = current + (self._command - current) * decay
         else:
             current = self._through_coil(current, rows * interval)
         # Backlash. Dither wider than the play drags the armature both ways, so its mean follows the current.

@@ -87,8 +87,8 @@ class FirmwareProcess:
         if len(header) < struct.calcsize(OUTPUTS) or struct.unpack(OUTPUTS, header)[0] != MARK:
             with contextlib.suppress(OSError):
                 self._in.close()  # ends a firmware that has only printed something
-            last_words = (header + self._out.read() + self._errors.read()).decode(errors="replace")
+            printed = (header + self._out.read() + self._errors.read()).decode(errors="replace")
             self.close()
-            raise FirmwareEnded(last_words)
+            raise FirmwareEnded(printed)
         outputs = Outputs(*struct.unpack(OUTPUTS, header)[1:])
         return outputs, self._out.read(outputs.sent)

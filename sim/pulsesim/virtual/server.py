@@ -11,7 +11,7 @@ from .stand import VirtualStand
 from .transports import Transport
 
 _TIMEOUT = 0.2  # s without a step, after which real time takes over
-_POLL = 0.02
+_POLL_INTERVAL = 0.02  # s
 _LONGEST_BACKLOG = 1 << 16  # for a client that does not read, as much as a real port would hold
 
 
@@ -44,7 +44,7 @@ class Server:
         due = math.inf if self._private else time.monotonic()  # when the next block runs unasked
         try:
             while not until():
-                timeout = min(max(due - time.monotonic(), 0.0), _POLL)
+                timeout = min(max(due - time.monotonic(), 0.0), _POLL_INTERVAL)
                 self._input += self._transport.wait(timeout, bool(self._backlog))
                 if self._take_steps() and not self._private:
                     due = time.monotonic() + _TIMEOUT
@@ -54,7 +54,7 @@ class Server:
                     if len(self._backlog) < _LONGEST_BACKLOG:
                         self._backlog += sent
                     # After a stall, such as the model's compilation, do not race to catch up.
-                    due = max(due + self.stand.time - before, time.monotonic() - _POLL)
+                    due = max(due + self.stand.time - before, time.monotonic() - _POLL_INTERVAL)
                 if self._backlog:
                     self._backlog = self._backlog[self._transport.write(self._backlog) :]
         except Exception as error:

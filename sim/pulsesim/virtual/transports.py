@@ -5,23 +5,10 @@ import os
 import select
 import socket
 import sys
-from typing import Protocol
 
 BUSY = b"This stand is in use by another program.\r\n"
 
 _CHUNK = 65536
-
-
-class Transport(Protocol):
-    address: str
-
-    def wait(self, timeout: float, to_write: bool) -> bytes:
-        """Wait until there is input, or room if `to_write`. Returns the input."""
-
-    def write(self, data: bytes) -> int:
-        """Returns how much was taken. With no client, everything is."""
-
-    def close(self) -> None: ...
 
 
 class Listener:
@@ -33,6 +20,7 @@ class Listener:
         self.address = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
 
     def wait(self, timeout: float, to_write: bool) -> bytes:
+        """Wait until there is input, or room if `to_write`. Returns the input."""
         clients = [self._client] if self._client else []
         ready = select.select([self._listener, *clients], clients if to_write else [], [], timeout)[0]
         if self._client and self._client in ready:
@@ -48,6 +36,7 @@ class Listener:
         return b""
 
     def write(self, data: bytes) -> int:
+        """Returns how much was taken. With no client, everything is."""
         try:
             return self._client.send(data) if self._client else len(data)
         except BlockingIOError:
@@ -107,3 +96,6 @@ class Terminal:
     def close(self) -> None:
         os.close(self._master)
         os.close(self._device)
+
+
+Transport = Listener | Terminal

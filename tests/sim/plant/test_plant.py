@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from pulsesim.config.scaling import displacement_scale, pressure_scale
-from pulsesim.config.sensors import Adc
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import with_values
@@ -81,14 +80,15 @@ def test_the_sensors_read_slow_signals_within_their_class(seed):
 def test_the_adc_has_noise_hum_and_wide_codes():
     time = np.arange(200_000) / 1e4
     codes = (
-        Converter(Adc(), np.random.default_rng(0)).convert(np.full((len(time), 1), 16000.0), time)[:, 0] / 16
+        Converter(Setup(), np.random.default_rng(0), 0).convert(np.full((len(time), 1), 16000.0), time)[:, 0]
+        / 16
     )
     spectrum = abs(np.fft.rfft(codes - codes.mean()))
     assert np.argmax(spectrum) / 20 == 50
     assert codes.std() == pytest.approx(np.sqrt(2**2 + 1 / 2 + 1 / 12), rel=0.03)
 
     ramp = np.linspace(0, 65535, len(time))[:, None]
-    counts = np.bincount(Converter(Adc(), np.random.default_rng(0)).convert(ramp, time)[:, 0] // 16)
+    counts = np.bincount(Converter(Setup(), np.random.default_rng(0), 0).convert(ramp, time)[:, 0] // 16)
     assert sorted(np.argsort(counts[5:-5])[-4:] + 5) == [512, 1536, 2560, 3584]
 
 

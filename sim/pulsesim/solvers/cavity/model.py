@@ -40,8 +40,18 @@ class Cavity(Hydraulics):
         return speeds
 
     def adjust(self, drive: Drive) -> None:
-        old = self._network
-        self._network = self._assembled(drive)
+        old, scheme = self._network, drive.scheme
+        self._network = network.assemble(
+            scheme.parts(),
+            scheme.measured,
+            scheme.opening_pressure,
+            self._tolerance,
+            fed=scheme.fed,
+            sensed=scheme.sensed,
+            valve=scheme.valve,
+            open_lift=scheme.open_lift,
+            shut_lift=scheme.shut_lift,
+        )
         for name in ("time", "state", "extremes", "shut"):
             self._network[name] = old[name]
         for name in ("pressed", "welded"):
@@ -58,20 +68,6 @@ class Cavity(Hydraulics):
             if (behind, ahead) == (valve, network.GROUND) or follows:
                 state[network.X + behind] = state[network.X + ahead] + stop["gap"]
                 stop["welded"] = jammed
-
-    def _assembled(self, drive: Drive) -> NDArray[np.void]:
-        scheme = drive.scheme
-        return network.assemble(
-            scheme.parts(),
-            scheme.measured,
-            scheme.opening_pressure,
-            self._tolerance,
-            fed=scheme.fed,
-            sensed=scheme.sensed,
-            valve=scheme.valve,
-            open_lift=scheme.open_lift,
-            shut_lift=scheme.shut_lift,
-        )
 
     def _start(self, drive: Drive) -> None:
         scheme = drive.scheme
