@@ -16,10 +16,10 @@ _ROLES = {"flow": "L/min", "temperature": "°C"}  # each with a unit to suggest
 
 
 def _read_words(words: str, longest: int) -> str:
-    usual = " ".join(words.split())
-    if len(usual) > longest or not usual.isprintable():
+    canonical = " ".join(words.split())
+    if len(canonical) > longest or not canonical.isprintable():
         raise ValueError(f"Write at most {longest} printable characters.")
-    return usual
+    return canonical
 
 
 def _read_name(name: str) -> str:

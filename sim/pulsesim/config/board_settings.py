@@ -30,11 +30,8 @@ _LATEST_STALL = 0.99  # duty
 def firmware_digest() -> str:
     """Names this firmware's source."""
     digest = hashlib.sha256()
-    for path in [
-        *sorted(PACKAGE.rglob("*.py"), key=Path.as_posix),
-        START_FOLDER / "boot.py",
-        START_FOLDER / "main.py",
-    ]:
+    modules = sorted(PACKAGE.rglob("*.py"), key=Path.as_posix)
+    for path in [*modules, START_FOLDER / "boot.py", START_FOLDER / "main.py"]:
         digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()[:12]
 
@@ -84,6 +81,7 @@ def settings(
     errors, per_volt = errors_of(setup, board), FULL_COUNT / setup.adc.reference
     pressure_low, pressure_high = sound_counts(setup.pressure_sensor.signal, setup, errors)
     zero_duty = setup.duty_for(0.0)
+    guessed_duty = setup.duty_for(setup.regulator.pulse_volume * _GUESSED_AT)
 
     def duty(share: float) -> float:
         return share * protocol.FULL_DUTY
@@ -109,9 +107,7 @@ def settings(
         "watchdog_ms": limits.watchdog * 1e3,
         "zero_duty": duty(zero_duty),
         "full_flow": setup.pump.flow / LPM * 1e3,
-        "duty_per_khz": duty(setup.duty_for(setup.regulator.pulse_volume * _GUESSED_AT) - zero_duty)
-        * 1e3
-        / _GUESSED_AT,
+        "duty_per_khz": duty(guessed_duty - zero_duty) * 1e3 / _GUESSED_AT,
         "gain": setup.regulator.gain * 256,
         "window": blocks(max(_SHORTEST_WINDOW, 2.5 * rv.lag)),
         "ramp_time": blocks(rv.ramp_time),
@@ -125,13 +121,11 @@ def settings(
 
 def stand_json(setup: Setup, wiring: dict[str, Any]) -> str:
     """The text of the file that `pulsefw.config` reads."""
-    text = json.dumps(
-        {
-            "wiring": {"inverted": setup.rv.polarity == "inverted", **wiring},
-            "settings": settings(setup, board=wiring.get("board", VIRTUAL)),
-            # As text, because a board's floats have too few digits to hand it back unchanged.
-            "description": json.dumps(flatten(setup), separators=(",", ":")),
-            "firmware": firmware_digest(),
-        }
-    )
-    return config.sealed(text)
+    content = {
+        "wiring": {"inverted": setup.rv.polarity == "inverted", **wiring},
+        "settings": settings(setup, board=wiring.get("board", VIRTUAL)),
+        # As text, because a board's floats have too few digits to hand it back unchanged.
+        "description": json.dumps(flatten(setup), separators=(",", ":")),
+        "firmware": firmware_digest(),
+    }
+    return config.sealed(json.dumps(content))

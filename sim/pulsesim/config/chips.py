@@ -16,9 +16,8 @@ class Errors(NamedTuple):
     gain: tuple[float, float] = (0.0, 0.0)
     offset: float = 0.0  # V; it need not be the same all along the range
     floor: float = 0.0  # V; it reads this for anything less
-    takes_reference: bool = (
-        True  # or it measures volts by its own, and adc.reference only turns them into counts
-    )
+    # If not, it measures volts by its own reference, and adc.reference only turns them into counts.
+    takes_reference: bool = True
 
     def least(self, volts: float) -> float:
         return volts * (1 + min(self.gain[0], 0)) - self.offset

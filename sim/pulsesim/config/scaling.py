@@ -4,15 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
+from ..arrays import Floats
 from .sensor_output import Output
 from .stand import Setup
 
 FULL_COUNT = 65536  # counts are 16 bits wide, whatever the ADC's own width
 
-Signal = TypeVar("Signal", float, NDArray[np.float64])
+Signal = TypeVar("Signal", float, Floats)
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,7 @@ def _packed(words: str) -> str:
 
 
 def read_output(words: str) -> str:
-    """Its usual form: "4-20", "0-20", or a range such as "0.5-4.5 V"."""
+    """Its canonical form: "4-20", "0-20", or a range such as "0.5-4.5 V"."""
     packed = _packed(words)
     if packed.startswith(("-", "−", "–", "±", "+-", "+/-")):
         raise ValueError(
@@ -102,7 +102,7 @@ def usual_divider(highest: float) -> float:
 
 
 def output_of(output: str, shunt: float, divider: str = "auto") -> Output:
-    """From the usual forms of the keys. A loop takes the shunt, and a voltage the divider."""
+    """From the canonical forms of the keys. A loop takes the shunt, and a voltage the divider."""
     low, high = map(float, output.removesuffix(" V").split("-"))
     if not output.endswith("V"):
         return Output(LOOP_ZERO if low else 0.0, LOOP_FULL, True, shunt)

@@ -55,14 +55,12 @@ class DisplacementSensor:
         """A sensor that is turned round rests as far from the other end of its range."""
         if given.get("displacement_sensor.direction", self.direction) == self.direction:
             return {}
+        min_gap = float(given.get("displacement_sensor.min_gap", self.min_gap))
+        max_gap = float(given.get("displacement_sensor.max_gap", self.max_gap))
         if self.direction == "opens":
-            rest = (
-                float(given.get("displacement_sensor.max_gap", self.max_gap)) - self.rest_gap + self.min_gap
-            )
+            rest = max_gap - self.rest_gap + self.min_gap
         else:
-            rest = (
-                float(given.get("displacement_sensor.min_gap", self.min_gap)) + self.max_gap - self.rest_gap
-            )
+            rest = min_gap + self.max_gap - self.rest_gap
         return {"displacement_sensor.rest_gap": max(round(rest, 9), 0.0)}
 
 

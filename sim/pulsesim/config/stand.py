@@ -183,8 +183,6 @@ class Setup:
     def _curve(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """A table that ends early goes straight on to the pump's whole flow at full duty."""
         duties, flows = curve_points(self.rv.curve)
-        return (
-            (duties, flows)
-            if duties[-1] == 1 or flows[-1] >= self.pump.flow
-            else ((*duties, 1.0), (*flows, self.pump.flow))
-        )
+        if duties[-1] == 1 or flows[-1] >= self.pump.flow:
+            return duties, flows
+        return (*duties, 1.0), (*flows, self.pump.flow)

@@ -42,9 +42,9 @@ def curve_text(duties: Sequence[float], flows: Sequence[float]) -> str:
 def _read_curve(curve: str) -> str:
     if curve.strip().lower() in ("", "none"):
         return "none"
-    usual = curve_text(*curve_points(curve))
-    curve_points(usual)  # rounding may have joined two points
-    return usual
+    canonical = curve_text(*curve_points(curve))
+    curve_points(canonical)  # rounding may have joined two points
+    return canonical
 
 
 @dataclass(frozen=True)

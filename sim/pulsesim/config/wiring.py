@@ -20,19 +20,19 @@ def wiring_for(kind: str, setup: Setup) -> tuple[dict[str, int], dict[str, Any]]
     """The pin of each job, and what the firmware's board module takes."""
     chip = CHIPS[kind]
     pins: dict[str, int] = {}
-    for field, wish in asdict(setup.board).items():
+    for field, requested in asdict(setup.board).items():
         job, key = field.removesuffix("_pin"), f"board.{field}"
-        if wish == "none" and job in _OPTIONAL:
+        if requested == "none" and job in _OPTIONAL:
             continue
         if job not in chip.usual:
             raise ParameterError(
                 f'{key} must be "none": the link of an {chip.name} carries only two channels.'
             )
         allowed = chip.analogue if job in _INPUTS else chip.digital
-        number = chip.usual[job] if wish == "auto" else -1 if wish == "none" else int(wish)
+        number = chip.usual[job] if requested == "auto" else -1 if requested == "none" else int(requested)
         if number not in allowed:
             raise ParameterError(
-                f"{key} is {wish}, which an {chip.name} cannot use for that ({chip.reason}). "
+                f"{key} is {requested}, which an {chip.name} cannot use for that ({chip.reason}). "
                 f"Choose from: {', '.join(map(str, allowed))}."
             )
         for other, taken in pins.items():

@@ -96,34 +96,26 @@ def _run_in(hydraulics: Hydraulics, flow: float, fast: bool, keep_waveform: bool
             f"At {flow * 6e4:g} L/min this drive takes about {fill_time:.0f} s to reach its opening pressure, "
             f"and the model stops at {LONGEST_CYCLE:g} s. Raise the flow, or check chamber.volume."
         )
-    stretch = max(2 * fill_time, 0.02)
+    chunk = max(2 * fill_time, 0.02)
     timeout = 4 * fill_time + (0.05 if fast else 1.0)
     effort = _FAST if fast else 1.0
     openings = np.empty((0, columns.CYCLE_COLUMNS))
     longest_run = max(effort * _MOST_STEPS * hydraulics.usual_step, 2 * timeout)
     if surface:
-        stretch = max(stretch, hydraulics.cut.pass_time)
+        chunk = max(chunk, hydraulics.cut.pass_time)
     while True:
-        openings = np.concatenate([openings, hydraulics.feed(flow, stretch / 16, 16)[1]])
+        openings = np.concatenate([openings, hydraulics.feed(flow, chunk / 16, 16)[1]])
         cycles, counts = _strokes(drive, openings)
         last_opening = cycles[-1, columns.OPENED_AT] if len(cycles) else 0.0
         if hydraulics.time - last_opening > timeout:
             return _without_pulses(hydraulics, flow, 100 if fast else 2500)
         kept = surface.settled(cycles) if surface else _repeating(cycles, hydraulics.scatter)
-        if (
-            not (kept or surface)
-            and len(cycles) >= 4
-            and (len(openings) >= effort * _MOST_CYCLES or hydraulics.time > longest_run)
-        ):
+        gives_up = len(openings) >= effort * _MOST_CYCLES or hydraulics.time > longest_run
+        if gives_up and not (kept or surface) and len(cycles) >= 4:
             kept = max(len(cycles) * 3 // 4 - 1, 2)
         if kept:
-            return _with_pulses(
-                hydraulics,
-                flow,
-                cycles[-kept - 1 :],
-                bool(counts[-kept:].max() > 1),
-                keep_waveform or not fast,
-            )
+            opens_twice = bool(counts[-kept:].max() > 1)
+            return _with_pulses(hydraulics, flow, cycles[-kept - 1 :], opens_twice, keep_waveform or not fast)
 
 
 def other_frequencies(drive: Drive, cycle: SteadyCycle) -> list[float]:
@@ -229,9 +221,8 @@ def _with_pulses(
     interval = max(min(period / 500, 2e-5), span / _WAVEFORM_ROWS)
     trace, openings = hydraulics.feed(flow, interval, int(span / interval) if with_waveform else 1)
     openings = _strokes(hydraulics.drive, openings)[0]
-    highest, lowest = (
-        float(whole[:, column].mean()) for column in (columns.PRESSURE_MAX, columns.PRESSURE_MIN)
-    )
+    highest = float(whole[:, columns.PRESSURE_MAX].mean())
+    lowest = float(whole[:, columns.PRESSURE_MIN].mean())
     stroke = float(strokes.mean())
     regime: Regime = "opens-twice" if twice else "regular" if regular else "irregular"
     zero = openings[1, columns.OPENED_AT] if len(openings) > 1 else trace[0, columns.TIME]

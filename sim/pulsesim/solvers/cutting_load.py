@@ -53,9 +53,8 @@ class Cut:
         self._true_speed = speed
         rate = tick = 0.0
         if self._is_on:
-            rate = (
-                (self._chip.spindle_speed if speed is None else max(speed, 0.0)) * self._chip.lips / math.tau
-            )
+            turning = self._chip.spindle_speed if speed is None else max(speed, 0.0)
+            rate = turning * self._chip.lips / math.tau
         if rate:
             tick = self._step_scale * min(self._head_tick, 1 / (_LEAST_TICKS * rate))
         self.record["passes_per_second"], self.record["longest_tick"] = rate, tick

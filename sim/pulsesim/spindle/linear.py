@@ -42,33 +42,26 @@ def _receptance(machine: Machine, supply: int, frequencies: Floats) -> Complex:
     s = 2j * math.pi * frequencies[:, np.newaxis]
     stiffness, damping, lag = _pocket_terms(machine, supply)
     films = (stiffness + damping * s) / (1 + lag * s) + 2 * machine.pockets.land_damping * s
-    return np.asarray(
-        np.linalg.inv(machine.masses * s[..., np.newaxis] ** 2 + films[..., np.newaxis] * np.eye(5))
-    )
+    dynamic_stiffness = machine.masses * s[..., np.newaxis] ** 2 + films[..., np.newaxis] * np.eye(5)
+    return np.asarray(np.linalg.inv(dynamic_stiffness))
 
 
 def _valve_to_motion(machine: Machine, frequencies: Floats) -> Complex:
     """For a gain of one in the controller's units, with a sample of delay and the hold."""
     s = 2j * math.pi * frequencies[:, np.newaxis]
     late = np.exp(-1.5 * s / machine.rate) * np.sinc(frequencies[:, np.newaxis] / machine.rate)
-    push = (
-        machine.pockets.area
-        / 2
-        / (1 + _pocket_terms(machine, THROTTLES)[2] * s)
-        / (1 + machine.valve_lag * s)
-    )
-    return np.asarray(
-        _receptance(machine, THROTTLES, frequencies) * (push * late * machine.gain_units)[:, np.newaxis, :]
-    )
+    pocket_lag = _pocket_terms(machine, THROTTLES)[2]
+    push = machine.pockets.area / 2 / (1 + pocket_lag * s) / (1 + machine.valve_lag * s)
+    force = push * late * machine.gain_units
+    return np.asarray(_receptance(machine, THROTTLES, frequencies) * force[:, np.newaxis, :])
 
 
 def _terms(machine: Machine, frequencies: Floats) -> Complex:
     """The response of the proportional, integral, derivative and acceleration term, for each unit of its gain."""
     back = np.exp(-2j * math.pi * frequencies / machine.rate)
     derivative = _FOLLOWS * (1 - back) / (1 - (1 - _FOLLOWS) * back)
-    return np.asarray(
-        np.array([np.ones(len(back)), 1 / (1 - back), derivative, (1 - back) ** 2]) / (1 << GAIN_BITS)
-    )
+    terms = np.array([np.ones(len(back)), 1 / (1 - back), derivative, (1 - back) ** 2])
+    return np.asarray(terms / (1 << GAIN_BITS))
 
 
 def _returns(machine: Machine, gains: list[list[int]], frequencies: Floats) -> Complex:

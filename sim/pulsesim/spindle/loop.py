@@ -55,12 +55,8 @@ def _controller(machine: Machine, control: Control) -> Iterator[Callable[[bytes]
     both_gaps = round(sum(machine.sensor_gaps) / machine.step_length)
     settings = json.dumps([control.gains, both_gaps, control.take_up, control.milling])
     script = Path(__file__).with_name("launch.py")
-    command = [
-        *(micropython_command() or [sys.executable]),
-        str(script),
-        str(board_settings.PACKAGE.parent),
-        settings,
-    ]
+    interpreter = micropython_command() or [sys.executable]
+    command = [*interpreter, str(script), str(board_settings.PACKAGE.parent), settings]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
     ) as process:
@@ -91,9 +87,8 @@ def run(
     """From the centre and from rest. The controller's duties act one sample after its readings."""
     samples, pieces = round(seconds * machine.rate), math.ceil(1 / (machine.rate * _LONGEST_STEP))
     step, k, masses, nose = 1 / (machine.rate * pieces), machine.pockets, machine.masses, machine.nose
-    loads = (load(np.linspace(step, samples * pieces * step, samples * pieces)) @ nose).reshape(
-        samples, pieces, 5
-    )
+    step_ends = np.linspace(step, samples * pieces * step, samples * pieces)
+    loads = (load(step_ends) @ nose).reshape(samples, pieces, 5)
     constants = np.array([machine.gap, machine.valve_lag, machine.pump_reserve])
     state = np.outer(k.pressure, (0, 0, 1, 1, 2, 2))
     wanted, per_duty = state[:, 4:].copy(), state[:, 4:] / FULL_DUTY
@@ -114,20 +109,13 @@ def run(
                 elif dead and dead.frozen:
                     stuck = counts[dead.number]
                 outputs[done] = np.frombuffer(exchange(counts.astype("<u2").tobytes()), "<u2")
-                if outputs[done, controller.WHEEL]:
-                    loads[done, :, 4] += (
-                        control.take_up_force * int(outputs[done, controller.WHEEL]) / control.take_up[0]
-                    )
+                if wheel_duty := int(outputs[done, controller.WHEEL]):
+                    loads[done, :, 4] += control.take_up_force * wheel_duty / control.take_up[0]
             if not plant.advance(k, masses, constants, kind, state, wanted, loads[done], step):
                 break
             if control:
                 wanted = outputs[done, :10].reshape(5, 2) * per_duty
             axes[done] = state[:, 0]
             done += 1
-    return Motion(
-        (np.arange(done) + 1) / machine.rate,
-        axes[:done],
-        axes[:done] @ nose.T,
-        outputs[:done],
-        done < samples,
-    )
+    time = (np.arange(done) + 1) / machine.rate
+    return Motion(time, axes[:done], axes[:done] @ nose.T, outputs[:done], touched=done < samples)

@@ -47,10 +47,9 @@ class Machine:
     def masses(self) -> Floats:
         shift = np.array([1 - self.centre / self.span, self.centre / self.span])
         turn = np.array([1, -1]) / self.span
+        in_a_plane = self.mass * np.outer(shift, shift) + self.inertia * np.outer(turn, turn)
         matrix = np.zeros((5, 5))
-        matrix[:4, :4] = np.kron(
-            self.mass * np.outer(shift, shift) + self.inertia * np.outer(turn, turn), np.eye(2)
-        )
+        matrix[:4, :4] = np.kron(in_a_plane, np.eye(2))
         matrix[4, 4] = self.mass
         return matrix
 

@@ -17,9 +17,8 @@ _TOUCH = 1e-10  # m
 _NUDGE = 2e-6  # m; more than a step overshoots a stop by
 _NO_SPEED = 1e-9  # m/s
 _SLOWEST_RATTLE = 0.02  # m/s; a chain of masses would knock on a stop without end, ever more softly
-_TURNED = (
-    1e-3  # m/s; a slower mass keeps its one-way damper as it is, or one at rest would switch it without end
-)
+# m/s; a slower mass keeps its one-way damper as it is, or one at rest would switch it without end.
+_TURNED = 1e-3
 _TENSION = 500.0  # Pa; a pressure that only tends to zero is then no event
 _ROUNDING = 1e-11
 

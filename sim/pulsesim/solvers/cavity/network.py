@@ -14,9 +14,8 @@ GROUND = SLOTS - 1  # the slot of the tank and of the frame
 P, X, V = 0, SLOTS, 2 * SLOTS  # where the pressures, the positions and the speeds start in a state
 SIZE = 3 * SLOTS
 
-_OPEN_SHARE = (
-    0.05  # of the valve's travel; a lesser lift is a bounce, as when the closing sleeve squeezes the cavity
-)
+# Of the valve's travel. A lesser lift is a bounce, as when the closing sleeve squeezes the cavity.
+_OPEN_SHARE = 0.05
 _MOST = 32  # of each other part
 _STATE, _EACH, _PAIRS = (float, SIZE), (float, SLOTS), (float, (SLOTS, SLOTS))
 _MARGINS = (float, _MOST + 3 * SLOTS)
@@ -138,14 +137,11 @@ def assemble(
                 net["weights"][P + volumes[part.name]] = 1 / (tolerance * pressure)
             case Mass():
                 add("mass", "masses", part.mass, *part[3:])
-                area = sum(
-                    abs(face.area) for face in parts if isinstance(face, Face) and face.mass == part.name
-                )
+                faces = [face for face in parts if isinstance(face, Face) and face.mass == part.name]
+                area = sum(abs(face.area) for face in faces)
                 speed = math.sqrt(pressure * area * part.travel / part.mass) or 1.0
-                net["weights"][[X + masses[part.name], V + masses[part.name]]] = (
-                    1 / (tolerance * part.travel),
-                    1 / (tolerance * speed),
-                )
+                net["weights"][X + masses[part.name]] = 1 / (tolerance * part.travel)
+                net["weights"][V + masses[part.name]] = 1 / (tolerance * speed)
             case Orifice():
                 ends = volumes[part.inlet], volumes[part.outlet]
                 edges = packed(part.first), packed(part.second)

@@ -156,7 +156,7 @@ def advance(
     forces: Floats,
     cycles: Floats,
 ) -> int:
-    """As `dynamics.advance`, with the whole state in each row.
+    """As `advance` of the thesis model, with the whole state in each row.
 
     A change of contact is placed within `resolution` seconds.
     """
