@@ -29,18 +29,22 @@ class Spec:
 
 
 def quantity(default: float, unit: str, low: float, high: float, meaning: str) -> float:
+    """A dataclass field for a number. Its default and limits are in SI, and `unit` is the one that people write."""
     return field(default=float(default), metadata={"spec": Spec(meaning, unit, low, high)})
 
 
 def count(default: int, low: int, high: int, meaning: str) -> float:
+    """A dataclass field for a whole number, which is stored as a float."""
     return field(default=float(default), metadata={"spec": Spec(meaning, "", low, high, whole=True)})
 
 
 def choice(default: str, choices: tuple[str, ...], meaning: str) -> str:
+    """A dataclass field for one of a few words."""
     return field(default=default, metadata={"spec": Spec(meaning, choices=choices)})
 
 
 def text(default: str, reader: Callable[[str], str], meaning: str) -> str:
+    """A dataclass field for a text that `reader` parses into its canonical form."""
     return field(default=default, metadata={"spec": Spec(meaning, reader=reader)})
 
 
@@ -59,6 +63,7 @@ def specs(description: Any) -> dict[str, Spec]:
 
 
 def flatten(description: Any) -> dict[str, Value]:
+    """Every value of a drive or a stand, by its key `section.name`."""
     return {
         f"{section}.{name}": value
         for section, values in asdict(description).items()

@@ -19,6 +19,8 @@ _LARGEST = 1 << 20  # bytes
 
 @dataclass(frozen=True)
 class Stored:
+    """The content of drive.json: the flow at the start in m³/s, and the drive's parameters in SI."""
+
     version: str  # of the pulsestand that wrote it
     flow: float
     parameters: dict[str, Value]
@@ -32,6 +34,7 @@ class Stored:
 
 
 def guid_of(text: str) -> str:
+    """The unit's GUID, which is a checksum of the text of drive.json."""
     return f"{{{uuid.uuid5(uuid.NAMESPACE_OID, text)}}}"
 
 

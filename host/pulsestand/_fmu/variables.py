@@ -17,6 +17,8 @@ BASE_UNITS = {
 
 
 class Input(NamedTuple):
+    """A variable that the simulator sets, with its value reference and its limits in SI."""
+
     reference: int
     name: str
     unit: str
@@ -26,6 +28,8 @@ class Input(NamedTuple):
 
 
 class Output(NamedTuple):
+    """A variable that the simulator reads, with its value reference."""
+
     reference: int
     name: str
     unit: str
@@ -50,6 +54,7 @@ _PUMP = Output(7, "pump_pressure", "Pa", "The pressure where the flow enters the
 
 
 def outputs_of(drive: Drive) -> list[Output]:
+    """The outputs of every drive, and those that this drive's scheme adds."""
     scheme = drive.scheme
     of_some = {_INLET: scheme.behind, _SECOND: scheme.second, _PUMP: scheme.sensed != scheme.fed}
     return [*_OF_ALL, *(output for output, is_there in of_some.items() if is_there)]

@@ -16,6 +16,7 @@ IDEAL = Errors("ideal")
 
 
 def errors_of(setup: Setup, board: str = VIRTUAL) -> Errors:
+    """The error bounds of this board's ADC, or of the chip that the virtual stand imitates."""
     hidden = setup.hidden
     modelled = "rp2040" if hidden.converter == "auto" and hidden.rough >= 0 else hidden.converter
     chip = CHIPS.get(board) or CHIPS.get(modelled)

@@ -47,6 +47,8 @@ def _read_range(words: str) -> str:
 
 @dataclass(frozen=True)
 class ThirdSensor:
+    """The section `third_sensor`. Without a name, the channel stays in counts."""
+
     name: str = text("", _read_name, "of what board.third_pin reads; without one, it is recorded as counts")
     range: str = text("0 to 100", _read_range, "its readings at the lowest and the highest output")
     unit: str = text("", _read_unit, 'of its range, such as "L/min", "°C" or "kN"')

@@ -8,6 +8,8 @@ from ..units import RPM
 
 @dataclass(frozen=True)
 class Lathe:
+    """The section `lathe`: the feed for the report, and how the virtual spindle turns."""
+
     spindle_speed: float = quantity(0, "rpm", 0, 10_000 * RPM, "without load; 0 is no lathe (model only)")
     feed: float = quantity(0, "mm", 0, 0.1, "in a turn, by which the report judges the chip; 0 is unknown")
     droop: float = quantity(0.02, "%", 0, 0.5, "of its speed, lost while the drive pulses (model only)")

@@ -50,11 +50,13 @@ def scale_of(output: Output, at_low: float, at_high: float, reference: float) ->
 
 
 def pressure_scale(setup: Setup) -> Scale:
+    """From counts to Pa, by the data sheet."""
     sensor = setup.pressure_sensor
     return scale_of(sensor.signal, 0.0, sensor.range, setup.adc.reference)
 
 
 def displacement_scale(setup: Setup) -> Scale:
+    """From counts to the cutter's displacement in m, by the data sheet, or `NO_SENSOR`."""
     sensor = setup.displacement_sensor
     return scale_of(sensor.signal, *sensor.ends, setup.adc.reference) if sensor.present else NO_SENSOR
 

@@ -80,6 +80,7 @@ def read_output(words: str) -> str:
 
 
 def read_output_or_none(words: str) -> str:
+    """As `read_output`, but it also takes "none" for a sensor that is not fitted."""
     return "none" if _packed(words) == "none" else read_output(words)
 
 

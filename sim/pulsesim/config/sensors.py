@@ -12,6 +12,8 @@ _DIVIDER = "of a voltage: the sensor's volts for each volt at the ADC"
 
 @dataclass(frozen=True)
 class PressureSensor:
+    """The section `pressure_sensor`: the transmitter's data sheet, and its shunt or divider."""
+
     range: float = quantity(16e6, "MPa", 1e5, 1e8, "the pressure at the highest output")
     output: str = text("4-20", read_output, _OUTPUTS)
     shunt: float = quantity(100, "ohm", 10, 1000, "across which the ADC reads a loop")
@@ -26,6 +28,8 @@ class PressureSensor:
 
 @dataclass(frozen=True)
 class DisplacementSensor:
+    """The section `displacement_sensor`: a gap sensor, and how it is mounted against the cutter."""
+
     min_gap: float = quantity(0.5e-3, "mm", 0, 0.1, "the gap at the lowest output")
     output: str = text("4-20", read_output_or_none, f'{_OUTPUTS}, or "none"')
     max_gap: float = quantity(5.5e-3, "mm", 1e-4, 0.1, "the gap at the highest output")
@@ -66,6 +70,8 @@ class DisplacementSensor:
 
 @dataclass(frozen=True)
 class Adc:
+    """The section `adc`: the converter's reference and tolerances, and its noise in the model."""
+
     reference: float = quantity(3.3, "V", 1, 5, "the voltage of a full count")
     reference_accuracy: float = quantity(
         0, "%", 0, 0.05, "of a reference on a Pico's ADC_VREF; 0 if it has none"

@@ -81,6 +81,8 @@ class Board:
 
 @dataclass(frozen=True)
 class Setup:
+    """A whole stand, one field for each section of its file. Raises ParameterError if they do not fit together."""
+
     pump: Pump = Pump()
     relief: Relief = Relief()
     rv: Rv = Rv()

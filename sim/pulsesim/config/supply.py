@@ -33,6 +33,7 @@ def curve_points(curve: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
 
 
 def curve_text(duties: Sequence[float], flows: Sequence[float]) -> str:
+    """The value of rv.curve for these duties (0 to 1) and flows (m³/s)."""
     return "; ".join(
         f"{round(duty * 100, 2):g}%={round(flow / LPM, 3):g}"
         for duty, flow in zip(duties, flows, strict=True)
@@ -49,6 +50,8 @@ def _read_curve(curve: str) -> str:
 
 @dataclass(frozen=True)
 class Pump:
+    """The section `pump`: a fixed delivery, with a sinusoidal ripple."""
+
     flow: float = quantity(15 * LPM, "L/min", 0.1 * LPM, 1000 * LPM, "its mean delivery")
     ripple: float = quantity(0.03, "%", 0, 0.5, "amplitude of its flow ripple (model only)")
     ripple_frequency: float = quantity(240, "Hz", 1, 5000, "(model only)")
@@ -56,11 +59,15 @@ class Pump:
 
 @dataclass(frozen=True)
 class Relief:
+    """The section `relief`: the valve that limits the pump's pressure."""
+
     pressure: float = quantity(14e6, "MPa", 1e5, 1e8, "at which the relief valve cracks")
 
 
 @dataclass(frozen=True)
 class Rv:
+    """The section `rv`: the proportional valve that bleeds the pump's flow to the tank, and its driver."""
+
     flow: float = quantity(18 * LPM, "L/min", 0.1 * LPM, 1000 * LPM, "what it bleeds when fully open")
     dead_band: float = quantity(0.15, "%", 0, 0.8, "the duty at which it starts to close")
     hysteresis: float = quantity(0.02, "%", 0, 0.2, "of the full duty (model only)")

@@ -12,6 +12,7 @@ _OPTIONAL = ("third", "pump", "estop", "heartbeat", "spindle")
 
 
 def check_voltages(kind: str, setup: Setup) -> None:
+    """Raises ParameterError if a sensor gives more than this chip's ADC can read. An unknown chip passes."""
     if chip := CHIPS.get(kind):
         setup.check_inputs(chip.highest_voltage, f"that is more than an {chip.name} can read")
 

@@ -26,6 +26,8 @@ class CutTooSlow(ParameterError):
 
 
 class Surface:
+    """Judges when the cut of a running drive has settled. Raises CutTooSlow if that would take too long."""
+
     def __init__(self, hydraulics: Hydraulics, fast: bool = False) -> None:
         self._hydraulics, self._effort = hydraulics, _FAST if fast else 1.0
         self._tallied_from = math.inf

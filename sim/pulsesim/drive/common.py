@@ -10,6 +10,8 @@ _LEAK_PRESSURE = 10e6
 
 @dataclass(frozen=True)
 class Common:
+    """The shared sections of a drive, and the areas and oil properties that follow from them, in SI."""
+
     oil: sections.Oil = sections.Oil()
     chamber: sections.Chamber = sections.Chamber()
     poppet: sections.Poppet = sections.Poppet()

@@ -32,6 +32,8 @@ _OF_SOME = {section for sections in SCHEMES.values() for section in sections}
 
 @dataclass(frozen=True)
 class Generator:
+    """The section `generator`: which scheme the drive has, and which model solves it."""
+
     scheme: str = choice("poppet", tuple(SCHEMES), f"one of {', '.join(SCHEMES)}")
     model: str = choice("thesis", MODELS, "cavity solves the pressure between the seats; thesis assumes it")
 
@@ -52,6 +54,8 @@ class Drive(
     Common,
     _Named,
 ):
+    """The sections of all schemes, of which `scheme` uses some. Raises ParameterError if they do not fit."""
+
     def __post_init__(self) -> None:
         name = self.generator.scheme
         if self.generator.model == "thesis" and name not in THESIS_SCHEMES:

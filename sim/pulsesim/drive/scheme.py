@@ -141,11 +141,13 @@ class Scheme(ABC):
 
 
 def head_parts(name: str, head: Head, volume: str) -> list[Part]:
+    """A head's mass between its stops, its spring, and its face on the named volume."""
     mass = Mass(name, head.mass, head.travel, head.damping, head.friction + head.cutting_force, head.friction)
     return [*between_stops(mass), Spring(name, head.stiffness, head.preload), Face(name, volume, head.area)]
 
 
 def circle(diameter: float) -> float:
+    """The area of a circle of this diameter."""
     return math.pi * diameter**2 / 4
 
 

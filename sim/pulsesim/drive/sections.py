@@ -12,6 +12,8 @@ _KIENZLE_THICKNESS = 1e-3  # at which k11 is given
 
 @dataclass(frozen=True)
 class Oil:
+    """The oil's properties at 40 °C. The `warm_` ones are those at its working temperature."""
+
     bulk_modulus: float = quantity(1450e6, "MPa", 1e7, 1e10, "κ at 40 °C, with the walls' give")
     density: float = quantity(870, "kg/m^3", 100, 20e3, "ρ at 40 °C")
     viscosity: float = quantity(
@@ -40,6 +42,8 @@ class Oil:
 
 @dataclass(frozen=True)
 class Line:
+    """A hose or pipe between the pump and the chamber. A length of 0 means none."""
+
     length: float = quantity(
         0, "m", 0, 50, "of a hose or pipe from the pump; its oil is not in chamber.volume"
     )
@@ -49,12 +53,16 @@ class Line:
 
 @dataclass(frozen=True)
 class Chamber:
+    """The oil that the pump compresses ahead of the valve."""
+
     volume: float = quantity(120e-6, "cm^3", 1e-6, 0.1, "W0, all oil under pressure")
     leak: float = quantity(0, "L/min", 0, 100e-3 / 60, "what it loses at 10 MPa")
 
 
 @dataclass(frozen=True)
 class Cavity:
+    """The oil between the valve's two seats, and its ways to the tank. Only the cavity model uses it."""
+
     volume: float = quantity(1e-6, "cm^3", 1e-8, 1e-3, "VB, the oil between the two seats")
     slots: float = quantity(9e-6, "mm^2", 1e-8, 1e-2, "the liner's, after the second seat")
     bleed: float = quantity(0.3e-6, "mm^2", 0, 1e-3, "a hole from the cavity to the tank")
@@ -62,6 +70,8 @@ class Cavity:
 
 @dataclass(frozen=True)
 class Poppet:
+    """The valve's first seat, with the spring that sets the opening pressure p1."""
+
     diameter: float = quantity(8e-3, "mm", 5e-4, 0.2, "d1, the first seat")
     stiffness: float = quantity(168e3, "N/mm", 100, 1e8, "k1")
     preload: float = quantity(2.992e-3, "mm", 1e-6, 0.2, "y01, set by the screw")
@@ -74,6 +84,8 @@ class Poppet:
 
 @dataclass(frozen=True)
 class Sleeve:
+    """The valve's second seat, whose larger area holds the valve open down to the closing pressure p2."""
+
     diameter: float = quantity(20e-3, "mm", 1e-3, 0.5, "d2, the second seat")
     stiffness: float = quantity(24e3, "N/mm", 0, 1e8, "k2")
     preload: float = quantity(10e-3, "mm", 0, 0.2, "y02")
@@ -84,6 +96,8 @@ class Sleeve:
 
 @dataclass(frozen=True)
 class Head:
+    """The actuator that carries the cutter: a mass on a preloaded spring, which the oil pushes out."""
+
     area: float = quantity(490e-6, "mm^2", 1e-6, 0.1, "A3, the bellows' effective area")
     stiffness: float = quantity(950e3, "N/mm", 0, 1e9, "k3")
     preload: float = quantity(2.5e-3, "mm", 0, 0.2, "y03, set by the nut")
@@ -96,17 +110,23 @@ class Head:
 
 @dataclass(frozen=True)
 class Bellows:
+    """The measured head's bellows, as a second spring beside the head's own."""
+
     stiffness: float = quantity(50e3, "N/mm", 0, 1e9, "k4")
     preload: float = quantity(1.5e-3, "mm", 0, 0.2, "y04")
 
 
 @dataclass(frozen=True)
 class Spool:
+    """The second seat of `spool` and `ball`, which is an edge of the poppet itself."""
+
     overlap: float = quantity(0.1e-3, "mm", 0, 0.05, "the lift before oil flows; poppet.stroke comes on top")
 
 
 @dataclass(frozen=True)
 class ClosingSpring:
+    """The second spring of `regulator`, which sets the closing pressure p2."""
+
     stiffness: float = quantity(168e3, "N/mm", 0, 1e8, "k'")
     preload: float = quantity(0.7e-3, "mm", 0, 0.2, "y0'")
     stroke: float = quantity(
@@ -116,11 +136,15 @@ class ClosingSpring:
 
 @dataclass(frozen=True)
 class Plunger:
+    """The balancing plunger of `differential`."""
+
     area: float = quantity(25e-6, "mm^2", 0, 0.1, "A6, on which the pressure helps the spring")
 
 
 @dataclass(frozen=True)
 class Inlet:
+    """The accumulator ahead of a valve at the inlet, and the volume and the drain behind it."""
+
     accumulator: float = quantity(0.1e-12, "cm^3/MPa", 0, 1e-9, "the oil that it takes for each MPa")
     volume: float = quantity(30e-6, "cm^3", 1e-6, 0.1, "the oil between the valve and its head")
     overlap: float = quantity(0.1, "%", 0, 0.45, "of the drain, as a share of poppet.stroke")
@@ -128,6 +152,8 @@ class Inlet:
 
 @dataclass(frozen=True)
 class Chip:
+    """The cut, for a force that follows the chip's thickness by Kienzle's law."""
+
     model: str = choice(
         "off", ("off", "kienzle"), "kienzle lets the force follow the chip, in place of head.cutting_force"
     )

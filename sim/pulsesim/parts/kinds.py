@@ -10,6 +10,8 @@ TANK, FRAME = "tank", "frame"
 
 
 class Volume(NamedTuple):
+    """Compressible oil at one pressure."""
+
     name: str
     capacity: float  # m³/Pa, without its air
     air: float = 0.0  # m³, in the open
@@ -17,6 +19,8 @@ class Volume(NamedTuple):
 
 
 class Mass(NamedTuple):
+    """A rigid body that moves along one axis, with viscous damping and dry friction."""
+
     name: str
     mass: float
     travel: float  # about how far it moves, which sets the accuracy of its solution
@@ -53,10 +57,13 @@ class Edge(NamedTuple):
 
 
 def hole(area: float) -> Edge:
+    """An edge of constant area, in m²."""
     return Edge(FRAME, 0.0, area)
 
 
 class Orifice(NamedTuple):
+    """A flow path between two volumes, through one edge or two in series."""
+
     inlet: str
     outlet: str
     coefficient: float  # cd·√(2/ρ)
@@ -67,6 +74,7 @@ class Orifice(NamedTuple):
 
 
 def check_valve(inlet: str, outlet: str, coefficient: float, area: float, cracking: float = 0.0) -> Orifice:
+    """An orifice that passes oil only from `inlet` to `outlet`, at a drop of over `cracking` Pa."""
     return Orifice(inlet, outlet, coefficient, hole(area), one_way=True, cracking=cracking)
 
 

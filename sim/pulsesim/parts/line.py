@@ -86,6 +86,7 @@ def propagate(line: Record, inlet: float, outlet: float) -> None:
 
 @inlined
 def at_the_drive(line: Record, pump: Source) -> Source:
+    """The source that the drive sees in this tick: the line's end, or the pump itself without a line."""
     if not line.reaches:
         return pump
     return Source(line.down[line.reaches] / line.impedance, 0.0, math.inf, 0.0, 1 / line.impedance)

@@ -38,6 +38,7 @@ TALLY = ("time", "air_time", "thickness_sum", "thickest", "longest_cut")
 
 @inlined
 def ticks_in(load: Record, interval: float) -> int:
+    """Into how many ticks an interval must be divided; 1 without a chip."""
     return max(math.ceil(interval / load.longest_tick - 1e-9), 1) if load.longest_tick else 1
 
 

@@ -37,21 +37,25 @@ STOP = record_type(
 
 @inlined
 def damping_of(mass: Record) -> float:
+    """The viscous coefficient that acts now, with the one-way damper's."""
     return float(mass.damping + mass.damping_out * mass.rising)
 
 
 @inlined
 def has_friction(mass: Record) -> bool:
+    """Whether it has dry friction in either direction."""
     return bool(mass.friction_out + mass.friction_back > 0.0)
 
 
 @inlined
 def is_stuck(mass: Record) -> bool:
+    """Whether dry friction holds it at rest."""
     return mass.direction == AT_REST and has_friction(mass)
 
 
 @inlined
 def after_friction(mass: Record, force: float) -> float:
+    """What dry friction leaves of this force; zero while the mass is stuck."""
     if mass.direction == AT_REST:
         return 0.0 if has_friction(mass) else force
     return float(force - mass.friction_out if mass.direction == OUT else force + mass.friction_back)
@@ -59,6 +63,7 @@ def after_friction(mass: Record, force: float) -> float:
 
 @inlined
 def sliding_direction(mass: Record, speed: float, force: float) -> int:
+    """OUT or BACK by its speed or, at rest, by a force that overcomes the friction. Otherwise AT_REST."""
     if speed != 0.0:
         return OUT if speed > 0.0 else BACK
     return OUT if force > mass.friction_out else BACK if force < -mass.friction_back else AT_REST

@@ -9,6 +9,8 @@ RV_KNEE = 0.5e6  # below this pressure RV's compensator is wide open, and it act
 
 
 class Source(NamedTuple):
+    """The pump, RV and the relief valve, as one flow source whose delivery depends on the pressure."""
+
     pump: float
     bleed: float  # RV's setting
     relief_pressure: float
@@ -18,6 +20,7 @@ class Source(NamedTuple):
 
 @inlined
 def delivered(source: Source, p: float) -> float:
+    """The flow into the drive at the pressure p, in m³/s."""
     flow = source.pump - (source.bleed if p >= RV_KNEE else source.bleed * math.sqrt(max(p, 0.0) / RV_KNEE))
     if p > source.relief_pressure:
         flow -= source.relief_gain * (p - source.relief_pressure)

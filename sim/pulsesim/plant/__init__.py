@@ -1,1 +1,1 @@
-"""Everything around the drive on the virtual stand: supply, sensors, lathe and the hardware time-out."""
+"""Everything around the drive on the virtual stand: supply, sensors, lathe and the hardware timeout."""

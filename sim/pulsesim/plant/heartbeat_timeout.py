@@ -1,4 +1,4 @@
-"""The hardware time-out, which enables RV's driver and the pump's relay while the heartbeat toggles."""
+"""The hardware timeout, which enables RV's driver and the pump's relay while the heartbeat toggles."""
 
 import math
 
@@ -8,6 +8,8 @@ _EDGES_TO_ENABLE = 6  # its charge pump needs a few cycles, so a reset's one edg
 
 
 class HeartbeatTimeout:
+    """Cuts RV's duty and the pump when the heartbeat has had no edge for rv.timeout."""
+
     def __init__(self, setup: Setup, running: bool = False) -> None:
         """If `running`, the heartbeat has been going until time 0."""
         self._timeout = setup.rv.timeout

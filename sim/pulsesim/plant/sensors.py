@@ -115,6 +115,7 @@ class OpenInput(Sensor):
 
 
 def sensors(setup: Setup, random: np.random.Generator) -> tuple[Sensor, Sensor]:
+    """The pressure and the displacement sensor, with the stand's hidden errors."""
     pressure_lag, displacement_lag = time_constants(setup)
     gauge, gap, hidden = setup.pressure_sensor, setup.displacement_sensor, setup.hidden
     pressure = Sensor(pressure_scale(setup), gauge.signal, gauge.accuracy, pressure_lag, random)

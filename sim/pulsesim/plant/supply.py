@@ -34,6 +34,8 @@ def _add_ripple(flow: Floats, amplitude: float, phase: float, step: float) -> No
 
 
 class Supply:
+    """The state of the pump and of RV: their lags, the armature's hysteresis and the coil's temperature."""
+
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._armature = 0.0  # the duty that RV follows, after its friction

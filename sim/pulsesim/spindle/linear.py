@@ -123,6 +123,7 @@ def is_stable(machine: Machine, gains: list[list[int]]) -> bool:
 
 
 def margins(machine: Machine, gains: list[list[int]]) -> list[Margins]:
+    """The stability margins of each of the five loops, with these gains."""
     frequencies = _whole_band(machine, 4000)
     sensitivities = np.linalg.inv(_returns(machine, gains, frequencies))
     found = []

@@ -28,6 +28,8 @@ _LONGEST_STEP = 2e-5
 
 
 class Control(NamedTuple):
+    """The controller's settings. `gains` has the P, I, D and acceleration gain of each axis."""
+
     gains: list[list[int]]
     milling: bool = False
     take_up: tuple[int, int] = (0, 0)  # the cylinders' duties
@@ -35,6 +37,8 @@ class Control(NamedTuple):
 
 
 class DeadSensor(NamedTuple):
+    """A fault to inject: one gap sensor fails at this time, in s."""
+
     number: int  # twice its axis, plus 1 for the second pocket's
     time: float
     frozen: bool = False  # or else its cable is broken

@@ -30,6 +30,8 @@ class Pockets(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Machine:
+    """A spindle with its bearings, valves, gap sensors and the controller's sample rate."""
+
     pockets: Pockets
     gap: float
     mass: float

@@ -7,6 +7,8 @@ _TO_HOST, _TO_BOARD = 0.03, 0.1
 
 
 class Cable:
+    """Passes bytes both ways. While `cut` it drops them all, and while `noisy` it flips, drops or repeats some."""
+
     def __init__(self, seed: int) -> None:
         self.cut = self.noisy = False
         self._random = random.Random(seed)

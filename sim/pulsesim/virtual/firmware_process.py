@@ -20,6 +20,8 @@ _LAUNCH = Path(__file__).with_name("launch.py")
 
 
 class Outputs(NamedTuple):
+    """The header of the firmware's answer: its pins, its watchdog, its sampling, and how many bytes follow."""
+
     pwm: int
     pump: int
     heartbeat: int
@@ -45,6 +47,8 @@ def micropython_command() -> list[str] | None:
 
 
 class FirmwareProcess:
+    """One boot of the firmware in a child process. Raises FirmwareEnded when that process ends or misbehaves."""
+
     def __init__(self, setup: Setup, reset_cause: str) -> None:
         interpreter = micropython_command() or [sys.executable]
         with tempfile.TemporaryDirectory(prefix="pulsestand-") as folder:

@@ -13,4 +13,5 @@ END_OF_TURN = b"\xf7\x1d\x9b\xe3\x57\xc9\x2f\x8d"
 
 
 def step(blocks: int) -> bytes:
+    """The request to run this many blocks, from 0 to 9."""
     return b"~step%d\n" % blocks

@@ -19,6 +19,8 @@ _MOST_QUEUED = 1 << 20  # bytes from the host; a real port would hold more back
 
 
 class VirtualStand:
+    """The plant, the firmware, the cable and the watchdog. Close it to end the firmware's process."""
+
     def __init__(self, drive: Drive, setup: Setup, seed: int = 0) -> None:
         self.setup = setup
         self.plant = Plant(drive, setup, seed)

@@ -70,6 +70,8 @@ class Listener:
 
 
 class Terminal:
+    """A pseudo-terminal, which a client opens like a serial port. Its methods are those of `Listener`."""
+
     def __init__(self) -> None:
         if sys.platform == "win32":
             raise OSError("Windows has no pseudo-terminals")

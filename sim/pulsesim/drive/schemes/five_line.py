@@ -43,11 +43,15 @@ class Vent:
 
 @dataclass(frozen=True)
 class Sections(switching.Sections):
+    """The sections that `five-line` adds to a drive."""
+
     main_spool: MainSpool = MainSpool()
     vent: Vent = Vent()
 
 
 class FiveLine(Switching):
+    """The scheme `five-line`: a main spool feeds the measured head in a pulse, and the second head between pulses."""
+
     drive: Sections
 
     sections = ("inlet", "second_head", "switch", "main_spool", "vent")

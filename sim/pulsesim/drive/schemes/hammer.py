@@ -60,6 +60,8 @@ class Workpiece:
 
 @dataclass(frozen=True)
 class Sections(Common):
+    """The sections that `hammer` adds to a drive."""
+
     striker: Striker = Striker()
     inner_spring: InnerSpring = InnerSpring()
     seat: Seat = Seat()
@@ -70,6 +72,8 @@ _AGAINST_THE_REBOUND = {"chamber.volume": 1, "cavity.bleed": 1, "striker.damping
 
 
 class Hammer(Scheme):
+    """The scheme `hammer`: the oil lifts a striker until it opens its own slot, and springs drive it onto the work."""
+
     drive: Sections
 
     sections = ("striker", "inner_spring", "seat", "workpiece")

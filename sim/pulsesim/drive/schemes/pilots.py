@@ -66,6 +66,8 @@ class Pusher:
 
 @dataclass(frozen=True)
 class Sections(Common):
+    """The sections that `pilot-outlet` and `pilot-inlet` add to a drive."""
+
     main_stage: MainStage = MainStage()
     control: Control = Control()
     pusher: Pusher = Pusher()

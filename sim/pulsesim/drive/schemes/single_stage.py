@@ -104,6 +104,8 @@ class TwoSeats(Scheme):
 
 
 class PlainPoppet(TwoSeats):
+    """The scheme `poppet`, which the reference drive has: the valve dumps the head's chamber to the tank."""
+
     thesis_defaults = {}
     defaults = _WITH_A_CAVITY
 
@@ -149,6 +151,8 @@ class WithSpool(TwoSeats):
 
 
 class Regulator(TwoSeats):
+    """The scheme `regulator`: a further spring joins for the last part of the lift, and so raises p2."""
+
     sections = ("closing_spring",)
     thesis_defaults = {}
     defaults = _WITH_A_CAVITY | {
@@ -179,6 +183,8 @@ class Regulator(TwoSeats):
 
 
 class Differential(TwoSeats):
+    """The scheme `differential`: the pressure on a plunger helps the spring, so a softer one gives the same p1."""
+
     sections = ("plunger",)
     thesis_defaults = {"poppet.stiffness": 84.45e3}
     defaults = {
@@ -228,6 +234,8 @@ class _AtTheInlet(TwoSeats):
 
 
 class AtTheInlet(_AtTheInlet):
+    """The scheme `inlet`: the valve lets an accumulator into the head, and drains the head when it shuts."""
+
     sections = ("inlet",)
     head_is_behind = True
     thesis_defaults = {"sleeve.diameter": 14e-3, "head.area": 700e-6, "head.preload": 0.5e-3}
@@ -242,6 +250,8 @@ class AtTheInlet(_AtTheInlet):
 
 
 class Combined(_AtTheInlet):
+    """The scheme `combined`: the measured head is on the pump's chamber, and a second one is behind the valve."""
+
     sections = ("inlet", "second_head")
     second = SECOND_HEAD
     thesis_defaults = {

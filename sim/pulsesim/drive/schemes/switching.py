@@ -26,6 +26,8 @@ class Switch:
 
 @dataclass(frozen=True)
 class Sections(Common):
+    """The section that `two-poppet` and `five-line` share."""
+
     switch: Switch = Switch()
 
 

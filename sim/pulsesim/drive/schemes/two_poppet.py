@@ -48,11 +48,15 @@ class OutletPoppet:
 
 @dataclass(frozen=True)
 class Sections(switching.Sections):
+    """The sections that `two-poppet` adds to a drive."""
+
     inlet_poppet: InletPoppet = InletPoppet()
     outlet_poppet: OutletPoppet = OutletPoppet()
 
 
 class TwoPoppet(Switching):
+    """The scheme `two-poppet`: one poppet fills the head from the accumulator, and the other drains it."""
+
     drive: Sections
 
     sections = ("inlet", "switch", "inlet_poppet", "outlet_poppet")

@@ -28,6 +28,7 @@ def share_pushes(net: Record) -> None:
 
 @inlined
 def squeeze(link: Record, y: Floats) -> float:
+    """How far a link is compressed, in m; negative when it is stretched or has a gap."""
     return float(link.preload + y[X + link.behind] - y[X + link.ahead])
 
 

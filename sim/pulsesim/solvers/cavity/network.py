@@ -75,6 +75,7 @@ NETWORK = record_type(
 
 
 def slots(parts: Sequence[Part], kind: type[Volume] | type[Mass]) -> dict[str, int]:
+    """The index of each volume, or of each mass, by its name. The tank and the frame have `GROUND`."""
     names = [part.name for part in parts if isinstance(part, kind)]
     if len(names) > GROUND:
         raise ValueError(f"A circuit holds {GROUND} of {kind.__name__}, and this one has {len(names)}.")

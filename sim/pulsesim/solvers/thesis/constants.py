@@ -11,6 +11,8 @@ _RADIANS_PER_STEP = 0.15
 
 
 class Constants(NamedTuple):
+    """All that the compiled equations need of a drive, in SI."""
+
     oil_stiffness: float  # of the pump's chamber: pressure for each volume added
     inlet_stiffness: float  # of the chamber behind the valve; 0 if the valve opens to the tank
     orifice: float  # cd·√(2/ρ)
@@ -45,6 +47,7 @@ class Constants(NamedTuple):
 
 
 def constants(drive: Drive, step_scale: float = 1.0) -> Constants:
+    """The constants of this drive. A `step_scale` of 0.5 halves its time steps."""
     poppet, sleeve, second, has = drive.poppet, drive.sleeve, drive.closing_spring, drive.has
     oil, behind = oil_stiffnesses(drive)
     orifice = drive.orifice_coefficient

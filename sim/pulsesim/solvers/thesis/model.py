@@ -12,6 +12,8 @@ from .constants import constants
 
 
 class Thesis(Hydraulics):
+    """Steps a drive by the thesis's equations. `state` is a trace's row, and then the cycle's extremes so far."""
+
     @property
     def time(self) -> float:
         return float(self.state[columns.TIME])
