@@ -212,7 +212,7 @@ def _stress(
     formula = 32 * larger(magnitude(force * length + moment), magnitude(moment)) / (PI * diameter**3)
     stress = sheet.let("σ", formula, "MPa", f"{word}Bending stress", f"{prefix}stress_mpa")
     remedy = "Take the length with the lowest stress, or lower machine.tuning or machine.force."
-    sheet.check(name, stress, "≤", sheet.given("rod.endurance_limit", "[σ]"), "MPa", remedy, advisory)
+    sheet.check_limit(name, stress, "rod.endurance_limit", "[σ]", remedy, advisory)
 
 
 def _best_length(sheet: Sheet, inputs: RodInput) -> RodInput:

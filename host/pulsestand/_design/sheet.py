@@ -157,6 +157,16 @@ class Sheet:
         formula = f"{left.formula} {relation} {right.formula}" if left is value and right is limit else ""
         self.entries.append(Rule(check, formula))
 
+    def check_limit(
+        self, name: str, value: Operand, key: str, symbol: str, remedy: str, advisory: bool = False
+    ) -> None:
+        """Check that the value is at most the input `key`. Both are shown in that input's unit."""
+        self.check(name, value, "≤", self.given(key, symbol), self._specs[key].unit, remedy, advisory)
+
+    def check_none(self, name: str, count: int, remedy: str, advisory: bool = False) -> None:
+        """Check that a count of troubles is zero."""
+        self.check(name, count, "≤", 0, "", remedy, advisory)
+
     def heading(self, text: str) -> None:
         self.entries.append(Heading(text))
 

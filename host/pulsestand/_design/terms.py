@@ -16,9 +16,9 @@ def pretty_unit(unit: str) -> str:
     return unit.replace("*", "·").replace("um", "µm").replace("deg", "°")
 
 
-def number(value: float) -> str:
-    """Four digits, and a power of ten only where it is needed."""
-    rounded = float(f"{value:.4g}") + 0.0
+def number(value: float, digits: int = 4) -> str:
+    """With at most that many significant digits, up to four, and a power of ten only where it is needed."""
+    rounded = float(f"{value:.{digits}g}") + 0.0
     text = f"{rounded:g}" if rounded == 0 or 1e-3 <= abs(rounded) < 1e6 else f"{rounded:.3e}"
     text = re.sub(r"\.?0*e(.\d+)", lambda power: "·10" + str(int(power[1])).translate(_RAISED), text)
     return text.replace("-", "−")

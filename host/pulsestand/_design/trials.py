@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pulsesim.cycle.steady_state import steady_cycle
+from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError
 from pulsesim.solvers.cutting_load import ChipFigures
 
 from .._analysis.model.diagnosis import WEEPS_ABOVE
+from .._basics.errors import InputError
 
 _SEARCH_STEPS = 30
 
@@ -31,10 +32,24 @@ class Trial(NamedTuple):
         return self.regular and abs((self.frequency or 0) / frequency - 1) <= within
 
 
-def try_drive(drive: Drive, flow: float, step_scale: float = 1.0) -> Trial:
+def require_cutter(drive: Drive) -> None:
+    """Refuse a scheme that has no head."""
+    if not drive.has("head"):
+        raise InputError(f"The {drive.generator.scheme} moves no cutter. Choose another generator.scheme.")
+
+
+def try_cycle(
+    drive: Drive, flow: float, step_scale: float = 1.0, fast: bool = True, keep_waveform: bool = False
+) -> SteadyCycle | None:
+    """The steady cycle, or None if the drive is too slow or too stiff for the model."""
     try:
-        cycle = steady_cycle(drive, flow, step_scale, fast=True)
-    except ParameterError:  # too slow or too stiff
+        return steady_cycle(drive, flow, step_scale, fast=fast, keep_waveform=keep_waveform)
+    except ParameterError:
+        return None
+
+
+def try_drive(drive: Drive, flow: float, step_scale: float = 1.0) -> Trial:
+    if (cycle := try_cycle(drive, flow, step_scale)) is None:
         return Trial(flow, "beyond the model")
     return Trial(
         flow, cycle.regime, cycle.frequency, cycle.pressure_max, cycle.pressure_min, cycle.stroke, cycle.chip

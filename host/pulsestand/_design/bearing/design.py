@@ -91,7 +91,7 @@ def _bending(sheet: Sheet, inputs: BearingInput, sized: dict[str, Sized]) -> Ben
     sheet.check("the deflection", deflection, "≤", given("shaft.allowed_deflection", "[y]"), "um", remedy)
     let("xσ", float(found.place[found.stress.argmax()]), "mm", "Place of the highest stress, from the load")
     stress = let("σ", float(found.stress.max()), "MPa", "Highest bending stress", "stress_mpa")
-    sheet.check("the spindle's stress", stress, "≤", given("shaft.allowed_stress", "[σ]"), "MPa", remedy)
+    sheet.check_limit("the spindle's stress", stress, "shaft.allowed_stress", "[σ]", remedy)
     sheet.picture("The spindle under its load. Dotted lines are the bearings.", lambda: _plot(found, inputs))
     return found
 

@@ -130,14 +130,10 @@ def _judge(sheet: Sheet, given: Given, point: Point, rows: list[ComparedDrive]) 
     sheet.check("drives that meet the requirement", len(meeting), "≥", 1, "", remedy)
 
 
-def _short(value: float) -> str:
-    return number(float(f"{value:.3g}"))
-
-
 def _cells(row: ComparedDrive, point: Point) -> list[str]:
     band, span, margin = band_of(row), "", ""
     if band and row.frequency_range:
-        low, high = map(_short, row.frequency_range)
+        low, high = (number(end, 3) for end in row.frequency_range)
         under, over = (not edge.beyond and edge.furthest == edge.last for edge in band)
         span = f"{'≤' * under}{low} to {'≥' * over}{high}"
     if row.margins:
@@ -145,7 +141,7 @@ def _cells(row: ComparedDrive, point: Point) -> list[str]:
     figures = [""] * (1 + len(_COLUMNS))
     if row.cycle and row.flow:
         other = row.cycle.frequency if point.flow else row.flow / LPM
-        figures = [_short(value) for value in (other, *(column.of(row.cycle) for column in _COLUMNS))]
+        figures = [number(value, 3) for value in (other, *(column.of(row.cycle) for column in _COLUMNS))]
     result = row.regime if row.meets is None or not row.cycle else "meets" if row.meets else "falls short"
     return [row.name, span, *figures, margin, result]
 
@@ -154,12 +150,11 @@ def _details(row: ComparedDrive, with_settings: bool) -> str:
     sentences = []
     if band := band_of(row):
         sentences.append(f"It {ending(band.low, -1)}. It {ending(band.high, 1)}.")
-        ends = (
-            f"{_short(e.furthest.stroke * 1e3)} mm at {_short(e.furthest.frequency or 0)} Hz" for e in band
-        )
+        furthest = [edge.furthest for edge in band]
+        ends = (f"{number(end.stroke * 1e3, 3)} mm at {number(end.frequency or 0, 3)} Hz" for end in furthest)
         sentences.append(f"Its stroke is {' and '.join(ends)}.")
     if row.cycle:
-        impacts = ", ".join(f"{name} {_short(speed)} m/s" for name, speed in row.cycle.impacts.items())
+        impacts = ", ".join(f"{name} {number(speed, 3)} m/s" for name, speed in row.cycle.impacts.items())
         sentences.append(f"Impacts: {impacts or 'none'}.")
         sentences.append(f"The pump sees up to {amount(row.cycle.pump_pressure, 'MPa')}.")
     if with_settings and sentences:

@@ -20,6 +20,7 @@ from ..._storage.importers import ReadOptions, read_part
 from ..drive.inputs import DriveInput
 from ..sheet import Check, Design, Rule, Sheet
 from ..terms import PI, amount, number
+from ..trials import require_cutter
 from . import forces, motion, plots, verdict
 from .advice import advise, setting_facts
 from .inputs import CutInput
@@ -84,10 +85,7 @@ def cut(
     blank = with_values(CutInput(), dict.fromkeys(_LEFT_OPEN, math.nan))
     given = read_description(blank, "design cut", file, own)
     described = ConfigSources.read(drive, None, of_drive).drive()
-    if not described.has("head"):
-        raise InputError(
-            f"The {described.generator.scheme} moves no cutter. Choose another generator.scheme."
-        )
+    require_cutter(described)
     if described.follows_chip:  # its own cut gives way to this one
         described = with_values(
             described, {"chip.model": "off", "head.cutting_force": given.thrust(given.lip_feed)}
@@ -275,8 +273,9 @@ def _breaking(
     )
     if found.breaks:
         longer = "Raise vibration.frequency, or lower cut.spindle_speed."
-        wanted = sheet.given("cut.chip_length", "[L]")
-        sheet.check("the chip's length", found.chip_length, "≤", wanted, "mm", longer, advisory=True)
+        sheet.check_limit(
+            "the chip's length", found.chip_length, "cut.chip_length", "[L]", longer, advisory=True
+        )
     if found.breaks and inputs.along_the_feed:
         per_turn = number(given.frequency * inputs.pass_time * inputs.lips)
         follow = f"A lathe slows under load. Let the drive follow the spindle, with --per-turn {per_turn}."

@@ -8,9 +8,8 @@ import numpy as np
 
 from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
-from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
+from pulsesim.cycle.steady_state import SteadyCycle
 from pulsesim.drive import Drive
-from pulsesim.parameters import ParameterError
 
 from ..._analysis.file_analysis import analyse_file
 from ..._analysis.lathe.chip import unit_wave
@@ -22,7 +21,7 @@ from ..._basics.notices import Notice, notice
 from ..._basics.waveforms import Signal, Signals, channel_in, choose_channel, pick_channel
 from ..._storage.importers import ReadOptions
 from ..terms import amount
-from ..trials import at_frequency
+from ..trials import at_frequency, try_cycle
 
 SINE = unit_wave(np.sin(np.linspace(0, 2 * math.pi, 2000, endpoint=False)))
 
@@ -47,11 +46,8 @@ class Motion:
 
 def in_the_model(drive: Drive, flow: float) -> Motion | None:
     """None unless the cutter moves regularly."""
-    try:
-        cycle = steady_cycle(drive, flow, fast=True, keep_waveform=True)
-    except ParameterError:  # too slow or too stiff
-        return None
-    return of_the_cycle(drive, cycle) if cycle.regime == "regular" else None
+    cycle = try_cycle(drive, flow, keep_waveform=True)
+    return of_the_cycle(drive, cycle) if cycle and cycle.regime == "regular" else None
 
 
 def of_the_cycle(drive: Drive, cycle: SteadyCycle) -> Motion | None:

@@ -12,15 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
+from pulsesim.cycle.steady_state import SteadyCycle
 from pulsesim.drive import Drive
-from pulsesim.parameters import ParameterError, specs, with_values
+from pulsesim.parameters import specs, with_values
 from pulsesim.parts.kinds import Volume
 from pulsesim.units import LPM
 
 from ..._basics import parallel
 from ..._basics.waveforms import Signal
 from ..nut import with_nut
+from ..trials import try_cycle
 from .inputs import CutInput
 from .motion import of_the_cycle
 from .reach import USUAL_STROKE, Candidate
@@ -88,7 +89,7 @@ class _Place(NamedTuple):
 
 
 def as_it_is_set(drive: Drive, inputs: CutInput, flow: float) -> SteadyCycle | None:
-    return None if beyond_the_model(inputs) else _cycle(_cutting(drive, inputs), flow, fast=False)
+    return None if beyond_the_model(inputs) else try_cycle(_cutting(drive, inputs), flow, fast=False)
 
 
 def _cutting(drive: Drive, inputs: CutInput) -> Drive:
@@ -134,7 +135,7 @@ def _scans(cutting: Drive, inputs: CutInput, aims: list[Candidate]) -> list[_Pla
     ]
     turned = [with_nut(cutting, aim.nut) for aim in aims]
     jobs = [
-        parallel.Job(_cycle, drive, flow)
+        parallel.Job(try_cycle, drive, flow)
         for drive, flows in zip(turned, scans, strict=True)
         for flow in flows
     ]
@@ -162,7 +163,7 @@ def _best_place(
 def _proved(cutting: Drive, inputs: CutInput, place: _Place) -> Proved | None:
     """Its figures are those that `simulate` gives."""
     turned = with_nut(cutting, place.nut)
-    cycle = _cycle(turned, place.flow, fast=False)
+    cycle = try_cycle(turned, place.flow, fast=False)
     if not (cycle and cycle.chip and _will_do(inputs, cycle) and (motion := of_the_cycle(turned, cycle))):
         return None
 
@@ -189,14 +190,7 @@ def _proved(cutting: Drive, inputs: CutInput, place: _Place) -> Proved | None:
 
 
 def _breaks_at(drive: Drive, flow: float, speed: float) -> bool:
-    return _breaks(_cycle(with_values(drive, {"chip.spindle_speed": speed}), flow))
-
-
-def _cycle(drive: Drive, flow: float, fast: bool = True) -> SteadyCycle | None:
-    try:
-        return steady_cycle(drive, flow, fast=fast)
-    except ParameterError:  # too slow or too stiff
-        return None
+    return _breaks(try_cycle(with_values(drive, {"chip.spindle_speed": speed}), flow))
 
 
 def _breaks(cycle: SteadyCycle | None) -> bool:

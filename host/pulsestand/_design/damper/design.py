@@ -44,34 +44,23 @@ def damper(
     **options: Unpack[ReadOptions],
 ) -> DamperDesign:
     """Check a damper against a range of frequencies, or against the pressure in a recording or another file."""
-    of_drive = {
-        key: value
-        for key, value in (overrides or {}).items()
-        if key in specs(Drive()) and key not in specs(DamperInput())
-    }
-    own = {key: value for key, value in (overrides or {}).items() if key not in of_drive}
+    given, own_keys, drive_keys = overrides or {}, specs(DamperInput()), specs(Drive())
+    of_drive = {key: value for key, value in given.items() if key in drive_keys and key not in own_keys}
+    own = {key: value for key, value in given.items() if key not in of_drive}
     inputs = read_description(DamperInput(), "design damper", file, own)
     described, wanted = ConfigSources.read(drive, None, of_drive).drive(), inputs.pulsation
-    recorded = None
-    if recording is not None:
+    if recording is None:
+        recorded, slowest = None, wanted.min_frequency
+        bands = harmonics(wanted.min_frequency, wanted.max_frequency, int(wanted.harmonics))
+    else:
         signals = read_signals(recording, options)
         recorded = read_pulsation(recording, signals, chosen_channel(signals, options), wanted.threshold)
-    return _checked(inputs, described, recorded)
-
-
-def _checked(inputs: DamperInput, described: Drive, recorded: Recorded | None) -> DamperDesign:
-    wanted = inputs.pulsation
-    bands = (
-        recorded.bands
-        if recorded
-        else harmonics(wanted.min_frequency, wanted.max_frequency, int(wanted.harmonics))
-    )
+        bands, slowest = recorded.bands, recorded.fundamental
 
     sheet = Sheet("Pulsation damper", inputs)
     warnings = sheet.warn(recorded.warnings if recorded else [])
     stiffness, surge, compliance = _strength(sheet, recorded)
     modes = _resonance(sheet, inputs, surge, bands, recorded)
-    slowest = recorded.fundamental if recorded else wanted.min_frequency
     drop = _effect(sheet, described, wanted.flow, compliance, min(surge, modes[0]), slowest)
     return DamperDesign(sheet, stiffness, surge, modes, compliance, drop, warnings)
 
@@ -187,7 +176,7 @@ def _strength(sheet: Sheet, recorded: Recorded | None) -> tuple[float, float, fl
         "bellows_stress_mpa",
     )
     remedy = "Take a stronger bellows, and enter its stresses at this pressure."
-    sheet.check("the bellows' stress", equivalent, "≤", given("bellows.allowed_stress", "[τ]"), "MPa", remedy)
+    sheet.check_limit("the bellows' stress", equivalent, "bellows.allowed_stress", "[τ]", remedy)
 
     sheet.heading("Volume and natural frequencies")
     swing = area * (most - least) / (highest - lowest) if highest.value > lowest.value else area**2 / total

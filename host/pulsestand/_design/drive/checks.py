@@ -78,35 +78,21 @@ def _check_spring(sheet: Sheet, spring: _Spring, n: int, name: str, preload: Ter
         f"F{n}", spring.stiffness * (preload + stroke), "N", "Its force, with preload and stroke"
     )
     stress = sheet.let(f"σ{n}", springs.slotted_stress(force, a, radius), "MPa", "Its stress")
-    sheet.check(
-        f"the {name} spring's stress", stress, "≤", allowed, "MPa", f"{_SMALLER}, or raise allowed.stress."
-    )
+    remedy = f"{_SMALLER}, or raise allowed.stress."
+    sheet.check_limit(f"the {name} spring's stress", stress, "allowed.stress", "[σ]", remedy)
     deflection = 0.79 * allowed * spring.rings * radius**2 / (sheet.given("steel.modulus", "E") * a)
     sheet.let(f"δ{n}max", deflection, "mm", "Its largest deflection")
     sheet.let(f"F{n}max", 0.82 * allowed * a**3 / radius, "N", "Its largest force")
 
 
 def _generator(sheet: Sheet, parts: Parts, p1: Term) -> _Unit:
-    given, let, check = sheet.given, sheet.let, sheet.check
-    speed, m2 = given("allowed.oil_speed", "[V]"), given("rough.sleeve_mass", "m2")
+    given, let, check, check_limit = sheet.given, sheet.let, sheet.check, sheet.check_limit
+    m2 = given("rough.sleeve_mass", "m2")
     pump = let("Q", parts.pump, "L/min", "Pump's flow", "pump_flow_lpm")
-    check(
-        "the pump's flow",
-        pump,
-        "≤",
-        given("allowed.pump_flow", "[Q]"),
-        "L/min",
-        f"{_LESS_FLOW}, or raise allowed.pump_flow.",
-    )
+    remedy = f"{_LESS_FLOW}, or raise allowed.pump_flow."
+    check_limit("the pump's flow", pump, "allowed.pump_flow", "[Q]", remedy)
     remedy = "Lower requirement.opening_pressure, or take a stronger pump and raise allowed.pump_pressure."
-    check(
-        "the pump's pressure, up to the trip",
-        _TRIP * p1,
-        "≤",
-        given("allowed.pump_pressure", "[p]"),
-        "MPa",
-        remedy,
-    )
+    check_limit("the pump's pressure, up to the trip", _TRIP * p1, "allowed.pump_pressure", "[p]", remedy)
     spring = _spring(sheet, parts.poppet_spring, 1, "Poppet")
     k1 = spring.stiffness
     d1, hv = (
@@ -133,23 +119,11 @@ def _generator(sheet: Sheet, parts: Parts, p1: Term) -> _Unit:
     y01 = let("y01", p1 * a1 / k1, "mm", "The screw's preload", "screw_mm")
     _check_spring(sheet, spring, 1, "poppet", y01, hv)
     slower = f"{_LESS_FLOW}, or raise allowed.oil_speed."
-    check(
-        "oil speed in the first seat",
-        let("V1", pump / a1, "m/s", "Oil speed in the first seat"),
-        "≤",
-        speed,
-        "m/s",
-        slower,
-    )
+    v1 = let("V1", pump / a1, "m/s", "Oil speed in the first seat")
+    check_limit("oil speed in the first seat", v1, "allowed.oil_speed", "[V]", slower)
     falling = pump / ((given("guess.cycle_coefficient", "K") - 1) * PI * d2 * hv)
-    check(
-        "oil speed in the second seat",
-        let("V2", falling, "m/s", "In the second, during the fall"),
-        "≤",
-        speed,
-        "m/s",
-        slower,
-    )
+    v2 = let("V2", falling, "m/s", "In the second, during the fall")
+    check_limit("oil speed in the second seat", v2, "allowed.oil_speed", "[V]", slower)
     stored = p1 * given("requirement.chamber_volume", "W0") / (given("oil.bulk_modulus", "κ") * hv)
     energy = let("A2e", 0.5 * (k1 * hv / p1 + stored), "mm^2", "Second seat by the energy rule")
     check(
@@ -179,7 +153,7 @@ def _generator(sheet: Sheet, parts: Parts, p1: Term) -> _Unit:
     gap = let("h", parts.gap, "mm", "Sleeve's free throw", "throw_mm")
     wahl = let("Kw", springs.wahl_factor(coil / wire), "", "Curvature factor")
     shear = let("τ", springs.coil_stress(k2 * (y02 + gap + hv), wire, coil, wahl), "MPa", "Its shear stress")
-    check("the coil spring's stress", shear, "≤", given("allowed.shear_stress", "[τ]"), "MPa", lighter)
+    check_limit("the coil spring's stress", shear, "allowed.shear_stress", "[τ]", lighter)
     let("ps", k2 * y02 / ring, "MPa", "Sleeve's seating pressure")
     check("the pressure that throws the sleeve", k2 * (y02 + gap) / ring, "≤", 0.8 * p1, "MPa", lighter)
 
@@ -273,8 +247,8 @@ def _housing(sheet: Sheet, generator: _Unit, head: _Unit) -> None:
         ("mass", "m", housing + generator.mass + head.mass, "kg"),
     ):
         found = sheet.let(symbol, value, unit, f"Device's {name}", f"{name}_{unit}")
-        limit = sheet.given(f"allowed.{name}", f"[{symbol}]")
-        sheet.check(f"the {name}", found, "≤", limit, unit, f"{_SMALLER}, or raise allowed.{name}.")
+        remedy = f"{_SMALLER}, or raise allowed.{name}."
+        sheet.check_limit(f"the {name}", found, f"allowed.{name}", f"[{symbol}]", remedy)
 
 
 def stand_for(drive: Drive, pump: float, pulse_volume: float) -> dict[str, float]:

@@ -67,18 +67,13 @@ def drive(
             "`pulsestand example drive --set generator.scheme=...`, and try your changes with `pulsestand design map`."
         )
     inputs = read_description(DriveInput(), "design drive", file, given)
-    return _design(inputs, progress or (lambda doing, share: None))
+    report, wanted = progress or (lambda doing, share: None), inputs.requirement
 
-
-def _design(inputs: DriveInput, report: Report) -> DriveDesign:
-    wanted = inputs.requirement
     sheet = Sheet("Hydraulic pulse drive", inputs)
     sheet.heading("First guess, by hand")
     guessed = size(sheet, inputs, Choices())
     searched = search(inputs, report)
     best = searched.best
-    by_hand = Sheet("", inputs)
-    hand_drive = examine(by_hand, inputs, guessed)
     sheet.heading("Refined in the model")
     sheet.note(
         f"{searched} For each design, the model sets the screw and the nut, and then runs over the whole range. "
@@ -91,10 +86,7 @@ def _design(inputs: DriveInput, report: Report) -> DriveDesign:
     sheet.facts |= dict.fromkeys(("chatter_margin_percent", "hanging_margin_percent", "tightest", "draws"))
     if proof:
         proof.check(sheet)
-        hand_proof = prove(hand_drive, at_the_ends(hand_drive, wanted))
-        _side_by_side(
-            sheet, (guessed, best.parts), (hand_drive, refined), (hand_proof, proof), (by_hand, sheet)
-        )
+        hand_proof = _against_the_hand_method(sheet, inputs, guessed, _column(best.parts, refined, proof))
         sheet.heading("Proof over the tolerances")
         spans = ranges(refined, inputs.tolerance)
         _over_the_tolerances(sheet, best, spans)
@@ -129,11 +121,8 @@ def _design(inputs: DriveInput, report: Report) -> DriveDesign:
             f"In the nearest, what binds is {shortcoming(binding)}"
         )
     sheet.facts |= {"flow_min_lpm": flows and flows[0] / LPM, "flow_max_lpm": flows and flows[1] / LPM}
-    sheet.facts |= {
-        "binding": sheet.facts.get("binding"),
-        "searched": str(searched),
-        "parameters": refined.values(),
-    }
+    sheet.facts.setdefault("binding", None)
+    sheet.facts |= {"searched": str(searched), "parameters": refined.values()}
     flow_min, flow_max = flows or (None, None)
     return DriveDesign(sheet, refined.values(), flow_min, flow_max, best.parts.pump, stand)
 
@@ -158,7 +147,7 @@ def _over_the_tolerances(sheet: Sheet, best: Candidate, spans: Ranges) -> None:
                 f"to {amount(max(each.target for each in troubles), 'Hz')}. "
             )
         remedy += "Narrow the frequency range or the keys under [tolerance], or raise rough.head_damping."
-        sheet.check(f"failures among {name} {len(outcomes)} random drives", len(troubles), "≤", 0, "", remedy)
+        sheet.check_none(f"failures among {name} {len(outcomes)} random drives", len(troubles), remedy)
     if strokes := [each.trial.stroke for each in best.seen + best.unseen if not each.trouble]:
         sheet.note(
             f"Within the tolerances, with the nut as drawn, the stroke is from {amount(min(strokes), 'mm')} to "
@@ -176,7 +165,7 @@ def _out_of_the_cut(sheet: Sheet, workshop: Workshop) -> None:
         'To design for that too, set tolerance.lightest_cut to "0 %".'
     )
     name = f"failures among {len(outcomes)} random drives out of the cut"
-    sheet.check(name, len(failed(outcomes)), "≤", 0, "", remedy, advisory=True)
+    sheet.check_none(name, len(failed(outcomes)), remedy, advisory=True)
 
 
 def _compare_with_usual_stand(sheet: Sheet, refined: Drive, flow: float) -> None:
@@ -197,43 +186,46 @@ def _compare_with_usual_stand(sheet: Sheet, refined: Drive, flow: float) -> None
         )
 
 
-def _side_by_side(
-    sheet: Sheet,
-    parts: tuple[Parts, Parts],
-    drives: tuple[Drive, Drive],
-    proofs: tuple[Proof, Proof],
-    sheets: tuple[Sheet, Sheet],
-) -> None:
-    def column(own: Parts, described: Drive, proof: Proof) -> dict[str, float]:
-        return {
-            "pump, L/min": own.pump / LPM,
-            "first seat, mm": described.poppet.diameter * 1e3,
-            "second seat, mm": described.sleeve.diameter * 1e3,
-            "stem, mm": described.poppet.stem_diameter * 1e3,
-            "slots, mm²": described.cavity.slots * 1e6,
-            "bleed, mm²": described.cavity.bleed * 1e6,
-            "lift, mm": described.poppet.stroke * 1e3,
-            "poppet spring, N/mm": described.poppet.stiffness / 1e3,
-            "screw, mm": described.poppet.preload * 1e3,
-            "coil spring, N/mm": described.sleeve.stiffness / 1e3,
-            "bellows, mm²": described.head.area * 1e6,
-            "head spring, N/mm": described.head.stiffness / 1e3,
-            "nut, mm": described.head.preload * 1e3,
-            "model: lowest flow, L/min": proof.low.flow / LPM,
-            "model: highest flow, L/min": proof.high.flow / LPM,
-            "model: its frequency, Hz": proof.high.frequency or 0,
-            "model: p1 at mid-range, MPa": proof.middle.pressure_max / 1e6,
-            "model: lowest pressure there, MPa": proof.middle.pressure_min / 1e6,
-            "model: stroke there, mm": proof.middle.stroke * 1e3,
-            "model: flows without regular pulses": sum(not trial.regular for trial in proof.trials),
-            "model: frequencies not held": len(proof.missed),
-        }
+def _column(parts: Parts, described: Drive, proof: Proof) -> dict[str, float]:
+    """One design's figures, by their labels."""
+    return {
+        "pump, L/min": parts.pump / LPM,
+        "first seat, mm": described.poppet.diameter * 1e3,
+        "second seat, mm": described.sleeve.diameter * 1e3,
+        "stem, mm": described.poppet.stem_diameter * 1e3,
+        "slots, mm²": described.cavity.slots * 1e6,
+        "bleed, mm²": described.cavity.bleed * 1e6,
+        "lift, mm": described.poppet.stroke * 1e3,
+        "poppet spring, N/mm": described.poppet.stiffness / 1e3,
+        "screw, mm": described.poppet.preload * 1e3,
+        "coil spring, N/mm": described.sleeve.stiffness / 1e3,
+        "bellows, mm²": described.head.area * 1e6,
+        "head spring, N/mm": described.head.stiffness / 1e3,
+        "nut, mm": described.head.preload * 1e3,
+        "model: lowest flow, L/min": proof.low.flow / LPM,
+        "model: highest flow, L/min": proof.high.flow / LPM,
+        "model: its frequency, Hz": proof.high.frequency or 0,
+        "model: p1 at mid-range, MPa": proof.middle.pressure_max / 1e6,
+        "model: lowest pressure there, MPa": proof.middle.pressure_min / 1e6,
+        "model: stroke there, mm": proof.middle.stroke * 1e3,
+        "model: flows without regular pulses": len(proof.irregular),
+        "model: frequencies not held": len(proof.missed),
+    }
 
-    hand, refined = (column(*each) for each in zip(parts, drives, proofs, strict=True))
-    proofs[0].check(sheets[0])
+
+def _against_the_hand_method(
+    sheet: Sheet, inputs: DriveInput, guessed: Parts, refined: dict[str, float]
+) -> Proof:
+    """Prove the first guess too, and put its figures beside the refined design's. Gives the guess's proof."""
+    by_hand = Sheet("", inputs)
+    hand_drive = examine(by_hand, inputs, guessed)
+    proof = prove(hand_drive, at_the_ends(hand_drive, inputs.requirement))
+    proof.check(by_hand)
+    hand = _column(guessed, hand_drive, proof)
     rows = [[name, number(hand[name]), number(refined[name])] for name in hand]
-    rows.append(["failed checks, without tolerances", *(str(len(each.failures)) for each in sheets)])
+    rows.append(["failed checks, without tolerances", str(len(by_hand.failures)), str(len(sheet.failures))])
     sheet.table("The hand method's design and the refined one.", ["", "by hand", "refined"], rows)
+    return proof
 
 
 def _plot(hand: Proof, refined: Proof, outcomes: list[Outcome]) -> "Figure":

@@ -136,8 +136,9 @@ def _rank(sheet: Sheet, workshop: Workshop, flows: list[float]) -> None:
         value, unit = float(values[key]), known[key].unit
         tolerance, least = workshop.spans[key][1] - value, min(less.share, more.share)
         cells = [f"{reach}{': ' * bool(reach.regime)}{reach.regime}" for reach in (less, more)]
-        spare = number(float(f"{least * value / tolerance:.2g}")) if tolerance else ""
-        spare = "over " * bool(spare and not min(less, more).regime) + spare
+        spare = number(least * value / tolerance, 2) if tolerance else ""
+        if spare and not min(less, more).regime:
+            spare = f"over {spare}"
         rows.append(
             (
                 least,

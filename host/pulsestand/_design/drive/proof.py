@@ -34,8 +34,12 @@ class Proof:
     whole: bool = False  # or only the ends and the middle were run
 
     @property
+    def irregular(self) -> list[Trial]:
+        return [trial for trial in self.trials if not trial.regular]
+
+    @property
     def troubled(self) -> bool:
-        return bool(self.missed) or not all(trial.regular for trial in self.trials)
+        return bool(self.missed or self.irregular)
 
     @property
     def pressure_error(self) -> float:
@@ -48,27 +52,28 @@ class Proof:
 
     @property
     def troubles(self) -> list[str]:
-        return [
-            *(trial.regime for trial in self.trials if not trial.regular),
-            *["peak"] * (self.pressure_error > P1_WITHIN),
-            *["stroke"] * (self.stroke_error > STROKE_WITHIN),
-        ]
+        troubles = [trial.regime for trial in self.irregular]
+        if self.pressure_error > P1_WITHIN:
+            troubles.append("peak")
+        if self.stroke_error > STROKE_WITHIN:
+            troubles.append("stroke")
+        return troubles
 
     @property
     def shortfall(self) -> float:
         """0 if it is proved, and otherwise the larger the worse."""
-        troubles = len(self.missed) + sum(not trial.regular for trial in self.trials)
+        troubles = len(self.missed) + len(self.irregular)
         wrong = 10 * max(self.pressure_error - P1_WITHIN, 0) + max(self.stroke_error - STROKE_WITHIN, 0)
         return wrong + troubles / len(self.trials)
 
     def check(self, sheet: Sheet) -> None:
-        troubled = [trial for trial in self.trials if not trial.regular]
+        troubled = self.irregular
         first = f"It is {troubled[0].regime} at {amount(troubled[0].flow, 'L/min')}. " if troubled else ""
-        sheet.check(
-            f"flows without regular pulses, of {len(self.trials)}", len(troubled), "≤", 0, "", first + _REMEDY
+        sheet.check_none(
+            f"flows without regular pulses, of {len(self.trials)}", len(troubled), first + _REMEDY
         )
         first = f"It does not hold {amount(min(self.missed), 'Hz')}. " if self.missed else ""
-        sheet.check("frequencies that it does not hold", len(self.missed), "≤", 0, "", first + _REMEDY)
+        sheet.check_none("frequencies that it does not hold", len(self.missed), first + _REMEDY)
         slower = "Lower requirement.max_frequency or rough.sleeve_mass, or raise requirement.chamber_volume."
         sheet.check("p1's largest error", self.pressure_error, "≤", P1_WITHIN, "%", slower)
         sheet.check("the stroke's error at mid-range", self.stroke_error, "≤", STROKE_WITHIN, "%", _REMEDY)

@@ -78,18 +78,16 @@ def _figures(outcome: Outcome) -> dict[str, float | None]:
     return {label: None if value is None else value / size for label, (value, size) in rows.items()}
 
 
+def _cell(value: float | None) -> str:
+    return "–" if value is None else number(value, 3)
+
+
 def _table(sheet: Sheet, outcomes: dict[str, Outcome]) -> None:
     columns = {name: _figures(outcome) for name, outcome in outcomes.items()}
-    rows = [
-        [
-            label,
-            *(
-                "–" if (value := column[label]) is None else number(float(f"{round(value, 3):.3g}"))
-                for column in columns.values()
-            ),
-        ]
-        for label in columns["throttles"]
-    ]
+    rows = []
+    for label in columns["throttles"]:
+        values = [column[label] for column in columns.values()]
+        rows.append([label, *(_cell(value and round(value, 3)) for value in values)])
     sheet.table(
         "Fixed throttles, a pump for each pocket, and the controller, in the model.",
         ["", *(_TITLES[name] for name in columns)],
@@ -107,15 +105,8 @@ def _verdict(sheet: Sheet, outcomes: dict[str, Outcome], inputs: SpindleInput) -
     for name, outcome in outcomes.items():
         closed = [load for load, motion in motions_of(outcome).items() if motion.touched]
         remedy = f"The shaft touches under the {' and the '.join(closed)}. Lower it, or raise spindle.load."
-        sheet.check(
-            f"loads that close a gap: {_TITLES[name]}",
-            len(closed),
-            "≤",
-            0,
-            "",
-            remedy,
-            advisory=name != "controller",
-        )
+        advisory = name != "controller"
+        sheet.check_none(f"loads that close a gap: {_TITLES[name]}", len(closed), remedy, advisory)
     stepped = motions_of(outcomes["controller"])["step"]
     flags = stepped.outputs[:, DEAD]
     fallen = {
@@ -137,7 +128,7 @@ def _verdict(sheet: Sheet, outcomes: dict[str, Outcome], inputs: SpindleInput) -
     sheet.verdict = (
         f"In the model, {amount(inputs.load.step, 'kN')} moves the nose by {amount(fixed, 'um')} on fixed "
         f"throttles, and by at most {amount(float(f'{left:.2g}'), 'um')} with the controller: "
-        f"{number(float(f'{fixed / left:.2g}'))} times less."
+        f"{number(fixed / left, 2)} times less."
     )
     remedy = (
         "Mend the dead sensor."
@@ -189,14 +180,11 @@ def _margins(sheet: Sheet, machine: Machine, name: str, control: Control) -> Non
     sheet.table(
         f"Each loop of the linearised plant, with the others closed: {_TITLES[name]}.",
         ["pair", "Kp, MPa/µm", "Ti, ms", "Td, ms", "crossover, Hz", "phase, °", "gain, dB", "peak"],
-        [
-            [axis, *("–" if value is None else number(float(f"{value:.3g}")) for value in row.values())]
-            for axis, row in facts.items()
-        ],
+        [[axis, *map(_cell, row.values())] for axis, row in facts.items()],
     )
     optional = name == "acceleration"
     remedy = "Set control.acceleration to 0." if optional else "Raise control.rate, or lower valve.lag."
-    sheet.check(f"unstable loops: {_TITLES[name]}", int(not stable), "≤", 0, "", remedy, advisory=optional)
+    sheet.check_none(f"unstable loops: {_TITLES[name]}", int(not stable), remedy, advisory=optional)
     peak = max(own.peak_sensitivity for own in found)
     sheet.check(f"peak sensitivity: {_TITLES[name]}", peak, "≤", 2, "", remedy, advisory=optional)
 
@@ -208,47 +196,23 @@ def describe_plant(sheet: Sheet, machine: Machine, take_up: TakeUp, milling: boo
         f"in the loop, on {interpreter}. Its gains give the most integral action with a peak sensitivity of "
         f"{linear.PEAK_SENSITIVITY:g}."
     )
-    k = machine.pockets
-    sheet.table(
-        "A pocket of each bearing.",
-        [
-            "pair",
-            "area, mm²",
-            "pressure, MPa",
-            "resistance, Pa·s/m³",
-            "oil's compliance, mm³/MPa",
-            "lands' damping, N·s/µm",
-        ],
-        [
-            [
-                AXES[n],
-                *map(
-                    number,
-                    (
-                        k.area[n] * 1e6,
-                        k.pressure[n] / 1e6,
-                        k.resistance[n],
-                        k.compliance[n] * 1e15,
-                        k.land_damping[n] / 1e6,
-                    ),
-                ),
-            ]
-            for n in (0, 2, 4)
-        ],
-    )
-    pump = sheet.let("ps", 2 * float(k.pressure.max()), "MPa", "Highest pump pressure")
+    pockets = machine.pockets
+    columns = {
+        "area, mm²": pockets.area * 1e6,
+        "pressure, MPa": pockets.pressure / 1e6,
+        "resistance, Pa·s/m³": pockets.resistance,
+        "oil's compliance, mm³/MPa": pockets.compliance * 1e15,
+        "lands' damping, N·s/µm": pockets.land_damping / 1e6,
+    }
+    rows = [[AXES[n], *(number(column[n]) for column in columns.values())] for n in (0, 2, 4)]
+    sheet.table("A pocket of each bearing.", ["pair", *columns], rows)
+    pump = sheet.let("ps", 2 * float(pockets.pressure.max()), "MPa", "Highest pump pressure")
     force = pump * PI * sheet.given("valve.seat", "dv") ** 2 / 4
     current = sheet.let(
         "I", force / sheet.given("valve.force_constant", "BL"), "A", "Voice coil's current for that"
     )
-    sheet.check(
-        "the valve's current",
-        current,
-        "≤",
-        sheet.given("valve.current", "[I]"),
-        "A",
-        "Lower valve.seat, or raise valve.force_constant.",
-    )
+    remedy = "Lower valve.seat, or raise valve.force_constant."
+    sheet.check_limit("the valve's current", current, "valve.current", "[I]", remedy)
     sheet.facts["take_up_mpa"] = [milling * pressure / 1e6 for pressure in take_up[:2]]
     if milling:
         sheet.note(

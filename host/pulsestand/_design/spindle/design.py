@@ -15,7 +15,7 @@ from pulsesim.units import LPM
 from pulsesim.virtual.firmware_process import FirmwareEnded, micropython_command
 
 from ..._basics import units
-from ..._basics.errors import InputError, StandFault
+from ..._basics.errors import StandFault
 from ..._basics.notices import notice, warn
 from ..._inputs.descriptions import ConfigSources, Overrides, checked_values, read_description
 from ..._inputs.toml import FilePath
@@ -25,6 +25,7 @@ from ..bearing.inputs import BearingInput
 from ..bearing.sizing import TakeUp, size_bearings, size_take_up
 from ..sheet import Design, Sheet
 from ..terms import amount
+from ..trials import require_cutter
 from . import comparison, loads
 from .inputs import SpindleInput, machine_of
 from .trials import Outcome, try_supply
@@ -63,10 +64,7 @@ def spindle(
     inputs = read_description(SpindleInput(), "spindle", file, own)
     bearings = read_description(BearingInput(), "design bearing", bearing, of_bearing)
     described = ConfigSources.read(drive, None, of_drive).drive()
-    if not described.has("head"):
-        raise InputError(
-            f"The {described.generator.scheme} moves no cutter. Choose another generator.scheme."
-        )
+    require_cutter(described)
     if recording is None:
         cutter = loads.cutter_in_the_model(described, inputs.load.flow)
         source = f"the drive's model at {inputs.load.flow / LPM:g} L/min"
@@ -123,12 +121,8 @@ def _controls(machine: Machine, inputs: SpindleInput, take_up: TakeUp) -> dict[s
     gains = linear.tune(machine, derivative=inputs.control.law == "pid")
     full = _CYLINDER_RANGE * max(take_up.wheel_pressure, take_up.worm_pressure, 1.0)
     duties = round(FULL_DUTY * take_up.wheel_pressure / full), round(FULL_DUTY * take_up.worm_pressure / full)
-    plain = Control(gains, inputs.control.mode == "milling", duties, take_up.axial_force)
-    if not inputs.control.acceleration:
-        return {"controller": plain}
-    return {
-        "controller": plain,
-        "acceleration": plain._replace(
-            gains=linear.with_acceleration(machine, gains, inputs.control.acceleration)
-        ),
-    }
+    controls = {"controller": Control(gains, inputs.control.mode == "milling", duties, take_up.axial_force)}
+    if inputs.control.acceleration:
+        added = linear.with_acceleration(machine, gains, inputs.control.acceleration)
+        controls["acceleration"] = controls["controller"]._replace(gains=added)
+    return controls
