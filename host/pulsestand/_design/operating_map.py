@@ -54,7 +54,11 @@ class Setting(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class OperatingMap(Design):
-    """The grids have a row for each value and a column for each flow. Without pulses, the frequency is NaN."""
+    """A drive's steady cycle in the model, over the flow and the parameter `key`.
+
+    The grids have a row for each value and a column for each flow. Without pulses, the frequency is NaN.
+    `sensitivities` has the relative change of the frequency and of the stroke with each parameter, strongest first.
+    """
 
     key: str
     values: Floats = field(repr=False)
@@ -62,17 +66,15 @@ class OperatingMap(Design):
     regimes: list[list[str]] = field(repr=False)
     frequency: Floats = field(repr=False)
     stroke: Floats = field(repr=False)
-    sensitivities: dict[str, tuple[float, float]] = field(
-        repr=False
-    )  # of frequency and stroke; strongest first
+    sensitivities: dict[str, tuple[float, float]] = field(repr=False)
     settings: list[Setting]
     air_share: Floats | None = field(default=None, repr=False)  # if the force follows the chip
 
     def write_points(self, path: FilePath) -> Path:
         """As CSV, with the parameter in SI."""
-        lines = [
-            f"{self.key},flow_lpm,regime,frequency_hz,stroke_mm" + ",air_share" * (self.air_share is not None)
-        ]
+        lines = [f"{self.key},flow_lpm,regime,frequency_hz,stroke_mm"]
+        if self.air_share is not None:
+            lines[0] += ",air_share"
         for (row, column), frequency in np.ndenumerate(self.frequency):
             figures = (
                 "," if math.isnan(frequency) else f"{frequency:.5g},{self.stroke[row, column] * 1e3:.5g}"
@@ -102,12 +104,8 @@ def operating_map(
             raise InputError("This scheme has no nut that sets its stroke. Leave out --freq and --stroke.")
         vary = described.scheme.screw if vary == NUT else vary
     key, spec, values = _axis(described, vary)
-    columns = sorted(
-        {
-            units.within(q, 0, HIGHEST_FLOW, "L/min", "--flow")
-            for q in units.parse_list(flows, "L/min", "--flow", several=True)
-        }
-    )
+    listed = units.parse_list(flows, "L/min", "--flow", several=True)
+    columns = sorted({units.within(flow, 0, HIGHEST_FLOW, "L/min", "--flow") for flow in listed})
     if not (min(len(values), len(columns)) >= 2 and len(values) * len(columns) <= MOST_POINTS):
         raise InputError(
             f"A map needs two or more flows and values, and takes at most {MOST_POINTS} points. Change the steps."
@@ -129,11 +127,8 @@ def operating_map(
     strokes = np.array([[trial.stroke for trial in row] for row in grid])
     counts = {name: sum(row.count(name) for row in regimes) for name in ("regular", *_TROUBLES)}
     sheet.facts |= {"key": key, "points": strokes.size, "regimes": counts}
-    sheet.verdict = (
-        f"Of {strokes.size} points in the model: "
-        + ", ".join(f"{n} {name}" for name, n in counts.items() if n)
-        + "."
-    )
+    counted = ", ".join(f"{n} {name}" for name, n in counts.items() if n)
+    sheet.verdict = f"Of {strokes.size} points in the model: {counted}."
     air_share = None
     if described.follows_chip:
         air_share = np.array([[t.chip.air_share if t.chip else math.nan for t in row] for row in grid])
@@ -175,16 +170,11 @@ def _axis(drive: Drive, vary: str) -> tuple[str, Spec, list[float]]:
         raise unknown_key(key, known)
     spec = specs(drive)[key]
     if text:
-        values = [
-            units.within(v, spec.low, spec.high, spec.unit, key)
-            for v in units.parse_list(text, spec.unit, "--vary", several=True)
-        ]
+        listed = units.parse_list(text, spec.unit, "--vary", several=True)
+        values = [units.within(value, spec.low, spec.high, spec.unit, key) for value in listed]
     elif known[key]:
-        values = np.linspace(
-            max(0.3 * known[key], spec.low),
-            min(1.8 * known[key], spec.high),
-            _SIDE_IN_THE_CUT if drive.follows_chip else _SIDE,
-        ).tolist()
+        low, high = max(0.3 * known[key], spec.low), min(1.8 * known[key], spec.high)
+        values = np.linspace(low, high, _SIDE_IN_THE_CUT if drive.follows_chip else _SIDE).tolist()
     else:
         raise InputError(f'{key} is zero, so it needs its range: --vary "{key}=first:last:step".')
     return key, spec, sorted(set(values))
@@ -218,12 +208,9 @@ def _sensitivity(drive: Drive, flow: float, setting: tuple[str, float]) -> tuple
 
 def _rank(sheet: Sheet, drive: Drive, flow: float) -> dict[str, tuple[float, float]]:
     numbers = _numbers(drive)
-    found = dict(
-        zip(numbers, parallel.pmap(partial(_sensitivity, drive, flow), numbers.items()), strict=True)
-    )
-    ranking = dict(
-        sorted(((key, pair) for key, pair in found.items() if pair), key=lambda item: -math.hypot(*item[1]))
-    )
+    pairs = parallel.pmap(partial(_sensitivity, drive, flow), numbers.items())
+    regular = [(key, pair) for key, pair in zip(numbers, pairs, strict=True) if pair]
+    ranking = dict(sorted(regular, key=lambda item: -math.hypot(*item[1])))
     sheet.heading("Sensitivity")
     sheet.facts["sensitivities"] = [
         {"key": key, "frequency": f, "stroke": s} for key, (f, s) in ranking.items()
@@ -239,7 +226,7 @@ def _rank(sheet: Sheet, drive: Drive, flow: float) -> dict[str, tuple[float, flo
         ["parameter", "frequency", "stroke"],
         [[key, *(f"{value:+z.2f}".replace("-", "−") for value in pair)] for key, pair in ranking.items()],
     )
-    if upsetting := [key for key in found if key not in ranking]:
+    if upsetting := [key for key in numbers if key not in ranking]:
         sheet.note(f"A change of 2 % in these ends the regular pulses: {', '.join(upsetting)}.", True)
     return ranking
 
@@ -304,27 +291,18 @@ def _plot(found: OperatingMap, spec: Spec, drive: Drive) -> "Figure":
         grids["In the air, %"] = found.air_share * 100
     for axes, (title, grid) in zip(plot.subplots(1, len(grids), sharey=True), grids.items(), strict=True):
         shown = np.ma.masked_where(regimes != "regular", grid)
-        plot.colorbar(
-            axes.pcolormesh(x, y, shown, cmap="Blues", rasterized=True), location="top", label=title
-        )
+        mesh = axes.pcolormesh(x, y, shown, cmap="Blues", rasterized=True)
+        plot.colorbar(mesh, location="top", label=title)
         if shown.count() > 8 and np.ptp(shown.compressed()) > 0:
             axes.clabel(axes.contour(x, y, shown, colors="black", linewidths=0.5), fontsize=7)
         for name, color in troubles.items():
-            axes.pcolormesh(
-                x,
-                y,
-                np.ma.masked_where(regimes != name, np.zeros(grid.shape)),
-                cmap=ListedColormap([color]),
-                rasterized=True,
-            )
+            troubled = np.ma.masked_where(regimes != name, np.zeros(grid.shape))
+            axes.pcolormesh(x, y, troubled, cmap=ListedColormap([color]), rasterized=True)
         if y[0] <= (own := _numbers(drive)[found.key] / size) <= y[-1]:
             axes.axhline(own, color="black", ls="--", lw=0.8)
         axes.set(xlabel="Flow, L/min", ylabel=f"{found.key}, {pretty_unit(spec.unit)}".rstrip(", "))
         axes.label_outer()
     if troubles:
-        plot.legend(
-            handles=[Patch(color=color, label=name) for name, color in troubles.items()],
-            loc="outside lower center",
-            ncols=4,
-        )
+        patches = [Patch(color=color, label=name) for name, color in troubles.items()]
+        plot.legend(handles=patches, loc="outside lower center", ncols=4)
     return plot

@@ -156,15 +156,8 @@ def rod(file: FilePath | None = None, *, overrides: Overrides | None = None) -> 
         f"The machine runs at {amount(reached.value, '%')} of this rod's first mode, and should run at "
         f"{amount(z.value, '%')}. {advice}"
     )
-    sheet.check(
-        "the rod's distance from the wanted tuning",
-        magnitude(reached - z),
-        "≤",
-        _TUNED_WITHIN,
-        "%",
-        mistuned,
-        advisory=True,
-    )
+    name, distance = "the rod's distance from the wanted tuning", magnitude(reached - z)
+    sheet.check(name, distance, "≤", _TUNED_WITHIN, "%", mistuned, advisory=True)
 
     sheet.heading("The tuned rod of that length")
     thinner = let(
@@ -197,16 +190,9 @@ def _stress(
     advisory: bool = False,
 ) -> None:
     word = "Tuned: " if prefix else ""
-    sheet.let(
-        "X1",
-        abs(float(found.motion[0])),
-        "mm",
-        f"{word}Flywheel's amplitude",
-        f"{prefix}flywheel_amplitude_mm",
-    )
-    sheet.let(
-        "X2", abs(float(found.motion[2])), "mm", f"{word}Body's amplitude", f"{prefix}body_amplitude_mm"
-    )
+    flywheel, _, body, _ = np.abs(found.motion).tolist()
+    sheet.let("X1", flywheel, "mm", f"{word}Flywheel's amplitude", f"{prefix}flywheel_amplitude_mm")
+    sheet.let("X2", body, "mm", f"{word}Body's amplitude", f"{prefix}body_amplitude_mm")
     force = sheet.let("F", found.force, "N", "Force at the rod's tip")
     moment = sheet.let("M", found.moment, "N*m", "Moment there")
     formula = 32 * larger(magnitude(force * length + moment), magnitude(moment)) / (PI * diameter**3)
@@ -253,7 +239,9 @@ def _plot(rods: list[RodInput], responses: list[Response], best: RodInput) -> "F
     panels = plot.subplots(1, 3)
     for axes, (label, values) in zip(panels, curves.items(), strict=True):
         axes.plot([each.rod.length * 1e3 for each in rods], values, color=MEASURED)
-        axes.axvline(best.rod.length * 1e3, color=MODEL, ls="--", label="lowest stress" * (axes is panels[0]))
+        axes.axvline(
+            best.rod.length * 1e3, color=MODEL, ls="--", label="lowest stress" if axes is panels[0] else ""
+        )
         axes.set(xlabel="Length, mm", ylabel=label, ylim=(0, None))
     panels[0].axhline(best.rod.endurance_limit / 1e6, color=ALARM, label="endurance limit")
     plot.legend(loc="outside upper center", ncols=2)

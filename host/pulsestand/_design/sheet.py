@@ -43,9 +43,8 @@ class Check:
 
 def shortcoming(check: Check) -> str:
     """A check that did not pass, in words."""
-    finding = check.finding.replace(" ≤ ", ", and should be at most ").replace(
-        " ≥ ", ", and should be at least "
-    )
+    finding = check.finding.replace(" ≤ ", ", and should be at most ")
+    finding = finding.replace(" ≥ ", ", and should be at least ")
     return f"{check.name}: it is {finding}. {check.remedy}"
 
 
@@ -111,15 +110,12 @@ class Sheet:
         return [check for check in self.checks if not check.passed and not check.advisory]
 
     def inputs(self) -> list[tuple[str, str, str, str]]:
-        return [
-            (
-                key,
-                self._symbols.get(key, ""),
-                pretty_unit(display(value, self._specs[key])),
-                self._specs[key].meaning,
-            )
-            for key, value in self._values.items()
-        ]
+        """A row for each input: its key, symbol, value and meaning."""
+        rows = []
+        for key, value in self._values.items():
+            spec = self._specs[key]
+            rows.append((key, self._symbols.get(key, ""), pretty_unit(display(value, spec)), spec.meaning))
+        return rows
 
     def given(self, key: str, symbol: str) -> Term:
         self._symbols[key] = symbol
@@ -206,10 +202,12 @@ class Design(Shown):
 
     @property
     def checks(self) -> list[Check]:
+        """In the order of the sheet, the advisory ones too."""
         return self._sheet.checks
 
     @property
     def passed(self) -> bool:
+        """Whether every check passed, apart from the advisory ones."""
         return not self._sheet.failures
 
     def write_sheet(self, path: FilePath) -> Path:

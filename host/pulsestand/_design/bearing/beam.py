@@ -10,7 +10,7 @@ from pulsesim.arrays import Floats
 from .inputs import Shaft, Spindle
 
 _POISSON = 0.3
-_PIECES = 100  # of each stretch between a shoulder and a bearing
+_PIECES = 100  # of each segment between a shoulder and a bearing
 
 
 class Bending(NamedTuple):

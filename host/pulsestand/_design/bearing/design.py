@@ -9,7 +9,7 @@ from ..sheet import Design, Sheet
 from .beam import Bending, bend
 from .inputs import BearingInput
 from .journal import JournalState, examine_journal
-from .sizing import Sized, size_bearings, size_take_up
+from .sizing import Sized, load_and_levers, size_bearings, size_take_up
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,11 +59,7 @@ def _bending(sheet: Sheet, inputs: BearingInput, sized: dict[str, Sized]) -> Ben
         "Bending and shear are integrated step by step. The bearings are springs at their middles, and take no moment."
     )
     found = bend(inputs.spindle, inputs.shaft, sized["front"].stiffness, sized["rear"].stiffness)
-    load, overhang, span = (
-        given("spindle.load", "P"),
-        given("spindle.overhang", "a"),
-        given("spindle.span", "L"),
-    )
+    load, overhang, span = load_and_levers(sheet)
     travel = {}
     for name, lever in (("front", (overhang + span) / span), ("rear", overhang / span)):
         stiffness = let(
@@ -75,18 +71,11 @@ def _bending(sheet: Sheet, inputs: BearingInput, sized: dict[str, Sized]) -> Ben
             f"travel in the {name} bearing", own, "≤", _MOST_TRAVEL * given("spindle.gap", "h"), "um", remedy
         )
         travel[name] = own * lever
-    parts = (
-        let(
-            "yk",
-            travel["front"] + travel["rear"],
-            "um",
-            "At the load, by the bearings",
-            "deflection_by_bearings_um",
-        )
-        + let("yb", found.by_bending, "um", "At the load, by bending", "deflection_by_bending_um")
-        + let("ys", found.by_shear, "um", "At the load, by shear", "deflection_by_shear_um")
-    )
-    deflection = let("y", parts, "um", "Deflection at the load", "deflection_um")
+    on_both = travel["front"] + travel["rear"]
+    bearings = let("yk", on_both, "um", "At the load, by the bearings", "deflection_by_bearings_um")
+    bending = let("yb", found.by_bending, "um", "At the load, by bending", "deflection_by_bending_um")
+    shear = let("ys", found.by_shear, "um", "At the load, by shear", "deflection_by_shear_um")
+    deflection = let("y", bearings + bending + shear, "um", "Deflection at the load", "deflection_um")
     remedy = "Thicken the steps beside the front bearing, or shorten spindle.overhang."
     sheet.check("the deflection", deflection, "≤", given("shaft.allowed_deflection", "[y]"), "um", remedy)
     let("xσ", float(found.place[found.stress.argmax()]), "mm", "Place of the highest stress, from the load")

@@ -41,11 +41,8 @@ def gap(inputs: BearingInput, real: bool, angle: Floats, place: Floats) -> Float
         profile = inputs.profile
         h = h + np.polyval((profile.cube, profile.square, profile.linear, profile.constant), share)
         for form in (inputs.bush_form, inputs.shaft_form):
-            h = (
-                h
-                + form.roundness / 2
-                + sum(size * np.sin(k * angle + phase) for k, size, phase in form.harmonics)
-            )
+            waves = sum(size * np.sin(k * angle + phase) for k, size, phase in form.harmonics)
+            h = h + form.roundness / 2 + waves
     return np.asarray(h)
 
 
@@ -72,11 +69,8 @@ def solve(inputs: BearingInput, real: bool) -> Film:
     j = inputs.journal
     radius, viscosity, speed, half = j.radius, j.viscosity, j.speed * j.radius, j.pocket_angle / 2
     along = _across(j.land_length, j.pocket_length)
-    even = (
-        j.clearance**3
-        / (6 * viscosity)
-        * (radius * j.pocket_angle / j.land_length + j.pocket_length / (radius * j.land_angle))
-    )
+    width_over_length = radius * j.pocket_angle / j.land_length + j.pocket_length / (radius * j.land_angle)
+    even = j.clearance**3 / (6 * viscosity) * width_over_length
     throttle = (1 / j.pressure_ratio - 1) / even
     balances, force = [], 0j
     for centre in CENTRES:
@@ -105,11 +99,5 @@ def solve(inputs: BearingInput, real: bool) -> Film:
         balances.append((pressure, conductance, dragged))
         force -= pressure * area + wedge
     pressures, conductances, drags = np.array(balances).T
-    return Film(
-        pressures,
-        conductances,
-        drags,
-        throttle,
-        complex(force),
-        float((j.supply - pressures).sum() / throttle),
-    )
+    flow = float((j.supply - pressures).sum() / throttle)
+    return Film(pressures, conductances, drags, throttle, complex(force), flow)

@@ -48,11 +48,9 @@ def state(inputs: BearingInput, real: bool) -> JournalState | None:
 def _touches(inputs: BearingInput, shape: str) -> str:
     place = film.narrowest(inputs, _SHAPES[shape])
     h = film.gap(inputs, _SHAPES[shape], np.array(place.angle), np.linspace(0, film.length(inputs), 9))
-    where = (
-        "along its whole length"
-        if np.ptp(h) < _TOUCHING
-        else f"{amount(place.place, 'mm')} from its near end"
-    )
+    where = f"{amount(place.place, 'mm')} from its near end"
+    if np.ptp(h) < _TOUCHING:
+        where = "along its whole length"
     return (
         f"With the {shape} shape, the shaft touches the bush at {math.degrees(place.angle):.0f} deg, {where}: "
         f"the gap there would be {amount(place.gap, 'um')}. Lower journal.eccentricity or journal.tilt, or "
@@ -88,10 +86,8 @@ def examine_journal(sheet: Sheet, inputs: BearingInput) -> dict[str, JournalStat
     throttle = sheet.let("Rt", solved.throttle, "Pa*s/m^3", "Throttle")
     names = [f"pocket at {math.degrees(centre):.0f}°" for centre in film.CENTRES]
     for name, own, taken in zip(names, solved.conductances.tolist(), solved.dragged.tolist(), strict=True):
-        conductance, dragged = (
-            sheet.let("G", own, "cm^3/(s*MPa)", f"Lands of the {name}"),
-            sheet.let("S", taken, "cm^3/s", "Dragged out"),
-        )
+        conductance = sheet.let("G", own, "cm^3/(s*MPa)", f"Lands of the {name}")
+        dragged = sheet.let("S", taken, "cm^3/s", "Dragged out")
         sheet.let("p", (supply / throttle - dragged) / (1 / throttle + conductance), "MPa", "Its pressure")
 
     columns = []
@@ -100,12 +96,8 @@ def examine_journal(sheet: Sheet, inputs: BearingInput) -> dict[str, JournalStat
         pressures = [pressure / 1e6 for pressure in (found or main).pocket_pressures]
         facts = {"pocket_pressures_mpa": pressures, **{key: value for key, (_, value) in figures.items()}}
         sheet.facts |= {name: found and facts} | (facts if name == shape else {})
-        columns.append(
-            [
-                number(value) if found else "touches"
-                for value in (*pressures, *(value for _, value in figures.values()))
-            ]
-        )
+        values = [*pressures, *(value for _, value in figures.values())]
+        columns.append([number(value) if found else "touches" for value in values])
     labels = [*(f"{name}, MPa" for name in names), *(label for label, _ in figures.values())]
     sheet.table(
         "The journal at the given eccentricity and speed.",
@@ -114,18 +106,11 @@ def examine_journal(sheet: Sheet, inputs: BearingInput) -> dict[str, JournalStat
     )
     remedy = "That pocket is dragged dry, so the figures fail. Raise journal.supply, or lower journal.speed."
     sheet.check("the lowest pocket pressure", min(main.pocket_pressures), "≥", 0, "MPa", remedy)
+    safe = _SAFE_GAP * inputs.journal.clearance
     for name, found in states.items():
         gap = film.narrowest(inputs, _SHAPES[name]).gap
         remedy = "Lower journal.eccentricity or journal.tilt." if found else _touches(inputs, name)
-        sheet.check(
-            f"the {name} shape's smallest gap",
-            gap,
-            "≥",
-            _SAFE_GAP * inputs.journal.clearance,
-            "um",
-            remedy,
-            advisory=True,
-        )
+        sheet.check(f"the {name} shape's smallest gap", gap, "≥", safe, "um", remedy, advisory=True)
     sheet.picture(
         "The journal as the shaft moves off centre in the given direction, at the given speed.",
         lambda: _plot(inputs),
@@ -145,12 +130,8 @@ def _plot(inputs: BearingInput) -> "Figure":
             np.degrees(angles), film.gap(inputs, real, angles, middle) * 1e6, color=color, label=name
         )
         if present := state(inputs, real):
-            panels[1].bar(
-                np.degrees(film.CENTRES) + (15 if real else -15),
-                np.array(present.pocket_pressures) / 1e6,
-                30,
-                color=color,
-            )
+            places = np.degrees(film.CENTRES) + (15 if real else -15)
+            panels[1].bar(places, np.array(present.pocket_pressures) / 1e6, 30, color=color)
         offsets = np.linspace(0, 0.9 * inputs.journal.clearance, 19).tolist()
         path = [(e * 1e6, _figures(found)) for e in offsets if (found := state(inputs.displaced(e), real))]
         for axes, key in zip(panels[2:], keys, strict=True):

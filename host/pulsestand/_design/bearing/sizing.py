@@ -25,13 +25,15 @@ class TakeUp(NamedTuple):
     axial_force: float
 
 
+def load_and_levers(sheet: Sheet) -> tuple[Term, Term, Term]:
+    """The radial load, its overhang, and the span between the bearings."""
+    given = sheet.given
+    return given("spindle.load", "P"), given("spindle.overhang", "a"), given("spindle.span", "L")
+
+
 def size_bearings(sheet: Sheet) -> dict[str, Sized]:
     given, let = sheet.given, sheet.let
-    load, overhang, span = (
-        given("spindle.load", "P"),
-        given("spindle.overhang", "a"),
-        given("spindle.span", "L"),
-    )
+    load, overhang, span = load_and_levers(sheet)
     reactions = {"front": load * (overhang + span) / span, "rear": load * overhang / span}
     sized = {}
     for name, reaction in reactions.items():
@@ -45,16 +47,13 @@ def size_bearings(sheet: Sheet) -> dict[str, Sized]:
         sized[name] = _hydraulics(sheet, name, force, area, land, follows, term(4), term(1))
 
     sheet.heading("Thrust bearing")
-    width, land, each = (
-        given("thrust.pocket_width", "b1"),
-        given("thrust.land", "b"),
-        given("thrust.pockets", "i"),
-    )
+    width = given("thrust.pocket_width", "b1")
+    land = given("thrust.land", "b")
+    each = given("thrust.pockets", "i")
     ring = PI * (given("thrust.outer_radius", "r4") ** 2 - given("thrust.inner_radius", "r1") ** 2)
     force = let("F", given("thrust.load", "Fa") / each, "kN", "Load on each pocket of a side")
-    sized["thrust"] = _hydraulics(
-        sheet, "thrust", force, ring * width / ((width + land) * each), land, term(1), 2 * each, each
-    )
+    area = ring * width / ((width + land) * each)
+    sized["thrust"] = _hydraulics(sheet, "thrust", force, area, land, term(1), 2 * each, each)
     return sized
 
 
@@ -78,20 +77,10 @@ def _hydraulics(
         "R", lands, "Pa*s/m^3", f"{word} pocket's and throttle's resistance", f"{name}_resistance_pa_s_per_m3"
     )
     flow = let("Q", pockets * pressure / resistance, "L/min", f"{word} flow", f"{name}_flow_lpm")
-    let(
-        "N",
-        pump * flow / given("spindle.pump_efficiency", "ηp"),
-        "W",
-        f"{word} pump's power",
-        f"{name}_power_w",
-    )
-    stiffness = let(
-        "k",
-        3 * follows * abreast * force / gap,
-        "N/um",
-        f"{word} stiffness, centred",
-        f"{name}_stiffness_n_per_um",
-    )
+    efficiency = given("spindle.pump_efficiency", "ηp")
+    let("N", pump * flow / efficiency, "W", f"{word} pump's power", f"{name}_power_w")
+    centred = 3 * follows * abreast * force / gap
+    stiffness = let("k", centred, "N/um", f"{word} stiffness, centred", f"{name}_stiffness_n_per_um")
     count = abreast.value
     return Sized(
         count * area.value,
@@ -109,32 +98,20 @@ def size_take_up(sheet: Sheet) -> TakeUp:
     given, let = sheet.given, sheet.let
     sheet.heading("Backlash take-up")
     sheet.note("Both cylinders press in milling, and are off for turning.")
-    torque, module, teeth = (
-        given("backlash.torque", "T"),
-        given("backlash.module", "m"),
-        given("backlash.wheel_teeth", "z"),
-    )
+    torque = given("backlash.torque", "T")
+    module = given("backlash.module", "m")
+    teeth = given("backlash.wheel_teeth", "z")
     efficiency = given("backlash.efficiency", "ηc")
     tangential = let("Ft", 2 * torque / (module * teeth), "N", "Force on the wheel", "wheel_force_n")
-    axial = let(
-        "Fx",
-        tangential * tan(given("backlash.helix", "β")),
-        "N",
-        "Axial force of its helix",
-        "wheel_axial_force_n",
-    )
+    helix = given("backlash.helix", "β")
+    axial = let("Fx", tangential * tan(helix), "N", "Axial force of its helix", "wheel_axial_force_n")
     piston = PI * given("backlash.wheel_piston", "d1") ** 2 / 4
     wheel = let(
         "p1", axial / (piston * efficiency), "MPa", "Pressure on the wheel's piston", "wheel_pressure_mpa"
     )
     geared = torque * given("backlash.pinion_teeth", "zp") / teeth
-    force = let(
-        "Fw",
-        2 * geared / (module * given("backlash.worm_teeth", "zw")),
-        "N",
-        "Force on the worm",
-        "worm_force_n",
-    )
+    worm_teeth = given("backlash.worm_teeth", "zw")
+    force = let("Fw", 2 * geared / (module * worm_teeth), "N", "Force on the worm", "worm_force_n")
     piston = PI * given("backlash.worm_piston", "d2") ** 2 / 4
     worm = let(
         "p2", force / (piston * efficiency), "MPa", "Pressure on the worm's piston", "worm_pressure_mpa"

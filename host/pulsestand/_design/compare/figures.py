@@ -20,7 +20,7 @@ _CYCLES = 2
 
 @dataclass(frozen=True)
 class CycleFigures:
-    """In SI. docs/design.md defines each."""
+    """The figures of one regular cycle in the model, in SI. docs/design.md defines each."""
 
     frequency: float
     stroke: float
@@ -33,10 +33,12 @@ class CycleFigures:
 
     @property
     def efficiency(self) -> float:
+        """The useful power over the pump's."""
         return self.useful_power / self.pump_power
 
     @property
     def impact(self) -> float:
+        """The speed of the hardest impact of a valve, or 0 if there is none."""
         return max(self.impacts.values(), default=0.0)
 
 
@@ -105,12 +107,10 @@ def _cutting_power(parts: list[Part], hydraulics: Cavity) -> float:
     """A cut resists only on the way out: as the excess of that friction, or as the head's load."""
     power = 0.0
     for mass in (part for part in parts if isinstance(part, Mass)):
-        force = (
-            mass.friction_out
-            - mass.friction_back
-            + hydraulics.loads * (mass.name == hydraulics.drive.scheme.measured)
-        )
-        power += float(np.mean(force * hydraulics.states[:, hydraulics.column(V, mass.name)].clip(0)))
+        force = mass.friction_out - mass.friction_back
+        load = hydraulics.loads if mass.name == hydraulics.drive.scheme.measured else 0.0
+        outwards = hydraulics.states[:, hydraulics.column(V, mass.name)].clip(0)
+        power += float(np.mean((force + load) * outwards))
     return power
 
 

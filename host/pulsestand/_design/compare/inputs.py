@@ -86,14 +86,12 @@ def read(arguments: Sequence[FilePath], overrides: Overrides) -> Given:
         is_default = each in SCHEMES and _is_name(each)
         drive = reference(each, "cavity") if is_default else _from_file(each, warnings)
         alike = sum(Path(other).name == Path(each).name for other in named)
-        entrant = Entrant(each if alike > 1 else Path(each).name, drive.generator.scheme, None, is_default)
+        name, scheme = each if alike > 1 else Path(each).name, drive.generator.scheme
         try:
-            entrant = entrant._replace(
-                drive=_prepared(drive, wanted, conditions if is_default else {}, changes)
-            )
+            prepared = _prepared(drive, wanted, conditions if is_default else {}, changes)
+            entrants.append(Entrant(name, scheme, prepared, is_default))
         except ParameterError as error:
-            entrant = entrant._replace(trouble=str(error))
-        entrants.append(entrant)
+            entrants.append(Entrant(name, scheme, None, is_default, str(error)))
     if idle := [key for key in changes if not any(not e.drive or e.drive.uses(key) for e in entrants)]:
         warnings.append(notice("design.unused", keys=idle))
     return Given(entrants, wanted, changes, warnings)

@@ -42,10 +42,12 @@ class ComparedDrive:
 
     @property
     def flow_range(self) -> tuple[float, float] | None:
+        """The ends of the unbroken band of flows with regular pulses. None if no flow gives them."""
         return self._band and (self._band.low.last.flow, self._band.high.last.flow)
 
     @property
     def frequency_range(self) -> tuple[float, float] | None:
+        """The lowest and the highest frequency that the flow sets within that band."""
         return self._band and (
             self._band.low.furthest.frequency or 0.0,
             self._band.high.furthest.frequency or 0.0,

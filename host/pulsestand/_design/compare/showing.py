@@ -76,20 +76,11 @@ def sheet_for(given: Given, point: Point, rows: list[ComparedDrive]) -> Sheet:
         "drives": [_facts(row) for row in rows],
         "note": _NOT_THE_BEST,
     }
+    other, unit = ("frequency", "Hz") if point.flow else ("flow", "L/min")
+    header = ["drive", "range", other, *(column.heading for column in _COLUMNS), "margin", "result"]
+    units = ["", "Hz", unit, *(column.title.split(", ")[1] for column in _COLUMNS), "%", ""]
     sheet.table(
-        f"In the cavity model, each at {point}.",
-        [
-            "drive",
-            "range",
-            "frequency" if point.flow else "flow",
-            *(c.heading for c in _COLUMNS),
-            "margin",
-            "result",
-        ],
-        [
-            ["", "Hz", "Hz" if point.flow else "L/min", *(c.title.split(", ")[1] for c in _COLUMNS), "%", ""],
-            *(_cells(row, point) for row in rows),
-        ],
+        f"In the cavity model, each at {point}.", header, [units, *(_cells(row, point) for row in rows)]
     )
     for row in rows:
         if row.reasons:
@@ -135,7 +126,7 @@ def _cells(row: ComparedDrive, point: Point) -> list[str]:
     if band and row.frequency_range:
         low, high = (number(end, 3) for end in row.frequency_range)
         under, over = (not edge.beyond and edge.furthest == edge.last for edge in band)
-        span = f"{'≤' * under}{low} to {'≥' * over}{high}"
+        span = f"{'≤' if under else ''}{low} to {'≥' if over else ''}{high}"
     if row.margins:
         margin = f"−{row.margins[0] * 100:.0f} +{row.margins[1] * 100:.0f}"
     figures = [""] * (1 + len(_COLUMNS))

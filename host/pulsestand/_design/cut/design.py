@@ -135,12 +135,8 @@ def _worked(inputs: CutInput, drive: Drive, cycle: Motion, length_is_wanted: boo
     warnings = sheet.warn(cycle.warnings + _departures(inputs, cycle))
     judge = verdict.along if inputs.along_the_feed else verdict.across
     found = judge(inputs, cycle.wave, vibration.frequency, vibration.stroke)
-    spot = plots.Spot(
-        f"As given: {_SHAPES[vibration.shape]}",
-        cycle.wave,
-        vibration.frequency * inputs.pass_time,
-        vibration.stroke,
-    )
+    per_pass = vibration.frequency * inputs.pass_time
+    spot = plots.Spot(f"As given: {_SHAPES[vibration.shape]}", cycle.wave, per_pass, vibration.stroke)
     _geometry(sheet, inputs, found)
     nearest = _breaking(sheet, inputs, drive, cycle, found)
     if cycle.cycles is not None:
@@ -150,9 +146,9 @@ def _worked(inputs: CutInput, drive: Drive, cycle: Motion, length_is_wanted: boo
     sheet.picture("The cutter's paths, unrolled. The chip is shaded.", lambda: plots.paths(inputs, spot))
     peak, thrust = forces.peaks(sheet, inputs, found.thickest)
     forces.carrying(sheet, inputs, drive, thrust)
-    recommended = (
-        advise(sheet, inputs, drive, spot, found.breaks, length_is_wanted) if inputs.along_the_feed else None
-    )
+    recommended = None
+    if inputs.along_the_feed:
+        recommended = advise(sheet, inputs, drive, spot, found.breaks, length_is_wanted)
     setting = (vibration.frequency, vibration.stroke) if found.breaks else nearest
     requirement = setting and _requirement(
         sheet, *setting, inputs.thrust(judge(inputs, cycle.wave, *setting).thickest)
@@ -161,7 +157,7 @@ def _worked(inputs: CutInput, drive: Drive, cycle: Motion, length_is_wanted: boo
     length, least = (
         value if math.isfinite(value) else None for value in (found.chip_length, found.least_stroke)
     )
-    per_turn = spot.per_turn * inputs.lips
+    per_turn = per_pass * inputs.lips
     sheet.facts["nearest"] = nearest and {"frequency_hz": nearest[0], "stroke_mm": round(nearest[1] * 1e3, 9)}
     sheet.facts["recommended"] = recommended and setting_facts(recommended)
     return CutDesign(

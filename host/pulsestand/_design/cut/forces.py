@@ -16,10 +16,8 @@ def peaks(sheet: Sheet, inputs: CutInput, thickest: float) -> tuple[float, Term]
     width = (
         given("cut.lips", "z") * given("cut.diameter", "D") / 2 if inputs.drills else given("cut.depth", "ap")
     )
-    width, unit = (
-        let("b", width, "mm", "Chip's width, of all edges"),
-        Term.named("h1", KIENZLE_THICKNESS, "mm"),
-    )
+    width = let("b", width, "mm", "Chip's width, of all edges")
+    unit = Term.named("h1", KIENZLE_THICKNESS, "mm")
     thicknesses = {
         "steady": Term.named("fz" if inputs.lips > 1 else "f", inputs.lip_feed, "mm"),
         "peak": Term.named("hmax", thickest, "mm"),
@@ -29,13 +27,11 @@ def peaks(sheet: Sheet, inputs: CutInput, thickest: float) -> tuple[float, Term]
         ("", "c", "cutting force", "force"),
         ("thrust_", "y", "force along the head", "thrust"),
     ):
-        k11, m = (
-            given(f"material.{prefix}k11", f"k{letter}"),
-            given(f"material.{prefix}exponent", f"m{letter}"),
-        )
+        k11 = given(f"material.{prefix}k11", f"k{letter}")
+        m = given(f"material.{prefix}exponent", f"m{letter}")
         for when, thickness in thicknesses.items():
             formula = k11 * width * unit * power(thickness / unit, 1 - m)
-            symbol = f"F{letter}{'max' * (when == 'peak')}"
+            symbol = f"F{letter}max" if when == "peak" else f"F{letter}"
             force = let(symbol, formula, "N", f"{when.capitalize()} {name}", f"{when}_{key}_n")
         found.append(force)
     example = Material()

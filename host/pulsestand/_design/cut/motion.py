@@ -78,7 +78,7 @@ def of_the_drive(drive: Drive, frequency: float) -> Motion:
 
 
 def measured(path: Path, waveforms: Signals, options: ReadOptions, sign: int) -> Motion:
-    """The mean cycle of the longest steady stretch. The pressure, if there is one, times the cycles."""
+    """The mean cycle of the longest steady segment. The pressure, if there is one, times the cycles."""
     wanted = options.get("channel") or channel_in(waveforms, "m")
     name = choose_channel(waveforms, pick_channel(waveforms, wanted, options.get("unit")))
     if not (waveforms.units[name] and units.convertible(waveforms.units[name], "m")):

@@ -45,11 +45,14 @@ def paths(inputs: CutInput, spot: Spot) -> "Figure":
             [turn * feed + swing(turn) for turn in range(-math.ceil(stroke / feed) - 1, 0)], axis=0
         )
         for turn in range(_TURNS):
-            path, last = turn * feed + swing(turn), turn == _TURNS - 1
-            top, shade = np.maximum(path, surface), 0.8 if last else 0.15 + 0.15 * (turn % 2)
-            axes.fill_between(length, surface, top, color=MODEL, alpha=shade, lw=0, label="its chip" * last)
-            name = "the last pass" if last else "earlier passes" * (turn == 0)
-            axes.plot(length, path, color=MEASURED if last else THIRD, lw=1.5 if last else 0.6, label=name)
+            path = turn * feed + swing(turn)
+            top = np.maximum(path, surface)
+            if turn == _TURNS - 1:
+                axes.fill_between(length, surface, top, color=MODEL, alpha=0.8, lw=0, label="its chip")
+                axes.plot(length, path, color=MEASURED, lw=1.5, label="the last pass")
+            else:
+                axes.fill_between(length, surface, top, color=MODEL, alpha=0.15 + 0.15 * (turn % 2), lw=0)
+                axes.plot(length, path, color=THIRD, lw=0.6, label="" if turn else "earlier passes")
             surface = top
         axes.set_ylabel("Along the feed, mm")
     else:
@@ -86,15 +89,8 @@ def _panel(axes: "Axes", inputs: CutInput, spot: Spot, top: float) -> None:
     fractions, strokes, wave = (np.arange(30) + 0.5) / 30, np.linspace(0, top, 21), spot.wave[::COARSE]
     air = np.array([[chip(wave, stroke, part).air_share for part in fractions] for stroke in strokes])
     wholes = first + np.arange(_WIDEST_MAP)[:, None]
-    shown = np.tile(air, _WIDEST_MAP)
-    axes.contourf(
-        (wholes + fractions).ravel(),
-        strokes * feed,
-        shown,
-        np.linspace(0.02, 0.82, 9),
-        cmap="Blues",
-        extend="max",
-    )
+    per_turn, levels = (wholes + fractions).ravel(), np.linspace(0.02, 0.82, 9)
+    axes.contourf(per_turn, strokes * feed, np.tile(air, _WIDEST_MAP), levels, cmap="Blues", extend="max")
     back = retreats(spot.wave)
     edge = np.tile(feed / np.maximum(back, 1e-3), _WIDEST_MAP)
     along = (wholes + np.arange(len(back)) / len(back)).ravel()
@@ -136,7 +132,7 @@ def _reach(axes: "Axes", inputs: CutInput, reach: Reach) -> None:
                     ends = [each.frequency * inputs.pass_time for each in (low.motion, high.motion)]
                     inside = (across >= ends[0]) & (across <= ends[1])
                     line[inside] = np.interp(across[inside], ends, [low.motion.stroke, high.motion.stroke])
-            axes.plot(across, line * 1e3, color=MODEL, lw=0.9, label="the drive, at one nut" * (not lines))
+            axes.plot(across, line * 1e3, color=MODEL, lw=0.9, label="" if lines else "the drive, at one nut")
             lines.append(line * 1e3)
     if lines:
         low_edge, high_edge = np.fmin.reduce(lines), np.fmax.reduce(lines)

@@ -14,7 +14,7 @@ from ..._storage.importers import ReadOptions, chosen_channel, read_signals
 from .. import springs
 from ..sheet import Design, Sheet
 from ..terms import PI, Term, amount, number, sin, smaller, sqrt
-from ..trials import try_drive
+from ..trials import Trial, try_drive
 from .inputs import DamperInput
 from .pulsation import Band, Recorded, harmonics, read_pulsation
 
@@ -28,9 +28,7 @@ class DamperDesign(Design):
     surge_frequency: float
     bellows_frequencies: tuple[float, ...]
     compliance: float  # m³/Pa
-    frequency_drop: (
-        float | None
-    )  # a share of the drive's; None if it does not pulse, with the damper or without
+    frequency_drop: float | None  # a share of the drive's; None unless it pulses with the damper and without
     warnings: list[str] = field(default_factory=list)  # on the recorded pressure
 
 
@@ -86,95 +84,57 @@ def _load(sheet: Sheet, recorded: Recorded | None) -> tuple[Term, Term, Term]:
 
 def _strength(sheet: Sheet, recorded: Recorded | None) -> tuple[float, float, float]:
     given, let = sheet.given, sheet.let
-    d, mean, turns = (
-        given("spring.wire_diameter", "d"),
-        given("spring.mean_diameter", "D"),
-        given("spring.turns", "i"),
-    )
+    d = given("spring.wire_diameter", "d")
+    mean = given("spring.mean_diameter", "D")
+    turns = given("spring.turns", "i")
     modulus, density = given("spring.shear_modulus", "G"), given("spring.density", "ρ")
     outer, bore = given("bellows.outer_diameter", "Do"), given("bellows.inner_diameter", "Di")
     inner, gap = given("inner.stiffness", "ki"), given("inner.gap", "g")
 
     sheet.heading("Stiffness and load")
-    k = let(
-        "k",
-        springs.coil_stiffness(modulus, d, mean, turns),
-        "N/mm",
-        "Spring's stiffness",
-        "spring_stiffness_n_per_mm",
-    )
+    coil = springs.coil_stiffness(modulus, d, mean, turns)
+    k = let("k", coil, "N/mm", "Spring's stiffness", "spring_stiffness_n_per_mm")
     let("iw", turns + 2, "", "Turns to wind")
     total = let("kΣ", k + given("bellows.stiffness", "kb"), "N/mm", "With the bellows", "stiffness_n_per_mm")
     area = let("A", PI * (outer + bore) ** 2 / 16, "mm^2", "Bellows' effective area, equal to π·dc²/4")
-    sheet.check(
-        "the spring's fit in the bellows",
-        mean + d,
-        "≤",
-        bore,
-        "mm",
-        "Lower spring.mean_diameter, or take a wider bellows.",
-    )
+    remedy = "Lower spring.mean_diameter, or take a wider bellows."
+    sheet.check("the spring's fit in the bellows", mean + d, "≤", bore, "mm", remedy)
     lowest, highest, slope = _load(sheet, recorded)
 
     def travel(pressure: Term) -> Term:
         free = pressure * area / total
-        return (
-            free
-            if free.value <= gap.value or not inner.value
-            else (pressure * area + inner * gap) / (total + inner)
-        )
+        if free.value <= gap.value or not inner.value:
+            return free
+        return (pressure * area + inner * gap) / (total + inner)
 
-    least, most = (
-        let("xmin", travel(lowest), "mm", "Least travel"),
-        let("xmax", travel(highest), "mm", "Most travel", "travel_mm"),
-    )
+    least = let("xmin", travel(lowest), "mm", "Least travel")
+    most = let("xmax", travel(highest), "mm", "Most travel", "travel_mm")
 
     sheet.heading("The spring's strength")
     preload, largest = given("spring.preload", "y0"), given("spring.largest_stress", "τ3")
     force = let("F2", k * (preload + most), "N", "Spring's working force", "spring_force_n")
-    wahl = let(
-        "Kw", springs.wahl_factor(let("c", mean / d, "", "Its index")), "", "Curvature factor", "wahl_factor"
-    )
+    index = let("c", mean / d, "", "Its index")
+    wahl = let("Kw", springs.wahl_factor(index), "", "Curvature factor", "wahl_factor")
     static = let("τ", springs.coil_stress(force, d, mean, wahl), "MPa", "Shear stress", "shear_stress_mpa")
     dynamic = let("τmax", (1 + given("spring.dynamic_load", "Kd")) * static, "MPa", "With the dynamic load")
     ratio = let("r", (preload + least) / (preload + most), "", "τmin/τmax")
     endurance = smaller(given("spring.endurance", "τ0"), largest)
-    allowed = let(
-        "τr",
-        endurance / (1 - ratio * (1 - endurance / largest)),
-        "MPa",
-        "Allowed at that ratio, by Goodman's line",
-    )
+    goodman = endurance / (1 - ratio * (1 - endurance / largest))
+    allowed = let("τr", goodman, "MPa", "Allowed at that ratio, by Goodman's line")
     lighter = "Lower spring.preload, add turns, or take a stiffer bellows."
     sheet.check(
         "the spring's stress", dynamic, "≤", allowed / given("spring.safety_factor", "n"), "MPa", lighter
     )
     solid = let("F3", largest * PI * d**3 / (8 * mean * wahl), "N", "Its largest force")
-    critical = let(
-        "vc",
-        springs.clash_speed(modulus, density, largest, force / solid),
-        "m/s",
-        "Speed at which turns clash",
-        "clash_speed_m_s",
-    )
-    sheet.check(
-        "coil clash",
-        let("v", slope * area / total, "m/s", "Speed of the moving end"),
-        "≤",
-        critical,
-        "m/s",
-        lighter,
-    )
+    clashing = springs.clash_speed(modulus, density, largest, force / solid)
+    critical = let("vc", clashing, "m/s", "Speed at which turns clash", "clash_speed_m_s")
+    speed = let("v", slope * area / total, "m/s", "Speed of the moving end")
+    sheet.check("coil clash", speed, "≤", critical, "m/s", lighter)
 
     sheet.heading("The bellows' strength")
     first, second = given("bellows.first_stress", "τ1"), given("bellows.second_stress", "τ2")
-    equivalent = let(
-        "τe",
-        sqrt(first**2 + second**2 - first * second),
-        "MPa",
-        "Bellows' equivalent stress",
-        "bellows_stress_mpa",
-    )
+    von_mises = sqrt(first**2 + second**2 - first * second)
+    equivalent = let("τe", von_mises, "MPa", "Bellows' equivalent stress", "bellows_stress_mpa")
     remedy = "Take a stronger bellows, and enter its stresses at this pressure."
     sheet.check_limit("the bellows' stress", equivalent, "bellows.allowed_stress", "[τ]", remedy)
 
@@ -182,13 +142,8 @@ def _strength(sheet: Sheet, recorded: Recorded | None) -> tuple[float, float, fl
     swing = area * (most - least) / (highest - lowest) if highest.value > lowest.value else area**2 / total
     compliance = let("C", swing, "cm^3/MPa", "Compliance", "compliance_cm3_per_mpa")
     let("W", area * (most - least), "cm^3", "Volume taken up in each pulse", "volume_cm3")
-    surge = let(
-        "νs",
-        springs.surge_frequency(modulus, density, d, mean, turns),
-        "Hz",
-        "Spring's first surge",
-        "surge_hz",
-    )
+    surge = springs.surge_frequency(modulus, density, d, mean, turns)
+    let("νs", surge, "Hz", "Spring's first surge", "surge_hz")
     return k.value, surge.value, compliance.value
 
 
@@ -196,17 +151,10 @@ def _resonance(
     sheet: Sheet, inputs: DamperInput, surge: float, bands: list[Band], recorded: Recorded | None
 ) -> tuple[float, ...]:
     count = sheet.given("bellows.convolutions", "nb")
-    chain = (
-        sqrt(count * sheet.given("bellows.stiffness", "kb") / sheet.given("bellows.convolution_mass", "mb"))
-        / PI
-    )
-    sheet.let(
-        "νb",
-        chain * sin(PI / (4 * count + 2)),
-        "Hz",
-        "Bellows' first mode, as a chain held at one end",
-        "bellows_hz",
-    )
+    stiffness, mass = sheet.given("bellows.stiffness", "kb"), sheet.given("bellows.convolution_mass", "mb")
+    chain = sqrt(count * stiffness / mass) / PI
+    first = chain * sin(PI / (4 * count + 2))
+    sheet.let("νb", first, "Hz", "Bellows' first mode, as a chain held at one end", "bellows_hz")
     modes = tuple(
         chain.value * math.sin((2 * j + 1) * math.pi / (4 * count.value + 2)) for j in range(int(count.value))
     )
@@ -255,20 +203,14 @@ def _effect(
         loaded = plain if plain.frequency and loaded.regular and (loaded.frequency or 0) > natural else loaded
         before, after = (None if each.regime == "chatters" else each.frequency for each in (plain, loaded))
         drops.append(1 - after / before if before and after else None)
-        cells = (
-            (amount(each.frequency, "Hz") if each.frequency else "no pulses")
-            + f" ({each.regime})" * (not each.regular)
-            for each in (plain, loaded)
-        )
         if plain.regular and not loaded.regular:
             sheet.note(
                 f"With this damper, the drive's regime at {amount(share * flow, 'L/min')} is no longer regular, "
                 f"but {loaded.regime}. Take a stiffer or a smaller bellows.",
                 True,
             )
-        rows.append(
-            [amount(share * flow, "L/min"), *cells, "" if drops[-1] is None else amount(drops[-1], "%")]
-        )
+        lower = "" if drops[-1] is None else amount(drops[-1], "%")
+        rows.append([amount(share * flow, "L/min"), _frequency_cell(plain), _frequency_cell(loaded), lower])
     sheet.table(
         "The drive's frequency in the model, with this compliance on its chamber.",
         ["flow", "without", "with", "lower by"],
@@ -276,6 +218,11 @@ def _effect(
     )
     sheet.facts["frequency_drop_percent"] = None if drops[1] is None else 100 * drops[1]
     return drops[1]
+
+
+def _frequency_cell(trial: Trial) -> str:
+    text = amount(trial.frequency, "Hz") if trial.frequency else "no pulses"
+    return text if trial.regular else f"{text} ({trial.regime})"
 
 
 def _plot(
@@ -291,7 +238,8 @@ def _plot(
     else:
         axes.set_yticks([])
     for band in bands[:300]:
-        axes.axvspan(band.low, band.high, color=MEASURED, alpha=0.25, label="pulsation" * (band is bands[0]))
+        label = "pulsation" if band is bands[0] else ""
+        axes.axvspan(band.low, band.high, color=MEASURED, alpha=0.25, label=label)
     for frequency, color, label in (
         (surge, ALARM, "spring's surge"),
         (modes[0], MODEL, "bellows' first mode"),

@@ -75,10 +75,8 @@ def read_pulsation(path: FilePath, waveforms: Signals, channel: str, threshold: 
     frequencies, _, powers = spectrogram(
         pressure, rate, "hann", length, length // 2, scaling="spectrum", detrend="linear"
     )
-    frequencies, amplitudes = (
-        frequencies[2:],
-        np.sqrt(2 * powers.max(axis=1))[2:],
-    )  # the first hold the mean's drift
+    # The first two lines hold the mean's drift.
+    frequencies, amplitudes = frequencies[2:], np.sqrt(2 * powers.max(axis=1))[2:]
     edges = np.flatnonzero(np.diff(amplitudes >= threshold * amplitudes.max(), prepend=False, append=False))
     bands = [
         Band(float(frequencies[first]), float(frequencies[end - 1]), "the recorded lines")

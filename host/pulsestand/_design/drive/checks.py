@@ -24,6 +24,10 @@ class _Spring(NamedTuple):
     mass: Term
     length: Term
 
+    @property
+    def outer_diameter(self) -> Term:
+        return 2 * self.radius + self.section
+
 
 class _Unit(NamedTuple):
     """The generator or the head."""
@@ -57,19 +61,11 @@ def _spring(sheet: Sheet, slotted: Slotted, n: int, name: str) -> _Spring:
     rings = let(f"n{n}", slotted.rings, "", f"{name} spring's rings", f"{key}_spring_rings")
     sheet.facts[f"{key}_spring_rings"] = slotted.rings
     stiffness = springs.slotted_stiffness(sheet.given("steel.modulus", "E"), a, radius, rings)
-    return _Spring(
-        a,
-        radius,
-        rings,
-        let(f"k{n}", stiffness, "N/mm", "Its stiffness"),
-        let(
-            f"ms{n}",
-            springs.slotted_mass(sheet.given("steel.density", "ρs"), a, radius, rings),
-            "g",
-            "Its mass",
-        ),
-        let(f"L{n}", springs.slotted_length(a, rings), "mm", "Its length"),
-    )
+    mass = springs.slotted_mass(sheet.given("steel.density", "ρs"), a, radius, rings)
+    stiffness = let(f"k{n}", stiffness, "N/mm", "Its stiffness")
+    mass = let(f"ms{n}", mass, "g", "Its mass")
+    length = let(f"L{n}", springs.slotted_length(a, rings), "mm", "Its length")
+    return _Spring(a, radius, rings, stiffness, mass, length)
 
 
 def _check_spring(sheet: Sheet, spring: _Spring, n: int, name: str, preload: Term, stroke: Term) -> None:
@@ -95,21 +91,11 @@ def _generator(sheet: Sheet, parts: Parts, p1: Term) -> _Unit:
     check_limit("the pump's pressure, up to the trip", _TRIP * p1, "allowed.pump_pressure", "[p]", remedy)
     spring = _spring(sheet, parts.poppet_spring, 1, "Poppet")
     k1 = spring.stiffness
-    d1, hv = (
-        let("d1", parts.first_seat, "mm", "First seat", "first_seat_mm"),
-        let("hv", parts.lift, "mm", "Lift", "lift_mm"),
-    )
-    d2 = let(
-        "d2",
-        2 * spring.radius + spring.section,
-        "mm",
-        "Second seat, which fits that spring",
-        "second_seat_mm",
-    )
-    a1, a2 = (
-        let("A1", PI * d1**2 / 4, "mm^2", "First seat's area"),
-        let("A2", PI * d2**2 / 4, "mm^2", "Second seat's area"),
-    )
+    d1 = let("d1", parts.first_seat, "mm", "First seat", "first_seat_mm")
+    hv = let("hv", parts.lift, "mm", "Lift", "lift_mm")
+    d2 = let("d2", spring.outer_diameter, "mm", "Second seat, which fits that spring", "second_seat_mm")
+    a1 = let("A1", PI * d1**2 / 4, "mm^2", "First seat's area")
+    a2 = let("A2", PI * d2**2 / 4, "mm^2", "Second seat's area")
     stem = let("ds", parts.stem, "mm", "Poppet's stem", "stem_mm")
     ring = let("An", a2 - PI * stem**2 / 4, "mm^2", "Sleeve's area")
     slots = let("as", parts.slots, "mm^2", "Slots in the liner, together", "slots_mm2")
@@ -126,26 +112,15 @@ def _generator(sheet: Sheet, parts: Parts, p1: Term) -> _Unit:
     check_limit("oil speed in the second seat", v2, "allowed.oil_speed", "[V]", slower)
     stored = p1 * given("requirement.chamber_volume", "W0") / (given("oil.bulk_modulus", "κ") * hv)
     energy = let("A2e", 0.5 * (k1 * hv / p1 + stored), "mm^2", "Second seat by the energy rule")
-    check(
-        "the second seat by the energy rule",
-        a2,
-        "≥",
-        energy,
-        "mm^2",
-        "The rule is conservative: go by the model's result.",
-        advisory=True,
-    )
+    remedy = "The rule is conservative: go by the model's result."
+    check("the second seat by the energy rule", a2, "≥", energy, "mm^2", remedy, advisory=True)
     let("p2", (p1 * a1 + k1 * hv) / a2, "MPa", "Closing pressure, without the coil spring")
 
     wire = let("dw", parts.coil.wire, "mm", "Coil spring's wire", "coil_wire_mm")
     coil = let("Dw", parts.coil.diameter, "mm", "Coil spring's mean diameter", "coil_diameter_mm")
     turns = let("i", parts.coil.turns, "", "Coil spring's working turns", "coil_turns")
-    k2 = let(
-        "k2",
-        springs.coil_stiffness(given("steel.shear_modulus", "G"), wire, coil, turns),
-        "N/mm",
-        "Its stiffness",
-    )
+    shear_modulus = given("steel.shear_modulus", "G")
+    k2 = let("k2", springs.coil_stiffness(shear_modulus, wire, coil, turns), "N/mm", "Its stiffness")
     least = 8 * PI**2 * m2 * given("requirement.max_frequency", "ν") ** 2
     lighter = "Lower requirement.max_frequency, rough.sleeve_mass or guess.sleeve_preload."
     check("the coil spring's stiffness", k2, "≥", least, "N/mm", lighter)
@@ -163,25 +138,26 @@ def _generator(sheet: Sheet, parts: Parts, p1: Term) -> _Unit:
     )
     sliding = let("Cs", 2 * given("rough.sleeve_damping", "ζs") * sqrt(k2 * m2), "N*s/m", "Sleeve's damping")
     values = {
-        **{"cavity.volume": cavity, "cavity.slots": slots, "cavity.bleed": bleed},
-        **{"poppet.stem_diameter": stem, "sleeve.damping": sliding},
-        **{"poppet.diameter": d1, "poppet.stiffness": k1, "poppet.preload": y01, "poppet.mass": m1},
-        **{"poppet.stroke": hv, "poppet.damping": damping},
-        **{
-            "sleeve.diameter": d2,
-            "sleeve.stiffness": k2,
-            "sleeve.preload": y02,
-            "sleeve.mass": m2,
-            "sleeve.gap": gap,
-        },
+        "cavity.volume": cavity,
+        "cavity.slots": slots,
+        "cavity.bleed": bleed,
+        "poppet.diameter": d1,
+        "poppet.stem_diameter": stem,
+        "poppet.stiffness": k1,
+        "poppet.preload": y01,
+        "poppet.mass": m1,
+        "poppet.stroke": hv,
+        "poppet.damping": damping,
+        "sleeve.diameter": d2,
+        "sleeve.stiffness": k2,
+        "sleeve.preload": y02,
+        "sleeve.mass": m2,
+        "sleeve.gap": gap,
+        "sleeve.damping": sliding,
     }
     # The coil spring lies round the slotted one.
-    length = let(
-        "Lg",
-        larger(spring.length, (turns + 3) * wire) + given("rough.ends", "Le"),
-        "mm",
-        "Generator's length",
-    )
+    longer = larger(spring.length, (turns + 3) * wire)
+    length = let("Lg", longer + given("rough.ends", "Le"), "mm", "Generator's length")
     mass = given("rough.poppet_mass", "mp") + m2 + spring.mass
     return _Unit(values, mass, length, let("Dg", coil + wire, "mm", "Its diameter"))
 
@@ -195,10 +171,8 @@ def _head(sheet: Sheet, parts: Parts, p1: Term) -> _Unit:
     bore = let("d", inner, "mm", "Bellows' inner diameter", "bellows_inner_mm")
     area = let("A3", PI * (outer + bore) ** 2 / 16, "mm^2", "Its effective area")
     spring = _spring(sheet, parts.head_spring, 3, "Head")
-    k3, pc = (
-        spring.stiffness,
-        let("pc", parts.start_pressure, "MPa", "Start pressure that the nut is set for"),
-    )
+    k3 = spring.stiffness
+    pc = let("pc", parts.start_pressure, "MPa", "Start pressure that the nut is set for")
     y03 = let(
         "y03", larger(pc * area - force - friction - k4 * y04, 0) / k3, "mm", "The nut's preload", "nut_mm"
     )
@@ -216,22 +190,18 @@ def _head(sheet: Sheet, parts: Parts, p1: Term) -> _Unit:
         "C2", 2 * given("rough.head_damping", "ζ2") * sqrt((k3 + k4) * m3), "N*s/m", "Head's damping"
     )
     values = {
-        **{
-            "head.area": area,
-            "head.stiffness": k3,
-            "head.preload": y03,
-            "head.mass": m3,
-            "head.damping": damping,
-        },
-        **{"head.friction": friction, "head.travel": travel, "head.cutting_force": force},
+        "head.area": area,
+        "head.stiffness": k3,
+        "head.preload": y03,
+        "head.mass": m3,
+        "head.damping": damping,
+        "head.friction": friction,
+        "head.travel": travel,
+        "head.cutting_force": force,
     }
-    length = let(
-        "Lh",
-        spring.length + outer + given("rough.ends", "Le"),
-        "mm",
-        "Head's length, with a bellows as long as wide",
-    )
-    diameter = let("Dh", larger(2 * spring.radius + spring.section, outer), "mm", "Its diameter")
+    ends = given("rough.ends", "Le")
+    length = let("Lh", spring.length + outer + ends, "mm", "Head's length, with a bellows as long as wide")
+    diameter = let("Dh", larger(spring.outer_diameter, outer), "mm", "Its diameter")
     return _Unit(values, given("rough.cutter_mass", "mc") + spring.mass, length, diameter)
 
 
@@ -255,16 +225,15 @@ def stand_for(drive: Drive, pump: float, pulse_volume: float) -> dict[str, float
     """The keys of a stand file that suits the drive."""
     p1, limit = drive.opening_pressure, max(3e-3, 1.2 * drive.head.travel)
     values = {
-        **{"pump.flow": pump, "relief.pressure": _RELIEF * p1, "rv.flow": 1.2 * pump},
-        **{
-            "pressure_sensor.range": max(16e6, 1.6 * p1),
-            "displacement_sensor.max_gap": max(5.5e-3, limit + 2.5e-3),
-        },
-        **{"detector.min_swing": max(0.1 * p1, 0.4e6), "regulator.pulse_volume": pulse_volume},
-        **{
-            "limits.pressure": _TRIP * p1,
-            "limits.stroke": limit,
-            "limits.stall_pressure": max(0.1 * p1, 0.5e6),
-        },
+        "pump.flow": pump,
+        "relief.pressure": _RELIEF * p1,
+        "rv.flow": 1.2 * pump,
+        "pressure_sensor.range": max(16e6, 1.6 * p1),
+        "displacement_sensor.max_gap": max(5.5e-3, limit + 2.5e-3),
+        "detector.min_swing": max(0.1 * p1, 0.4e6),
+        "regulator.pulse_volume": pulse_volume,
+        "limits.pressure": _TRIP * p1,
+        "limits.stroke": limit,
+        "limits.stall_pressure": max(0.1 * p1, 0.5e6),
     }
     return {key: float(f"{value:.5g}") for key, value in values.items()}

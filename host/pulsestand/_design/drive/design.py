@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, specs
@@ -16,6 +18,7 @@ from ..._inputs.toml import FilePath
 from ..._storage.atomic_write import write_text
 from ..sheet import Design, Sheet, shortcoming
 from ..terms import amount, number
+from ..trials import Trial
 from .checks import examine, stand_for
 from .inputs import DriveInput
 from .margins import show_margins
@@ -109,9 +112,8 @@ def drive(
             f"So do all {len(best.seen + best.unseen)} drives drawn within the tolerances, each at one frequency "
             f"of that range. The search never saw {len(best.unseen)} of them."
         )
-        stand = stand_for(
-            refined, best.parts.pump, sum(flows) / (wanted.min_frequency + wanted.max_frequency)
-        )
+        pulse_volume = sum(flows) / (wanted.min_frequency + wanted.max_frequency)
+        stand = stand_for(refined, best.parts.pump, pulse_volume)
         _compare_with_usual_stand(sheet, refined, best.parts.pump * inputs.guess.pump_efficiency)
     else:
         binding = min(sheet.failures, key=lambda check: check.margin or 0)
@@ -169,12 +171,10 @@ def _out_of_the_cut(sheet: Sheet, workshop: Workshop) -> None:
 
 
 def _compare_with_usual_stand(sheet: Sheet, refined: Drive, flow: float) -> None:
-    usual = Setup()
+    usual, p1 = Setup(), refined.opening_pressure
     lacks = {
         "pump": not usual.pump.flow / 3 < flow < usual.pump.flow,  # a large pump's ripple locks a small drive
-        "pressure limits": not 3 * usual.detector.min_swing
-        < refined.opening_pressure
-        < 0.97 * usual.limits.pressure,
+        "pressure limits": not 3 * usual.detector.min_swing < p1 < 0.97 * usual.limits.pressure,
         "stroke limit": refined.head.travel > usual.limits.stroke,
     }
     if any(lacks.values()):
@@ -228,6 +228,11 @@ def _against_the_hand_method(
     return proof
 
 
+def _points(trials: list[Trial], name: str, unit: float) -> tuple[list[float], list[float]]:
+    """Their flows in L/min, and their attribute `name` in that unit."""
+    return [trial.flow / LPM for trial in trials], [(getattr(trial, name) or 0) / unit for trial in trials]
+
+
 def _plot(hand: Proof, refined: Proof, outcomes: list[Outcome]) -> "Figure":
     from ..._report.plots.drawing import ALARM, MEASURED, MODEL, THIRD, new_plot
 
@@ -239,23 +244,18 @@ def _plot(hand: Proof, refined: Proof, outcomes: list[Outcome]) -> "Figure":
         (panels[1], "stroke", 1e-3, "Stroke, mm", (wanted.stroke,)),
         (panels[2], "pressure_max", 1e6, "Peak pressure, MPa", (wanted.opening_pressure,)),
     ):
-        for trouble, marker, color in ((False, ".", "#bbbbbb"), (True, "x", ALARM)):
+        for trouble, marker, color, points in ((False, ".", "#bbbbbb", 2), (True, "x", ALARM, 4)):
             drawn = [each.trial for each in outcomes if bool(each.trouble) == trouble]
-            values = [(getattr(trial, name) or 0) / unit for trial in drawn]
-            axes.plot([trial.flow / LPM for trial in drawn], values, marker, color=color, ms=2 + 2 * trouble)
+            axes.plot(*_points(drawn, name, unit), marker, color=color, ms=points)
         for proof, color, legend in ((hand, MODEL, "by hand"), (refined, MEASURED, "refined")):
-            points = [
-                (trial.flow / LPM, (getattr(trial, name) or 0) / unit, trial.regular)
-                for trial in proof.trials
-            ]
-            line = [(flow, value if regular else float("nan")) for flow, value, regular in points]
-            axes.plot(*zip(*line, strict=True), color=color, label=legend * (axes is panels[0]))
-            crosses = [point for point in points if not point[2]]
-            axes.plot(
-                [point[0] for point in crosses], [point[1] for point in crosses], "x", color=color, ms=3
-            )
+            flows, values = _points(proof.trials, name, unit)
+            line = np.where([trial.regular for trial in proof.trials], values, np.nan)
+            axes.plot(flows, line, color=color, label=legend if axes is panels[0] else "")
+            axes.plot(*_points(proof.irregular, name, unit), "x", color=color, ms=3)
         for goal in goals:
-            axes.axhline(goal / unit, color=THIRD, ls=":", lw=1, label="required" * (axes is panels[1]))
+            axes.axhline(
+                goal / unit, color=THIRD, ls=":", lw=1, label="required" if axes is panels[1] else ""
+            )
         axes.set(xlabel="Flow, L/min", ylabel=label, xlim=(0, None), ylim=(0, 1.1 * axes.get_ylim()[1]))
     plot.legend(loc="outside upper center", ncols=3)
     return plot

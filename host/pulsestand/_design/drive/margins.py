@@ -135,17 +135,12 @@ def _rank(sheet: Sheet, workshop: Workshop, flows: list[float]) -> None:
     for key, (less, more) in zip(_DIMENSIONS, rooms, strict=True):
         value, unit = float(values[key]), known[key].unit
         tolerance, least = workshop.spans[key][1] - value, min(less.share, more.share)
-        cells = [f"{reach}{': ' * bool(reach.regime)}{reach.regime}" for reach in (less, more)]
+        cells = [f"{reach}: {reach.regime}" if reach.regime else str(reach) for reach in (less, more)]
         spare = number(least * value / tolerance, 2) if tolerance else ""
         if spare and not min(less, more).regime:
             spare = f"over {spare}"
-        rows.append(
-            (
-                least,
-                key,
-                [_DIMENSIONS[key], amount(value, unit), f"±{amount(tolerance, unit)}", *cells, spare],
-            )
-        )
+        drawn = [_DIMENSIONS[key], amount(value, unit), f"±{amount(tolerance, unit)}"]
+        rows.append((least, key, [*drawn, *cells, spare]))
     rows.sort(key=lambda row: row[0])
     sheet.facts["tightest"] = [{"key": key, "room_percent": round(100 * room, 1)} for room, key, _ in rows]
     sheet.table(

@@ -56,7 +56,7 @@ _REMEDIES: dict[str, dict[str, float]] = {
 _STEP = 0.12  # of each factor's span, in logarithms
 _MOST_SIZED, _MOST_MODELLED = 1000, 400
 _LONGEST = 90.0  # s
-_FORESIGHT = 3  # designs, which idle cores set up in advance
+_PREFETCHED = 3  # designs, which idle cores set up in advance
 _FIRST_DRAWS = 48  # most designs fail within these
 _CORNERS = 0.5  # of the search's draws
 _COARSE = 1.5  # steps, for the search's draws
@@ -93,10 +93,11 @@ class Search:
         )
         if len(self.sized) == 1:
             return "The search kept its first design."
-        return (
+        text = (
             f"The search sized {len(self.sized)} poppet drives, and ran {self.modelled} of them in the cavity model. "
             f"Their sizes, as multiples of the hand method's: {spans}."
-        ) + f" It stopped at its limit of {_LONGEST:g} s." * self.timed_out
+        )
+        return f"{text} It stopped at its limit of {_LONGEST:g} s." if self.timed_out else text
 
 
 def _excess(inputs: DriveInput, parts: Parts) -> tuple[float, list[str]]:
@@ -106,9 +107,8 @@ def _excess(inputs: DriveInput, parts: Parts) -> tuple[float, list[str]]:
         restore(Drive(), examine(sheet, inputs, parts).values())
     except (InputError, ValueError):  # beyond what a drive file may hold
         beyond = _REFUSED
-    return beyond - sum(check.margin or -1 for check in sheet.failures), [
-        each.name for each in sheet.failures
-    ]
+    failures = sheet.failures
+    return beyond - sum(check.margin or -1 for check in failures), [check.name for check in failures]
 
 
 def _set_up(inputs: DriveInput, parts: Parts, thorough: bool = False) -> Candidate | tuple[Parts, Proof]:
@@ -193,9 +193,9 @@ def _next(tried: Tried, random: np.random.Generator) -> Choices:
 def _likely_next(tried: Tried, choices: Choices, random: np.random.Generator) -> list[Choices]:
     """Those that follow `choices` if none of them becomes a parent, as few do."""
     if not tried:
-        return list(_STARTS[1 : 1 + _FORESIGHT])
+        return list(_STARTS[1 : 1 + _PREFETCHED])
     random, tried, likely = copy.deepcopy(random), list(tried), []
-    for _ in range(_FORESIGHT):
+    for _ in range(_PREFETCHED):
         tried.append((tried[-1][0], choices))
         likely.append(choices := _next(tried, random))
     return likely

@@ -17,12 +17,8 @@ BELLOWS_RATIO = 1.4  # outer over inner diameter
 OVERTRAVEL = 1.25  # the head's stop, over the stroke
 
 _UTILISATION = 0.9  # of the allowed stress, which leaves room to turn the screw and the nut
-_HEAD_INDICES = (
-    4.5,
-    3.5,
-    2.75,
-    2,
-)  # R/a of the head's spring; a stiff one needs a small radius to have enough rings
+# R/a of the head's spring; a stiff one needs a small radius to have enough rings.
+_HEAD_INDICES = (4.5, 3.5, 2.75, 2)
 _FEWEST_RINGS = 3
 _SMALLEST_BELLOWS = Term.named("Amin", 80e-6, "mm^2")
 _SECTION_STEP = 1e-4
@@ -106,12 +102,8 @@ def size(sheet: Sheet, inputs: DriveInput, choices: Choices) -> Parts:
     resisted = given("guess.force_margin", "Kf") * force + given("rough.friction", "R")
     needs = larger(least * stroke / (p1 - pc), resisted / (pc - p2), 4 * force / p1, _SMALLEST_BELLOWS)
     area = let("A3′", needs, "mm^2", "Least area for that stroke and that force")
-    mean = let(
-        "Dm",
-        _up(math.sqrt(4 * area.value * choices.head / math.pi)),
-        "mm",
-        "Bellows' mean diameter, rounded up",
-    )
+    chosen = _up(math.sqrt(4 * area.value * choices.head / math.pi))
+    mean = let("Dm", chosen, "mm", "Bellows' mean diameter, rounded up")
     area = let("A3", PI * mean**2 / 4, "mm^2", "Its effective area")
     k3 = let("k3′", larger((p1 - pc) * area / stroke, 2 * k4) - k4, "N/mm", "Head spring's stiffness")
     stiffness = k3.value * choices.head_spring
@@ -132,50 +124,29 @@ def size(sheet: Sheet, inputs: DriveInput, choices: Choices) -> Parts:
     narrowest = let("d1′", sqrt(4 * pump / (PI * speed)), "mm", "Least first seat")
     k2 = let("k2′", 8 * PI**2 * given("rough.sleeve_mass", "m2") * fastest**2, "N/mm", "Least coil spring")
     seating = k2 * given("guess.sleeve_preload", "y02")
-    strong = let(
-        "d1″",
-        sqrt(4 * _POPPET_OVER_SLEEVE * seating / (PI * p1)),
-        "mm",
-        "First seat whose spring outweighs the sleeve's",
-    )
-    d1 = let(
-        "d1",
-        _up(max(max(narrowest.value, strong.value) * choices.first_seat, 3e-3)),
-        "mm",
-        "First seat, rounded up, and 3 mm or more",
-    )
+    outweighing = sqrt(4 * _POPPET_OVER_SLEEVE * seating / (PI * p1))
+    strong = let("d1″", outweighing, "mm", "First seat whose spring outweighs the sleeve's")
+    chosen = max(narrowest.value, strong.value) * choices.first_seat
+    d1 = let("d1", _up(max(chosen, 3e-3)), "mm", "First seat, rounded up, and 3 mm or more")
     y01 = let("y01′", inputs.guess.poppet_preload * choices.screw, "mm", "Screw's preload, as guessed")
     seat = d1 * sqrt((1 + 1 / _POPPET_OVER_SLEEVE) * p1 / p2)
     # A higher lift slows the oil as a wider second seat does, but that seat would lower p2 and hang open.
     wide = let("hv′", pump / ((cycle - 1) * PI * seat * speed), "mm", "Least lift, for the oil's speed")
-    hv = let(
-        "hv",
-        _up(max(inputs.guess.lift, wide.value / choices.second_seat) * choices.lift, 5e-5),
-        "mm",
-        "Lift, or the guess if more",
-    )
+    chosen = max(inputs.guess.lift, wide.value / choices.second_seat) * choices.lift
+    hv = let("hv", _up(chosen, 5e-5), "mm", "Lift, or the guess if more")
     k1 = let("k1′", p1 * PI * d1**2 / (4 * y01), "N/mm", "Poppet spring's stiffness")
     closing = k1 * (y01 + hv) + seating
     by_pressure = let("d2′", sqrt(4 * closing / (PI * p2)), "mm", "Second seat, for p2")
     by_speed = let(
         "d2″", pump / ((cycle - 1) * PI * hv * speed), "mm", "Least second seat, for the oil's speed"
     )
-    d2 = let(
-        "d2",
-        _up(max(by_pressure.value * choices.second_seat, by_speed.value, 0.01, 1.3 * d1.value)),
-        "mm",
-        "Second seat, rounded up, and 10 mm or more",
-    )
+    chosen = max(by_pressure.value * choices.second_seat, by_speed.value, 0.01, 1.3 * d1.value)
+    d2 = let("d2", _up(chosen), "mm", "Second seat, rounded up, and 10 mm or more")
     poppet_spring = _slotted(
         inputs, k1.value, (k1 * (y01 + hv)).value, lambda a: max((d2.value - a) / 2, 2 * a)
     )
-    coil = _coil(
-        inputs,
-        k2.value,
-        inputs.guess.sleeve_preload + 1.3 * hv.value,
-        2 * poppet_spring.radius + poppet_spring.section,
-    )
     fitted = let("d2‴", 2 * poppet_spring.radius + poppet_spring.section, "mm", "As it fits its spring")
+    coil = _coil(inputs, k2.value, inputs.guess.sleeve_preload + 1.3 * hv.value, fitted.value)
     wound = let("k2″", springs.coil_stiffness(inputs.steel.shear_modulus, *coil), "N/mm", "Coil, as wound")
     stem = _stem(sheet, d1, fitted, wound * given("guess.sleeve_preload", "y02"), choices.stem)
     slots, bleed = _outlets(sheet, pump, d1, hv, choices)
@@ -217,22 +188,13 @@ def _outlets(sheet: Sheet, pump: Term, d1: Term, lift: Term, choices: Choices) -
     p1, density = given("requirement.opening_pressure", "p1"), given("oil.density", "ρ")
     jet = let("vj", Poppet.discharge_coefficient * sqrt(2 * p1 / density), "m/s", "Flow for each area, at p1")
     by_flow = let("as′", pump / (jet * sqrt(_SLOTS_AT)), "mm^2", "Slots that pass the pump's flow")
-    by_seat = let(
-        "as″",
-        _SLOTS_OVER_SEAT * PI * d1 * lift / sqrt(2),
-        "mm^2",
-        "Widest that keep the cavity's pressure up",
-    )
-    slots = let(
-        "as", _up(min(by_flow.value, by_seat.value) * choices.slots, 1e-7), "mm^2", "Slots, rounded up"
-    )
+    widest = _SLOTS_OVER_SEAT * PI * d1 * lift / sqrt(2)
+    by_seat = let("as″", widest, "mm^2", "Widest that keep the cavity's pressure up")
+    chosen = min(by_flow.value, by_seat.value) * choices.slots
+    slots = let("as", _up(chosen, 1e-7), "mm^2", "Slots, rounded up")
     slowest = pump * given("requirement.min_frequency", "νmin") / given("requirement.max_frequency", "ν")
-    bleed = let(
-        "ab′",
-        smaller(slowest / jet, slots / _SLOTS_OVER_BLEED),
-        "mm^2",
-        "Bleed that the lowest flow overcomes",
-    )
+    overcome = smaller(slowest / jet, slots / _SLOTS_OVER_BLEED)
+    bleed = let("ab′", overcome, "mm^2", "Bleed that the lowest flow overcomes")
     drill = max(_up(math.sqrt(4 * bleed.value * choices.bleed / math.pi), 5e-5), _SMALLEST_DRILL)
     return slots.value, let("db", drill, "mm", "Its drill, rounded up, and 0.3 mm or more").value
 

@@ -114,16 +114,9 @@ class Workshop(NamedTuple):
     def outcome(self, draw: Draw) -> Outcome:
         """It must be regular at the drawing's flow for the frequency, and when the flow is corrected for it."""
         values, wanted = values_of(self.spans, draw), self.wanted
-        target = float(
-            np.interp(
-                draw.place,
-                (0, 1),
-                (
-                    wanted.min_frequency / (1 + _FREQUENCY_WITHIN),
-                    wanted.max_frequency * (1 + _FREQUENCY_WITHIN),
-                ),
-            )
-        )
+        lowest = wanted.min_frequency / (1 + _FREQUENCY_WITHIN)
+        highest = wanted.max_frequency * (1 + _FREQUENCY_WITHIN)
+        target = float(np.interp(draw.place, (0, 1), (lowest, highest)))
         flow = float(np.interp(draw.place, (0, 0.5, 1), [end.flow for end in self.ends]))
         try:
             drive = made(self.drive, values)

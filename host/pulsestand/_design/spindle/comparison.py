@@ -213,7 +213,7 @@ def describe_plant(sheet: Sheet, machine: Machine, take_up: TakeUp, milling: boo
     )
     remedy = "Lower valve.seat, or raise valve.force_constant."
     sheet.check_limit("the valve's current", current, "valve.current", "[I]", remedy)
-    sheet.facts["take_up_mpa"] = [milling * pressure / 1e6 for pressure in take_up[:2]]
+    sheet.facts["take_up_mpa"] = [pressure / 1e6 if milling else 0.0 for pressure in take_up[:2]]
     if milling:
         sheet.note(
             f"In milling the controller puts {amount(take_up.wheel_pressure, 'MPa')} and "
@@ -230,25 +230,14 @@ def _plot(machine: Machine, supplies: dict[str, int | Control], outcomes: dict[s
     (step, curve), (orbit, cutter) = plot.subplots(2, 2)
     band = np.geomspace(FREQUENCIES[0], FREQUENCIES[-1], 100)
     for (name, outcome), color in zip(outcomes.items(), (THIRD, MODEL, MEASURED, ALARM), strict=False):
-        style = {
-            "color": color,
-            "lw": 0.9 if name == "acceleration" else 1.3,
-            "ls": "--" if name == "acceleration" else "-",
-        }
+        width, dashes = (0.9, "--") if name == "acceleration" else (1.3, "-")
+        style = {"color": color, "lw": width, "ls": dashes}
         supply, motions = supplies[name], motions_of(outcome)
         step.plot(motions["step"].time, motions["step"].nose[:, 0] * 1e6, label=_TITLES[name], **style)
-        curve.semilogx(
-            band,
-            linear.compliance(machine, supply.gains if isinstance(supply, Control) else supply, band) * 1e12,
-            **style,
-        )
-        curve.plot(
-            FREQUENCIES,
-            [(value or math.nan) * 1e12 for value in outcome.compliance.values()],
-            "o",
-            color=color,
-            ms=3,
-        )
+        linearised = linear.compliance(machine, supply.gains if isinstance(supply, Control) else supply, band)
+        curve.semilogx(band, linearised * 1e12, **style)
+        measured = [(value or math.nan) * 1e12 for value in outcome.compliance.values()]
+        curve.plot(FREQUENCIES, measured, "o", color=color, ms=3)
         shown = motions["cutter"].time > 0.9
         cutter.plot(motions["cutter"].time[shown], motions["cutter"].nose[shown, 0] * 1e6, **style)
         if circled := motions.get("unbalance"):

@@ -74,12 +74,9 @@ def spindle(
     else:
         if described.follows_chip:
             warn(notice("design.chip_unused"))
-        wanted = (
-            None
-            if start is None
-            else units.within(units.parse(start, "s", "--from", bare=True), 0, 1e7, "s", "--from")
-        )
-        cutter, found = loads.cutter_in_a_recording(described, recording, wanted)
+        if start is not None:
+            start = units.within(units.parse(start, "s", "--from", bare=True), 0, 1e7, "s", "--from")
+        cutter, found = loads.cutter_in_a_recording(described, recording, start)
         source = f"{recording}, from {found:.1f} s on"
 
     sizing = Sheet("", bearings)

@@ -64,7 +64,7 @@ def cutter_in_the_model(drive: Drive, flow: float) -> Load:
 
 
 def cutter_in_a_recording(drive: Drive, path: FilePath, start: float | None) -> tuple[Load, float]:
-    """Also gives the time at which the stretch starts. By default it is the one in which the cutter travels most."""
+    """Also gives the time at which the segment starts. By default it is the one in which the cutter travels most."""
     waveforms = load(path)
     pressure, position, rate = waveforms.pressure, waveforms.displacement, waveforms.rate
     if pressure is None or position is None:
@@ -77,17 +77,15 @@ def cutter_in_a_recording(drive: Drive, path: FilePath, start: float | None) -> 
         per_sample = len(coarse) / len(position)
         travelled = np.append(0, np.nancumsum(abs(np.diff(coarse)), dtype=float))
         window = min(max(round(length * per_sample), 1), len(travelled) - 1)
-        first = min(
-            round(int((travelled[window:] - travelled[:-window]).argmax()) / per_sample),
-            len(pressure) - length,
-        )
+        busiest = int((travelled[window:] - travelled[:-window]).argmax())
+        first = min(round(busiest / per_sample), len(pressure) - length)
     elif not 0 <= (first := round(start * rate)) <= len(pressure) - length:
         raise InputError(f"--from must be from 0 to {(len(pressure) - length) / rate:.1f} s for {path}.")
-    stretch = np.array([pressure[first : first + length], position[first : first + length]], float)
-    known = np.flatnonzero(np.isfinite(stretch).all(axis=0))
+    segment = np.array([pressure[first : first + length], position[first : first + length]], float)
+    known = np.flatnonzero(np.isfinite(segment).all(axis=0))
     if len(known) < max(length / 2, 10):
         raise InputError(
             f"{path} has too few samples from {first / rate:.1f} s on. Choose another time with --from."
         )
-    filled = [np.interp(np.arange(length), known, signal[known]) for signal in stretch]
+    filled = [np.interp(np.arange(length), known, signal[known]) for signal in segment]
     return _cutting(drive, filled[0], filled[1], rate), first / rate

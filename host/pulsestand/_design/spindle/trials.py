@@ -80,7 +80,6 @@ def _compliance(machine: Machine, supply: int | Control, frequency: float, seed:
         return None
     time, x = (values[motion.time > _SHAKE_SETTLES] for values in (motion.time, motion.nose[:, 0]))
     angle: Floats = 2 * math.pi * frequency * time
-    fitted = np.linalg.lstsq(
-        np.column_stack([np.sin(angle), np.cos(angle), time, 0 * time + 1]), x, rcond=None
-    )[0]
+    basis = np.column_stack([np.sin(angle), np.cos(angle), time, np.ones_like(time)])
+    fitted = np.linalg.lstsq(basis, x, rcond=None)[0]
     return math.hypot(*fitted[:2]) / force
