@@ -44,6 +44,8 @@ _TROUBLES = {
 
 
 class Setting(NamedTuple):
+    """The screw's and the nut's preloads and the flow for a wanted point, and what the model then gives, in SI."""
+
     screw: float
     nut: float
     flow: float
@@ -71,7 +73,7 @@ class OperatingMap(Design):
     air_share: Floats | None = field(default=None, repr=False)  # if the force follows the chip
 
     def write_points(self, path: FilePath) -> Path:
-        """As CSV, with the parameter in SI."""
+        """Write a CSV row for each point, with the parameter in SI. It refuses to overwrite a file."""
         lines = [f"{self.key},flow_lpm,regime,frequency_hz,stroke_mm"]
         if self.air_share is not None:
             lines[0] += ",air_share"
@@ -96,7 +98,10 @@ def operating_map(
     frequency: float | str | None = None,
     stroke: str | None = None,
 ) -> OperatingMap:
-    """`vary` is a key, or "KEY=first:last:step". With `frequency` and `stroke`, it also finds the screw and the nut."""
+    """Map a drive's frequency and stroke over the flow and one parameter, in the model.
+
+    `vary` is a key, or "KEY=first:last:step". With `frequency` and `stroke`, it also finds the screw and the nut.
+    """
     drive_values(overrides or {})  # refuses the stand's keys
     described = ConfigSources.read(drive, None, overrides).drive()
     if not described.has("head"):

@@ -56,6 +56,8 @@ class Machine:
 
 @dataclass(frozen=True)
 class RodInput:
+    """All sections of a `design rod` file."""
+
     rod: Rod = Rod()
     flywheel: Flywheel = Flywheel()
     body: Body = Body()
@@ -68,6 +70,8 @@ class RodInput:
 
 @dataclass(frozen=True, eq=False)
 class RodDesign(Design):
+    """The given rod, the tuned rod of its length, and the tuned rod with the lowest stress, in SI."""
+
     reactive_mass: float | None
     modes: tuple[float, float]  # rad/s
     stress: float

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 
 class Line(NamedTuple):
+    """One result as texts: its formula in symbols and in numbers. A `headline` is also printed in the terminal."""
+
     meaning: str
     symbol: str
     formula: str
@@ -31,7 +33,10 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Check:
-    """`margin` is a share of the limit, negative past it, and None if the limit is zero. Advice fails no design."""
+    """A value checked against its limit.
+
+    `margin` is a share of the limit, negative past it, and None if the limit is zero. Advice fails no design.
+    """
 
     name: str
     passed: bool
@@ -69,12 +74,16 @@ class Rule(NamedTuple):
 
 
 class Table(NamedTuple):
+    """A table of texts, ready to show."""
+
     caption: str
     header: list[str]
     rows: list[list[str]]
 
 
 class Picture(NamedTuple):
+    """A figure, which is drawn only when the sheet is rendered."""
+
     caption: str
     draw: Callable[[], "Figure"]
 
@@ -84,11 +93,15 @@ class Heading(NamedTuple):
 
 
 class Note(NamedTuple):
+    """A paragraph. A `headline` is also printed in the terminal."""
+
     text: str
     headline: bool
 
 
 class Sheet:
+    """Collects a design's entries and its facts for --json. `inputs` is the dataclass whose keys `given` reads."""
+
     def __init__(self, title: str, inputs: Any) -> None:
         self.title, self._specs = title, specs(inputs)
         self._values = inputs.values() if isinstance(inputs, Drive) else flatten(inputs)
@@ -118,6 +131,7 @@ class Sheet:
         return rows
 
     def given(self, key: str, symbol: str) -> Term:
+        """The input `key` as a term. The table of inputs then shows its symbol."""
         self._symbols[key] = symbol
         return Term.named(symbol, float(self._values[key]), self._specs[key].unit)
 
@@ -140,6 +154,7 @@ class Sheet:
         remedy: str,
         advisory: bool = False,
     ) -> None:
+        """Add a check. `remedy` is shown if it does not pass, and an `advisory` one fails no design."""
         left, right = term(value), term(limit)
         room = right.value - left.value if relation == "≤" else left.value - right.value
         check = Check(
@@ -211,9 +226,10 @@ class Design(Shown):
         return not self._sheet.failures
 
     def write_sheet(self, path: FilePath) -> Path:
-        """As HTML. It refuses to overwrite a file."""
+        """Write the calculation sheet as HTML. It refuses to overwrite a file."""
         return write_text(Path(path), self._sheet.as_html())
 
 
 def sheet_of(design: Design) -> Sheet:
+    """The design's sheet, which is no part of the public API."""
     return design._sheet

@@ -12,6 +12,7 @@ _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
 def pretty_unit(unit: str) -> str:
+    """A unit for print: "mm^2" becomes "mm²"."""
     unit = re.sub(r"\^(\d)", lambda power: power[1].translate(_RAISED), unit)
     return unit.replace("*", "·").replace("um", "µm").replace("deg", "°")
 
@@ -40,6 +41,8 @@ class _Text:
 
 @dataclass(frozen=True)
 class Term:
+    """A value with its formula, in symbols and in numbers. Arithmetic on terms extends both."""
+
     value: float  # SI
     _symbols: _Text
     _numbers: _Text
@@ -91,6 +94,7 @@ Operand = Term | float
 
 
 def term(operand: Operand) -> Term:
+    """The operand as a term. A plain number is its own symbol."""
     return operand if isinstance(operand, Term) else Term.named(number(operand), operand)
 
 
@@ -118,6 +122,7 @@ larger, smaller, magnitude = _function("max(", max), _function("min(", min), _fu
 
 
 def power(base: Term, exponent: Term) -> Term:
+    """For an exponent that is a term; `**` takes only whole numbers."""
     pairs = ((base._symbols, exponent._symbols), (base._numbers, exponent._numbers))
     texts = (_Text(f"{a.within(_ATOM)}^{b.within(_ATOM)}", _POWER) for a, b in pairs)
     return Term(base.value**exponent.value, *texts)

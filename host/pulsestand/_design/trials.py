@@ -16,6 +16,8 @@ _SEARCH_STEPS = 30
 
 
 class Trial(NamedTuple):
+    """The figures of a drive's steady cycle at one flow. Without pulses, the frequency is None."""
+
     flow: float
     regime: str
     frequency: float | None = None
@@ -49,6 +51,7 @@ def try_cycle(
 
 
 def try_drive(drive: Drive, flow: float, step_scale: float = 1.0) -> Trial:
+    """A fast run to the steady cycle. If the model refuses the drive, the regime is "beyond the model"."""
     if (cycle := try_cycle(drive, flow, step_scale)) is None:
         return Trial(flow, "beyond the model")
     return Trial(

@@ -26,6 +26,7 @@ class Bending(NamedTuple):
 
 
 def bend(spindle: Spindle, shaft: Shaft, front_stiffness: float, rear_stiffness: float) -> Bending:
+    """The spindle's deflection and stress under its load, on bearings of these stiffnesses."""
     load, overhang, end = spindle.load, spindle.overhang, spindle.overhang + spindle.span
     shoulders = np.cumsum([length for length, _ in shaft.steps])
     corners = np.unique(np.append(shoulders[shoulders < end], (0, overhang, end)))

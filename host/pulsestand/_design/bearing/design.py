@@ -19,7 +19,10 @@ _MOST_TRAVEL = 0.5  # of the gap; further on, the stiffness falls off
 
 @dataclass(frozen=True, eq=False)
 class BearingDesign(Design):
-    """The dictionaries have the keys front, rear and thrust. A shape that touches the bush is None."""
+    """The three bearings' sizes, the spindle's bending, and one journal in its ideal and real shape, in SI.
+
+    The dictionaries have the keys front, rear and thrust. A shape that touches the bush is None.
+    """
 
     pocket_areas: dict[str, float]
     pump_pressures: dict[str, float]

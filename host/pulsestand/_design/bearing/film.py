@@ -30,10 +30,12 @@ class Film(NamedTuple):
 
 
 def length(inputs: BearingInput) -> float:
+    """The journal's length: its pocket and both axial lands."""
     return inputs.journal.pocket_length + 2 * inputs.journal.land_length
 
 
 def gap(inputs: BearingInput, real: bool, angle: Floats, place: Floats) -> Floats:
+    """The film's thickness at these angles and places along the axis. `real` adds the forms and the profile."""
     journal, share = inputs.journal, place / length(inputs)
     h = journal.clearance - journal.eccentricity * np.cos(angle - journal.angle)
     h = h - journal.tilt * (share - 0.5) * length(inputs) * np.cos(angle - journal.tilt_angle)
@@ -47,6 +49,7 @@ def gap(inputs: BearingInput, real: bool, angle: Floats, place: Floats) -> Float
 
 
 def narrowest(inputs: BearingInput, real: bool) -> Narrowest:
+    """The smallest gap and where it lies. It is negative if the shaft would cut into the bush."""
     journal = inputs.journal
     angles = np.append(journal.angle, np.radians(np.arange(0, 360, 0.5))) % (2 * math.pi)
     places = np.linspace(0, length(inputs), 41)

@@ -10,6 +10,8 @@ _DEGREE, _TURN = math.pi / 180, 2 * math.pi
 
 @dataclass(frozen=True)
 class Spindle:
+    """The section [spindle]: the load, the bearings' places, and what the three bearings share."""
+
     load: float = quantity(200e3, "kN", 1, 1e8, "radial, at the end of the overhang")
     overhang: float = quantity(0.54, "mm", 0, 20, "from the load to the front bearing")
     span: float = quantity(0.75, "mm", 0.01, 20, "between the radial bearings")
@@ -148,6 +150,8 @@ class Profile:
 
 @dataclass(frozen=True)
 class BearingInput:
+    """All sections of a `design bearing` file."""
+
     spindle: Spindle = Spindle()
     front: Radial = Radial()
     rear: Radial = Radial(diameter=0.2, pocket_length=0.135, land=0.035, perimeter=0.62)

@@ -23,6 +23,8 @@ _SAFE_GAP = 0.25  # of the clearance
 
 
 class JournalState(NamedTuple):
+    """A journal bearing at one eccentricity and speed, in SI."""
+
     pocket_pressures: tuple[float, ...]  # at 0°, 90°, 180° and 270°
     load: float  # that the film carries
     load_angle: float
@@ -69,6 +71,7 @@ def _figures(found: JournalState) -> dict[str, tuple[str, float]]:
 
 
 def examine_journal(sheet: Sheet, inputs: BearingInput) -> dict[str, JournalState | None]:
+    """Put the journal on the sheet, and give the state of each shape. It refuses a main shape that touches."""
     shape = inputs.journal.shape
     states = {name: state(inputs, real) for name, real in _SHAPES.items()}
     if not (main := states[shape]):

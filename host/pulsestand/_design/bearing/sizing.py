@@ -20,6 +20,8 @@ class Sized(NamedTuple):
 
 
 class TakeUp(NamedTuple):
+    """The pressures on the two backlash cylinders, and the axial force that they put on the spindle."""
+
     wheel_pressure: float
     worm_pressure: float
     axial_force: float
@@ -32,6 +34,7 @@ def load_and_levers(sheet: Sheet) -> tuple[Term, Term, Term]:
 
 
 def size_bearings(sheet: Sheet) -> dict[str, Sized]:
+    """Size the front, rear and thrust bearings from the sheet's inputs, and write the work on it."""
     given, let = sheet.given, sheet.let
     load, overhang, span = load_and_levers(sheet)
     reactions = {"front": load * (overhang + span) / span, "rear": load * overhang / span}
@@ -95,6 +98,7 @@ def _hydraulics(
 
 
 def size_take_up(sheet: Sheet) -> TakeUp:
+    """Size the backlash cylinders from the sheet's inputs, and write the work on it."""
     given, let = sheet.given, sheet.let
     sheet.heading("Backlash take-up")
     sheet.note("Both cylinders press in milling, and are off for turning.")

@@ -17,12 +17,16 @@ _SAG = 0.01
 
 
 class Edge(NamedTuple):
+    """One end of a band."""
+
     last: Trial  # regular
     beyond: str  # the regime there; empty where the search ends first
     furthest: Trial  # in frequency, which may turn back before the edge
 
 
 class Band(NamedTuple):
+    """The two ends of an unbroken range of flows with regular pulses."""
+
     low: Edge
     high: Edge
 
@@ -36,6 +40,7 @@ def regular_near(drive: Drive, flow: float) -> Trial | None:
 
 
 def band_around(drive: Drive, start: Trial, least_flow: float = LEAST_FLOW) -> Band:
+    """Step the flow down and up from a regular trial, until the pulses stop being regular."""
     (down, below), (up, above) = (
         _walk(drive, start, end) for end in (min(least_flow, start.flow), max(MOST_FLOW, start.flow))
     )

@@ -23,7 +23,10 @@ _USUAL_FLOW = 6 * LPM
 
 @dataclass(frozen=True, eq=False)
 class Comparison(Design):
-    """One of `flow` and `frequency` is the same for all drives, and the other is None."""
+    """Several drives, each run in the cavity model at the same point.
+
+    One of `flow` and `frequency` is the same for all drives, and the other is None.
+    """
 
     flow: float | None
     frequency: float | None
@@ -39,7 +42,9 @@ def compare(
     frequency: float | str | None = None,
     progress: Callable[[str, float], None] | None = None,
 ) -> Comparison:
-    """`files` are drive files, schemes' names and at most one requirement. Without a drive, it runs every scheme.
+    """Run several drives side by side, at one flow or frequency, or against a requirement.
+
+    `files` are drive files, schemes' names and at most one requirement. Without a drive, it runs every scheme.
 
     A bare `flow` is in L/min. `progress` is called with what is being done, and the share that is done.
     """

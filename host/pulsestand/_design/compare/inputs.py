@@ -45,6 +45,8 @@ class CompareInput:
 
 
 class Entrant(NamedTuple):
+    """A drive to compare. `is_default` marks a scheme's reference drive, and `trouble` says why it cannot be built."""
+
     name: str
     scheme: str
     drive: Drive | None  # None if it cannot be built
@@ -53,6 +55,8 @@ class Entrant(NamedTuple):
 
 
 class Given(NamedTuple):
+    """The parsed arguments of a comparison. `wanted` is None without a requirement."""
+
     entrants: list[Entrant]
     wanted: CompareInput | None
     changes: dict[str, Value]  # to every drive
@@ -60,6 +64,7 @@ class Given(NamedTuple):
 
 
 def read(arguments: Sequence[FilePath], overrides: Overrides) -> Given:
+    """Parse the files, the schemes' names and the overrides. Without a drive, every scheme takes part."""
     if len(arguments) > MOST_DRIVES:
         raise InputError(f"A comparison takes at most {MOST_DRIVES} drives. Give fewer.")
     values = checked_values(overrides, _OF_DRIVES | specs(CompareInput()))

@@ -29,6 +29,7 @@ _DOES = {
 
 
 def does(regime: str) -> str:
+    """A regime as the verb phrase of a sentence about the drive."""
     return _DOES.get(regime, regime)
 
 
@@ -79,6 +80,7 @@ def shortfalls(
 
 
 def ending(edge: Edge, side: int) -> str:
+    """What ends a band, as a verb phrase. `side` is -1 for its low edge and 1 for its high one."""
     place = amount(edge.last.flow, "L/min")
     if not edge.beyond:
         return f"is still regular at {place}, where the search ends"

@@ -28,7 +28,10 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class ComparedDrive:
-    """In SI. `cycle` is None unless it pulses regularly at the compared point, and `meets` without a requirement."""
+    """One drive's row in a comparison, in SI.
+
+    `cycle` is None unless it pulses regularly at the compared point, and `meets` without a requirement.
+    """
 
     name: str
     scheme: str
@@ -62,10 +65,12 @@ class ComparedDrive:
 
 
 def band_of(row: ComparedDrive) -> Band | None:
+    """The row's band, which is no part of the public API. None if no flow gives regular pulses."""
     return row._band
 
 
 def run(entrant: Entrant, point: Point, given: Given) -> ComparedDrive:
+    """Run one drive at the compared point, find its band, and check it against the requirement."""
     wanted = given.wanted
     name, scheme, drive = entrant.name, entrant.scheme, entrant.drive
     trouble = entrant.trouble

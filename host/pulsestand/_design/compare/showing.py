@@ -68,6 +68,7 @@ class _WithoutRequirement:
 
 
 def sheet_for(given: Given, point: Point, rows: list[ComparedDrive]) -> Sheet:
+    """The comparison's sheet, with a table row for each drive."""
     sheet = Sheet("Generators compared", given.wanted or _WithoutRequirement(_Common(*point)))
     sheet.facts |= {
         "model": "cavity",

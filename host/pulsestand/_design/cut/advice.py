@@ -12,6 +12,7 @@ from .reach import Candidate, Reach
 
 
 def setting_facts(setting: CutSetting) -> dict[str, float]:
+    """The setting for --json, each figure in the unit that its key names."""
     return {
         "flow_lpm": setting.flow / LPM,
         "nut_mm": setting.nut * 1e3,

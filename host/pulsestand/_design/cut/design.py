@@ -42,6 +42,8 @@ _SHAPES = {"sine": "a sine", "drive": "the drive's cycle in the model", "recordi
 
 @dataclass(frozen=True, eq=False)
 class CutDesign(Design):
+    """The chip and the forces under a vibration, and the drive's recommended setting, in SI."""
+
     breaks: bool
     air_share: float
     chip_length: float | None  # None if it does not break

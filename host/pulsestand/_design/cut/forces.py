@@ -43,6 +43,7 @@ def peaks(sheet: Sheet, inputs: CutInput, thickest: float) -> tuple[float, Term]
 
 
 def carrying(sheet: Sheet, inputs: CutInput, drive: Drive, thrust: Term) -> None:
+    """Check that the head, as its nut is set, can push with the peak thrust and its margin."""
     head, bellows = drive.head, drive.bellows
     # A head behind the valve never sees p1.
     behind = drive.head_is_behind and in_the_model(drive, inputs.allowed.pump_flow / 3)

@@ -50,6 +50,8 @@ class Vibration:
 
 @dataclass(frozen=True)
 class Material:
+    """The section [material]: Kienzle's constants."""
+
     k11: float = quantity(2000e6, "N/mm^2", 1e6, 2e10, "Kienzle's, of the main force; of no real material")
     exponent: float = quantity(0.25, "", 0, 0.95, "Kienzle's m, of the main force")
     thrust_k11: float = quantity(500e6, "N/mm^2", 1e6, 2e10, "of the force along the head; likewise made up")
@@ -64,6 +66,8 @@ class Allowed:
 
 @dataclass(frozen=True)
 class CutInput:
+    """All sections of a `design cut` file, and the geometry that follows from them."""
+
     cut: Cut = Cut()
     vibration: Vibration = Vibration()
     material: Material = Material()

@@ -34,6 +34,8 @@ _HELD_WITHIN = 0.02  # of the frequency; the shape changes little over that
 
 @dataclass(frozen=True, eq=False)
 class Motion:
+    """One cycle of the cutter, with its frequency and stroke."""
+
     wave: Signal  # one cycle, from 0 to 1
     frequency: float
     stroke: float
@@ -51,6 +53,7 @@ def in_the_model(drive: Drive, flow: float) -> Motion | None:
 
 
 def of_the_cycle(drive: Drive, cycle: SteadyCycle) -> Motion | None:
+    """The cutter's motion in a simulated cycle. None if the drive does not pulse, or the cutter stands."""
     if not cycle.frequency or cycle.stroke < _LEAST_STROKE:
         return None
     wave = cycle.waveform
@@ -62,6 +65,7 @@ def of_the_cycle(drive: Drive, cycle: SteadyCycle) -> Motion | None:
 
 
 def of_the_drive(drive: Drive, frequency: float) -> Motion:
+    """The cutter's motion in the model, at the flow that gives this frequency. InputError if none does."""
     trial = at_frequency(drive, frequency)
     if trial.holds(frequency, _HELD_WITHIN) and (motion := in_the_model(drive, trial.flow)):
         return motion

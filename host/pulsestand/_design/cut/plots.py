@@ -22,6 +22,8 @@ _TALLEST_MAP = 30  # feeds
 
 
 class Spot(NamedTuple):
+    """A setting to mark on the map. `per_turn` counts the cycles from one edge's pass to the next."""
+
     name: str
     wave: Signal
     per_turn: float
@@ -29,6 +31,7 @@ class Spot(NamedTuple):
 
 
 def paths(inputs: CutInput, spot: Spot) -> "Figure":
+    """The cutter's successive passes, unrolled, with the chip between them shaded."""
     from ..._report.plots.drawing import MEASURED, MODEL, THIRD, new_plot
 
     plot = new_plot(3.0)

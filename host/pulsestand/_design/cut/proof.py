@@ -40,7 +40,7 @@ _WIDEST_SPREAD = 0.2  # of the strokes, over their mean
 
 @dataclass(frozen=True)
 class CutSetting:
-    """In SI. The figures are the model's, with the cutter in the cut."""
+    """A flow and a nut that break the chip, in SI. The figures are the model's, with the cutter in the cut."""
 
     flow: float
     nut: float
@@ -89,6 +89,7 @@ class _Place(NamedTuple):
 
 
 def as_it_is_set(drive: Drive, inputs: CutInput, flow: float) -> SteadyCycle | None:
+    """The drive's cycle in this cut, with its nut unchanged. None if that is beyond the model."""
     return None if beyond_the_model(inputs) else try_cycle(_cutting(drive, inputs), flow, fast=False)
 
 

@@ -37,6 +37,8 @@ Reach = dict[float, list[Reached]]  # for each setting of the nut, by rising flo
 
 
 class Candidate(NamedTuple):
+    """A setting that breaks the chip by geometry alone. `margin` is the share by which the speeds may be off."""
+
     nut: float
     flow: float
     per_turn: float

@@ -31,6 +31,7 @@ class Outcome(NamedTuple):
 
 
 def along(inputs: CutInput, wave: Signal, frequency: float, stroke: float) -> Outcome:
+    """The chip under a vibration along the feed, where each pass cuts the surface that earlier ones left."""
     feed, per_turn = inputs.lip_feed, frequency * inputs.pass_time
     cut = chip(wave, stroke / feed, per_turn)
     return Outcome(

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class DamperDesign(Design):
+    """A damper's stiffness, natural frequencies and effect on the drive, in SI."""
+
     spring_stiffness: float
     surge_frequency: float
     bellows_frequencies: tuple[float, ...]

@@ -56,6 +56,8 @@ class Pulsation:
 
 @dataclass(frozen=True)
 class DamperInput:
+    """All sections of a `design damper` file."""
+
     spring: Spring = Spring()
     bellows: Bellows = Bellows()
     inner: Inner = Inner()

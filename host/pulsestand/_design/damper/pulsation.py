@@ -22,6 +22,8 @@ _HIGHEST = 1e13  # Pa; far above any spike
 
 
 class Band(NamedTuple):
+    """A range of frequencies that the pulsation excites."""
+
     low: float
     high: float
     name: str
@@ -33,6 +35,8 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class Recorded:
+    """The extremes and the spectrum of a recorded pressure, in SI."""
+
     lowest: float
     highest: float
     steepest: float  # Pa/s
@@ -44,10 +48,12 @@ class Recorded:
 
 
 def harmonics(low: float, high: float, count: int) -> list[Band]:
+    """The bands that the first `count` harmonics cover, as the fundamental goes from `low` to `high`."""
     return [Band(n * low, n * high, f"harmonic {n}") for n in range(1, count + 1)]
 
 
 def read_pulsation(path: FilePath, waveforms: Signals, channel: str, threshold: float) -> Recorded:
+    """Measure a channel's pulsation. A spectral line counts from the share `threshold` of the strongest."""
     from scipy.signal import spectrogram
 
     name = choose_channel(waveforms, channel)

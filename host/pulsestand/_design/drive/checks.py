@@ -39,6 +39,7 @@ class _Unit(NamedTuple):
 
 
 def examine(sheet: Sheet, inputs: DriveInput, parts: Parts, title: str = "") -> Drive:
+    """Check the parts on the sheet, and give the drive that they make. `title` starts each heading."""
     wanted = inputs.requirement
     p1 = sheet.let("p1", parts.opening_pressure, "MPa", "Opening pressure that the screw is set for")
     sheet.heading(f"{title}pump and generator")

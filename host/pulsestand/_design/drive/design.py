@@ -35,6 +35,8 @@ _IDLE_DRAWS = 36
 
 @dataclass(frozen=True, eq=False)
 class DriveDesign(Design):
+    """A drive sized for a requirement: its keys, the flows at the ends of its range and its pump's, in SI."""
+
     parameters: dict[str, Value] = field(repr=False)
     flow_min: float | None  # None unless the design has passed
     flow_max: float | None

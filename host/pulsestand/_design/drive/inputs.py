@@ -9,6 +9,8 @@ from pulsesim.units import LPM
 
 @dataclass(frozen=True)
 class Requirement:
+    """The section [requirement]: what the drive must do."""
+
     min_frequency: float = quantity(10, "Hz", 0.5, 1e4, "of the pulses")
     max_frequency: float = quantity(100, "Hz", 0.5, 1e4, "of the pulses")
     stroke: float = quantity(1.5e-3, "mm", 1e-5, 0.5, "peak to peak, in the middle of that range")
@@ -19,6 +21,8 @@ class Requirement:
 
 @dataclass(frozen=True)
 class Allowed:
+    """The section [allowed]: the limits of stress, oil speed, pump, size and mass."""
+
     oil_speed: float = quantity(15, "m/s", 0.5, 200, "through the seats")
     stress: float = quantity(1000e6, "MPa", 1e7, 5e9, "in the slotted springs")
     shear_stress: float = quantity(600e6, "MPa", 1e7, 5e9, "in the coil spring")
@@ -67,6 +71,8 @@ class Guess:
 
 @dataclass(frozen=True)
 class Tolerance:
+    """The section [tolerance]: how far a drive, as it is made and run, may be from its drawing."""
+
     seats: float = quantity(2e-5, "mm", 0, 1e-3, "± on the diameters of both seats and the stem")
     lift: float = quantity(3e-5, "mm", 0, 1e-3, "± on the poppet's lift and the sleeve's throw")
     slots: float = quantity(0.05, "%", 0, 0.5, "± on their area")
@@ -84,6 +90,8 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class DriveInput:
+    """All sections of a `design drive` file."""
+
     requirement: Requirement = Requirement()
     allowed: Allowed = Allowed()
     oil: Oil = field(default_factory=Oil)

@@ -25,6 +25,8 @@ _REMEDY = "Narrow the frequency range, or change requirement.chamber_volume, rou
 
 @dataclass(frozen=True)
 class Proof:
+    """A drive's trials over the required range, and the frequencies that it does not hold."""
+
     wanted: Requirement
     low: Trial
     middle: Trial
@@ -80,6 +82,7 @@ class Proof:
 
 
 def drive_of(inputs: DriveInput, parts: Parts) -> Drive:
+    """The drive that the parts make, whether or not they pass their checks."""
     return examine(Sheet("", inputs), inputs, parts)
 
 
@@ -129,6 +132,7 @@ def _hold(drive: Drive, trials: list[Trial], target: float) -> Trial:
 
 
 def prove(drive: Drive, ends: Proof) -> Proof:
+    """The proof's second stage: the flows and the frequencies between the ends."""
     flows = np.linspace(ends.low.flow / _BEYOND, ends.high.flow * _BEYOND, _FLOWS).tolist()
     trials = parallel.pmap(partial(try_drive, drive), flows)
     targets = np.linspace(ends.wanted.min_frequency, ends.wanted.max_frequency, _FREQUENCIES)[1:-1].tolist()

@@ -68,6 +68,8 @@ _REFUSED, _NO_PULSES, _UNPROVED = 100, 10, 1
 
 @dataclass(frozen=True)
 class Candidate:
+    """A design that was tried, with its results up to the stage at which it failed."""
+
     parts: Parts
     shortfall: float  # 0 if it passes
     troubles: list[str]

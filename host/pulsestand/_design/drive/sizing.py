@@ -51,6 +51,8 @@ class Choices(NamedTuple):
 
 
 class Slotted(NamedTuple):
+    """A slotted spring: the side of its square section, its mean radius and its count of rings."""
+
     section: float
     radius: float
     rings: int
@@ -64,6 +66,8 @@ class Coil(NamedTuple):
 
 @dataclass(frozen=True)
 class Parts:
+    """The dimensions and settings of a poppet drive, in SI."""
+
     pump: float
     first_seat: float
     lift: float
@@ -85,6 +89,7 @@ def _up(value: float, step: float = 0.5e-3) -> float:
 
 
 def size(sheet: Sheet, inputs: DriveInput, choices: Choices) -> Parts:
+    """Size the parts by the hand method, scaled by `choices`, and write the work on the sheet."""
     given, let = sheet.given, sheet.let
     p1, stroke = given("requirement.opening_pressure", "p1"), given("requirement.stroke", "s")
     fastest, force = given("requirement.max_frequency", "ν"), given("requirement.cutting_force", "Fy")

@@ -32,6 +32,8 @@ class Draw(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """How one drawn drive ran at its target frequency."""
+
     draw: Draw
     target: float  # Hz
     trial: Trial
@@ -39,6 +41,7 @@ class Outcome(NamedTuple):
 
 
 def ranges(drive: Drive, tolerance: Tolerance) -> Ranges:
+    """The lowest and the highest value of each key that has a tolerance."""
     values = {key: value for key, value in drive.values().items() if isinstance(value, float)}
 
     def plus_minus(size: float, *keys: str) -> Ranges:
@@ -151,4 +154,5 @@ class Workshop(NamedTuple):
 
 
 def failed(outcomes: Sequence[Outcome]) -> list[Outcome]:
+    """The outcomes that have a trouble."""
     return [outcome for outcome in outcomes if outcome.trouble]

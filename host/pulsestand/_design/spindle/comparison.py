@@ -50,6 +50,7 @@ def compare(
     cutter: Load,
     source: str,
 ) -> None:
+    """Add the supplies' table, verdict, plot and margins. `source` says where the cutter's force is from."""
     sheet.heading("The comparison")
     _table(sheet, outcomes)
     peak = float(cutter(np.linspace(0, 1, 20_000))[:, 0].max())
@@ -190,6 +191,7 @@ def _margins(sheet: Sheet, machine: Machine, name: str, control: Control) -> Non
 
 
 def describe_plant(sheet: Sheet, machine: Machine, take_up: TakeUp, milling: bool, interpreter: str) -> None:
+    """Add the pockets' table, the check of the valve's current, and the backlash take-up."""
     sheet.heading("The plant")
     sheet.note(
         "Each valve sets the pressure before a fixed throttle, from nothing to its pump's. The controller ran "

@@ -35,7 +35,10 @@ _CYLINDER_RANGE = 2  # a cylinder's valve gives this many times the higher of th
 
 @dataclass(frozen=True, eq=False)
 class SpindleStudy(Design):
-    """The keys are throttles, pumps, controller and, if it was tried, acceleration."""
+    """The spindle's outcome on each supply, under the same loads.
+
+    The keys are throttles, pumps, controller and, if it was tried, acceleration.
+    """
 
     outcomes: dict[str, Outcome]
 

@@ -69,6 +69,8 @@ class Load:
 
 @dataclass(frozen=True)
 class SpindleInput:
+    """All sections of a `pulsestand spindle` file."""
+
     body: Body = Body()
     supply: Supply = Supply()
     valve: Valve = Valve()
@@ -88,6 +90,7 @@ class SpindleInput:
 
 
 def machine_of(inputs: SpindleInput, bearings: BearingInput, sized: dict[str, Sized]) -> Machine:
+    """The model's spindle on the sized bearings."""
     spindle, supply, body = bearings.spindle, inputs.supply, inputs.body
     rows = [
         (

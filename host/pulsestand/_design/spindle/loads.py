@@ -23,14 +23,17 @@ _MODEL_RATE = 20_000
 
 
 def step(radial: float, axial: float) -> Load:
+    """A constant force, from time zero."""
     return lambda time: np.outer(np.ones(len(time)), (radial, 0, axial))
 
 
 def circling(force: float, speed: float) -> Load:
+    """A radial force that turns at `speed` rad/s, as an unbalance does."""
     return lambda time: force * np.column_stack([np.cos(speed * time), np.sin(speed * time), 0 * time])
 
 
 def shaking(force: float, frequency: float) -> Load:
+    """A radial sine of this amplitude."""
     return lambda time: np.outer(np.sin(2 * math.pi * frequency * time), (force, 0, 0))
 
 
@@ -47,6 +50,7 @@ def _radial(force: Floats, rate: float) -> Load:
 
 
 def cutter_in_the_model(drive: Drive, flow: float) -> Load:
+    """The cutter's force over CUTTING_TIME, once the drive has settled at this flow. It then repeats."""
     try:
         hydraulics = at_rest(drive, relief_pressure=1.4 * drive.opening_pressure, relief_gain=flow / 1e6)
         hydraulics.feed(flow, 0.5, 1)

@@ -23,7 +23,10 @@ _SHAKE = 0.005  # of the gap, on fixed throttles: small enough to be linear
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """At the nose, in SI. A figure is None if a gap closed under its load, or if there was no such load."""
+    """How the spindle's nose moves on one supply, in SI.
+
+    A figure is None if a gap closed under its load, or if there was no such load.
+    """
 
     static_displacement: float | None
     static_stiffness: float | None  # a lower bound, where the displacement is less than its noise
@@ -38,12 +41,14 @@ class Outcome:
 
 
 def motions_of(outcome: Outcome) -> dict[str, Motion]:
+    """The simulated motion under each load, which is no part of the public API."""
     return outcome._motions
 
 
 def try_supply(
     machine: Machine, supply: int | Control, inputs: SpindleInput, cutter: Load, seed: int
 ) -> Outcome:
+    """Simulate one supply under the step, the cutter, the unbalance and a sine at each of FREQUENCIES."""
     load, sensor = inputs.load, inputs.sensor
     dead = None if sensor.dead == "none" else DeadSensor(2 * AXES.index(sensor.dead), sensor.dies_at)
     motions = {
