@@ -55,19 +55,19 @@ class FilePulses:
     offset: float  # s, of the first sample in the file
 
 
-def analyse_file(path: Path, waveforms: Signals, wish: str | None, setup: Setup) -> FilePulses:
-    channel, warnings = choose_channel(waveforms, wish), list(waveforms.warnings)
-    own_unit, rate = waveforms.units[channel], waveforms.rate
+def analyse_file(path: Path, signals: Signals, wish: str | None, setup: Setup) -> FilePulses:
+    channel, warnings = choose_channel(signals, wish), list(signals.warnings)
+    own_unit, rate = signals.units[channel], signals.rate
     is_pressure = bool(own_unit) and units.convertible(own_unit, "Pa")
-    offset = waveforms.first / rate
-    signal = filled(waveforms.channels[channel], channel, warnings)
+    offset = signals.first / rate
+    signal = filled(signals.channels[channel], channel, warnings)
     signal *= np.float32(units.size(own_unit) if is_pressure else _AS_IF_PRESSURE)
     signal, found, doubted = screen_channel(signal, rate, channel, offset, is_pressure)
     if is_pressure and (reason := _too_small(signal, found, setup, doubted)):
         found, doubted = Found([], reason), []
     warnings += doubted
     pulses = found.longest
-    position = _position(waveforms, channel, signal if is_pressure else None, pulses, warnings)
+    position = _position(signals, channel, signal if is_pressure else None, pulses, warnings)
     if offset:
         warnings.append(notice("file.offset", offset=offset))
     time = np.arange(len(signal), dtype=float)
@@ -142,21 +142,21 @@ def _too_small(signal: Signal, found: Found, setup: Setup, warnings: list[Notice
 
 
 def _position(
-    waveforms: Signals, channel: str, pressure: Signal | None, pulses: Pulses | None, warnings: list[Notice]
+    signals: Signals, channel: str, pressure: Signal | None, pulses: Pulses | None, warnings: list[Notice]
 ) -> Signal | None:
-    name = channel_in(waveforms, "m")
+    name = channel_in(signals, "m")
     if name is None or name == channel:
         return None
     try:
-        position = filled(waveforms.channels[name], name, warnings)
+        position = filled(signals.channels[name], name, warnings)
     except InputError:
         warnings.append(notice("signal.no_stroke", name=name))
         return None
-    position *= np.float32(units.size(waveforms.units[name]))
+    position *= np.float32(units.size(signals.units[name]))
     if pulses and pulses.period >= _FEWEST_TO_DESPIKE:
         spikes = find_spikes(position)
         bridge(position, spikes)
-        warnings += spike_warning(spikes, name, waveforms.rate, waveforms.first / waveforms.rate)
+        warnings += spike_warning(spikes, name, signals.rate, signals.first / signals.rate)
     if pulses and pressure is not None:
         cycles = quality_checks.stack_cycles(position, pulses)
         if quality_checks.moves_backwards(quality_checks.stack_cycles(pressure, pulses), cycles):
@@ -175,7 +175,7 @@ def _in_own_unit(point: Point, unit: str) -> Point:
 
 
 def _measure(point: Point, trace: Trace, rate: float, pulses: Pulses, setup: Setup) -> Point:
-    """In up to nine windows, spread over the stretch. Its instruments' errors are unknown, so none are stated."""
+    """In up to nine windows, spread over the segment. Its instruments' errors are unknown, so none are stated."""
     cycles = np.column_stack([_mid_falls(trace.pressure, pulses), pulses.periods])
     shares = np.array_split(cycles, min(_WINDOWS, len(cycles)))
     windows = [
@@ -231,7 +231,7 @@ def _mid_falls(signal: Signal, pulses: Pulses) -> Signal:
 
 
 def halves(analysis: FilePulses, setup: Setup) -> list[Point]:
-    """The figures of each half of the longest stretch."""
+    """The figures of each half of the longest segment."""
     assert analysis.pulses
     parts = (np.array_split(values, 2) for values in (analysis.pulses.starts, analysis.pulses.periods))
     return [

@@ -62,15 +62,15 @@ class Waveforms:
         return None if name is None else self.channels[name] * size(self.units[name])
 
 
-def channel_in(waveforms: Signals | Waveforms, unit: str) -> str | None:
-    return next((name for name, own in waveforms.units.items() if own and convertible(own, unit)), None)
+def channel_in(signals: Signals | Waveforms, unit: str) -> str | None:
+    return next((name for name, own in signals.units.items() if own and convertible(own, unit)), None)
 
 
-def choose_channel(waveforms: Signals, wish: str | None) -> str:
+def choose_channel(signals: Signals, wish: str | None) -> str:
     """The name of a channel, from its name or its number. By default the pressure, or else the first."""
-    names = list(waveforms.channels)
+    names = list(signals.channels)
     if wish is None:
-        return channel_in(waveforms, "Pa") or next(
+        return channel_in(signals, "Pa") or next(
             (name for name in names if _NAMED_PRESSURE.search(name)), names[0]
         )
     if wish in names and not wish.isdecimal():
@@ -106,17 +106,17 @@ def _socket(name: str) -> str | None:
     return {"left": "1", "right": "2"}.get(name) or (found[1] or found[2] if found else None)
 
 
-def pick_channel(waveforms: Signals, wish: str | int | None, unit: str | None) -> str:
+def pick_channel(signals: Signals, wish: str | int | None, unit: str | None) -> str:
     """The number of the wished channel, for `choose_channel`. The channel gets the user's `unit`."""
-    name = choose_channel(waveforms, None if wish is None else str(wish))
+    name = choose_channel(signals, None if wish is None else str(wish))
     if unit is not None:
-        unit, own = unit.strip(), waveforms.units[name]
+        unit, own = unit.strip(), signals.units[name]
         if not unit or not is_unit(unit):
             raise InputError(f"--unit {quoted(unit)} is not a known unit. Give one such as MPa, bar or mm.")
         if own and own != unit:
-            waveforms.warnings.append(notice("file.other_unit", name=name, own=own, unit=unit))
-        waveforms.units[name] = unit
-    return str(list(waveforms.channels).index(name) + 1)
+            signals.warnings.append(notice("file.other_unit", name=name, own=own, unit=unit))
+        signals.units[name] = unit
+    return str(list(signals.channels).index(name) + 1)
 
 
 def unique_names(names: list[str]) -> list[str]:

@@ -1,6 +1,6 @@
-"""Writes files whole or not at all.
+"""Atomic writes: a file is written whole or not at all.
 
-Each is drafted under a hidden name in its own folder, synced, and only then given its name. So a full disk,
+Each is written under a hidden name in its own folder, synced, and only then given its name. So a full disk,
 Ctrl-C or a power cut leaves no part of a file that could pass for all of it. Only a recording is written
 otherwise: it must outlive a crash, and says itself where it was cut.
 """
@@ -52,7 +52,7 @@ class TempFiles:
 
 @contextlib.contextmanager
 def atomic_files(folder: Path, if_taken: IfTaken) -> Iterator[TempFiles]:
-    """The drafts get their names when the block ends well, and are removed if it does not."""
+    """The temporary files get their names when the block ends well, and are removed if it does not."""
     temp_files = TempFiles(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -105,7 +105,7 @@ class Found(NamedTuple):
 
     @property
     def longest(self) -> Pulses | None:
-        """A steady stretch goes before one that sweeps, unless it is a mere moment of the sweep."""
+        """A steady segment goes before one that sweeps, unless it is a mere moment of the sweep."""
         return max(
             self.segments, key=lambda one: one.length * (_SWEEP_WEIGHT if one.sweeps else 1), default=None
         )

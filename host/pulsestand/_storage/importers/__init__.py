@@ -65,10 +65,10 @@ def read_signals(
     if calibration is not None:
         raise InputError(f"A calibration applies to a recording's counts, and {file} is not a recording.")
     with opened(file, reading) as sheets:
-        waveforms = read_chosen(file, sheets, reading, None if channel is None else str(channel))
-    if not 1e-9 < waveforms.rate < 1e15:
+        signals = read_chosen(file, sheets, reading, None if channel is None else str(channel))
+    if not 1e-9 < signals.rate < 1e15:
         raise InputError(f"{file} has no usable time base. Give its sampling rate with --rate.")
-    return time_range.of(file, waveforms)
+    return time_range.of(file, signals)
 
 
 def read_part(

@@ -14,7 +14,7 @@ from . import parse_reading
 from .binary.recording import pieces
 from .detect import is_recording, opened
 from .options import Reading, TableOptions
-from .sheets import Sheet, wished
+from .sheets import Sheet, select_sheets
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def contents(
         return [Contents("", piece.rate, samples, piece.units, texts(piece.warnings))]
     reading = replace(parse_reading(options), listing=True)
     with opened(Path(path), reading) as sheets:
-        shown = wished(Path(path), sheets, reading.sheet)
+        shown = select_sheets(Path(path), sheets, reading.sheet)
         return [_of(each, reading, alone=len(shown) == 1) for each in shown]
 
 

@@ -25,7 +25,7 @@ def not_read(path: Path, kind: str, remedy: str) -> InputError:
     return InputError(f"{path} is {kind}, which pulsestand does not read. {remedy}")
 
 
-def wished(path: Path, sheets: list[Sheet], wish: str | None) -> list[Sheet]:
+def select_sheets(path: Path, sheets: list[Sheet], wish: str | None) -> list[Sheet]:
     """All of them, or the one with that name or number."""
     if not sheets:
         raise InputError(f"{path} holds no channel of numbers. Check that it is the right file.")
@@ -43,8 +43,8 @@ def wished(path: Path, sheets: list[Sheet], wish: str | None) -> list[Sheet]:
 
 
 def read_chosen(path: Path, sheets: list[Sheet], reading: Reading, channel: str | None) -> Signals:
-    """The wished sheet, or else the longest that holds signals, and among them the channel."""
-    candidates = wished(path, sheets, reading.sheet)
+    """The sheet that the user named, or else the longest that holds signals, and among them the channel."""
+    candidates = select_sheets(path, sheets, reading.sheet)
     if len(candidates) == 1:
         return candidates[0].read(reading)
     empty: list[Sheet] = []
@@ -66,15 +66,15 @@ def read_chosen(path: Path, sheets: list[Sheet], reading: Reading, channel: str 
                 break
             continue
         try:
-            waveforms = seen if seen.rate > 0 else sheet.read(reading)
+            signals = seen if seen.rate > 0 else sheet.read(reading)
         except InputError as error:
             raise _on(sheet, sheets, error) from None
         least = min(_FEW_ROWS, sheet.rows / 2)
         if others := [each for each in sheets if each not in (sheet, *empty) and each.rows >= least]:
-            waveforms.warnings.append(
+            signals.warnings.append(
                 notice("file.chosen_sheet", name=sheet.name, others=_named(others, sheets))
             )
-        return waveforms
+        return signals
     raise refusals[0]
 
 

@@ -37,17 +37,15 @@ class TimeRange:
         first, end = (math.ceil(min(time * rate - 1e-3, sys.maxsize)) for time in (self.start, self.end))
         return range(first, end)
 
-    def of(self, path: Path, waveforms: Signals) -> Signals:
+    def of(self, path: Path, signals: Signals) -> Signals:
         if self == WHOLE:
-            return waveforms
-        length = len(next(iter(waveforms.channels.values())))
-        rows = self.rows(waveforms.rate)
+            return signals
+        length = len(next(iter(signals.channels.values())))
+        rows = self.rows(signals.rate)
         if len(range(rows.start, min(rows.stop, length))) < 2:
-            raise self.misses(path, length / waveforms.rate)
-        channels = {
-            name: signal[rows.start : rows.stop].copy() for name, signal in waveforms.channels.items()
-        }
-        return replace(waveforms, channels=channels, first=rows.start)
+            raise self.misses(path, length / signals.rate)
+        channels = {name: signal[rows.start : rows.stop].copy() for name, signal in signals.channels.items()}
+        return replace(signals, channels=channels, first=rows.start)
 
     def misses(self, path: Path, duration: float) -> InputError:
         if duration > self.end:

@@ -10,7 +10,7 @@ import pytest
 from locations import FORMATS
 from pulsestand import InputError, Waveforms, export, load
 from pulsestand._storage.importers.options import Reading
-from pulsestand._storage.importers.table.columns import Column, to_waveforms
+from pulsestand._storage.importers.table.columns import Column, to_signals
 from pulsestand._storage.importers.text.reader import read_text
 from pulsestand._storage.importers.text.rows import read_rows
 
@@ -148,10 +148,10 @@ def test_the_rate_by_its_name(read):
     check(read("p,clk\n" + rows("{p},").replace(",\n", ",1000\n", 1), rate="clk"))
     check(read("clk = 1 kHz\np\n" + rows("{p}"), rate="clk"))
     columns = [Column("p", "", PRESSURE), Column("dt", "", np.array([0.001]))]
-    check(to_waveforms(Path("x"), columns, Reading(rate="dt")))
+    check(to_signals(Path("x"), columns, Reading(rate="dt")))
     for name, message in (("nope", 'one of: "p", "dt"'), ("p", "neither")):
         with pytest.raises(InputError, match=message):
-            to_waveforms(Path("x"), columns, Reading(rate=name))
+            to_signals(Path("x"), columns, Reading(rate=name))
 
 
 def test_signals_in_rows(read):

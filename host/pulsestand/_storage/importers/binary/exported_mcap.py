@@ -12,7 +12,7 @@ from ...._basics.waveforms import Signals
 from ..limits import check_bytes, check_size
 from ..options import Reading
 from ..sheets import Sheet
-from ..table.columns import Column, to_waveforms
+from ..table.columns import Column, to_signals
 from ..table.labels import split_label
 
 _TOPIC = "/waveforms"
@@ -52,6 +52,6 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
             Column(*(labels.get(field) or split_label(field)), signal)
             for field, signal in zip(fields, table, strict=True)
         ]
-        return to_waveforms(path, columns, reading, 1 / rate)
+        return to_signals(path, columns, reading, 1 / rate)
 
     yield [Sheet("", len(rows), read)]

@@ -35,8 +35,8 @@ class Placed(NamedTuple):
     block: RawBlock
     acquisition: Acquisition
     row: int  # of its first sample
-    taken: range  # those of its samples that are in the stretch
-    lost: range  # the rows of the stretch that are missing just before it
+    taken: range  # those of its samples that are in the time range
+    lost: range  # the rows of the time range that are missing just before it
 
 
 def channel_units(setup: Setup, columns: int) -> dict[str, str]:
@@ -65,11 +65,9 @@ def read_point(recording: Recording, point: int | None) -> Signals:
         raise InputError(
             f"{recording.path} has {len(spans)} finished points, and none with the number {point}. Check --point."
         )
-    waveforms, target = read_recording(recording, None, span=spans[number]), recording.header.targets[number]
-    waveforms.warnings.append(
-        notice("recording.one_point", number=number + 1, count=len(spans), target=target)
-    )
-    return waveforms
+    signals, target = read_recording(recording, None, span=spans[number]), recording.header.targets[number]
+    signals.warnings.append(notice("recording.one_point", number=number + 1, count=len(spans), target=target))
+    return signals
 
 
 def read_recording(
@@ -143,7 +141,7 @@ def _rows(
 def placed_blocks(
     recording: Recording, player: Player, time_range: TimeRange, span: Span | None = None
 ) -> Iterator[Placed]:
-    """The blocks up to the stretch's end."""
+    """The blocks up to the end of the time range."""
     row = end = connection = 0
     rate, wanted = 0.0, range(0)
     for block, acquisition, number in player.blocks():

@@ -28,10 +28,10 @@ from .time_column import (
     with_milliseconds,
 )
 
-__all__ = ["Column", "to_waveforms"]
+__all__ = ["Column", "to_signals"]
 
 
-def to_waveforms(
+def to_signals(
     path: Path,
     columns: list[Column],
     reading: Reading,
@@ -63,7 +63,7 @@ def to_waveforms(
             if not interval:
                 interval = 1 / own
                 doubt = notice("time.rate_column", name=column.name, rate=own)
-    times, kept, guessed = _parted([column for column in columns if len(column.values) > 1])
+    times, kept, guessed = _classify([column for column in columns if len(column.values) > 1])
     if not kept:
         raise InputError(f"{path} has no signal besides its time. Export it again with its channels.")
     if interval:  # which serves better than a date, or a clock that hardly moves
@@ -78,7 +78,7 @@ def to_waveforms(
         signals = [column.values.astype(np.float32, copy=False) for column in kept]
     try:
         if rate is None and times:
-            rate, signals = _timed(path, finest(times), signals, reading, (interval, doubt), said)
+            rate, signals = _rate_from_time(path, finest(times), signals, reading, (interval, doubt), said)
         elif rate is None and interval:
             rate = 1 / interval
             said += [doubt] if doubt else []
@@ -94,7 +94,7 @@ def to_waveforms(
     return Signals(rate, dict(zip(names, signals, strict=True)), dict(zip(names, units, strict=True)), said)
 
 
-def _parted(columns: list[Column]) -> tuple[list[Column], list[Column], Column | None]:
+def _classify(columns: list[Column]) -> tuple[list[Column], list[Column], Column | None]:
     """The times, the signals, and a first column that only its values show to be a time."""
     for place in range(len(columns) - 2):
         if joined := with_milliseconds(*columns[place : place + 2]):
@@ -119,7 +119,7 @@ def _parted(columns: list[Column]) -> tuple[list[Column], list[Column], Column |
     return times, kept, guessed
 
 
-def _timed(
+def _rate_from_time(
     path: Path,
     column: Column,
     signals: list[Signal],

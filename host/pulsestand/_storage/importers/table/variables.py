@@ -14,7 +14,7 @@ from ...._basics.waveforms import Signals
 from ..limits import check_size
 from ..options import Reading
 from ..sheets import Sheet
-from .columns import Column, to_waveforms
+from .columns import Column, to_signals
 from .label_units import known_unit, seconds_in
 from .labels import is_time_name
 from .time_column import finest, is_clock, is_time, rises
@@ -97,4 +97,4 @@ def _read(
         for each in sorted(single, key=lambda each: each.group != first.group):
             name = reading.rate if reading.rate == f"{each.group}.{each.name}" else each.name
             columns.append(Column(name, each.unit, each.values()))
-    return to_waveforms(path, columns, reading, first.interval, notes, first.doubt)
+    return to_signals(path, columns, reading, first.interval, notes, first.doubt)

@@ -21,7 +21,7 @@ from ...._inputs.toml import encoding_of
 from ..limits import MOST_COLUMNS, check_size
 from ..options import Reading
 from ..table.cells import PLAIN, Dialect
-from ..table.columns import Column, to_waveforms
+from ..table.columns import Column, to_signals
 from ..table.header_rate import named_interval
 from ..table.label_units import seconds_in
 from ..table.labels import mentions_time
@@ -29,7 +29,7 @@ from ..table.time_column import given_unit
 from .arrow import is_installed, plain_columns, read_ahead
 from .layout import Layout, find_layout
 from .markup import is_markup, table_lines
-from .transpose import upright
+from .transpose import transposed
 
 _HEAD = 1 << 18  # characters in which the table must start
 _HEAD_LINES = 2000  # the same, where lines come one by one
@@ -51,9 +51,9 @@ def read_text(path: Path, reading: Reading) -> Signals:
         if is_markup(head):
             notes: list[Notice] = []
             pieces = chain([head], iter(lambda: file.read(_HEAD), ""))
-            waveforms = read_stream(path, table_lines(path, pieces, reading.sheet, notes), reading)
-            waveforms.warnings += notes
-            return waveforms
+            signals = read_stream(path, table_lines(path, pieces, reading.sheet, notes), reading)
+            signals.warnings += notes
+            return signals
         lines = head.split("\n")
         if len(head) == _HEAD:
             if len(lines) <= MOST_COLUMNS and path.stat().st_size <= _LARGEST_SIDEWAYS:
@@ -82,7 +82,7 @@ def read_stream(path: Path, lines: Iterable[str], reading: Reading) -> Signals:
     """Lines that can be passed only once. The signals may lie in columns or in rows."""
     rest = iter(lines)
     head = list(islice(rest, _HEAD_LINES))
-    if len(head) < _HEAD_LINES and (turned := upright(path, head, reading.decimal)):
+    if len(head) < _HEAD_LINES and (turned := transposed(path, head, reading.decimal)):
         head, rest = turned[:_HEAD_LINES], iter(turned[_HEAD_LINES:])
     if max(map(len, head), default=0) > _HEAD:
         raise InputError(f"{path} has a line of over {_HEAD} characters. It needs a row for each sample.")
@@ -123,7 +123,7 @@ def _read_table(
     named = reading.rate if isinstance(reading.rate, str) else ""
     if named and named not in header.names and (interval := named_interval(named, start, layout.dialect)):
         reading = replace(reading, rate=1 / interval)
-    return to_waveforms(path, columns, reading, header.stated.interval, notes, header.stated.doubt)
+    return to_signals(path, columns, reading, header.stated.interval, notes, header.stated.doubt)
 
 
 def _at_one_rate(

@@ -11,7 +11,7 @@ _FEWEST_SAMPLES = 32
 _SAMPLE = 2000  # characters of a row that tell its dialect
 
 
-def upright(path: Path, lines: list[str], decimal: str | None) -> list[str] | None:
+def transposed(path: Path, lines: list[str], decimal: str | None) -> list[str] | None:
     """The same table with a row for each sample, or None if it has that already."""
     lines = [line for line in lines if line.strip()]
     if len(lines) > MOST_COLUMNS:
