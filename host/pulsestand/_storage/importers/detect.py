@@ -10,7 +10,7 @@ from ..._basics.errors import InputError
 from ..._inputs.toml import FilePath
 from .limits import check_bytes
 from .options import Reading
-from .sheets import Sheet, not_read
+from .sheets import ON_THE_SCOPE, UNPACK, Sheet, not_read
 
 _HEAD = 4096  # bytes
 _MCAP = b"\x89MCAP"
@@ -34,14 +34,12 @@ _READ = (
     (_EXPORTED, "exported_mcap", "MCAP file"),
 )
 
-_ON_THE_SCOPE = "On the oscilloscope, save the waveform as CSV."
-_UNPACK = "Unpack it, and name the file inside."
 _NO_SAMPLES = "It holds no samples. Name the file of data that it was made from, such as a CSV file."
 _NOT_READ = (
     (
         rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]",
         "an archive",
-        _UNPACK,
+        UNPACK,
     ),
     (rb"%PDF-", "a PDF document", _NO_SAMPLES),
     (
@@ -60,11 +58,11 @@ _NOT_READ = (
         "Export its sound as WAV.",
     ),
     (rb"MDF {5}|UnFinMF ", "an ASAM MDF file", "Export it as CSV or MAT from the program that recorded it."),
-    (rb"AG\d\d.{0,7}\0", "a Keysight or Agilent waveform", _ON_THE_SCOPE),
-    (rb"..:WFM#|.{0,3}LLWFM|:WFMP.{0,2000}:CURVE? #", "a Tektronix waveform", _ON_THE_SCOPE),
-    (rb".{0,30}WAVEDESC\0", "a LeCroy waveform", _ON_THE_SCOPE),
+    (rb"AG\d\d.{0,7}\0", "a Keysight or Agilent waveform", ON_THE_SCOPE),
+    (rb"..:WFM#|.{0,3}LLWFM|:WFMP.{0,2000}:CURVE? #", "a Tektronix waveform", ON_THE_SCOPE),
+    (rb".{0,30}WAVEDESC\0", "a LeCroy waveform", ON_THE_SCOPE),
     (rb"SPB[A-Z].{0,40}\0", "an Owon waveform", "Export it as CSV from Owon's program."),
-    (rb"<\?xml.{0,400}<Database", "a Rohde & Schwarz waveform", _ON_THE_SCOPE),
+    (rb"<\?xml.{0,400}<Database", "a Rohde & Schwarz waveform", ON_THE_SCOPE),
     (
         rb"<\?xml.{0,400}<usi:tdm",
         "the header of a TDM file",
@@ -88,8 +86,8 @@ _BY_SUFFIX = {
     ".dxd": ("a Dewesoft file", "In DewesoftX, export it as CSV or MAT."),
     ".d7d": ("a Dewesoft file", "In DewesoftX, export it as CSV or MAT."),
     ".wdq": ("a WinDaq file", "In WinDaq, save it as CSV."),
-    ".wdf": ("a Yokogawa waveform", _ON_THE_SCOPE),
-    ".wvf": ("a Yokogawa waveform", _ON_THE_SCOPE),
+    ".wdf": ("a Yokogawa waveform", ON_THE_SCOPE),
+    ".wvf": ("a Yokogawa waveform", ON_THE_SCOPE),
     ".par": ("a binary file of L-Card's LGraph", "In LGraph, export it as text."),
     ".dat": (
         "a binary file, perhaps of L-Card's LGraph",
@@ -115,8 +113,8 @@ def opened(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
     for start, module, kind in _READ:
         if re.match(start, head, re.DOTALL):
             reader = import_module(f".binary.{module}", __package__)
-            with _damage_told(path, kind), reader.sheets(path, reading) as sheets:
-                yield sheets
+            with _reporting_damage(path, kind), contextlib.ExitStack() as cleanup:
+                yield reader.sheets(path, reading, cleanup)
             return
     for start, kind, remedy in _NOT_READ:
         if re.match(start, head, re.DOTALL):
@@ -129,7 +127,7 @@ def opened(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
 
 
 @contextlib.contextmanager
-def _damage_told(path: Path, kind: str) -> Iterator[None]:
+def _reporting_damage(path: Path, kind: str) -> Iterator[None]:
     try:
         yield
     except InputError:

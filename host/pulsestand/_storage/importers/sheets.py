@@ -11,6 +11,9 @@ from ..._basics.waveforms import Signals, choose_channel
 from .limits import TooLarge
 from .options import Reading
 
+ON_THE_SCOPE = "On the oscilloscope, save the waveform as CSV."
+UNPACK = "Unpack it, and name the file inside."
+
 _FEW_ROWS = 50  # a sheet of settings or results, beside a longer one
 _MOST_NAMED = 12
 

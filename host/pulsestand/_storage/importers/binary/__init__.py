@@ -1,1 +1,4 @@
-"""A reader for each binary format. `detect` chooses among them."""
+"""A reader for each binary format. `detect` chooses among them.
+
+Each has `sheets(path, reading, cleanup)`. What must stay open while the sheets are read goes onto `cleanup`.
+"""

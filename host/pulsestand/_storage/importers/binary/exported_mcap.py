@@ -2,7 +2,6 @@
 
 import contextlib
 from array import array
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +18,7 @@ _TOPIC = "/waveforms"
 _PAUSE = 10  # s; a longer gap is the pause of a resumed run
 
 
-@contextlib.contextmanager
-def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
+def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[Sheet]:
     with path.open("rb") as file:
         reader = make_reader(file, validate_crcs=True)
         summary = reader.get_summary()
@@ -54,4 +52,4 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
         ]
         return to_signals(path, columns, reading, 1 / rate)
 
-    yield [Sheet("", len(rows), read)]
+    return [Sheet("", len(rows), read)]

@@ -37,8 +37,7 @@ _STEP = re.compile(
 _CONTAINER = re.compile(r"data|values?|y|signals?|samples", re.I)  # a field that says nothing of its content
 
 
-@contextlib.contextmanager
-def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
+def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[Sheet]:
     with unpacked(_unpacker(path), path) as (found, _):
         leaves: Leaves = dict(found)
     # `export` puts its table beside the waveforms.
@@ -54,13 +53,12 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
     remedy = "In MATLAB, write them as CSV with writetable or writetimetable, or save plain arrays."
     notes = [notice("file.objects")] if objects else []
     if found := as_sheets(path, variables, reading, notes):
-        yield found
-    elif objects:
+        return found
+    if objects:
         raise not_read(path, "a MAT file of objects, such as tables or timeseries", remedy)
-    else:
-        raise InputError(
-            f"{path} holds no signal. It needs a vector, or a matrix of up to {limits.MOST_COLUMNS} channels."
-        )
+    raise InputError(
+        f"{path} holds no signal. It needs a vector, or a matrix of up to {limits.MOST_COLUMNS} channels."
+    )
 
 
 def _unpacker(path: Path) -> str:

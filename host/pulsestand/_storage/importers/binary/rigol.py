@@ -3,7 +3,6 @@
 import contextlib
 import io
 import warnings
-from collections.abc import Iterator
 from pathlib import Path
 
 from RigolWFM.wfm import Wfm
@@ -12,21 +11,19 @@ from ...._basics.errors import InputError
 from ...._basics.notices import notice
 from ..limits import check_size
 from ..options import Reading
-from ..sheets import Sheet, not_read
+from ..sheets import ON_THE_SCOPE, Sheet, not_read
 from ..table.variables import Variable, as_sheets
 
 _UNITS = {"v": "V", "a": "A", "w": "W"}
 _WITHOUT_SCALES = (144).to_bytes(4, "little")  # the size of such a file's header
-_AS_CSV = "On the oscilloscope, save the waveform as CSV."
 
 
-@contextlib.contextmanager
-def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
+def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[Sheet]:
     with path.open("rb") as file:
         head = file.read(16)
     start = head[:4]
     if start == b"RG01" and head[12:] == _WITHOUT_SCALES:
-        raise not_read(path, "a file of an MSO5000 whose firmware saves no time base", _AS_CSV)
+        raise not_read(path, "a file of an MSO5000 whose firmware saves no time base", ON_THE_SCOPE)
     # The library unpacks all at once. A .bin has four bytes a value, and a .wfm one or two.
     check_size(path, path.stat().st_size / (4 if start.startswith(b"RG") else 1) / 4, 4)
     with (
@@ -49,6 +46,5 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
     ]
     if not variables:
         raise InputError(f"{path} holds no analog channel. Switch one on, and save the waveform again.")
-    yield as_sheets(
-        path, variables, reading, [notice("file.rigol_offset")] if scope.parser_name == "wfm1000z" else []
-    )
+    notes = [notice("file.rigol_offset")] if scope.parser_name == "wfm1000z" else []
+    return as_sheets(path, variables, reading, notes)

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -18,18 +17,18 @@ from ..table.labels import split_label
 from ..table.variables import Variable, as_sheets
 
 
-@contextlib.contextmanager
-def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
+def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[Sheet]:
     log_manager.set_level("ERROR")  # it would print to the terminal
-    with path.open("rb") as raw, TdmsFile.open(raw) as file:
-        variables = _numbers("", file.properties)
-        for group in file.groups():
-            variables += _numbers(group.name, group.properties)
-            for channel in group.channels():
-                if len(channel) and channel.dtype.kind in "iufM":
-                    variables += [_variable(channel, reading), *_numbers(group.name, channel.properties)]
-        cut = ["The file is cut short. It is read as far as it goes."]
-        yield as_sheets(path, variables, reading, cut * file.file_status.incomplete_final_segment)
+    raw = cleanup.enter_context(path.open("rb"))
+    file = cleanup.enter_context(TdmsFile.open(raw))
+    variables = _numbers("", file.properties)
+    for group in file.groups():
+        variables += _numbers(group.name, group.properties)
+        for channel in group.channels():
+            if len(channel) and channel.dtype.kind in "iufM":
+                variables += [_variable(channel, reading), *_numbers(group.name, channel.properties)]
+    notes = [notice("file.cut_short")] if file.file_status.incomplete_final_segment else []
+    return as_sheets(path, variables, reading, notes)
 
 
 def _variable(channel: Any, reading: Reading) -> Variable:

@@ -1,7 +1,6 @@
 """WAV files, from a sound card or a recorder. Full scale is 1."""
 
 import contextlib
-from collections.abc import Iterator
 from pathlib import Path
 
 import soundfile
@@ -14,8 +13,7 @@ from ..options import Reading
 from ..sheets import Sheet
 
 
-@contextlib.contextmanager
-def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
+def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[Sheet]:
     with path.open("rb") as file:
         head = file.read(8)
     cut = head.startswith(b"RIFF") and path.stat().st_size < int.from_bytes(head[4:], "little") < 0x7FFF_0000
@@ -34,4 +32,4 @@ def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
         notes = [notice("file.cut_short")] if cut else []
         return Signals(reading.rate or rate, channels, dict.fromkeys(channels, ""), notes)
 
-    yield [Sheet("", len(table), read)]
+    return [Sheet("", len(table), read)]

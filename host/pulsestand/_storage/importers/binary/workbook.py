@@ -3,7 +3,6 @@
 import contextlib
 import re
 import zipfile
-from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -12,35 +11,31 @@ from ...._basics.errors import InputError
 from ...._basics.waveforms import Signals
 from .. import limits
 from ..options import Reading
-from ..sheets import Sheet, not_read
+from ..sheets import UNPACK, Sheet, not_read
 from ..text.rows import read_rows
 from .subprocess_reader import stored, unpacked
 
 _EXTENT = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
 
 
-@contextlib.contextmanager
-def sheets(path: Path, reading: Reading) -> Iterator[list[Sheet]]:
+def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[Sheet]:
     with path.open("rb") as file:
         if file.read(2) == b"PK":
             _check_archive(path)
-    with contextlib.ExitStack() as stack:
-        try:
-            found, folder = stack.enter_context(unpacked("workbook", path))
-        except ValueError as error:
-            if isinstance(error, InputError):
-                raise
-            if "Cell limit" in str(error):
-                raise limits.TooLarge(
-                    f"{path} has too many cells ({error}). Export a shorter part."
-                ) from None
-            if "password" in str(error).lower():
-                raise InputError(f"{path} has a password. Save a copy without one.") from None
-            raise
-        yield [
-            Sheet(name, rows, partial(_read, path, folder / str(place)))
-            for place, (name, rows) in enumerate(found)
-        ]
+    try:
+        found, folder = cleanup.enter_context(unpacked("workbook", path))
+    except InputError:
+        raise
+    except ValueError as error:
+        if "Cell limit" in str(error):
+            raise limits.TooLarge(f"{path} has too many cells ({error}). Export a shorter part.") from None
+        if "password" in str(error).lower():
+            raise InputError(f"{path} has a password. Save a copy without one.") from None
+        raise
+    return [
+        Sheet(name, rows, partial(_read, path, folder / str(place)))
+        for place, (name, rows) in enumerate(found)
+    ]
 
 
 def _read(path: Path, cells: Path, reading: Reading) -> Signals:
@@ -55,7 +50,7 @@ def _check_archive(path: Path) -> None:
                 raise not_read(path, "a NumPy archive", "Write its array as CSV with numpy.savetxt.")
             if "[Content_Types].xml" in names:
                 raise not_read(path, "a document and no workbook", "Copy its table into a workbook.")
-            raise not_read(path, "a ZIP archive", "Unpack it, and name the file inside.")
+            raise not_read(path, "a ZIP archive", UNPACK)
         limits.check_bytes(path, sum(entry.file_size for entry in archive.infolist()), packed=True)
         for name in names:
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
