@@ -10,9 +10,9 @@ import pytest
 from locations import FORMATS
 from pulsestand import InputError, Waveforms, export, load
 from pulsestand._storage.importers.options import Reading
-from pulsestand._storage.importers.table.columns import Column, to_signals
-from pulsestand._storage.importers.text.reader import read_text
-from pulsestand._storage.importers.text.rows import read_rows
+from pulsestand._storage.importers.table.columns import to_signals
+from pulsestand._storage.importers.table.time_column import Column
+from pulsestand._storage.importers.text.reader import read_rows, read_text
 
 PRESSURE = np.round(2 + 8 * (np.arange(300) / 25 % 1), 2)
 START = datetime.datetime(2026, 3, 4, 23, 59, 59, 900_000)

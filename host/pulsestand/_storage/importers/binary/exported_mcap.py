@@ -11,8 +11,10 @@ from ...._basics.waveforms import Signals
 from ..limits import check_bytes, check_size
 from ..options import Reading
 from ..sheets import Sheet
-from ..table.columns import Column, to_signals
+from ..table.columns import to_signals
+from ..table.header_rate import HeaderRate
 from ..table.labels import split_label
+from ..table.time_column import Column
 
 _TOPIC = "/waveforms"
 _PAUSE = 10  # s; a longer gap is the pause of a resumed run
@@ -50,6 +52,6 @@ def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[
             Column(*(labels.get(field) or split_label(field)), signal)
             for field, signal in zip(fields, table, strict=True)
         ]
-        return to_signals(path, columns, reading, 1 / rate)
+        return to_signals(path, columns, reading, HeaderRate(1 / rate))
 
     return [Sheet("", len(rows), read)]

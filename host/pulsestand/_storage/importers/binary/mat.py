@@ -6,6 +6,7 @@ import math
 import re
 import struct
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from ...._basics.notices import Notice, notice
 from .. import limits
 from ..options import Reading
 from ..sheets import Sheet, not_read
+from ..table.header_rate import UNSTATED, HeaderRate
 from ..table.label_units import seconds_in_time
 from ..table.labels import split_label
 from ..table.variables import Variable, as_sheets
@@ -95,7 +97,7 @@ def _variables(leaves: Leaves, names: tuple[str, ...], reading: Reading) -> Iter
         return
     labels = _texts(leaves, names, "labels?|names?|channel_?names|titles?", len(table))
     units = _texts(leaves, names, "units?|y_?units?", len(table))
-    interval, doubt = _interval(leaves, names, reading)
+    stated = _interval(leaves, names, reading)
     stem = above[-1] if above and _CONTAINER.fullmatch(own) else own
     # Each matrix is a table of its own, as it may have its own column of time.
     group = ".".join(names if len(table) > 1 and not (above and _CONTAINER.fullmatch(own)) else above)
@@ -104,7 +106,7 @@ def _variables(leaves: Leaves, names: tuple[str, ...], reading: Reading) -> Iter
         name, unit = ("time", "s") if stem == "tout" else split_label(labels[place] or stem)  # Simulink's
         if len(table) > 1 and not labels[place]:
             name = f"{name} {place + 1}"
-        yield Variable(group, name, units[place] or unit, len(values), values.view, interval, doubt, timed)
+        yield Variable(group, name, units[place] or unit, len(values), values.view, stated, timed)
 
 
 def _rises(values: Any) -> bool:
@@ -125,9 +127,9 @@ def _texts(leaves: Leaves, names: tuple[str, ...], pattern: str, count: int) -> 
     return texts if len(texts) == count else [""] * count
 
 
-def _interval(leaves: Leaves, names: tuple[str, ...], reading: Reading) -> tuple[float | None, Notice | None]:
+def _interval(leaves: Leaves, names: tuple[str, ...], reading: Reading) -> HeaderRate:
     """From the nearest number that is named like a rate or a step. Where such numbers disagree, none."""
-    stated: dict[tuple[int, bool, bool], list[tuple[float, Notice | None]]] = {}
+    stated: dict[tuple[int, bool, bool], list[tuple[float, Notice | None]]] = defaultdict(list)
     for key, value in leaves.items():
         if not (isinstance(value, np.ndarray) and value.size == 1 and 0 < value.item() < math.inf):
             continue
@@ -137,16 +139,14 @@ def _interval(leaves: Leaves, names: tuple[str, ...], reading: Reading) -> tuple
         if rate := _RATE.fullmatch(key[-1]):
             hertz = value.item() * (1e3 if rate[1] else 1)
             doubt = notice("time.rate_variable", name=name, rate=hertz)
-            stated.setdefault(nearness, []).append((1 / hertz, doubt if rate[1] is None else None))
+            stated[nearness].append((1 / hertz, doubt if rate[1] is None else None))
         elif step := _STEP.fullmatch(key[-1]):
             beside = leaves.get((*key[:-1], f"{key[-1]}_units"))
             unit = reading.time_unit or step[1] or (beside[0] if isinstance(beside, list) else "")
             seconds = seconds_in_time(unit)
             doubt = notice("time.step_variable", name=name, step=value.item())
-            stated.setdefault(nearness, []).append(
-                (value.item() * (seconds or 1), None if seconds else doubt)
-            )
+            stated[nearness].append((value.item() * (seconds or 1), None if seconds else doubt))
     nearest = stated[max(stated)] if stated else []
     if nearest and all(math.isclose(interval, nearest[0][0], rel_tol=1e-4) for interval, _ in nearest):
-        return nearest[0]
-    return None, None
+        return HeaderRate(*nearest[0])
+    return UNSTATED

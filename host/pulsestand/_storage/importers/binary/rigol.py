@@ -12,6 +12,7 @@ from ...._basics.notices import notice
 from ..limits import check_size
 from ..options import Reading
 from ..sheets import ON_THE_SCOPE, Sheet, not_read
+from ..table.header_rate import HeaderRate
 from ..table.variables import Variable, as_sheets
 
 _UNITS = {"v": "V", "a": "A", "w": "W"}
@@ -39,7 +40,7 @@ def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[
             _UNITS.get(channel.unit.name.lower(), ""),
             len(channel.volts),
             channel.volts.view,
-            float(channel.seconds_per_point),
+            HeaderRate(float(channel.seconds_per_point)),
         )
         for channel in scope.channels
         if channel.volts is not None

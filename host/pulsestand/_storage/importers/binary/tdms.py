@@ -12,6 +12,7 @@ from nptdms.log import log_manager
 from ...._basics.notices import notice
 from ..options import Reading
 from ..sheets import Sheet
+from ..table.header_rate import HeaderRate
 from ..table.label_units import seconds_in_time
 from ..table.labels import split_label
 from ..table.variables import Variable, as_sheets
@@ -46,7 +47,7 @@ def _variable(channel: Any, reading: Reading) -> Variable:
         doubt = notice("time.labview_default") if step == 1 and not reading.time_unit else None
     name = "time" if channel.dtype.kind == "M" else channel.name
     unit = unit or split_label(channel.name)[1]
-    return Variable(channel.group_name, name, unit, len(channel), lambda: channel[:], step, doubt)
+    return Variable(channel.group_name, name, unit, len(channel), lambda: channel[:], HeaderRate(step, doubt))
 
 
 def _numbers(group: str, properties: dict[str, Any]) -> list[Variable]:

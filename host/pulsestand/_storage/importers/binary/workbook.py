@@ -12,7 +12,7 @@ from ...._basics.waveforms import Signals
 from .. import limits
 from ..options import Reading
 from ..sheets import UNPACK, Sheet, not_read
-from ..text.rows import read_rows
+from ..text.reader import read_rows
 from .subprocess_reader import stored, unpacked
 
 _EXTENT = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')

@@ -10,7 +10,7 @@ from ...._basics.errors import InputError, quoted
 from ...._basics.notices import Notice, notice
 from ...._basics.waveforms import Signal, Signals, unique_names
 from ..options import Reading
-from .header_rate import is_interval_name, is_rate_name
+from .header_rate import UNSTATED, HeaderRate, is_interval_name, is_rate_name
 from .label_units import hertz_in, known_unit, seconds_in, usual_unit
 from .labels import is_index_name, split_label
 from .time_base import coarseness, even_rate, merged_pairs, resampled, rises_evenly
@@ -28,23 +28,19 @@ from .time_column import (
     with_milliseconds,
 )
 
-__all__ = ["Column", "to_signals"]
-
 
 def to_signals(
     path: Path,
     columns: list[Column],
     reading: Reading,
-    interval: float | None = None,
+    stated: HeaderRate = UNSTATED,
     notes: Iterable[Notice] = (),
-    doubt: Notice | None = None,
 ) -> Signals:
     """The columns have one length, but for one of a single value, which `reading.rate` may name.
 
-    `interval` (s) is what the file states. It serves where there is no column of time, and then `doubt` is said.
+    The interval that the file has `stated` serves where there is no column of time, and then its doubt is said.
     """
     said = list(notes)
-    given_unit(reading.time_unit)
     rate, named_time = None if isinstance(reading.rate, str) else reading.rate, None
     if isinstance(reading.rate, str):
         named = _named(path, columns, reading.rate)
@@ -60,9 +56,9 @@ def to_signals(
         name = _without_unit(column)[0]
         if (is_rate_name(name) or is_interval_name(name)) and (own := _rate_in(column, reading)):
             columns = [other for other in columns if other is not column]
-            if not interval:
-                interval = 1 / own
-                doubt = notice("time.rate_column", name=column.name, rate=own)
+            if not stated.interval:
+                stated = HeaderRate(1 / own, notice("time.rate_column", name=column.name, rate=own))
+    interval, doubt = stated
     times, kept, guessed = _classify([column for column in columns if len(column.values) > 1])
     if not kept:
         raise InputError(f"{path} has no signal besides its time. Export it again with its channels.")
@@ -78,7 +74,7 @@ def to_signals(
         signals = [column.values.astype(np.float32, copy=False) for column in kept]
     try:
         if rate is None and times:
-            rate, signals = _rate_from_time(path, finest(times), signals, reading, (interval, doubt), said)
+            rate, signals = _rate_from_time(path, finest(times), signals, reading, stated, said)
         elif rate is None and interval:
             rate = 1 / interval
             said += [doubt] if doubt else []
@@ -124,7 +120,7 @@ def _rate_from_time(
     column: Column,
     signals: list[Signal],
     reading: Reading,
-    stated: tuple[float | None, Notice | None],
+    stated: HeaderRate,
     said: list[Notice],
 ) -> tuple[float, list[Signal]]:
     interval, doubt = stated

@@ -49,6 +49,9 @@ class HeaderRate(NamedTuple):
     doubt: Notice | None = None  # to be said if the interval is used
 
 
+UNSTATED = HeaderRate()
+
+
 def stated_interval(lines: list[str], dialect: Dialect, time_unit: str | None) -> HeaderRate:
     """An interval comes before a rate, as an oscilloscope may export fewer samples than it takes."""
     found: list[tuple[bool, bool, int, HeaderRate]] = []
@@ -57,7 +60,7 @@ def stated_interval(lines: list[str], dialect: Dialect, time_unit: str | None) -
             if (stated := _read(key, line[key.end() :], dialect, time_unit)).interval:
                 found.append((bool(stated.doubt), not key["interval"], len(found), stated))
     if not found:
-        return HeaderRate()
+        return UNSTATED
     interval, doubt = min(found)[-1]
     assert interval
     for unsure, *_, other in found:
@@ -112,11 +115,11 @@ def _statements(lines: list[str], dialect: Dialect) -> Iterator[str]:
 def _read(key: re.Match[str], rest: str, dialect: Dialect, time_unit: str | None) -> HeaderRate:
     match = _VALUE.match(_PER_CHANNEL.sub("", rest))
     if not match:
-        return HeaderRate()
+        return UNSTATED
     lead = re.sub(r"^(in|в)[ _]|\b(is|of)$", "", match["lead"].strip(' \t:=,;|"_()[]~'), flags=re.IGNORECASE)
     digits, tail = match["number"], match["tail"]
     if lead and not _scale(lead):
-        return HeaderRate()
+        return UNSTATED
     words = re.split(r'[\t,;|"()\[\]]', tail.lstrip(' \xa0\t,;|"(['))[0].split()[:3]
     words = ["kHz" if word in ("k", "K", "к") and not key["interval"] else word for word in words]
     spellings = (" ".join(words[:count]) for count in (3, 2, 1))
@@ -128,7 +131,7 @@ def _read(key: re.Match[str], rest: str, dialect: Dialect, time_unit: str | None
     number, unsure = _number(digits, dialect.decimal, is_rate and _scale(unit or "Hz") == 1)
     number /= int(match["under"] or 1)
     if not (unit or key["interval"] or key["rate"]) or not 1e-15 < number < 1e15:
-        return HeaderRate()
+        return UNSTATED
     said = f"{key[0]} {digits} {unit or ' '.join(words[:1])}".strip()
     shown = unit or ("Hz" if is_rate else time_unit or "s")
     size = number * (_scale(shown) or 1)

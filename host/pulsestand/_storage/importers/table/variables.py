@@ -14,10 +14,11 @@ from ...._basics.waveforms import Signals
 from ..limits import check_size
 from ..options import Reading
 from ..sheets import Sheet
-from .columns import Column, to_signals
+from .columns import to_signals
+from .header_rate import UNSTATED, HeaderRate
 from .label_units import known_unit, seconds_in
 from .labels import is_time_name
-from .time_column import finest, is_clock, is_time, rises
+from .time_column import Column, finest, is_clock, is_time, rises
 
 
 class Variable(NamedTuple):
@@ -26,8 +27,7 @@ class Variable(NamedTuple):
     unit: str
     length: int
     values: Callable[[], NDArray[Any]]
-    interval: float | None = None  # s
-    doubt: Notice | None = None  # about the interval
+    stated: HeaderRate = UNSTATED
     own_time: bool = False  # its group is a matrix that seems to start with a column of time
 
 
@@ -45,21 +45,22 @@ def as_sheets(
     sorted_in: dict[tuple[int, float | None, str], list[Variable]] = defaultdict(list)
     for each in [each for each in signals if wish and each.group.casefold() == wish] or signals:
         apart = each.own_time or len({time.group for time in times[each.length]}) > 1
-        sorted_in[each.length, each.interval, each.group if apart else ""].append(each)
+        sorted_in[each.length, each.stated.interval, each.group if apart else ""].append(each)
     sheets: dict[str, Sheet] = {}
     for (length, _, _), members in sorted(sorted_in.items(), key=lambda item: -item[0][0]):
         groups = list(dict.fromkeys(each.group for each in members))
+        first = members[0]
         own = [time for time in times[length] if time.group in groups]
         # Another group's time may be as long by chance, so a stated interval goes before it.
-        borrowed = (
-            times[length] if len(times[length]) == 1 and (members[0].doubt or not members[0].interval) else []
-        )
-        name = ", ".join(filter(None, groups[:3])) + " and more" * (len(groups) > 3) or members[0].name
+        unsure = first.stated.doubt or not first.stated.interval
+        if not own and not first.own_time and unsure and len(times[length]) == 1:
+            own = times[length]
+        name = ", ".join(filter(None, groups[:3])) + (" and more" if len(groups) > 3 else "") or first.name
         if name in sheets:
-            name = f"{name}/{members[0].name}"
-        read = partial(_read, path, own or borrowed * (not members[0].own_time), members, single, list(notes))
-        name += f" {len(sheets) + 1}" * (name in sheets)
-        sheets[name] = Sheet(name, length, read)
+            name = f"{name}/{first.name}"
+        if name in sheets:
+            name = f"{name} {len(sheets) + 1}"
+        sheets[name] = Sheet(name, length, partial(_read, path, own, members, single, list(notes)))
     return list(sheets.values())
 
 
@@ -68,7 +69,7 @@ def _bare_name(variable: Variable) -> str:
 
 
 def _is_time(variable: Variable) -> bool:
-    if seconds_in(variable.unit) and not variable.interval:
+    if seconds_in(variable.unit) and not variable.stated.interval:
         return True
     return is_time_name(_bare_name(variable)) and (
         bool(seconds_in(variable.unit)) or not known_unit(variable.unit)
@@ -97,4 +98,4 @@ def _read(
         for each in sorted(single, key=lambda each: each.group != first.group):
             name = reading.rate if reading.rate == f"{each.group}.{each.name}" else each.name
             columns.append(Column(name, each.unit, each.values()))
-    return to_signals(path, columns, reading, first.interval, notes, first.doubt)
+    return to_signals(path, columns, reading, first.stated, notes)

@@ -9,6 +9,8 @@ from ...._basics.errors import InputError, quoted
 from ...._basics.notices import Notice, notice
 from ..limits import MOST_COLUMNS
 
+Row = list[str]
+
 _LONGEST_TAG = 1 << 22
 
 
@@ -16,8 +18,8 @@ def is_markup(head: str) -> bool:
     return head.lstrip().startswith("<") and bool(re.search(r"<(html|table|\w*:?workbook|svg)\b", head, re.I))
 
 
-def table_lines(path: Path, pieces: Iterable[str], sheet: str | None, notes: list[Notice]) -> Iterator[str]:
-    """The rows, with tabs between their cells."""
+def table_rows(path: Path, pieces: Iterable[str], sheet: str | None, notes: list[Notice]) -> Iterator[Row]:
+    """The cells of each row, from the chosen sheet or else the first."""
     parser = _Tables(sheet)
     for piece in pieces:
         try:
@@ -26,14 +28,14 @@ def table_lines(path: Path, pieces: Iterable[str], sheet: str | None, notes: lis
             raise InputError(f"The HTML in {path} is damaged. Save the table as CSV.") from None
         if len(parser.rawdata) > _LONGEST_TAG:
             raise InputError(f"The HTML in {path} has a tag that never ends. Save the table as CSV.")
-        yield from parser.lines
-        parser.lines.clear()
+        yield from parser.rows
+        parser.rows.clear()
     parser.end_row()
-    yield from parser.lines
+    yield from parser.rows
     listed = ", ".join(map(quoted, parser.sheets[:20]))
     if parser.sheets and not parser.taken:
         raise InputError(f"{path} has no sheet {quoted(sheet)}. Give --sheet one of: {listed}.")
-    if not parser.rows:
+    if not parser.count:
         raise InputError(
             f"{path} is a page or a picture with no table. Give the file that holds the samples."
         )
@@ -44,9 +46,9 @@ def table_lines(path: Path, pieces: Iterable[str], sheet: str | None, notes: lis
 class _Tables(HTMLParser):
     def __init__(self, sheet: str | None) -> None:
         super().__init__()
-        self.lines: list[str] = []
+        self.rows: list[Row] = []  # not yet passed on
         self.sheets: list[str] = []
-        self.rows = 0
+        self.count = 0
         self.taken = False
         self._wish = (sheet or "1").casefold()
         self._cells: list[list[str]] = []
@@ -57,10 +59,8 @@ class _Tables(HTMLParser):
         if tag == "worksheet":
             self.end_row()
             self.sheets.append(given.get("name", ""))
-            self._wanted = not self.taken and self._wish in (
-                self.sheets[-1].casefold(),
-                str(len(self.sheets)),
-            )
+            name_and_number = self.sheets[-1].casefold(), str(len(self.sheets))
+            self._wanted = not self.taken and self._wish in name_and_number
             self.taken |= self._wanted
         elif tag in ("tr", "row"):
             self.end_row()
@@ -82,8 +82,8 @@ class _Tables(HTMLParser):
 
     def end_row(self) -> None:
         if self._cells and self._wanted:
-            self.lines.append("\t".join(" ".join("".join(c).replace('"', "").split()) for c in self._cells))
-            self.rows += 1
+            self.rows.append(["".join(cell) for cell in self._cells])
+            self.count += 1
         self._cells, self._inside, self._spanned = [], False, 0
 
 

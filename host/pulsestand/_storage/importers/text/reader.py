@@ -1,10 +1,11 @@
 """CSV, TSV, oscilloscopes' exports and LabVIEW's LVM, read in pieces so that memory stays linear."""
 
+import datetime
 import functools
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice, repeat
 from pathlib import Path
@@ -21,14 +22,14 @@ from ...._inputs.toml import encoding_of
 from ..limits import MOST_COLUMNS, check_size
 from ..options import Reading
 from ..table.cells import PLAIN, Dialect
-from ..table.columns import Column, to_signals
+from ..table.columns import to_signals
 from ..table.header_rate import named_interval
 from ..table.label_units import seconds_in
 from ..table.labels import mentions_time
-from ..table.time_column import given_unit
+from ..table.time_column import Column
 from .arrow import is_installed, plain_columns, read_ahead
 from .layout import Layout, find_layout
-from .markup import is_markup, table_lines
+from .markup import is_markup, table_rows
 from .transpose import transposed
 
 _HEAD = 1 << 18  # characters in which the table must start
@@ -51,13 +52,13 @@ def read_text(path: Path, reading: Reading) -> Signals:
         if is_markup(head):
             notes: list[Notice] = []
             pieces = chain([head], iter(lambda: file.read(_HEAD), ""))
-            signals = read_stream(path, table_lines(path, pieces, reading.sheet, notes), reading)
+            signals = read_rows(path, table_rows(path, pieces, reading.sheet, notes), reading)
             signals.warnings += notes
             return signals
         lines = head.split("\n")
         if len(head) == _HEAD:
             if len(lines) <= MOST_COLUMNS and path.stat().st_size <= _LARGEST_SIDEWAYS:
-                return read_stream(path, (head + file.read()).split("\n"), reading)
+                return _read_lines(path, (head + file.read()).split("\n"), reading)
             if len(lines.pop()) > _HEAD / 2:
                 raise InputError(
                     f"{path} has very long lines. Signals in rows are read up to {_LARGEST_SIDEWAYS / 1e6:g} MB. "
@@ -66,19 +67,34 @@ def read_text(path: Path, reading: Reading) -> Signals:
         rows = path.stat().st_size / max(1, len(head.encode(encoding, "replace"))) * len(lines)
         lines = [line.rstrip("\0\x1a") for line in lines]
         if len(head) < _HEAD and len(lines) <= MOST_COLUMNS:
-            return read_stream(path, lines, reading)
+            return _read_lines(path, lines, reading)
 
         columnar = rows >= _COLUMNAR_FROM and is_installed()
         if rows >= _SLOW_FROM and not columnar:
             warn(notice("file.slow_without_arrow"))
-
-        def fill(table: _Table) -> None:
-            table.add_text(_pieces(path, file, table.layout.first_line), columnar)
-
-        return _read_table(path, lines, fill, reading, 0.9 * rows)
+        table = _Table(path, find_layout(path, lines, reading), 0.9 * rows)
+        table.add_text(_pieces(path, file, table.layout.first_line), columnar)
+    return _signals(path, table, lines, reading)
 
 
-def read_stream(path: Path, lines: Iterable[str], reading: Reading) -> Signals:
+def read_rows(path: Path, rows: Iterable[Iterable[object]], reading: Reading) -> Signals:
+    """A table of cells, such as a workbook's sheet. Its header is found as in a text file.
+
+    A cell is text, a number, None, or a datetime, date, time or timedelta. The limits of size hold.
+    """
+    return _read_lines(path, ("\t".join(map(_text, row)) for row in rows), reading)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return str(cell)
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return "" if cell is None else " ".join(str(cell).replace('"', "").split())
+
+
+def _read_lines(path: Path, lines: Iterable[str], reading: Reading) -> Signals:
     """Lines that can be passed only once. The signals may lie in columns or in rows."""
     rest = iter(lines)
     head = list(islice(rest, _HEAD_LINES))
@@ -86,24 +102,16 @@ def read_stream(path: Path, lines: Iterable[str], reading: Reading) -> Signals:
         head, rest = turned[:_HEAD_LINES], iter(turned[_HEAD_LINES:])
     if max(map(len, head), default=0) > _HEAD:
         raise InputError(f"{path} has a line of over {_HEAD} characters. It needs a row for each sample.")
-
-    def fill(table: _Table) -> None:
-        data = chain(head[table.layout.first_line :], rest)
-        while piece := list(islice(data, _PIECE_LINES)):
-            table.add(piece)
-
-    return _read_table(path, head, fill, reading)
+    table = _Table(path, find_layout(path, head, reading))
+    data = chain(head[table.layout.first_line :], rest)
+    while piece := list(islice(data, _PIECE_LINES)):
+        table.add(piece)
+    return _signals(path, table, head, reading)
 
 
-def _read_table(
-    path: Path, head: list[str], fill: Callable[["_Table"], None], reading: Reading, rows: float = 0
-) -> Signals:
-    """`fill` adds the lines of data. `rows` is about how many there are."""
-    given_unit(reading.time_unit)
-    layout = find_layout(path, head, reading)
-    check_size(path, rows, len(layout.forms))
-    table = _Table(path, layout, rows)
-    fill(table)
+def _signals(path: Path, table: "_Table", head: list[str], reading: Reading) -> Signals:
+    """Of a table that has been filled. `head` is the lines that its layout was found in."""
+    layout = table.layout
     if table.rows < 2:
         raise InputError(f"{path} holds fewer than two rows of numbers. Export it again.")
     notes = []
@@ -123,7 +131,7 @@ def _read_table(
     named = reading.rate if isinstance(reading.rate, str) else ""
     if named and named not in header.names and (interval := named_interval(named, start, layout.dialect)):
         reading = replace(reading, rate=1 / interval)
-    return to_signals(path, columns, reading, header.stated.interval, notes, header.stated.doubt)
+    return to_signals(path, columns, reading, header.stated, notes)
 
 
 def _at_one_rate(
@@ -176,6 +184,7 @@ def _numbers(
 class _Table:
     def __init__(self, path: Path, layout: Layout, rows: float = 0) -> None:
         """`rows` is about how many to make room for."""
+        check_size(path, rows, len(layout.forms))
         self._path, self.layout = path, layout
         self.rows = self.skipped = self.unread = 0
         self._converters = {
@@ -252,9 +261,8 @@ class _Table:
                 for start in range(0, len(lines), step):
                     self._parse(lines[start : start + step])
                 return
-            values = np.array([row for line in lines if (row := self._row(line))], float).reshape(
-                -1, len(columns)
-            )
+            rows = [row for line in lines if (row := self._row(line))]
+            values = np.array(rows, float).reshape(-1, len(columns))
         self._keep(self._narrowed(values.T))
 
     def _row(self, line: str) -> list[float] | None:
