@@ -29,8 +29,12 @@ class Signals:
     first: int = 0  # the place in the file of its first sample
 
     @property
+    def samples(self) -> int:
+        return len(next(iter(self.channels.values())))
+
+    @property
     def time(self) -> Floats:
-        return np.arange(self.first, self.first + len(next(iter(self.channels.values())))) / self.rate
+        return np.arange(self.first, self.first + self.samples) / self.rate
 
 
 @dataclass(eq=False)

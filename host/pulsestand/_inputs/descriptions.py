@@ -127,11 +127,8 @@ def restore(base: Description, stored: Mapping[str, Any]) -> Description:
 
 def checked(key: str, value: object, spec: Spec) -> Value:
     if spec.choices == PINS:
-        name = (
-            re.sub(r"^(gpio|gp|io)\s*", "", str(value).lower())
-            if not isinstance(value, int) or value < 99
-            else ""
-        )
+        too_large = isinstance(value, int) and value >= 99
+        name = "" if too_large else re.sub(r"^(gpio|gp|io)\s*", "", str(value).lower())
         if name not in PINS:
             raise InputError(f'{key} must be a GPIO\'s number such as 26, "auto" or "none".')
         return name
@@ -161,11 +158,10 @@ def flat_keys(content: Mapping[str, Any]) -> dict[str, Any]:
     """`[chamber] volume` and `"chamber.volume"` alike, as dotted keys."""
     flat: dict[str, Any] = {}
     for section, inner in content.items():
-        entries = (
-            {f"{section}.{name}": value for name, value in inner.items()}
-            if isinstance(inner, dict)
-            else {section: inner}
-        )
+        if isinstance(inner, dict):
+            entries = {f"{section}.{name}": value for name, value in inner.items()}
+        else:
+            entries = {section: inner}
         if twice := entries.keys() & flat.keys():
             raise InputError(f"The key {quoted(twice.pop())} is given twice. Remove one.")
         flat |= entries
@@ -188,11 +184,10 @@ def as_toml(title: str, known: Mapping[str, Spec], values: Mapping[str, Value]) 
 
 
 def display(value: Value, spec: Spec, digits: int = 7) -> str:
-    return (
-        value
-        if isinstance(value, str)
-        else f"{float(f'{value / units.size(spec.unit):.{digits}g}'):.7g} {spec.unit}".rstrip()
-    )
+    if isinstance(value, str):
+        return value
+    rounded = float(f"{value / units.size(spec.unit):.{digits}g}")
+    return f"{rounded:.7g} {spec.unit}".rstrip()
 
 
 def checked_values(given: Mapping[str, object], known: Mapping[str, Spec]) -> dict[str, Value]:

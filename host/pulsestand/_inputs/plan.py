@@ -1,6 +1,6 @@
 """Plan files: the preparation of an experiment, its series of points, and the limits that it must meet."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -49,16 +49,11 @@ class Plan:
     limits: dict[str, tuple[float, float]] = field(default_factory=dict)
     series: tuple[Series, ...] = (Series("", 0),)
 
-    def as_json(self) -> dict[str, Any]:
-        return asdict(self)
-
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Plan":
-        return (
-            cls(**{**stored, "series": tuple(Series(**series) for series in stored["series"])})
-            if stored
-            else cls()
-        )
+        if not stored:
+            return cls()
+        return cls(**{**stored, "series": tuple(Series(**series) for series in stored["series"])})
 
 
 def log_plan(target: Target, note: str, name: str) -> Plan:
@@ -88,9 +83,8 @@ def read_plan(path: FilePath, drive: Drive) -> tuple[Plan, list[Target], int]:
             "preparation",
             ("warm_up_flow", "warm_up_time", "zero", "idle_check", "trial_frequency"),
         )
-        series, targets = _read_series(
-            content.get("series"), drive, _notes(content.get("notes", {}), "notes")
-        )
+        notes = _notes(content.get("notes", {}), "notes")
+        series, targets = _read_series(content.get("series"), drive, notes)
         warm_up = trial = None
         if "warm_up_time" in steps:
             flow = _value(
@@ -171,7 +165,8 @@ def _targets(table: dict[str, Any]) -> list[Target]:
                 f"series.direction is {quoted(direction)}, and must be one of: {', '.join(_DIRECTIONS)}."
             )
         values.sort(reverse=direction == "down")
-        values += values[-2::-1] if direction == "up-and-down" else []
+        if direction == "up-and-down":
+            values += values[-2::-1]
     return [Target(kind, float(f"{value:.12g}")) for value in values]
 
 
@@ -181,16 +176,13 @@ def _value(given: object, unit: str, name: str, low: float, high: float) -> floa
 
 def _range(name: str, pair: object) -> tuple[float, float]:
     unit = LIMIT_UNITS[name]
-    ends = (
-        [units.parse(end, unit, f"limits.{name}") for end in pair]
-        if isinstance(pair, list) and len(pair) == 2
-        else [1, 0]
+    if isinstance(pair, list) and len(pair) == 2:
+        low, high = (units.parse(end, unit, f"limits.{name}") for end in pair)
+        if low <= high:
+            return low, high
+    raise InputError(
+        f'limits.{name} must be the lowest and the highest value, such as ["1 {unit}", "2 {unit}"].'
     )
-    if ends[0] > ends[1]:
-        raise InputError(
-            f'limits.{name} must be the lowest and the highest value, such as ["1 {unit}", "2 {unit}"].'
-        )
-    return ends[0], ends[1]
 
 
 def checked_text(given: object, name: str) -> str:

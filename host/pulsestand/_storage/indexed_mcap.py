@@ -112,11 +112,8 @@ class IndexedWriter:
             message_index_length=self._place - end,
         )
         self._chunk_index.write(_packed(entry))
-        self._first, self._last, self._chunks = (
-            min(self._first, first),
-            max(self._last, last),
-            self._chunks + 1,
-        )
+        self._first, self._last = min(self._first, first), max(self._last, last)
+        self._chunks += 1
         self._new_chunk()
 
     def finish(self) -> None:

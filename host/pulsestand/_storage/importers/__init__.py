@@ -12,20 +12,10 @@ from ..._basics.waveforms import Signals, Waveforms, pick_channel
 from ..._inputs.calibration import read_calibration
 from ..._inputs.toml import FilePath
 from .detect import is_recording, opened
-from .options import Reading, ReadOptions, TableOptions
+from .options import Reading, ReadOptions as ReadOptions, TableOptions
 from .sheets import read_chosen
 from .table.time_column import given_unit
 from .time_range import WHOLE, TimeRange
-
-__all__ = [
-    "ReadOptions",
-    "chosen_channel",
-    "is_recording",
-    "load",
-    "parse_reading",
-    "read_part",
-    "read_signals",
-]
 
 
 @spelt_out

@@ -37,7 +37,7 @@ def contents(
     if is_recording(path):
         samples = 0
         for piece in pieces(open_recording(path), None):
-            samples += len(piece.channels["pressure"])
+            samples += piece.samples
         return [Contents("", piece.rate, samples, piece.units, texts(piece.warnings))]
     reading = replace(parse_reading(options), listing=True)
     with opened(Path(path), reading) as sheets:
@@ -53,6 +53,4 @@ def _of(sheet: Sheet, reading: Reading, alone: bool) -> Contents:
             raise
         return Contents(sheet.name, None, 0, {}, [str(error)])
     rate = found.rate if 0 < found.rate < math.inf else None
-    return Contents(
-        sheet.name, rate, len(next(iter(found.channels.values()))), found.units, texts(found.warnings)
-    )
+    return Contents(sheet.name, rate, found.samples, found.units, texts(found.warnings))

@@ -40,10 +40,9 @@ class TimeRange:
     def of(self, path: Path, signals: Signals) -> Signals:
         if self == WHOLE:
             return signals
-        length = len(next(iter(signals.channels.values())))
         rows = self.rows(signals.rate)
-        if len(range(rows.start, min(rows.stop, length))) < 2:
-            raise self.misses(path, length / signals.rate)
+        if len(range(rows.start, min(rows.stop, signals.samples))) < 2:
+            raise self.misses(path, signals.samples / signals.rate)
         channels = {name: signal[rows.start : rows.stop].copy() for name, signal in signals.channels.items()}
         return replace(signals, channels=channels, first=rows.start)
 

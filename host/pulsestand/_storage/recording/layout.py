@@ -129,7 +129,7 @@ class Header:
             "stand": flatten(self.setup),
             "steps": [step_as_json(step) for step in self.steps],
             "calibration": self.calibration.as_json(),
-            "plan": self.plan.as_json(),
+            "plan": asdict(self.plan),
             # For users' own readers, which have had these two since format 1.
             "targets": [target._asdict() for target in self.targets],
             "repeats": self.repeats,
@@ -192,9 +192,6 @@ class Connection:
     def served(self) -> bool:
         """By `pulsestand sim`, whose drive the host does not know."""
         return self.virtual_board and self.seed is None
-
-    def as_json(self) -> dict[str, Any]:
-        return asdict(self)
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Connection":

@@ -59,11 +59,9 @@ class _Merged(Recording):
                 moments = [cursor.take() for cursor in sharing if cursor.time == earliest]
                 yield from dict.fromkeys(itertools.chain(*sorted(moments, key=len, reverse=True)))
         fullest = max(reversed(cursors), key=lambda cursor: cursor.taken).part
-        self.path, self.cut_short, self.damaged_chunks = (
-            fullest.path,
-            fullest.cut_short,
-            fullest.damaged_chunks,
-        )
+        self.path = fullest.path
+        self.cut_short = fullest.cut_short
+        self.damaged_chunks = fullest.damaged_chunks
 
 
 class _Cursor:

@@ -22,6 +22,8 @@ from ..._inputs.target import Direction
 from . import layout
 from .reader import Recording
 
+Span = tuple[int, int, int]  # a connection, and the first sample and the end in it
+
 _LONGEST_HELD = 30  # s of blocks; past that, it pays to look ahead for those that the point needs
 
 
@@ -30,9 +32,7 @@ class Findings:
     header: layout.Header
     connections: list[layout.Connection] = field(default_factory=list)
     points: dict[int, Point] = field(default_factory=dict)  # by their place among the targets
-    spans: dict[int, tuple[int, int, int]] = field(
-        default_factory=dict
-    )  # each point's connection and samples
+    spans: dict[int, Span] = field(default_factory=dict)  # that each point's figures come from
     directions: dict[int, Direction] = field(default_factory=dict)  # in which each was really approached
     logs: dict[int, WholeLog] = field(default_factory=dict)
     logged: dict[int, float] = field(default_factory=dict)  # s for which each log has held its target
@@ -94,7 +94,7 @@ class Player:
         self._turns: list[Turn] = []  # they are stored just before their block
         self._needed: dict[int, range] | None = None  # once it has looked ahead
         self._number = 0  # of the point under way
-        self._log: WholeLog | None = None  # once its first stretch has been taken
+        self._log: WholeLog | None = None  # once its first figures have been taken
         self._previous: int | None = None  # the last point, unless RV has opened since
         self._opened_at = -1  # the end of the last block with RV open
         self.time = 0  # ns: the log time of the latest block
@@ -212,8 +212,9 @@ class Player:
             self._log.begin(self._acquisition.rate)
             for block in blocks:
                 self._log.add(block)
+        span = len(findings.connections), first, end
         if not blocks:
-            findings.spans.setdefault(number, (len(findings.connections), first, end))
+            findings.spans.setdefault(number, span)
             return
         instruments = replace(findings.header.instruments, board=findings.connections[-1].sampled_by)
         point = analyse_point(
@@ -221,7 +222,7 @@ class Player:
         )
         # A resumed log keeps its first figures, unless the fault had spoilt them.
         if number not in findings.points or _worth(point) > _worth(findings.points[number]):
-            findings.points[number], findings.spans[number] = point, (len(findings.connections), first, end)
+            findings.points[number], findings.spans[number] = point, span
 
     def _old_direction(self, number: int) -> Direction:
         """Formats 1 to 3 do not store it, but their blocks show whether RV opened on the way."""

@@ -7,6 +7,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,7 @@ class Recorder:
         self._sample_time = 1e9 / connection.acquisition.rate
         self._latest = max(time.time_ns(), self._latest)
         self._origin = self._latest - round(connection.first_index * self._sample_time)
-        self.event("connected", **connection.as_json())
+        self.event("connected", **asdict(connection))
 
     def block(self, block: RawBlock) -> None:
         self._latest = self._origin + round(block.first * self._sample_time)

@@ -16,11 +16,9 @@ from ...._basics.samples import Acquisition, RawBlock
 from ...._basics.waveforms import Signal, Signals
 from ...._inputs.calibration import Calibration
 from ...recording.reader import Recording
-from ...recording.replay import Player, replay
+from ...recording.replay import Player, Span, replay
 from .. import limits
 from ..time_range import WHOLE, TimeRange
-
-Span = tuple[int, int, int]  # a connection, and the samples of it
 
 _PIECE = 50_000  # rows
 
@@ -79,7 +77,7 @@ def read_recording(
     kept, rows = [], 0
     for piece in pieces(recording, calibration, time_range, span):
         kept.append(piece)
-        rows += len(piece.channels["pressure"])
+        rows += piece.samples
         if rows > limits.MOST_ROWS:
             raise InputError(
                 f"{recording.path} has over {limits.MOST_ROWS:,} samples, which is the most to hold in memory. "
