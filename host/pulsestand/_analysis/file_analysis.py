@@ -16,7 +16,7 @@ from .._basics.errors import InputError
 from .._basics.notices import Notice, notice
 from .._basics.samples import Trace
 from .._basics.waveforms import Signal, Signals, channel_in, choose_channel
-from .point.point import Curves, Point, curves_of, cut, measure_windows, with_curves
+from .point.point import IRREGULAR_ABOVE, Curves, Point, curves_of, cut, measure_windows, with_curves
 from .pulses import quality_checks
 from .pulses.bad_samples import bridge, filled, find_spikes
 from .pulses.finder import Found
@@ -32,7 +32,6 @@ _MOST_CYCLES = 400  # in a window
 _MARGIN = 20  # cycles beside a window: more than a plot of it shows
 _CLEAN = 0.05  # noise, of the swing
 _BELOW_VACUUM = -0.15e6  # Pa
-_IRREGULAR_ABOVE = 0.05  # jitter
 _FEWEST_TO_DESPIKE = 20  # samples in a cycle; with fewer, a stroke looks like a spike
 _LEAST_SWING = 0.2  # of detector.min_swing: less is ripple, unless it is clean
 _SLOWEST_FOR_THE_MODEL = 100  # samples a second
@@ -76,7 +75,7 @@ def analyse_file(path: Path, signals: Signals, wish: str | None, setup: Setup) -
     point = Point(None, None, reached=bool(pulses), note="", duty=0.0, flow=Estimate(0, 0, 0, 0, 0))
     if pulses:
         point = _measure(point, trace, rate, pulses, setup)
-        if (point.jitter or 0) > _IRREGULAR_ABOVE + 0.3 / pulses.period and not pulses.sweeps:
+        if (point.jitter or 0) > IRREGULAR_ABOVE + 0.3 / pulses.period and not pulses.sweeps:
             warnings.append(notice("pulses.scatter", jitter=point.jitter))
     else:
         point = with_curves(
@@ -111,12 +110,10 @@ def screen_channel(signal: Signal, rate: float, name: str, offset: float, is_pre
     pulses = result.found.longest
     if negative:
         result.warnings.append(notice("signal.below_vacuum", name=name))
-    elif (
-        is_pressure
-        and pulses
-        and quality_checks.falls_slowly(quality_checks.stack_cycles(result.signal, pulses))
-    ):
-        result.warnings.append(notice("signal.rests_high", name=name))
+    elif is_pressure and pulses:
+        cycles = quality_checks.stack_cycles(result.signal, pulses)
+        if quality_checks.falls_slowly(cycles):
+            result.warnings.append(notice("signal.rests_high", name=name))
     return result
 
 
@@ -124,12 +121,9 @@ def _too_small(signal: Signal, found: Found, setup: Setup, warnings: list[Notice
     """Why a small pressure is no pulses. A clean one is."""
     if not found.longest:
         return ""
-    cycles, least = (
-        quality_checks.stack_cycles(signal, found.longest),
-        _LEAST_SWING * setup.detector.min_swing,
-    )
+    cycles = quality_checks.stack_cycles(signal, found.longest)
     swing = float(np.ptp(cycles.mean(axis=0)))
-    if swing >= least:
+    if swing >= _LEAST_SWING * setup.detector.min_swing:
         return ""
     if quality_checks.median_residual(cycles) > _CLEAN * swing:
         return (
@@ -182,14 +176,8 @@ def _measure(point: Point, trace: Trace, rate: float, pulses: Pulses, setup: Set
         [Cycle(*cycle) for cycle in share[: min(max(len(share) - 1, 1), _MOST_CYCLES)].tolist()]
         for share in shares
     ]
-    point, _ = measure_windows(
-        point,
-        _around(trace, windows),
-        rate,
-        windows * (2 if len(windows) == 1 else 1),
-        _WINDOWS,
-        Instruments(setup),
-    )
+    measured = windows * 2 if len(windows) == 1 else windows  # an estimate needs two
+    point, _ = measure_windows(point, _around(trace, windows), rate, measured, _WINDOWS, Instruments(setup))
     figures = {
         name: replace(getattr(point, name), instrument=0.0)
         for name in ("frequency", "pressure_max", "pressure_min", "stroke")

@@ -13,7 +13,7 @@ from .._basics.samples import RawBlock, Turn
 from .._inputs.target import Target
 from .flow.drift import Held
 from .lathe.following import TOLERANCE as PER_TURN_TOLERANCE
-from .lathe.rotation import Rotation
+from .lathe.rotation import KEPT_TURNS, Rotation
 from .point.point import TOLERANCE, LogSummary, Point, readings_of, with_readings
 from .signals.cycles import Cycle, CycleTracker, frequency
 from .signals.estimate import Estimate, estimate
@@ -24,7 +24,6 @@ _SILENT_AFTER = 3  # periods without a pulse
 _MOST_OFF_TARGET = 0.02  # of the time, in a log that counts as reached
 _PARTS = 9  # of the log, whose means give the uncertainty of its whole mean
 _END_SLICES = 3
-_KEPT_TURNS = 1000
 
 
 class WholeLog:
@@ -45,7 +44,7 @@ class WholeLog:
     def begin(self, rate: float) -> None:
         self.end()
         self._rate, self._tracker = rate, CycleTracker()
-        self._turns: deque[Turn] = deque(maxlen=_KEPT_TURNS)
+        self._turns: deque[Turn] = deque(maxlen=KEPT_TURNS)
         self._period = rate / self._target.lowest_frequency  # the latest, in samples
         self._since_pulse = 0
 

@@ -33,18 +33,14 @@ def screen(values: Floats, repeats: int) -> tuple[list[int], tuple[str, ...]]:
     """The rows to keep, and the outliers in words. Each outlier calls in more rows, if there are any."""
     outliers: dict[int, str] = {}
     while True:
-        rows = [
-            row
-            for row in range(min(measurements_needed(repeats, len(outliers)), len(values)))
-            if row not in outliers
-        ]
+        needed = min(measurements_needed(repeats, len(outliers)), len(values))
+        rows = [row for row in range(needed) if row not in outliers]
         found = _grubbs(values[rows]) if len(outliers) < MOST_OUTLIERS else None
         if found is None:
             return rows, tuple(outliers.values())
-        name, unit, size = _TESTED[found[1]]
-        outliers[rows[found[0]]] = (
-            f"measurement {rows[found[0]] + 1}, {name} {values[rows[found[0]], found[1]] / size:.4g} {unit}"
-        )
+        row, column = rows[found[0]], found[1]
+        name, unit, size = _TESTED[column]
+        outliers[row] = f"measurement {row + 1}, {name} {values[row, column] / size:.4g} {unit}"
 
 
 def _grubbs(values: Floats) -> tuple[int, int] | None:

@@ -55,9 +55,8 @@ class Acquisition:
     oversampling: int = 1
 
     def convert(self, counts: NDArray[np.uint16] | Floats) -> tuple[Floats, Floats]:
-        return self.pressure.value(counts[:, 0].astype(float)), self.displacement.value(
-            counts[:, 1].astype(float)
-        )
+        pressure, displacement = counts[:, 0].astype(float), counts[:, 1].astype(float)
+        return self.pressure.value(pressure), self.displacement.value(displacement)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,11 @@ from typing import NamedTuple
 from pulsesim.drive import Drive
 
 from ..._basics.notices import Notice, notice
-from ..point.point import Point, readings_of
+from ..point.point import IRREGULAR_ABOVE, Point, readings_of
 from ..signals.instruments import Instruments
 
 _SAME = 0.01  # of a flow or a frequency
 _LEAST = 0.05  # of the flow: under this it may be the regulator's hunting
-_REGULAR = 0.05  # jitter
 
 
 class Held(NamedTuple):
@@ -23,7 +22,7 @@ class Held(NamedTuple):
 
 
 def _is_steady(point: Point) -> bool:
-    return bool(point.reached and point.frequency and point.flow.mean and (point.jitter or 0) <= _REGULAR)
+    return bool(point.reached and point.flow.mean and (point.jitter or 0) <= IRREGULAR_ABOVE)
 
 
 def lost_shares(points: Sequence[Point], drives: Sequence[Drive]) -> list[float]:

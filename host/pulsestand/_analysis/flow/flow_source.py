@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
+from statistics import fmean
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import with_values
@@ -27,9 +28,8 @@ _WHAT_IT_TESTS = (
     "holds little air, and that there is no leak beyond chamber.leak."
 )
 
-_LEAK_PRESSURE = (
-    0.95  # of p1, at which a leak counts: the fit takes most of its flow from the top of the rise
-)
+# Of p1, at which a leak counts: the fit takes most of its flow from the top of the rise.
+_LEAK_PRESSURE = 0.95
 _LEAK_DOUBT = 0.15
 
 
@@ -39,7 +39,7 @@ def at_temperature(drive: Drive, temperature: float | None) -> Drive:
 
 def mean_temperature(points: Sequence[Point]) -> float | None:
     known = [point.oil_temperature for point in points if point.oil_temperature is not None]
-    return math.fsum(known) / len(known) if known else None
+    return fmean(known) if known else None
 
 
 def with_sources(points: Sequence[Point], drives: Sequence[Drive]) -> list[Point]:

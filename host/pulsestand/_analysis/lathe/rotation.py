@@ -13,6 +13,7 @@ from ..._basics.samples import Turn
 from ..signals.cycles import Window
 
 FEWEST_MARKS = 4  # in a point, so that it holds whole turns to compare
+KEPT_TURNS = 1000  # the latest, where a stream is followed
 
 _BRIDGED = 1.5  # turns without a record, over which the speed is taken to stay as it was
 _JOINED = 0.01  # of a turn, between two records that follow each other

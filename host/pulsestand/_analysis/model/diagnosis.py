@@ -52,12 +52,10 @@ def _of_the_regime(drive: Drive, cycle: SteadyCycle) -> str:
     if not keys:
         return finding
     advice = _advice(keys)
-    flow = {
-        "overrun": "Lower the flow, or ",
-        "stays-open": "Lower the flow, or ",
-        "weeps": "Raise the flow, or ",
-    }
-    advice = flow.get(trouble, "") + advice
+    if trouble in ("overrun", "stays-open"):
+        advice = f"Lower the flow, or {advice}"
+    elif trouble == "weeps":
+        advice = f"Raise the flow, or {advice}"
     return f"{finding} {advice[0].upper()}{advice[1:]}. {_tried(drive, cycle.flow, keys)}"
 
 

@@ -34,9 +34,8 @@ class Simulation(Shown):
     pressure: Floats = field(repr=False)
     displacement: Floats = field(repr=False)
     lift: Floats = field(repr=False)
-    inlet_pressure: Floats | None = field(
-        default=None, repr=False
-    )  # behind the valve, in schemes with a head there
+    # Behind the valve, in schemes with a head there.
+    inlet_pressure: Floats | None = field(default=None, repr=False)
     second_displacement: Floats | None = field(default=None, repr=False)
     chip: ChipFigures | None = None  # with chip.model = "kienzle", as is the force
     cutting_force: Floats | None = field(default=None, repr=False)

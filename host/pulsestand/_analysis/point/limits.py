@@ -20,19 +20,16 @@ def judge(points: list[Point], limits: dict[str, tuple[float, float]]) -> Iterat
         figure = {"opening_pressure": "pressure_max"}.get(name, name)
         reached = [getattr(point, figure) for point in points if point.reached and point.frequency]
         values = [measured.mean for measured in reached if measured]
-        unit = LIMIT_UNITS[name]
+        label, unit = name.replace("_", " "), LIMIT_UNITS[name]
         wanted = f"{low / size(unit):g} to {high / size(unit):g} {unit}"
         if not values:
             lack = "There is no displacement sensor to measure it" if reached else "No point was reached"
-            yield Verdict(name.replace("_", " "), False, f"{lack}; {wanted} is wanted.")
+            yield Verdict(label, False, f"{lack}; {wanted} is wanted.")
             continue
         if name == "frequency":
             passed = min(values) <= low * (1 + TOLERANCE) and max(values) >= high * (1 - TOLERANCE)
         else:
             passed = low <= min(values) and max(values) <= high
         found = f"{min(values) / size(unit):.4g} to {max(values) / size(unit):.4g} {unit}"
-        yield Verdict(
-            name.replace("_", " "),
-            passed,
-            f"{found}; it must {'cover' if name == 'frequency' else 'lie within'} {wanted}.",
-        )
+        verb = "cover" if name == "frequency" else "lie within"
+        yield Verdict(label, passed, f"{found}; it must {verb} {wanted}.")

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +29,9 @@ from .aux_sensor import read_third
 from .waveform_flow import waveform_flow
 
 TOLERANCE = 0.01  # of a frequency that counts as reached
+IRREGULAR_ABOVE = 0.05  # jitter
 
 _WIDEST_SCATTER = 0.02  # of the measurements, at a frequency that counts as held
-_IRREGULAR_ABOVE = 0.05  # jitter
 _SHOWN_CYCLES = 2
 _SHOWN_SILENCE = 0.1  # s
 _RECORD_LONGER = "Record for longer."
@@ -74,7 +75,7 @@ class Readings(NamedTuple):
 
 @dataclass(frozen=True)
 class Point(Shown):
-    """In SI. Without pulses, the figures of the cycle are None."""
+    """What was measured at one setting of the stand, in SI. Without pulses, the figures of the cycle are None."""
 
     target_frequency: float | None
     target_flow: float | None
@@ -141,31 +142,6 @@ def analyse_point(
 
     The waveforms' flow needs a drive, and `flow_source.with_sources` adds it.
     """
-    point = _of_the_pulses(blocks, target, repeats, acquisition, instruments, settled)
-    third = read_third(blocks, instruments, point.frequency is not None)
-    return replace(
-        point,
-        note=f"{point.note} {third.trouble or ''}".strip(),
-        meter_flow=third.flow,
-        third=third.value,
-        oil_temperature=third.temperature,
-        _readings=readings_of(point)._replace(
-            curve=instruments.curve_at(point.duty),
-            trouble=third.trouble,
-            can_drift=not instruments.setup.rv.has_card,
-            drift=instruments.drift_error(point.duty),
-        ),
-    )
-
-
-def _of_the_pulses(
-    blocks: list[RawBlock],
-    target: Target,
-    repeats: int,
-    acquisition: Acquisition,
-    instruments: Instruments,
-    settled: bool,
-) -> Point:
     rate, setup = acquisition.rate, instruments.setup
     grouping = measurement_windows(rate)
     for block in blocks:
@@ -182,12 +158,13 @@ def _of_the_pulses(
         duty=float(duties.mean()),
         flow=estimate([instruments.flow_at(float(duties.mean()))] * 2, instruments.flow_error()),
     )
+    ended_first = _ends_among_pulses(blocks, windows, rate)
     chatter = frequency(windows[-1], rate) if windows else 0.0
     if len(windows) < 2 or chatter > setup.detector.max_frequency:
         shown = cut(trace, trace.time[-1] - _SHOWN_SILENCE, 0, _SHOWN_SILENCE)
         note = _without_pulses(trace, chatter, setup)
         if chatter <= setup.detector.max_frequency:
-            if _ends_among_pulses(blocks, windows, rate):
+            if ended_first:
                 note = f"The recording ended before two measurements could be made. {_RECORD_LONGER}"
             elif not settled and target.value:
                 note = f"The recording ended before steady pulses were seen. {_RECORD_LONGER}"
@@ -195,11 +172,10 @@ def _of_the_pulses(
         if target.kind == "per_turn" and spindle and spindle.speed:
             needed = target.value * spindle.speed.mean / math.tau
             note += f" At this spindle's speed, {target} needs {needed:.3g} Hz."
-        return replace(
-            point, note=note, spindle_speed=spindle.speed if spindle else None, _curves=Curves(shown)
-        )
+        speed = spindle.speed if spindle else None
+        point = replace(point, note=note, spindle_speed=speed, _curves=Curves(shown))
+        return _with_flow_readings(point, blocks, instruments)
 
-    ended_first = _ends_among_pulses(blocks, windows, rate)
     point, windows = measure_windows(point, trace, rate, windows, repeats, instruments)
     assert point.frequency
     bounds = [
@@ -223,14 +199,33 @@ def _of_the_pulses(
         shortfall = f"The recording ended after {len(windows)} of {repeats} measurements."
     elif len(windows) < repeats:
         miss = miss or f"The pulses stopped after {len(windows)} of {repeats} measurements."
-    return replace(
+    point = replace(
         point,
         reached=not miss,
         note=" ".join(note for note in (miss, shortfall, *remarks, point.note, _unevenness(blocks)) if note),
-        duty=_mean(window_duties),
+        duty=fmean(window_duties),
         flow=estimate([instruments.flow_at(duty) for duty in window_duties], instruments.flow_error()),
         stroke=stroke,
         _readings=Readings(speed=stroke and _speed(trace, windows, rate, stroke.mean, instruments)),
+    )
+    return _with_flow_readings(point, blocks, instruments)
+
+
+def _with_flow_readings(point: Point, blocks: list[RawBlock], instruments: Instruments) -> Point:
+    """Adds the third sensor's reading, and what is known of RV's curve at the point's duty."""
+    third = read_third(blocks, instruments, point.frequency is not None)
+    return replace(
+        point,
+        note=f"{point.note} {third.trouble or ''}".strip(),
+        meter_flow=third.flow,
+        third=third.value,
+        oil_temperature=third.temperature,
+        _readings=readings_of(point)._replace(
+            curve=instruments.curve_at(point.duty),
+            trouble=third.trouble,
+            can_drift=not instruments.setup.rv.has_card,
+            drift=instruments.drift_error(point.duty),
+        ),
     )
 
 
@@ -284,10 +279,10 @@ def measure_windows(
     measured = replace(
         point,
         note=_irregularity(jitter, periods),
-        frequency=estimate(frequencies, instruments.frequency_error(_mean(frequencies))),
-        pressure_max=estimate(highest, instruments.pressure_error(_mean(highest))),
-        pressure_min=estimate(lowest, instruments.pressure_error(_mean(lowest))),
-        stroke=estimate(strokes, instruments.stroke_error(_mean(strokes))),
+        frequency=estimate(frequencies, instruments.frequency_error(fmean(frequencies))),
+        pressure_max=estimate(highest, instruments.pressure_error(fmean(highest))),
+        pressure_min=estimate(lowest, instruments.pressure_error(fmean(lowest))),
+        stroke=estimate(strokes, instruments.stroke_error(fmean(strokes))),
         jitter=jitter,
         outliers=outliers,
         _curves=Curves(
@@ -306,14 +301,10 @@ def cycle_means(window: Window, trace: Trace, position: Signal, rate: float) -> 
     cycles = [slice(*bounds) for bounds in zip(starts, ends, strict=True)]
     return (
         frequency(window, rate),
-        _mean([trace.pressure[cycle].max() for cycle in cycles]),
-        _mean([trace.pressure[cycle].min() for cycle in cycles]),
-        _mean([float(np.ptp(position[cycle])) for cycle in cycles]),
+        fmean([trace.pressure[cycle].max() for cycle in cycles]),
+        fmean([trace.pressure[cycle].min() for cycle in cycles]),
+        fmean([float(np.ptp(position[cycle])) for cycle in cycles]),
     )
-
-
-def _mean(values: list[float]) -> float:
-    return math.fsum(values) / len(values)
 
 
 def _miss(target: Target, measured: Estimate, jitter: float, limited: bool, most_flow: float) -> str:
@@ -324,7 +315,7 @@ def _miss(target: Target, measured: Estimate, jitter: float, limited: bool, most
         return ""
     if limited and measured.mean < target.value * (1 - TOLERANCE):
         return f"The drive gives only {measured.mean:.1f} Hz at the most flow that it can have."
-    if measured.std > _WIDEST_SCATTER * measured.mean or jitter > _IRREGULAR_ABOVE:
+    if measured.std > _WIDEST_SCATTER * measured.mean or jitter > IRREGULAR_ABOVE:
         return f"The drive does not hold this frequency: it jumps between others. {_TUNE}"
     if abs(measured.mean / target.value - 1) > TOLERANCE:
         return f"The nearest frequency that the drive held is {measured.mean:.2f} Hz. {_TUNE}"
@@ -345,7 +336,7 @@ def _miss_per_turn(wanted: float, point: Point, spindle: Following | None, limit
         )
     elif spindle.unsteadiness:
         cause = "The drive did not keep up with the spindle."
-    elif (point.jitter or 0) > _IRREGULAR_ABOVE:
+    elif (point.jitter or 0) > IRREGULAR_ABOVE:
         cause = f"The drive does not hold {needed:.1f} Hz: it jumps between other frequencies. {_LOCKED}"
     else:
         cause = f"The drive did not settle at the {needed:.1f} Hz that this needs. {_LOCKED}"
@@ -365,7 +356,7 @@ def _ends_among_pulses(blocks: list[RawBlock], windows: list[Window], rate: floa
 
 
 def _irregularity(jitter: float, periods: np.ndarray) -> str:
-    if jitter <= _IRREGULAR_ABOVE:
+    if jitter <= IRREGULAR_ABOVE:
         return ""
     return f"Irregular pulses: periods from {periods.min() * 1e3:.3g} to {periods.max() * 1e3:.3g} ms."
 

@@ -7,7 +7,7 @@ from pulsesim.config.stand import Setup
 
 from ..._basics.samples import RawBlock, Turn
 from ..._inputs.target import Target
-from ..lathe.rotation import Rotation
+from ..lathe.rotation import KEPT_TURNS, Rotation
 from ..signals.cycles import Window, Windows, frequency
 
 AGREEMENT = 0.004  # of the last windows with a regulated target, or else with their mean
@@ -15,7 +15,6 @@ AGREEMENT = 0.004  # of the last windows with a regulated target, or else with t
 _AGREEING = 3
 _MOST_WINDOWS = 50  # after which the drive is taken as it is
 _SHORTEST_SILENCE = 3.0  # s
-_KEPT_TURNS = 1000
 
 
 class Stall:
@@ -58,7 +57,7 @@ class Settling:
         self._duty = -1
         self._ramping_until = 0.0
         self._limited_for = 0
-        self._turns: deque[Turn] = deque(maxlen=_KEPT_TURNS)
+        self._turns: deque[Turn] = deque(maxlen=KEPT_TURNS)
 
     @property
     def over(self) -> bool:
