@@ -164,7 +164,9 @@ def _in_own_unit(point: Point, unit: str) -> Point:
         text.replace("highest pressure", "highest value").replace("MPa", unit).strip()
         for text in point.outliers
     )
-    hint = "The signal has no unit. If it is a pressure, say so with --unit." * (not unit and point.reached)
+    hint = ""
+    if point.reached and not unit:
+        hint = "The signal has no unit. If it is a pressure, say so with --unit."
     return replace(point, outliers=outliers, note=f"{point.note} {hint}".strip())
 
 

@@ -69,8 +69,9 @@ def following(
         [window for window in windows if rotation.covers(window[0].start, window[-1].end)]
         for windows in (kept, every)
     )
-    # One at the point's end may only be waiting for its pulse.
-    notes = ["The spindle's pulses were missing for a part of this point."] * (len(seen) < len(kept) - 1)
+    notes = []
+    if len(seen) < len(kept) - 1:  # one at the point's end may only be waiting for its pulse
+        notes.append("The spindle's pulses were missing for a part of this point.")
     missed, ignored = sum(turn.turns - 1 for turn in turns), sum(turn.ignored for turn in turns)
     if missed + ignored > _MOST_ODD_PULSES * (total := missed + len(turns)):
         notes.append(

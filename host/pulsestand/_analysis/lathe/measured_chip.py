@@ -60,18 +60,15 @@ class MeasuredChip:
         if self.breaks is None:
             verdict = "the measurement cannot tell whether the chip would have broken in every cycle"
         elif self.breaks:
-            air = (
-                ""
-                if self.air_share is None
-                else f", with {self.air_share * 100:.0f} % of the time in the air"
-            )
-            verdict = f"the chip would have broken in each of {total} cycles{air}"
+            verdict = f"the chip would have broken in each of {total} cycles"
+            if self.air_share is not None:
+                verdict += f", with {self.air_share * 100:.0f} % of the time in the air"
         elif broken := int((self.retreats - self.doubt > self.feed).sum()):
             verdict = f"the chip would have broken in only {broken} of {total} cycles"
+        elif self.retreats.max() + self.doubt >= self.feed:
+            verdict = "the chip would not have broken reliably"
         else:
-            verdict = "the chip would not have broken" + " reliably" * bool(
-                self.retreats.max() + self.doubt >= self.feed
-            )
+            verdict = "the chip would not have broken"
         return f"At a feed of {self.feed * 1e3:g} mm a turn, {verdict}. {limit}"
 
 

@@ -46,7 +46,7 @@ def _of_the_regime(drive: Drive, cycle: SteadyCycle) -> str:
     if drive.follows_chip and _pulses_well_in_a_steady_cut(drive, cycle.flow):
         return f"{finding} {_blame_the_cut(cycle)}"
     if drive.generator.model == "thesis":
-        return finding + " Lower the flow, or enlarge chamber.volume." * (trouble == "stays-open")
+        return f"{finding} Lower the flow, or enlarge chamber.volume." if trouble == "stays-open" else finding
     remedies = drive.scheme.remedies.get(trouble, _REMEDIES[trouble])
     keys = {key: sign for key, sign in remedies.items() if drive.uses(key)}
     if not keys:

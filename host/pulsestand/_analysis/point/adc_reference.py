@@ -64,16 +64,17 @@ def suspect_reference(
         if other == _FITTED
         else 'adc.reference = "3.3 V" and adc.reference_accuracy = "0 %"'
     )
-    calibrated = instruments.calibration.pressure or instruments.calibration.displacement
-    return Suspicion(
-        strong,
+    finding = (
         f"At rest {', and '.join(seen.values())}. That fits an ADC reference of {other:.1f} V, and adc.reference "
         f"is {told:g} V. Pressures and strokes would then read {abs(misread - 1) * 100:.0f} % "
         f"{'high' if misread > 1 else 'low, and the trips act late'}."
-        + " Back pressure, a sensor's zero or its gap can do the same."
-        * (not strong),
+    )
+    if not strong:
+        finding += " Back pressure, a sensor's zero or its gap can do the same."
+    remedy = (
         f"Measure from the Pico's pin 35 (ADC_VREF) to pin 33. If that is near {other:.1f} V, set {keys}, and run "
         "`pulsestand flash --stand FILE`. If not, check the sensors' zeros, the shunts and rest_gap."
-        + " A calibration that was taken with another adc.reference must be taken again."
-        * bool(calibrated),
     )
+    if instruments.calibration.pressure or instruments.calibration.displacement:
+        remedy += " A calibration that was taken with another adc.reference must be taken again."
+    return Suspicion(strong, finding, remedy)

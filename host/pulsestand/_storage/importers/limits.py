@@ -25,6 +25,6 @@ def check_size(path: Path, rows: float, columns: int) -> None:
 def check_bytes(path: Path, size: float, packed: bool = False) -> None:
     if size > LARGEST_FILE:
         raise TooLarge(
-            f"{path} is over {LARGEST_FILE / 1e9:g} GB{' once unpacked' * packed}, which is the limit. "
+            f"{path} is over {LARGEST_FILE / 1e9:g} GB{' once unpacked' if packed else ''}, which is the limit. "
             "Export a shorter part."
         )

@@ -89,4 +89,4 @@ def _on(sheet: Sheet, sheets: list[Sheet], error: InputError) -> InputError:
 
 def _named(some: list[Sheet], sheets: list[Sheet]) -> str:
     names = [f"{sheets.index(sheet) + 1} {quoted(sheet.name)}" for sheet in some[:_MOST_NAMED]]
-    return ", ".join(names) + " and more" * (len(some) > _MOST_NAMED)
+    return ", ".join(names) + (" and more" if len(some) > _MOST_NAMED else "")

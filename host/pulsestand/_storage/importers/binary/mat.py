@@ -117,7 +117,7 @@ def _texts(leaves: Leaves, names: tuple[str, ...], pattern: str, count: int) -> 
     """A text for each channel, from `p_unit` beside `p`, or from `unit` beside the only array or `data`."""
     beside = {key[-1]: value for key, value in leaves.items() if key[:-1] == names[:-1]}
     alone = sum(isinstance(value, np.ndarray) and value.size > 1 for value in beside.values()) == 1
-    prefix = f"({re.escape(names[-1])}_?)" + "?" * bool(alone or _CONTAINER.fullmatch(names[-1]))
+    prefix = f"({re.escape(names[-1])}_?)" + ("?" if alone or _CONTAINER.fullmatch(names[-1]) else "")
     texts = [
         text
         for name, value in beside.items()

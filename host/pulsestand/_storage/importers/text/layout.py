@@ -68,7 +68,7 @@ def find_layout(path: Path, lines: list[str], reading: Reading) -> Layout:
     beside = _units_beside(typical, dialect)
     units = [forms[c].unit or unit or beside.get(c + 1, "") for c, unit in zip(columns, units, strict=True)]
     if time_unit := stated_time_unit(lines[:first]):
-        units = [u or time_unit * is_time_name(name) for name, u in zip(names, units, strict=True)]
+        units = [u or (time_unit if is_time_name(name) else "") for name, u in zip(names, units, strict=True)]
     stated = stated_interval(lines[:first], dialect, reading.time_unit)
     header = amended(Header(names, units, stated), lines, first, dialect, columns)
     return Layout(dialect, first, forms, header, labview)

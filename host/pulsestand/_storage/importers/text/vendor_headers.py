@@ -54,18 +54,16 @@ def _lgraph(header: Header, above: list[str]) -> Header:
     if not names or timed not in (0, 1):
         return header
     names, units = with_units(names, [""] * len(names))
-    volts = "V" * settings.get("data format", "").lower().startswith("volt")
+    volts = "V" if settings.get("data format", "").lower().startswith("volt") else ""
     stated, decimation = header.stated, settings.get("decimation", "1")
     if stated.interval and re.fullmatch(r"[2-9]|[1-9]\d{1,8}", decimation):
         stated = HeaderRate(
-            stated.interval * int(decimation),
-            notice("time.decimation", decimation=decimation),
+            stated.interval * int(decimation), notice("time.decimation", decimation=decimation)
         )
-    return Header(
-        ["time"] * timed + names,
-        [settings.get("time markers scale", "")] * timed + [unit or volts for unit in units],
-        stated,
-    )
+    units = [unit or volts for unit in units]
+    if timed:
+        names, units = ["time", *names], [settings.get("time markers scale", ""), *units]
+    return Header(names, units, stated)
 
 
 def _catman(header: Header, above: list[str], dialect: Dialect, columns: list[int]) -> Header:
