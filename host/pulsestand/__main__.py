@@ -1,3 +1,5 @@
+"""Runs the command line, for `python -m pulsestand`."""
+
 from ._cli import main
 
 main()

@@ -40,6 +40,8 @@ _AS_IF_PRESSURE = 1e6  # a signal in another unit is carried as if in MPa, and s
 
 @dataclass(frozen=True)
 class FilePulses:
+    """One channel of a file, analysed. `pulses` is its longest segment, or None; `point` has that one's figures."""
+
     path: Path
     channel: str
     unit: str  # MPa for any pressure
@@ -55,6 +57,7 @@ class FilePulses:
 
 
 def analyse_file(path: Path, signals: Signals, wish: str | None, setup: Setup) -> FilePulses:
+    """Find and measure the pulses on the channel that `wish` names or numbers, by default the pressure."""
     channel, warnings = choose_channel(signals, wish), list(signals.warnings)
     own_unit, rate = signals.units[channel], signals.rate
     is_pressure = bool(own_unit) and units.convertible(own_unit, "Pa")

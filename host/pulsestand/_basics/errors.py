@@ -35,10 +35,12 @@ def host_error(thread: str, error: BaseException | None) -> StandFault:
 
 
 def fault_facts(fault: StandFault) -> dict[str, object]:
+    """The fault as the JSON output gives it."""
     return {"code": fault.code, "message": str(fault), "time_s": fault.time}
 
 
 def disk_is_full(error: OSError) -> bool:
+    """Whether the error comes from a full disk, a quota or a limit on a file's size."""
     # tempfile tries each folder, and then reports that it found none.
     return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "No usable temporary" in str(error)
 

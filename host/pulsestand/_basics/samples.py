@@ -32,6 +32,8 @@ class Turn(NamedTuple):
 
 
 class RawBlock(NamedTuple):
+    """One block of the stream: ADC counts, the board's state, and the cycles and turns that it detected."""
+
     first: int  # the index of its first sample, counted from the start of the stream
     duty: int
     mode: int
@@ -48,6 +50,8 @@ class RawBlock(NamedTuple):
 
 @dataclass(frozen=True)
 class Acquisition:
+    """How the samples were taken: the rate in Hz, and each channel's scale from counts to SI."""
+
     rate: float
     pressure: Scale
     displacement: Scale
@@ -79,6 +83,7 @@ def zeroed(acquisition: Acquisition, counts: list[float]) -> Acquisition:
 
 
 def trace_of(blocks: list[RawBlock], acquisition: Acquisition) -> Trace:
+    """The blocks' samples in SI. Time counts from the start of the stream, and skips lost samples."""
     indices = np.concatenate([np.arange(block.first, block.end) for block in blocks])
     return Trace(
         indices / acquisition.rate, *acquisition.convert(np.concatenate([block.counts for block in blocks]))

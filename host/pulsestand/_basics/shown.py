@@ -6,6 +6,8 @@ from typing import Any, Protocol
 
 
 class Presenter(Protocol):
+    """What draws results, for a notebook or into a file."""
+
     def as_html(self, result: Any) -> str: ...
 
     def write_plot(self, result: Any, path: Path) -> None: ...
@@ -22,8 +24,10 @@ class Shown:
 
 
 def present_with(load: Callable[[], Presenter]) -> None:
+    """Register the function that imports the presenter when one is needed."""
     _loaders[:] = [load]
 
 
 def presenter() -> Presenter:
+    """The registered presenter."""
     return _loaders[0]()

@@ -39,7 +39,10 @@ class Signals:
 
 @dataclass(eq=False)
 class Waveforms:
-    """`channels` holds each signal in its own unit, which `units` names. A sample that is missing is NaN."""
+    """A file's signals, sampled evenly at `rate` (Hz).
+
+    `channels` holds each signal in its own unit, which `units` names. A sample that is missing is NaN.
+    """
 
     rate: float
     channels: dict[str, Signal] = field(repr=False)
@@ -67,6 +70,7 @@ class Waveforms:
 
 
 def channel_in(signals: Signals | Waveforms, unit: str) -> str | None:
+    """The name of the first channel whose unit has the dimension of `unit`, or None."""
     return next((name for name, own in signals.units.items() if own and convertible(own, unit)), None)
 
 

@@ -51,6 +51,8 @@ class SensorFit:
 
 @dataclass(frozen=True)
 class RvCurve:
+    """Flows in m³/s that were measured at rising duties, which are shares of 1."""
+
     duties: tuple[float, ...]
     flows: tuple[float, ...]
     uncertainty: float
@@ -161,6 +163,7 @@ def checked_part(
 
 
 def read_calibration(path: FilePath | None) -> Calibration:
+    """Parse and check a calibration file. None gives the empty calibration."""
     if path is None:
         return Calibration()
     content = read_toml(path, "calibration", FORMAT)

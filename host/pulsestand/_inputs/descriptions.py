@@ -102,6 +102,7 @@ def _share_the_spindle(of_drive: dict[str, Value], of_stand: Mapping[str, Value]
 
 
 def build(base: Description, values: Mapping[str, Value]) -> Description:
+    """A copy of `base` with these values in SI. An impossible combination raises InputError."""
     try:
         return with_values(base, values)
     except ParameterError as error:
@@ -184,6 +185,7 @@ def as_toml(title: str, known: Mapping[str, Spec], values: Mapping[str, Value]) 
 
 
 def display(value: Value, spec: Spec, digits: int = 7) -> str:
+    """A value in SI as a user would write it, in the unit of its `spec`."""
     if isinstance(value, str):
         return value
     rounded = float(f"{value / units.size(spec.unit):.{digits}g}")
@@ -191,6 +193,7 @@ def display(value: Value, spec: Spec, digits: int = 7) -> str:
 
 
 def checked_values(given: Mapping[str, object], known: Mapping[str, Spec]) -> dict[str, Value]:
+    """Parse each value into SI, and check it against its key's spec. An unknown key is refused."""
     for key in given:
         if key not in known:
             raise unknown_key(key, known)
@@ -198,6 +201,7 @@ def checked_values(given: Mapping[str, object], known: Mapping[str, Spec]) -> di
 
 
 def drive_values(given: Mapping[str, object]) -> dict[str, Value]:
+    """`checked_values`, for the keys of a drive."""
     return checked_values(given, _KEYS["drive"])
 
 

@@ -13,6 +13,7 @@ _MOST = 100
 
 
 def known_fault(name: str) -> str:
+    """`name`, if the virtual stand has such a fault."""
     if name not in faults.NAMES:
         near = difflib.get_close_matches(name[:100], faults.NAMES, 1)
         hint = f"Did you mean {near[0]}?" if near else f"Choose from: {', '.join(faults.NAMES)}."
@@ -21,6 +22,7 @@ def known_fault(name: str) -> str:
 
 
 def parse_faults(texts: list[str] | None) -> list[tuple[str, float]]:
+    """The name and the time in seconds of each NAME@SECONDS."""
     if len(texts or []) > _MOST:
         raise InputError(f"Give --fault at most {_MOST} times.")
     planned = []

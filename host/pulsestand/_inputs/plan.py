@@ -41,6 +41,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Plan:
+    """A run's preparation, series and limits, in SI. Its targets are kept apart from it."""
+
     title: str = ""
     warm_up: tuple[float, float] | None = None  # flow and time
     zero: bool = False
@@ -63,6 +65,7 @@ def log_plan(target: Target, note: str, name: str) -> Plan:
 
 
 def shipped_text(name: str) -> str:
+    """The TOML of one of the plans in `SHIPPED`."""
     return _shipped(name).read_text(encoding="utf-8")
 
 
@@ -186,6 +189,7 @@ def _range(name: str, pair: object) -> tuple[float, float]:
 
 
 def checked_text(given: object, name: str) -> str:
+    """A user's text, with spaces for its control characters. `name` is what a refusal calls it."""
     if isinstance(given, dict | list) or len(str(given)) > _LONGEST_TEXT:
         raise InputError(f"{name} must be a text in quotes, of at most {_LONGEST_TEXT} characters.")
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in str(given))

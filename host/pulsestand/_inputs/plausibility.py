@@ -17,6 +17,7 @@ _MOST_FLOW = 1.5  # times the pump's
 
 
 def check_calibration(calibration: Calibration, setup: Setup) -> None:
+    """Raise InputError if this stand cannot have this calibration."""
     if found := objection(calibration, setup):
         raise InputError(found)
 
@@ -30,6 +31,7 @@ def objection(calibration: Calibration, setup: Setup) -> str:
 
 
 def sensor_objection(name: str, fit: SensorFit, setup: Setup) -> str:
+    """Why the sensor of that name cannot have this fit, or an empty text."""
     found = _Sensor(name, setup).objection(fit)
     return found and f"The {name} calibration cannot be right. {found}"
 

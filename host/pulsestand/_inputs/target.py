@@ -45,6 +45,8 @@ KINDS = tuple(_RANGES)
 
 
 class Target(NamedTuple):
+    """A setpoint: a frequency, a flow, RV's duty, or a number of cycles in a turn of the spindle."""
+
     kind: Kind
     value: float  # SI
 
@@ -100,13 +102,16 @@ def as_argument(target: Target) -> float | str:
 
 
 def parse_flow(flow: float | str) -> float:
+    """In m³/s. A bare number is in L/min."""
     return parse_target("flow", flow).value
 
 
 def frequency_target(frequency: float | str) -> Target:
+    """Parse a frequency that the board can hold. A bare number is in Hz."""
     return parse_target("frequency", frequency)
 
 
 def check_repeats(repeats: int) -> None:
+    """Raise InputError unless a point can have this number of measurements."""
     if not isinstance(repeats, int | np.integer) or not 2 <= repeats <= MOST_REPEATS:
         raise InputError(f"The number of measurements must be a whole number from 2 to {MOST_REPEATS}.")

@@ -70,6 +70,7 @@ def read_toml(path: FilePath, kind: str, newest_format: int) -> dict[str, Any]:
 
 
 def unknown_key(key: str, known: Iterable[str]) -> InputError:
+    """The error for a key that is not among `known`, with the nearest one as a hint."""
     names = list(known)
     near = [n for n in names if n.endswith(f".{key}")] or difflib.get_close_matches(
         key[:100].lower(), names, 1

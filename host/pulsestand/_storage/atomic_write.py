@@ -19,6 +19,8 @@ IfTaken = Literal["refuse", "replace", "number each", "number all"]
 
 
 class TempFiles:
+    """The temporary files of one `atomic_files` block."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.paths: list[Path] = []  # the final ones, in the order of `new`
@@ -67,6 +69,7 @@ def atomic_files(folder: Path, if_taken: IfTaken) -> Iterator[TempFiles]:
 
 
 def write_text(path: Path, text: str, if_taken: IfTaken = "refuse") -> Path:
+    """Write one UTF-8 file atomically. Returns its path, which `if_taken` may have numbered."""
     with atomic_files(path.parent, if_taken) as temp_files:
         temp_files.new(path.name).write_text(text, encoding="utf-8", errors="replace")
     return temp_files.paths[0]

@@ -45,10 +45,12 @@ class RunFolder:
 
 
 def dated_folder(runs: Path = Path("runs"), ending: str = "") -> RunFolder:
+    """A folder in `runs` that is named by the present minute."""
     return RunFolder(runs / (time.strftime("%Y-%m-%d_%H%M") + ending), named=False)
 
 
 def choose_folder(out: FilePath | None, runs: Path = Path("runs")) -> RunFolder:
+    """The user's folder, unless it holds a run already, or a dated one for None."""
     if out is None:
         return dated_folder(runs)
     folder = Path(out)
@@ -64,6 +66,7 @@ def choose_folder(out: FilePath | None, runs: Path = Path("runs")) -> RunFolder:
 
 
 def holds_a_run(folder: Path) -> InputError:
+    """The error for a folder that has a recording in it."""
     return InputError(
         f"{folder} already holds a run, and a run is never overwritten. Name another folder, "
         "or use --resume to measure its missing points."
@@ -81,5 +84,6 @@ def vacant(folder: Path, *names: str) -> list[Path]:
 
 
 def cannot_write(place: Path, error: OSError) -> InputError:
+    """The error for a failed write, with its remedy."""
     remedy = "Free some space, or choose another place." if disk_is_full(error) else "Choose another place."
     return InputError(f"Cannot write to {place}: {error.strerror or error}. {remedy}")

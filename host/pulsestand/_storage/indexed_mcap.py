@@ -33,6 +33,8 @@ _NEVER = 1 << 64
 
 
 class Topic(NamedTuple):
+    """An MCAP channel with its schema."""
+
     name: str
     encoding: str
     schema_name: str

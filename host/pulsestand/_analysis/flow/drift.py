@@ -17,6 +17,8 @@ _LEAST = 0.05  # of the flow: under this it may be the regulator's hunting
 
 
 class Held(NamedTuple):
+    """RV's duty, as a share of 1, and the frequency in Hz that it gave."""
+
     duty: float
     frequency: float  # 0 without pulses
 
@@ -51,12 +53,14 @@ def _causes(point: Point) -> Notice:
 
 
 def drift_notices(points: Sequence[Point], drives: Sequence[Drive]) -> list[Notice]:
+    """A warning if a run lost flow between two visits to one setting."""
     if not (lost := max(lost_shares(points, drives), default=0.0)):
         return []
     return [notice("flow.drifted", percent=lost * 100) + _causes(points[0])]
 
 
 def log_notices(point: Point, end: Held, instruments: Instruments) -> list[Notice]:
+    """A warning if the duty and the frequency drifted apart from a log's start to its end."""
     if not (point.frequency and _is_steady(point)):
         return []
     more = instruments.flow_at(end.duty) / point.flow.mean - 1

@@ -34,10 +34,12 @@ _LEAK_DOUBT = 0.15
 
 
 def at_temperature(drive: Drive, temperature: float | None) -> Drive:
+    """The drive with its oil at this temperature in °C, or as it is for None."""
     return drive if temperature is None else with_values(drive, {"oil.temperature": temperature})
 
 
 def mean_temperature(points: Sequence[Point]) -> float | None:
+    """Of the oil, in °C. None if no point measured it."""
     known = [point.oil_temperature for point in points if point.oil_temperature is not None]
     return fmean(known) if known else None
 
@@ -61,6 +63,7 @@ def with_sources(points: Sequence[Point], drives: Sequence[Drive]) -> list[Point
 
 
 def disagree(one: Estimate, other: Estimate | None) -> bool:
+    """Whether the two differ by more than their combined uncertainty. False without `other`."""
     return other is not None and abs(one.mean - other.mean) > math.hypot(one.uncertainty, other.uncertainty)
 
 

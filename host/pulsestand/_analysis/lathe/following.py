@@ -21,6 +21,8 @@ _MOST_ODD_PULSES = 0.02  # in a turn
 
 @dataclass(frozen=True)
 class Following:
+    """How the pulses kept step with the spindle at one point."""
+
     rotation: Rotation
     speed: Estimate | None  # rad/s
     per_turn: Estimate | None

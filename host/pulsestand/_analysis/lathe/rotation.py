@@ -20,6 +20,7 @@ _JOINED = 0.01  # of a turn, between two records that follow each other
 
 
 def has_spindle(setup: Setup) -> bool:
+    """Whether the stand has a spindle's sensor, or a virtual lathe that turns."""
     return setup.board.spindle_pin != "none" or setup.lathe.spindle_speed > 0
 
 

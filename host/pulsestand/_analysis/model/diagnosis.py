@@ -24,6 +24,7 @@ _REMEDIES = {
 
 
 def diagnosis(drive: Drive, cycle: SteadyCycle) -> str:
+    """What is wrong with the cycle and what to change, or an empty text."""
     note = _of_the_regime(drive, cycle)
     if main_stage_is_idle(drive, cycle):
         advice = _advice(drive.scheme.remedies["idle"])

@@ -19,6 +19,8 @@ _PHASES = 8  # of the samples against the cycle
 
 @dataclass(frozen=True)
 class Prediction:
+    """The model's figures in SI, as the stand would read them. They are None without pulses."""
+
     regime: str
     frequency: float | None = None
     pressure_max: float | None = None

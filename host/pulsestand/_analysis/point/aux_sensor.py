@@ -51,12 +51,14 @@ def _trouble(means: Floats, setup: Setup) -> Notice | None:
 
 
 def in_words(value: Estimate, sensor: ThirdSensor) -> str:
+    """The sensor's name and reading, and what that is taken for."""
     use = {"flow": ", taken for the drive's flow", "temperature": ", taken for the oil's temperature"}
     reading = f"{value.mean:.4g} ± {value.uncertainty:.2g} {sensor.unit}".rstrip()
     return f"{sensor.name}: {reading}{use.get(sensor.measures, '')}"
 
 
 def read_third(blocks: Sequence[RawBlock], instruments: Instruments, pulsing: bool) -> ThirdReading:
+    """The mean reading over these blocks, or why it cannot be used. Empty without a named sensor."""
     setup, sensor = instruments.setup, instruments.setup.third_sensor
     if not sensor.name or blocks[0].counts.shape[1] < 3:
         return ThirdReading()

@@ -9,6 +9,8 @@ from .point import TOLERANCE, Point
 
 
 class Verdict(NamedTuple):
+    """The outcome of one check, with its finding in words."""
+
     name: str
     passed: bool
     finding: str

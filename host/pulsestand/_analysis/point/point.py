@@ -110,6 +110,7 @@ class Point(Shown):
 
 
 def readings_of(point: Point) -> Readings:
+    """The point's `Readings`, which are no part of the public API."""
     return point._readings
 
 
@@ -119,14 +120,17 @@ def curve_flow(point: Point) -> Estimate:
 
 
 def with_readings(point: Point, readings: Readings) -> Point:
+    """A copy of the point with other `Readings`."""
     return replace(point, _readings=readings)
 
 
 def curves_of(point: Point) -> Curves:
+    """The point's `Curves`, which are no part of the public API."""
     return point._curves
 
 
 def with_curves(point: Point, curves: Curves) -> Point:
+    """A copy of the point with other `Curves`."""
     return replace(point, _curves=curves)
 
 
@@ -385,5 +389,6 @@ def _unbroken(windows: list[Window]) -> Cycle:
 
 
 def cut(trace: Trace, zero: float, start: float, end: float) -> Trace:
+    """A copy of the part from `start` to `end`. They and its times count in seconds from `zero`."""
     part = slice(*np.searchsorted(trace.time, (zero + start, zero + end)))
     return Trace(trace.time[part] - zero, trace.pressure[part].copy(), trace.displacement[part].copy())

@@ -100,6 +100,8 @@ _VIBRATION = f"a sine that fades or varies by half of its size counts as a vibra
 
 
 class Found(NamedTuple):
+    """A signal's segments of pulses in order of time, or why it has none."""
+
     segments: list[Pulses]
     why_none: str = ""  # the rule that decided, and the option
 
@@ -112,6 +114,7 @@ class Found(NamedTuple):
 
 
 def find_segments(signal: Signal) -> Found:
+    """Find the pulses, and split them into segments that each have one frequency or one sweep."""
     if len(signal) < _FEWEST_SAMPLES:
         return Found([], _SHORT)
     if np.ptp(signal) == 0:

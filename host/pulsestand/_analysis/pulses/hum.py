@@ -21,6 +21,8 @@ _ROWS = 2048  # cycles at a time, which bounds the memory
 
 
 class Line(NamedTuple):
+    """A spectral line near the nominal frequency `mains`. Frequencies are in Hz."""
+
     mains: int
     frequency: float
     amplitude: float

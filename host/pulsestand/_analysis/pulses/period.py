@@ -141,6 +141,7 @@ def subdivide_period(signal: Signal, period: float, place: int) -> tuple[float, 
 
 
 def block_average(signal: Signal, factor: int) -> Signal:
+    """The mean of each `factor` samples. A remainder at the end is dropped."""
     return (
         signal if factor == 1 else signal[: len(signal) // factor * factor].reshape(-1, factor).mean(axis=1)
     )

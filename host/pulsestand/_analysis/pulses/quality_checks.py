@@ -103,6 +103,7 @@ def check_rhythm(found: Found, rate: float, offset: float) -> list[Notice]:
 
 
 def check_cycle(signal: Signal, pulses: Pulses, rate: float) -> list[Notice]:
+    """Warnings from the cycles' shape: mere hum, alternation, a vibration, or several pulses in one cycle."""
     cycles, frequency, doubts = stack_cycles(signal, pulses), rate / pulses.period, []
     shares = harmonic_shares(cycles)
     mains = next((mains for mains in MAINS if abs(frequency / mains - 1) < WANDER), None)
@@ -127,6 +128,7 @@ def check_cycle(signal: Signal, pulses: Pulses, rate: float) -> list[Notice]:
 
 
 def check_clipping(signal: Signal, pulses: Pulses) -> list[Notice]:
+    """A warning if the tops of the pulses are cut off."""
     if not _is_clipped(signal[int(pulses.starts[0]) : int(pulses.end)][:_CLIPPING_SAMPLES], pulses.period):
         return []
     return [notice("signal.clipped")]

@@ -29,6 +29,8 @@ _STANDS_OUT, _LEAST_POWER = 6, 0.2  # times the harmonics beside it, and its sha
 
 
 class Screened(NamedTuple):
+    """A signal without its spikes and hum, its pulses, and the warnings about both."""
+
     signal: Signal
     found: Found
     warnings: list[Notice]
@@ -58,6 +60,7 @@ def screen_signal(signal: Signal, rate: float, name: str, offset: float = 0.0) -
 
 
 def spike_warning(spikes: Places, name: str, rate: float, offset: float) -> list[Notice]:
+    """A warning with the number of spikes and the time of the first, if there are any."""
     if not len(spikes):
         return []
     count = 1 + int((np.diff(spikes) > 1).sum())

@@ -36,6 +36,8 @@ class Shape:
 
 
 class Spectrum(NamedTuple):
+    """Amplitudes in the signal's unit, over frequencies in Hz."""
+
     frequency: Floats
     amplitude: Floats
 

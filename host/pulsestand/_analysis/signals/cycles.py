@@ -71,8 +71,10 @@ class Windows:
 
 
 def measurement_windows(rate: float) -> Windows:
+    """The windows that count as one measurement each, for a live run and a saved one alike."""
     return Windows(rate, duration=0.25, fewest=4, gap=0.1)
 
 
 def frequency(window: Window, rate: float) -> float:
+    """The window's mean frequency, in Hz."""
     return rate * len(window) / sum(cycle.period for cycle in window)

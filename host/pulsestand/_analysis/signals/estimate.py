@@ -12,7 +12,10 @@ COVERAGE = 0.95
 
 @dataclass(frozen=True)
 class Estimate:
-    """`random` and `instrument` are half-widths of intervals that hold the true value 95 times in 100."""
+    """The mean of `count` measurements, with its uncertainty.
+
+    `random` and `instrument` are half-widths of intervals that hold the true value 95 times in 100.
+    """
 
     mean: float
     std: float  # the sample standard deviation of the measurements
@@ -22,6 +25,7 @@ class Estimate:
 
     @property
     def uncertainty(self) -> float:
+        """The half-width at 95 %: the root sum of squares of `random` and `instrument`."""
         return math.hypot(self.random, self.instrument)
 
 

@@ -99,6 +99,7 @@ _UNKNOWN = ("a binary file of an unknown format", "Export it as CSV from the pro
 
 
 def is_recording(path: FilePath) -> bool:
+    """Whether it is a folder, or an MCAP file that `export` did not write."""
     if Path(path).is_dir():
         return True
     head = _head(Path(path))

@@ -19,12 +19,15 @@ _MOST_NAMED = 12
 
 
 class Sheet(NamedTuple):
+    """Channels with one time base, which are loaded only when `read` is called."""
+
     name: str  # "" in a format that has one only
     rows: int
     read: Callable[[Reading], Signals]
 
 
 def not_read(path: Path, kind: str, remedy: str) -> InputError:
+    """The error for a kind of file that has no reader."""
     return InputError(f"{path} is {kind}, which pulsestand does not read. {remedy}")
 
 

@@ -67,14 +67,17 @@ _TURN = struct.Struct("<4sddHH")
 
 
 def encode_turn(turn: Turn) -> bytes:
+    """As a CDR message of `TURN_SCHEMA`."""
     return _TURN.pack(LITTLE_ENDIAN_CDR, *turn)
 
 
 def decode_turn(data: bytes) -> Turn:
+    """The reverse of `encode_turn`."""
     return Turn(*_TURN.unpack(data)[1:])
 
 
 def encode_block(block: RawBlock) -> bytes:
+    """As a CDR message of `BLOCK_SCHEMA`. Its turns are messages of their own."""
     first, duty, mode, flags, fault, counts, cycles, _ = block
     size = counts.size
     start = _START.pack(LITTLE_ENDIAN_CDR, first, duty, mode, flags, fault, counts.shape[1], size)
@@ -82,6 +85,7 @@ def encode_block(block: RawBlock) -> bytes:
 
 
 def decode_block(data: bytes) -> RawBlock:
+    """The reverse of `encode_block`. The arrays are views of `data`."""
     _, first, duty, mode, flags, fault, channels, size = _START.unpack_from(data)
     counts = np.frombuffer(data, "<u2", size, _START.size).reshape(-1, channels)
     cycles = np.frombuffer(data, CYCLE, offset=_START.size + 2 * (size + size % 2) + 4)

@@ -25,10 +25,12 @@ Stored = tuple[str, int, bytes]  # a message's topic, time and data
 
 
 class NewerFormat(InputError):
-    pass
+    """The recording was written by a later version of pulsestand."""
 
 
 class Recording:
+    """One recording's file. Its header is read at once, and its messages on demand."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.cut_short = False

@@ -29,6 +29,8 @@ _LONGEST_HELD = 30  # s of blocks; past that, it pays to look ahead for those th
 
 @dataclass
 class Findings:
+    """All that a replay has found in a recording so far."""
+
     header: layout.Header
     connections: list[layout.Connection] = field(default_factory=list)
     points: dict[int, Point] = field(default_factory=dict)  # by their place among the targets
@@ -79,6 +81,8 @@ def _worth(point: Point) -> tuple[bool, int]:
 
 
 class Player:
+    """Replays a recording block by block. Without `analysing` it only follows the events, which is faster."""
+
     def __init__(self, recording: Recording, calibration: Calibration | None, analysing: bool) -> None:
         header = recording.header
         self.findings = Findings(replace(header, calibration=calibration) if calibration else header)

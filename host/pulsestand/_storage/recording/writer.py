@@ -28,6 +28,8 @@ _Message = tuple[str, int, RawBlock | bytes]  # topic, time in ns, content
 
 
 class Recorder:
+    """Queues blocks and events for its thread to write. After a failure `fault` is set, and it takes no more."""
+
     def __init__(self, path: Path, header: layout.Header) -> None:
         """Raises OSError, and leaves no file, if that exists or cannot take the header."""
         self.path = path

@@ -74,6 +74,7 @@ def read_recording(
     time_range: TimeRange = WHOLE,
     span: Span | None = None,
 ) -> Signals:
+    """The samples of the time range or the span, in memory. `calibration` replaces the recording's own."""
     kept, rows = [], 0
     for piece in pieces(recording, calibration, time_range, span):
         kept.append(piece)

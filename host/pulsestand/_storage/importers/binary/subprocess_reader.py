@@ -44,6 +44,7 @@ def unpacked(unpacker: str, path: Path) -> Iterator[tuple[Any, Path]]:
 
 
 def stored(path: Path) -> Iterator[Any]:
+    """Each object that the worker pickled into this file."""
     with path.open("rb") as file:
         while file.peek(1):
             yield pickle.load(file)

@@ -29,6 +29,8 @@ PLAIN = Form()
 
 
 class Dialect(NamedTuple):
+    """A text file's delimiter, decimal mark and thousands mark. It splits lines and parses cells."""
+
     delimiter: str | None  # None for runs of spaces
     decimal: str
     group: str = ""  # the mark between thousands, where it stands in whole numbers

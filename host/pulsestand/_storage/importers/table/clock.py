@@ -29,6 +29,7 @@ _ORDERS = (
 
 
 def date_of(cell: str) -> str:
+    """The date in the cell as it is written, or an empty text."""
     match = _CLOCK.fullmatch(cell)
     return (match and match["date"]) or ""
 

@@ -45,6 +45,8 @@ _LONGEST_LINE = 400
 
 
 class HeaderRate(NamedTuple):
+    """The sampling interval that a file states apart from any column of time. It is None if there is none."""
+
     interval: float | None = None  # s
     doubt: Notice | None = None  # to be said if the interval is used
 
@@ -93,10 +95,12 @@ def is_statement(line: str, dialect: Dialect) -> bool:
 
 
 def is_rate_name(name: str) -> bool:
+    """Whether the whole name means a sampling rate, such as "fs"."""
     return bool(re.fullmatch(_RATE_KEY, name, re.IGNORECASE))
 
 
 def is_interval_name(name: str) -> bool:
+    """Whether the whole name means a sampling interval, such as "dt"."""
     return bool(re.fullmatch(_INTERVAL_KEY, name, re.IGNORECASE))
 
 

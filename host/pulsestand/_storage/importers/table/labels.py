@@ -48,14 +48,17 @@ def split_label(cell: str) -> tuple[str, str]:
 
 
 def is_time_name(name: str) -> bool:
+    """Whether the whole name is a word for time."""
     return bool(_TIME_NAME.fullmatch(name))
 
 
 def mentions_time(name: str) -> bool:
+    """Whether a word for a time or a date stands anywhere in the name."""
     return is_time_name(name) or bool(_TIME_WORD.search(name))
 
 
 def is_index_name(name: str) -> bool:
+    """Whether the whole name is a word for a row's number."""
     return bool(_INDEX_NAME.fullmatch(name))
 
 

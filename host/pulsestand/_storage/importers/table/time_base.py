@@ -46,6 +46,7 @@ def _strays(time: Signal, step: float) -> Iterator[float]:
 
 
 def rises_evenly(column: Signal) -> bool:
+    """Whether the column could serve as an evenly sampled time."""
     return _worst_step(column) is None
 
 
@@ -55,6 +56,7 @@ def coarseness(time: Floats) -> float:
 
 
 def even_rate(path: Path, time: Floats) -> float:
+    """The sampling rate in Hz, from times in seconds. Fills a few gaps in `time`, and refuses an uneven one."""
     known = np.isfinite(time)
     if 0.9 < known.mean() < 1:  # a few cells are empty
         first, last = np.flatnonzero(known)[[0, -1]]

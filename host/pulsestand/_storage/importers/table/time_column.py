@@ -19,6 +19,8 @@ _SAMPLE = 100_000  # rows that tell what a column is
 
 
 class Column(NamedTuple):
+    """One column of a table, before it is known to be a time or a signal."""
+
     name: str
     unit: str  # as the file spells it, or ""
     values: NDArray[Any]  # numbers, datetime64 or timedelta64
@@ -36,10 +38,12 @@ def given_unit(time_unit: str | None) -> float | None:
 
 
 def is_clock(column: Column) -> bool:
+    """Whether it holds dates or clock times, and not numbers."""
     return column.values.dtype.kind in "mM"
 
 
 def is_time(column: Column) -> bool:
+    """Whether its type, its unit or its name makes it a time. A doubtful name needs values that rise."""
     name, unit, values = column
     if name == "T" and not unit and not is_clock(column):  # or a temperature
         return rises(values)
@@ -51,11 +55,13 @@ def is_time(column: Column) -> bool:
 
 
 def rises(values: NDArray[Any]) -> bool:
+    """Whether the values change, and next to never fall."""
     steps = _steps(values)
     return bool(steps.any() and (steps >= 0).mean() > 0.99)
 
 
 def moves(column: Column) -> bool:
+    """Whether a time advances often enough to give a rate."""
     values = clock_time(column.values) if is_clock(column) else column.values
     return int((values[1:] > values[:-1]).sum()) >= 2 or len(values) == 2
 
@@ -69,6 +75,7 @@ def keeps_pace(values: NDArray[Any]) -> bool:
 
 
 def counts_rows(values: NDArray[Any]) -> bool:
+    """Whether each value is one more than the last."""
     return bool((_steps(values) == 1).all())
 
 

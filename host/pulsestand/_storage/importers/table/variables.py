@@ -22,6 +22,8 @@ from .time_column import Column, finest, is_clock, is_time, rises
 
 
 class Variable(NamedTuple):
+    """A named array of a file. `values` loads it."""
+
     group: str
     name: str
     unit: str

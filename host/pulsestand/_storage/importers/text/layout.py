@@ -20,6 +20,8 @@ _SHORTEST_RUN = 5  # of numeric rows; a header's own are shorter
 
 @dataclass(frozen=True)
 class Layout:
+    """Where a text file's table starts, and how its columns are written."""
+
     dialect: Dialect
     first_line: int  # of the data, from 0
     forms: dict[int, Form]  # of the columns that hold values
@@ -28,6 +30,7 @@ class Layout:
 
 
 def find_layout(path: Path, lines: list[str], reading: Reading) -> Layout:
+    """From the first lines of a file. Refuses one without a table, or with ambiguous commas."""
     labview = any(line.startswith("LabVIEW Measurement") for line in lines[:3])
     filled = [line for line in lines if re.search(r"\d", line) and not (labview and line[0].isalpha())]
     later = filled[len(filled) // 2 :]

@@ -15,6 +15,7 @@ _LONGEST_TAG = 1 << 22
 
 
 def is_markup(head: str) -> bool:
+    """Whether a text that starts so is HTML, Excel's XML or SVG."""
     return head.lstrip().startswith("<") and bool(re.search(r"<(html|table|\w*:?workbook|svg)\b", head, re.I))
 
 

@@ -45,6 +45,7 @@ _LARGEST_SIDEWAYS = 50e6  # bytes, where signals lie in rows
 
 
 def read_text(path: Path, reading: Reading) -> Signals:
+    """The signals of a text file, whatever its encoding and dialect."""
     with path.open("rb") as raw:
         encoding = encoding_of(raw.read(_HEAD))
     with path.open(encoding=encoding, errors="replace") as file:

@@ -10,6 +10,8 @@ from ..table.labels import with_units
 
 
 class Header(NamedTuple):
+    """What a file says of its columns: names, units and the sampling interval."""
+
     names: list[str]
     units: list[str]
     stated: HeaderRate
@@ -37,6 +39,7 @@ def amended(header: Header, lines: list[str], first: int, dialect: Dialect, colu
 
 
 def is_catman(lines: list[str]) -> bool:
+    """Whether these are the first lines of an export from HBM's catman."""
     return any(line.startswith("HBM_CATMAN_DATAFILE") for line in lines[:3])
 
 
