@@ -11,7 +11,7 @@ from ..._basics.notices import texts
 from ..._basics.waveforms import Signals, Waveforms, pick_channel
 from ..._inputs.calibration import read_calibration
 from ..._inputs.toml import FilePath
-from .detect import is_recording, opened
+from .detect import is_recording as is_recording, opened
 from .options import Reading, ReadOptions as ReadOptions, TableOptions
 from .sheets import read_chosen
 from .table.time_column import given_unit
