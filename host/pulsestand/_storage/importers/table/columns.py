@@ -41,6 +41,7 @@ def to_signals(
     The interval that the file has `stated` serves where there is no column of time, and then its doubt is said.
     """
     said = list(notes)
+    given_unit(reading.time_unit)  # refuses a wrong one, also where no column needs it
     rate, named_time = None if isinstance(reading.rate, str) else reading.rate, None
     if isinstance(reading.rate, str):
         named = _named(path, columns, reading.rate)
