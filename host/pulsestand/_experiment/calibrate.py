@@ -217,7 +217,7 @@ def calibrate_sensor(
         references.append(reference)
     if modelled:
         modelled.applied = None
-    stand.session.accept_fault()
+    stand.session.latch.accept()
     fit: SensorFit = checked_part(name, currents, references, uncertainty, output.unit)
     if found := sensor_objection(name, fit, stand.session.setup):
         size = units.size(UNITS[name])

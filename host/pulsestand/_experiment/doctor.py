@@ -95,7 +95,7 @@ def _examine(port: str | None, config: ConfigSources) -> Iterator[Check]:
                 *_link(session, blocks),
                 *_memory(session),  # last, since measuring it can make a sample late
             ]
-            session.accept_fault()
+            session.latch.accept()
     except StandFault as fault:
         checks = [Check("link", False, fault.code, str(fault))]
     yield from checks

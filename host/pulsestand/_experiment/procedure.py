@@ -114,7 +114,7 @@ class Procedure:
                 if instruments.hides(counts[channel]):
                     counts[channel] = getattr(taken, name).count(0.0)
                     remedy = f"The {name} keeps its zero, which lies under the lowest that this board reads."
-            self._stand.zero(counts)
+            session.zero(counts)
             self._recorder.event("zeroed", counts=counts)
             self._switch_pump(on=True)
             trip_levels = self._shown(*trips.levels(instruments, session.acquisition), 2, " and ")

@@ -120,7 +120,7 @@ class Runner:
         self._place = ""
 
     def _record_fault(self, fault: StandFault, first_index: int) -> StandFault:
-        history = self._stand.session.history
+        history = self._stand.session.latch.history
         blocks, rate = history.blocks, history.rate
         latest = [block for block in self._stand.recent.copy() if block.first >= first_index]
         if not blocks and latest:  # the board could not hand over its own

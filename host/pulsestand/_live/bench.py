@@ -18,9 +18,6 @@ from .._report.tuned import tuned_remarks, tuned_rows
 from .._stand.station import Station
 from .scope import Scope
 
-_BLOCKS_PER_TURN = 2  # a new picture each 20 ms
-_MOST_BEHIND = 0.2  # s that the model may race to catch up
-
 _log = logging.getLogger("pulsestand")
 
 
@@ -175,8 +172,7 @@ class Bench(Operator):
         stand, scope = self._connect(), Scope()
         with stand.turn() as session:
             session.listeners.append(scope.add)
-        if stand.plant or session.link.stepping:
-            _pace_to_real_time(stand)
+        stand.keep_real_time()
         self.stand, self.scope = stand, scope
         self.fault = None
 
@@ -220,19 +216,3 @@ class Bench(Operator):
             time.sleep(0.02)
             return
         self.stand.wait()
-
-
-def _pace_to_real_time(stand: Station) -> None:
-    session = stand.session
-    fed = stand.plant and not (stand.virtual and stand.virtual.plant is stand.plant)
-    advance = session.pace if fed else lambda: session.link.turn(_BLOCKS_PER_TURN)
-    due = time.monotonic()
-
-    def pace() -> None:
-        nonlocal due
-        before = session.time
-        advance()
-        due = max(due + session.time - before, time.monotonic() - _MOST_BEHIND)
-        time.sleep(max(due - time.monotonic(), 0))
-
-    session.pace = pace

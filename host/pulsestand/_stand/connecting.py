@@ -27,10 +27,10 @@ from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.plausibility import check_calibration
 from .._inputs.toml import FilePath
 from .awake import staying_awake
-from .link import baud, faults, trips
-from .link.feeder import Feeder
+from .link import baud, faults
 from .link.handshake import Board, do_handshake, require_our_settings
 from .link.link import Link
+from .link.pacers import Feeder
 from .link.port import Port, choose_board
 from .link.session import Session
 from .stand import Stand
@@ -121,12 +121,11 @@ def open_stand(
         if virtual:  # it was flashed with this run's own settings
             with contextlib.suppress(ParameterError):
                 standing = with_values(setup, config.replaced_limits)
-        session.notices = session.link_notices + trips.notices(instruments, standing)
+        session.review_trips(standing)
         for said in session.notices:
             warn(said)
         if other_boards:
-            session.link_notices.append(other_boards)
-            session.notices.append(other_boards)
+            session.add_link_notices(other_boards)
         return Station(session, port, described, plant, virtual, owned.pop_all())
 
 
@@ -141,7 +140,7 @@ def _start(link: Link, board: Board, instruments: Instruments, rate: float | Non
         rate, usual, board.lowest_rate, highest, f"With {channels} channels, this board ({board.kind})"
     )
     session = Session(link, board, instruments, chosen, protocol.THIRD_CHANNEL if channels == 3 else 0)
-    session.link_notices = fell_back
+    session.add_link_notices(*fell_back)
     if board.fault in faults.CLEARED_BY_CONNECTING:
         warn(notice("stand.cleared", fault=faults.CODES[board.fault]))
         session.clear()
@@ -154,7 +153,7 @@ def _start_fed(
     chosen = _choose_rate(rate, _FED_RATE, board.lowest_rate, FedBoard.highest_rate, "The modelled plant")
     # The firmware keeps the model's faults apart from those of its real inputs.
     session = Session(link, dataclasses.replace(board, fault=0), instruments, chosen, protocol.FED)
-    session.pace = Feeder(session, plant).feed_block
+    session.set_pacer(Feeder(plant, instruments.setup.rv.polarity))
     return session
 
 

@@ -27,10 +27,11 @@ from .._analysis.signals.instruments import Instruments
 from .._basics.errors import InputError, StandFault
 from .._basics.notices import warn
 from .._basics.outliers import measurements_needed
-from .._basics.samples import RawBlock, zeroed
+from .._basics.samples import RawBlock
 from .._inputs.target import Direction, Target, check_repeats
 from .link.keepalive import Keepalive
 from .link.link import NoReply
+from .link.pacers import in_real_time
 from .link.port import PortLost
 from .link.session import Session
 from .measuring import Measuring
@@ -107,6 +108,11 @@ class Station:
         """Let some of the stream come."""
         with self.turn() as session:
             session.wait()
+
+    def keep_real_time(self) -> None:
+        """From now on, a modelled stand runs no faster than a real one."""
+        if self.plant or self.session.link.stepping:
+            self.session.set_pacer(in_real_time(self.session.pacer))
 
     def configure(self, instruments: Instruments) -> None:
         """Stop, and go on with another description of the valve, the regulator or the limits."""
@@ -279,7 +285,3 @@ class Station:
         """The mean and the rms of each channel's counts."""
         counts = np.concatenate([block.counts[:, :2] for block in self.collect(seconds)])
         return counts.mean(axis=0), counts.std(axis=0)
-
-    def zero(self, counts: list[float]) -> None:
-        """From now on, the pressure and the displacement read zero at these counts."""
-        self.session.acquisition = zeroed(self.session.acquisition, counts)

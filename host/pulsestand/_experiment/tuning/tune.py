@@ -16,7 +16,6 @@ from ..._inputs.descriptions import Overrides, as_toml, display
 from ..._inputs.toml import FilePath
 from ..._report.tuned import CurvePoint, Tuned, plot_as_png
 from ..._stand.connecting import connect
-from ..._stand.link import trips
 from ..._stand.stand import Stand, station_of
 from ..._stand.station import Station
 from ..._storage.atomic_write import atomic_files
@@ -127,7 +126,7 @@ class _Tuning:
     def keep(self) -> None:
         session = self._station.session
         self._afterwards = session.instruments
-        session.notices = session.link_notices + trips.notices(session.instruments, session.board.setup)
+        session.review_trips(session.board.setup)
 
     def end(self) -> None:
         """RV opens, and no trip stays as it was for the creep."""

@@ -45,7 +45,7 @@ class Keepalive:
                     self._closed.wait(_TAKE_OVER_AFTER / 2)
                 else:
                     with self._lock:
-                        self._session.listen()
+                        self._session.link.listen()
         except (PortLost, StandFault):
             pass  # the program's next turn meets the same trouble, and reports it
         except BaseException as error:  # noqa: BLE001  (the next turn raises it as a fault)

@@ -1,22 +1,23 @@
-"""A started board: its stream, the keep-alive that answers it, and what to make of a trip or a silence."""
+"""A started board: its stream, the keepalive that answers it, and what to make of a trip or a silence."""
 
 import contextlib
 import struct
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from pulsefw import protocol
 from pulsesim.config import board_settings
 from pulsesim.config.scaling import pressure_scale
+from pulsesim.config.stand import Setup
 
 from ..._analysis.signals.instruments import Instruments
 from ..._basics import aborts
 from ..._basics.errors import InputError, StandFault
 from ..._basics.notices import Notice
-from ..._basics.samples import CYCLE, RawBlock
-from . import faults, handshake, wire
+from ..._basics.samples import CYCLE, RawBlock, zeroed
+from . import faults, handshake, trips, wire
+from .latch import FaultLatch, History, State
 from .link import FastLinkLost, Link, NoReply
 from .port import PortLost
 from .stream import Stream
@@ -31,37 +32,26 @@ _FALL_BACK_TIMEOUT = 8.0
 _CALM_BLOCKS = 15
 _SLOWEST_STOP = 2.5  # s beyond the stop time, for which the board lets a pressure fall
 
-
-@dataclass
-class History:
-    """The blocks that led up to a trip. Their indices count from the sample at which the board tripped."""
-
-    rate: float = 0.0
-    blocks: list[RawBlock] = field(default_factory=list)
+Pacer = Callable[["Session"], None]  # lets a little of the stand's time pass
 
 
 class Session:
+    """A streaming board. Only `abort`, `rearm` and `fail` may be called from a second thread."""
+
     def __init__(
         self, link: Link, board: handshake.Board, instruments: Instruments, rate: int, options: int = 0
     ) -> None:
         self.link, self.board, self.instruments = link, board, instruments
         self.setup = setup = instruments.setup
         self.listeners: list[Callable[[RawBlock], None]] = []
-        self.pace: Callable[[], None] = lambda: link.turn(_BLOCKS_PER_TURN)
-        self.fault: StandFault | None = None
-        self.history = History()
+        self.pacer: Pacer = lambda session: session.link.turn(_BLOCKS_PER_TURN)
+        self.latch = FaultLatch(board.fault)
         self.notices: list[Notice] = []  # of trips that do not stand where the operator may expect them
         self.link_notices: list[Notice] = []  # those among them that no setting changes
-        self.lost = False  # there is no board to talk to any more
-        self.energised = False
-        self._latched, self._explained = (
-            board.fault,
-            0,
-        )  # the board's fault, and the one that the user knows of
-        self._inherited = bool(board.fault)  # from before this session, so its index means nothing here
+        self._energised = False
         self._answered = self._calm = 0
         self._aborts: list[BaseException] = []
-        self._muted = False  # the keep-alive is held back, as this program's output is blocked
+        self._muted = False  # the keepalive is held back, as this program's output is blocked
         self._alive_every = int(rate * _ALIVE_EVERY)
         self._calm_below = 0.0
         self._started_with = rate, options
@@ -72,7 +62,7 @@ class Session:
             link.on_block = self._on_block
             self.acquisition, self.block_size = handshake.start(link, instruments, rate, origin, options)
         except (NoReply, PortLost):
-            raise faults.silence(link.port.name, link.decoder.text, setup) from None
+            raise self._silence() from None
         self._calm_below = pressure_scale(setup).count(
             setup.limits.stall_pressure + instruments.zero_error("pressure")
         )
@@ -83,6 +73,25 @@ class Session:
     def time(self) -> float:
         return self.stream.end / self.acquisition.rate
 
+    @property
+    def lost(self) -> bool:
+        return self.latch.state is State.LOST
+
+    def set_pacer(self, pacer: Pacer) -> None:
+        self.pacer = pacer
+
+    def zero(self, counts: list[float]) -> None:
+        """From now on, the pressure and the displacement read zero at these counts."""
+        self.acquisition = zeroed(self.acquisition, counts)
+
+    def add_link_notices(self, *notices: Notice) -> None:
+        self.link_notices += notices
+        self.notices += notices
+
+    def review_trips(self, standing: Setup) -> None:
+        """Renew the `notices`. `standing` is what would hold without this run's own settings."""
+        self.notices = self.link_notices + trips.notices(self.instruments, standing)
+
     def configure(self, instruments: Instruments) -> None:
         """Open RV, and go on with other settings for the same sensors. The stream's index runs on."""
         rate, options = self._started_with
@@ -91,9 +100,7 @@ class Session:
             handshake.send_settings(self.link, instruments)
             handshake.start(self.link, instruments, rate, self.stream.wrap(self.stream.end), options)
         except (NoReply, PortLost):
-            raise self._lose(
-                faults.silence(self.link.port.name, self.link.decoder.text, self.setup)
-            ) from None
+            raise self._lose(self._silence()) from None
         self.instruments, self.setup = instruments, instruments.setup
         self._heard_at = self.link.now
 
@@ -116,20 +123,14 @@ class Session:
     def wait(self) -> None:
         """Let some of the stream come. Raises a fault that is new, or the reason of an abort."""
         self._turn()
-        if self._latched != self._explained:
-            raise self._explain()
+        self._check_new_trip()
         self._check_aborts()
-
-    def listen(self) -> None:
-        """Keep up with the stream while the user's program does something else."""
-        self.link.listen()
 
     def check(self) -> None:
         """Raises the fault or the reason of an abort, if there is one."""
-        if not self.lost and self._latched != self._explained:
-            raise self._explain()
-        if self.fault:
-            raise self.fault
+        self._check_new_trip()
+        if self.latch.fault:
+            raise self.latch.fault
         self._check_aborts()
 
     def check_before_run(self) -> None:
@@ -137,7 +138,7 @@ class Session:
         try:
             self.check()
         except StandFault as fault:
-            if self.lost or fault is not self.fault:
+            if self.lost or fault is not self.latch.fault:
                 raise
             remedy = "Once its cause is gone, run `pulsestand clear`."
             raise StandFault(
@@ -146,7 +147,7 @@ class Session:
 
     def hold(self, mode: int, value: int) -> None:
         self.check()
-        self.energised = True
+        self._energised = True
         reply = self.ask(protocol.HOLD, wire.pack_words(mode, value))
         self.check()
         if reply.result != protocol.DONE:
@@ -160,8 +161,7 @@ class Session:
             return
         self.ask(protocol.STOP)
         self._await_calm()
-        if self._latched != self._explained:
-            raise self._explain()
+        self._check_new_trip()
 
     def clear(self) -> None:
         """Raises the fault again while its cause is there."""
@@ -173,15 +173,11 @@ class Session:
             raise StandFault(
                 fault.code, f"The fault cannot be cleared while its cause is there. {fault}", fault.time
             )
-        self.fault, self.history, self._explained, self._inherited = None, History(), 0, False
+        self.latch.clear()
         self._muted = False
         for reason in self._aborts.copy():
             if isinstance(reason, StandFault):
                 self.rearm(reason)
-
-    def accept_fault(self) -> None:
-        """Leave a latched fault latched, and do not raise it."""
-        self._explained = self._latched
 
     def skip(self, blocks: int) -> None:
         """Let that many blocks pass, whatever they say."""
@@ -193,14 +189,12 @@ class Session:
         try:
             reply = self.link.ask(operation, words, timeout=self.setup.limits.watchdog + 4)
         except NoReply:
-            raise self._lose(
-                faults.silence(self.link.port.name, self.link.decoder.text, self.setup)
-            ) from None
+            raise self._lose(self._silence()) from None
         except PortLost as error:
             raise self._lose(self._look_for_board(error)) from None
         if reply.result == protocol.NOT_GREETED:
             raise self._lose(self._restarted())
-        self._latched = reply.fault
+        self.latch.code = reply.fault
         return reply
 
     def _on_block(self, payload: bytes) -> None:
@@ -208,7 +202,7 @@ class Session:
         if not block:
             return
         self._heard_at = self.link.now
-        self._latched = block.fault
+        self.latch.code = block.fault
         calm = not block.duty and block.counts[:, 0].mean() < self._calm_below
         self._calm = self._calm + 1 if calm and not _is_dead(block) else 0
         if block.end - self._answered >= self._alive_every:
@@ -227,6 +221,10 @@ class Session:
         if not (energised and self._muted):
             self.link.tell(protocol.ALIVE, self.stream.wrap(block.end))
 
+    def _check_new_trip(self) -> None:
+        if self.latch.state is State.TRIPPED:
+            raise self._explain()
+
     def _check_aborts(self) -> None:
         for reason in self._aborts[:1]:
             raise reason.with_traceback(None)
@@ -235,33 +233,33 @@ class Session:
         if self.lost:
             self.check()
         try:
-            self.pace()
+            self.pacer(self)
         except PortLost as error:
             raise self._lose(self._look_for_board(error)) from None
         if self.link.now - max(self._heard_at, self._asked_at) > _SILENCE:
             self.ask(protocol.STATUS)
             self._asked_at = self.link.now
-            if self.link.now - self._heard_at > _LONGEST_SILENCE and not self._latched:
-                raise self._lose(faults.silence(self.link.port.name, self.link.decoder.text, self.setup))
+            if self.link.now - self._heard_at > _LONGEST_SILENCE and not self.latch.code:
+                raise self._lose(self._silence())
 
     def _await_calm(self) -> None:
         """Until the pressure has gone, or the board has had time to find that RV is stuck."""
-        if self.energised:
+        if self._energised:
             self._calm = 0
             until = self.time + board_settings.stop_time(self.setup) + _SLOWEST_STOP
-            while self._calm < _CALM_BLOCKS and self.time < until and self._latched != protocol.RV_STUCK:
+            while self._calm < _CALM_BLOCKS and self.time < until and self.latch.code != protocol.RV_STUCK:
                 self._turn()
-            self.energised = False
+            self._energised = False
 
     def _explain(self) -> StandFault:
         self._await_calm()
         status = self.ask(protocol.STATUS)
-        self.history = self._fetch_history(status.fault_index)
+        history = self._fetch_history(status.fault_index)
         index = self.stream.unwrap(status.fault_index)
-        time = None if self._inherited else index / self.acquisition.rate
-        self._explained = status.fault
-        self.fault = self._tripped(status.fault, self.history.blocks, time)
-        return self.fault
+        time = None if self.latch.inherited else index / self.acquisition.rate
+        fault = self._tripped(status.fault, history.blocks, time)
+        self.latch.report(status.fault, fault, history)
+        return fault
 
     def _tripped(self, fault: int, history: list[RawBlock], time: float | None) -> StandFault:
         if fault == protocol.LINK_LOST and self._muted:
@@ -293,7 +291,7 @@ class Session:
                 return self._tripped(protocol.LINK_LOST, [], None)
         except (NoReply, PortLost):
             pass
-        return faults.silence(self.link.port.name, self.link.decoder.text, self.setup)
+        return self._silence()
 
     def _look_at_usual_baud(self) -> StandFault:
         link = self.link
@@ -313,13 +311,11 @@ class Session:
             return self._tripped(protocol.FIRMWARE_HANG, [], None)
         return faults.board_reset(board.reset_cause)
 
+    def _silence(self) -> StandFault:
+        return faults.silence(self.link.port.name, self.link.decoder.text, self.setup)
+
     def _lose(self, fault: StandFault) -> StandFault:
-        """The first reason stays: a thread that dies takes the port with it."""
-        if self.lost and self.fault:
-            return self.fault
-        fault.time = self.time
-        self.fault, self.lost = fault, True
-        return fault
+        return self.latch.lose(fault, self.time)
 
 
 def _is_dead(block: RawBlock) -> bool:
