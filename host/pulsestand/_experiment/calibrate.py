@@ -1,9 +1,8 @@
 """`calibrate`: takes the sensors' readings against a reference, with RV open, and writes the file."""
 
 import datetime
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from .._inputs.toml import FilePath
 from .._stand.connecting import open_stand
 from .._stand.station import Station
 from .._storage.atomic_write import write_text
+from .manual import Abandoned, manual_steps
 from .operator import Operator
 
 CHANNELS = ("pressure", "displacement")
@@ -29,10 +29,6 @@ _HOW = {
     "closes": "Narrow the sensor's gap by {} from rest, with shims.",
     "opens": "Widen the sensor's gap by {} from rest, with shims.",
 }
-
-
-class _Abandoned(InputError):
-    pass
 
 
 @dataclass(frozen=True)
@@ -75,11 +71,8 @@ def calibrate(
     With none of them, it does both sensors. The other parts of `calibration` are kept.
     On a real stand, the operator's `read` sets up each value.
     """
-    operator, config, old = (
-        operator or Operator(),
-        ConfigSources.read(None, stand, overrides),
-        read_calibration(calibration),
-    )
+    operator = operator or Operator()
+    config, old = ConfigSources.read(None, stand, overrides), read_calibration(calibration)
     if out and Path(out).exists():
         raise InputError(f"{out} exists, and is never overwritten. Name another file.")
     lists = {
@@ -98,24 +91,19 @@ def calibrate(
     try:
         if planned:
             with open_stand(port, config, None, seed) as connected:
-                gaps = connected.session.setup.displacement_sensor
-                if not gaps.present and "displacement" in lists:
-                    raise InputError(
-                        'displacement_sensor.output is "none", so there is no sensor to calibrate. '
-                        "Leave out --displacement."
-                    )
-                if not gaps.present:
+                if not connected.session.setup.displacement_sensor.present:
+                    if "displacement" in lists:
+                        raise InputError(
+                            'displacement_sensor.output is "none", so there is no sensor to calibrate. '
+                            "Leave out --displacement."
+                        )
                     planned.pop("displacement", None)
                 _tell_of_the_third(connected, operator)
                 for name, values in planned.items():
-                    how = _HOW[name if name == "pressure" else gaps.direction]
-                    apply = partial(_apply, operator, name, how, connected.plant is None)
-                    parts[name] = calibrate_sensor(
-                        connected, name, values, errors[name], apply, operator.tell
-                    )
+                    parts[name] = _calibrate_sensor(connected, name, values, errors[name], operator)
     except PulsestandError as error:
         # A sensor that is done is not lost because the next one fails.
-        if parts.keys() & planned.keys() and not isinstance(error, _Abandoned):
+        if parts.keys() & planned.keys() and not isinstance(error, Abandoned):
             _save(old, parts, out, operator)
         raise
     return _save(old, parts, out, operator)
@@ -154,24 +142,6 @@ def _line(fit: SensorFit | None) -> SensorLine | None:
     return SensorLine(fit.slope, fit.intercept, fit.residuals.tolist(), fit.error) if fit else None
 
 
-def _apply(operator: Operator, name: str, how: str, by_hand: bool, value: float) -> float:
-    unit = UNITS[name]
-    instruction = how.format(f"{value / units.size(unit):g} {unit}")
-    if not by_hand:
-        operator.tell(f"{instruction} (Done in the model.)")
-        return value
-    while True:
-        answer = operator.read(instruction)
-        if answer is None:
-            raise _Abandoned(
-                "Nobody answered, so nothing was written. Run calibrate at a terminal, or give it an operator."
-            )
-        try:
-            return units.parse(answer, unit, "The value", bare=True) if answer != "" else value
-        except InputError as error:
-            operator.tell(str(error))
-
-
 def _rv_readings(given: str | Mapping[float | str, float | str]) -> tuple[list[float], list[float]]:
     text = given if isinstance(given, str) else "".join(f"{duty}={flow};" for duty, flow in given.items())
     pairs = [pair.partition("=") for pair in text[:10_000].split(";" if ";" in text else ",") if pair.strip()]
@@ -184,24 +154,17 @@ def _rv_readings(given: str | Mapping[float | str, float | str]) -> tuple[list[f
     ]
 
 
-def calibrate_sensor(
-    stand: Station,
-    name: str,
-    planned: list[float],
-    uncertainty: float,
-    apply: Callable[[float], float],
-    tell: Callable[[str], None],
+def _calibrate_sensor(
+    stand: Station, name: str, planned: list[float], uncertainty: float, operator: Operator
 ) -> SensorFit:
-    """`apply` has the operator set up a value, and returns the one that the reference shows."""
-    channel = CHANNELS.index(name)
+    channel, manual = CHANNELS.index(name), manual_steps(stand, operator)
     instruments, per_count = stand.session.instruments, getattr(stand.session.acquisition, name).per_count
     output, (low, high) = instruments.setup.sensors[name].signal, instruments.sound_range(name)
-    modelled = stand.plant.sensors[channel] if stand.plant else None
+    how = _HOW[name if name == "pressure" else instruments.setup.displacement_sensor.direction]
+    unit, size = UNITS[name], units.size(UNITS[name])
     currents, references = [], []
     for value in planned:
-        reference = apply(value)
-        if modelled:
-            modelled.applied = reference
+        reference = manual.apply_reference(channel, how.format(f"{value / size:g} {unit}"), value, unit)
         stand.rest_readings(_SETTLING)
         count, rms = (float(reading[channel]) for reading in stand.rest_readings(_READING))
         level, scatter = output.shown(count * per_count), output.shown(rms * per_count)
@@ -211,18 +174,16 @@ def calibrate_sensor(
                 f"{scatter}. Hold the reference still, and check the sensor with `pulsestand doctor`."
             )
         if instruments.hides(count):
-            tell(f"That reading is left out: this board reads {level} for anything less, too.")
+            operator.tell(f"That reading is left out: this board reads {level} for anything less, too.")
             continue
         currents.append(count * per_count)
         references.append(reference)
-    if modelled:
-        modelled.applied = None
+    manual.remove_reference(channel)
     stand.session.latch.accept()
     fit: SensorFit = checked_part(name, currents, references, uncertainty, output.unit)
     if found := sensor_objection(name, fit, stand.session.setup):
-        size = units.size(UNITS[name])
         readings = ", ".join(
-            f'["{fit.written(current)}", "{reference / size:.7g} {UNITS[name]}"]'
+            f'["{fit.written(current)}", "{reference / size:.7g} {unit}"]'
             for current, reference in zip(currents, references, strict=True)
         )
         raise InputError(f"{found} For a calibration file, its readings were: [{readings}]")

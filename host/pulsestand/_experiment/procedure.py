@@ -12,13 +12,13 @@ from .._inputs.target import Target
 from .._stand.link import trips
 from .._stand.station import Station
 from .._storage.recording.writer import Recorder
+from .manual import manual_steps
 from .operator import Operator
 
 _PUMP_RUN_DOWN = 1.0  # s
 _MOST_ZERO_SHIFT = 0.05  # of a sensor's span
 _P1_TOLERANCE = 0.03
 _P1_FREQUENCY = 10.0  # Hz: slow enough for the sensor to see the whole peak
-_ATTEMPTS = 3
 
 
 class Procedure:
@@ -26,6 +26,7 @@ class Procedure:
 
     def __init__(self, stand: Station, drive: Drive, recorder: Recorder, operator: Operator) -> None:
         self._stand, self._drive, self._recorder, self._operator = stand, drive, recorder, operator
+        self._manual = manual_steps(stand, operator)
 
     def do(self, step: Step) -> bool:
         """Returns whether the stand is fit to go on."""
@@ -50,14 +51,13 @@ class Procedure:
 
     def _set_up(self, step: Ask) -> None:
         """Have the operator make the changes, with RV open, and check p1."""
-        stand, instruction, wanted = self._stand, step.instruction, step.opening_pressure
+        instruction, wanted = step.instruction, step.opening_pressure
         drive = build(self._drive, step.changes)
-        for _ in range(1 if stand.simulated else _ATTEMPTS):
+        for _ in range(self._manual.attempts):
             if instruction:
-                stand.stop()
+                self._stand.stop()
                 self._ask(instruction)
-            if stand.plant and stand.plant.drive != drive:
-                stand.plant.adjust(drive)
+            self._manual.set_drive(drive)
             if not wanted:
                 return
             peak = self._quick_point(Target("frequency", _P1_FREQUENCY)).pressure_max
@@ -70,17 +70,11 @@ class Procedure:
 
     def _ask(self, instruction: str) -> None:
         self._recorder.event("manual step", instruction=instruction)
-        operator = self._operator
-        if not self._stand.simulated:
-            operator.ask(f"RV is open. {instruction}")
-            return
-        remark = "Done in the model." if self._stand.plant else "Skipped on a served stand."
-        (operator.ask if operator.rehearses else operator.tell)(f"{instruction} ({remark})")
+        self._manual.ask(instruction)
 
     def _switch_pump(self, on: bool) -> None:
         self._ask("Start the pump." if on else "Stop the pump, to zero the sensors.")
-        if self._stand.plant:
-            self._stand.plant.supply.pump_switched_on = on
+        self._manual.set_pump(on)
         self._stand.dwell(_PUMP_RUN_DOWN, self._operator.attend)
 
     def _readings(self) -> tuple[float, float]:

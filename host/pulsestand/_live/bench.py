@@ -95,9 +95,7 @@ class Bench(Operator):
         finally:
             self.progress = None
             self.finished_runs += 1
-            if plant := self.stand.plant:  # a plan may have ended between two manual steps
-                plant.supply.pump_switched_on = True
-                plant.adjust(self.stand.drive)
+            self.stand.restore_model()  # a plan may have ended between two manual steps
         self.fault = run.fault
         verdict = "" if all(check["passed"] for check in run.checks) else " A check FAILED."
         self.tell(

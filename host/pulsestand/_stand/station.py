@@ -114,6 +114,12 @@ class Station:
         if self.plant or self.session.link.stepping:
             self.session.set_pacer(in_real_time(self.session.pacer))
 
+    def restore_model(self) -> None:
+        """Undo what a plan's manual steps have done to the model."""
+        if self.plant:
+            self.plant.supply.pump_switched_on = True
+            self.plant.adjust(self.drive)
+
     def configure(self, instruments: Instruments) -> None:
         """Stop, and go on with another description of the valve, the regulator or the limits."""
         try:
