@@ -57,7 +57,7 @@ def test_a_bad_setpoint_moves_nothing(words):
         assert rig.truth.current.max() == 0
 
 
-def test_a_setpoint_needs_a_greeting_and_a_stream():
+def test_a_setpoint_needs_a_handshake_and_a_stream():
     with Rig() as rig:
         assert rig.ask(protocol.HOLD, protocol.FLOW, 6000).result == protocol.NOT_GREETED
         rig.ask(protocol.HELLO)

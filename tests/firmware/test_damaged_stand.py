@@ -51,7 +51,7 @@ def boot(micropython, tmp_path):
 def test_rv_is_taken_at_its_flashed_level_and_the_host_hears_why(boot, damage):
     seen = boot(BOOT, ALL_DAMAGES[damage](SOUND), "esp32", 13, 0)
     assert seen["rv"] == ["out", 1]
-    assert "stand.json on the board is" in str(faults.no_greeting("COM3", seen["prompt"].encode()))
+    assert "stand.json on the board is" in str(faults.no_handshake("COM3", seen["prompt"].encode()))
 
 
 @pytest.mark.parametrize("resistor", [0, 1])

@@ -30,6 +30,12 @@ _SPINDLE_TIMEOUT = 7 * 60 // protocol.LOWEST_RPM  # s: seven of the slowest turn
 _MOST_NOISE = 0.003  # rms, of a sensor's span
 _MOST_UNEVEN = 0.05  # of the blocks
 _LEAST_MEMORY = 15_000  # bytes; a start at another rate makes its buffers before it drops the old ones
+_NOT_AT_REST = {
+    "pressure": "With RV open there should be almost no pressure. Stop the pump; if this stays, "
+    "check the sensor's zero, pressure_sensor.output and its shunt or divider.",
+    "displacement": "The cutter is at rest, so this should be near zero. Set the sensor's gap to "
+    "displacement_sensor.rest_gap, and check displacement_sensor.direction.",
+}
 
 
 class Check(NamedTuple):
@@ -73,12 +79,10 @@ def _examine(port: str | None, config: ConfigSources) -> Iterator[Check]:
         return
     except StandFault as fault:
         yield Check("port", True, f"{port} opens")
-        hint = (
-            " ModemManager can hold a new port for 10 s: wait, and try again."
-            if sys.platform == "linux"
-            else ""
-        )
-        yield Check("firmware", False, fault.code, f"{fault}{hint if fault.code == 'no-answer' else ''}")
+        remedy = str(fault)
+        if fault.code == "no-answer" and sys.platform == "linux":
+            remedy += " ModemManager can hold a new port for 10 s: wait, and try again."
+        yield Check("firmware", False, fault.code, remedy)
         return
     yield Check("port", True, f"{port} opens")
     blocks: list[RawBlock] = []
@@ -133,17 +137,8 @@ def _board(session: Session, fault: int, causes: int) -> Iterator[Check]:
 def _sensors(session: Session, blocks: list[RawBlock]) -> Iterator[Check]:
     limits, acquisition = session.setup.limits, session.acquisition
     counts = np.concatenate([block.counts for block in blocks]).astype(float)
-    yield from _sensor(
-        session, "pressure", counts[:, 0], acquisition.pressure,
-        "With RV open there should be almost no pressure. Stop the pump; if this stays, "
-        "check the sensor's zero, pressure_sensor.output and its shunt or divider.",
-    )  # fmt: skip
-    if acquisition.displacement.present:
-        yield from _sensor(
-            session, "displacement", counts[:, 1], acquisition.displacement,
-            "The cutter is at rest, so this should be near zero. Set the sensor's gap to "
-            "displacement_sensor.rest_gap, and check displacement_sensor.direction.",
-        )  # fmt: skip
+    for channel, name in enumerate(session.setup.sensors):
+        yield from _sensor(session, name, counts[:, channel])
     if doubt := suspect_reference(session.instruments, counts.mean(0).tolist(), pump_stopped=False):
         finding = doubt.finding if doubt.strong else f"{doubt.finding} {doubt.remedy}"
         yield Check("ADC's reference", not doubt.strong, finding, doubt.remedy)
@@ -160,7 +155,8 @@ def _sensors(session: Session, blocks: list[RawBlock]) -> Iterator[Check]:
         yield Check("converter", True, finding)
 
 
-def _sensor(session: Session, name: str, counts: np.ndarray, scale: Scale, remedy: str) -> Iterator[Check]:
+def _sensor(session: Session, name: str, counts: np.ndarray) -> Iterator[Check]:
+    scale: Scale = getattr(session.acquisition, name)
     output, (low, high) = session.setup.sensors[name].signal, session.instruments.sound_range(name)
     count, title = float(counts.mean()), f"{name} {'loop' if output.is_loop else 'signal'}"
     finding, value = output.shown(count * scale.per_count), scale.value(count)
@@ -169,9 +165,9 @@ def _sensor(session: Session, name: str, counts: np.ndarray, scale: Scale, remed
     if low <= count <= high:
         reading = f"{value / 1e6:.2f} MPa" if name == "pressure" else f"{value * 1e3:.2f} mm"
         at_rest = session.instruments.largest_at_rest(name)
-        yield Check(title, abs(value) < at_rest, f"{finding}, {reading}", remedy)
+        yield Check(title, abs(value) < at_rest, f"{finding}, {reading}", _NOT_AT_REST[name])
     else:
-        shunt = " Check the shunt too." * output.is_loop
+        shunt = " Check the shunt too." if output.is_loop else ""
         yield Check(title, False, finding, f"Expected {output}. {wiring_remedy(output, count > high)}{shunt}")
     # In tenths of a second, so that a pump that is just running up is not taken for noise.
     rms = float(np.median([part.std() for part in np.array_split(counts, _LISTEN_BLOCKS // 10)]))

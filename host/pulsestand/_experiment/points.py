@@ -9,7 +9,7 @@ from .._storage.recording.replay import Findings
 from .._storage.recording.writer import Recorder
 from .operator import Operator, Progress
 
-_LOG_STRETCH = 12.0  # s, from which a log's figures come
+_LOG_SEGMENT = 12.0  # s, from which a log's figures come
 _LOG_CYCLES = 70  # or from this many slow ones: enough for its measurements, with outliers
 _UNMOVED = 0.25  # of the change of flow, as a change of frequency
 _LEAST_CHANGE = 0.02  # of the flow, that must show in the frequency
@@ -95,7 +95,7 @@ class PointSteps:
         )
 
     def _log(self, step: Log, number: int) -> None:
-        """Its figures come from a stretch after settling. A short log gives its second half to that."""
+        """Its figures come from a segment after settling. A short log gives its second half to that."""
         assert step.seconds is not None
         stand, attend, self.endless = self._stand, self._operator.attend, step.endless
         start = stand.time
@@ -108,7 +108,7 @@ class PointSteps:
         settling = stand.settle(step.target, halfway)
         first, period = stand.session.stream.end, settling.last[-1][-1].period if settling.pulsing else 0.0
         try:
-            stand.dwell(min(max(_LOG_STRETCH, _LOG_CYCLES * period / stand.rate), end - stand.time), attend)
+            stand.dwell(min(max(_LOG_SEGMENT, _LOG_CYCLES * period / stand.rate), end - stand.time), attend)
         finally:
             last = stand.session.stream.end
             self._recorder.event(

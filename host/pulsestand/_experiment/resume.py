@@ -84,9 +84,12 @@ class Unfinished:
         header = self.recording.header
         drive, stand = flatten(header.drive), flatten(header.setup)
         changes = [*_differing(given.drive_values, drive), *_differing(given.stand_values, stand)]
-        changes += ["the targets"] * (targets not in (None, header.targets))
-        changes += ["--repeats"] * (repeats not in (None, header.repeats))
-        changes += ["the calibration"] * (given.calibration not in (Calibration(), header.calibration))
+        if targets not in (None, header.targets):
+            changes.append("the targets")
+        if repeats not in (None, header.repeats):
+            changes.append("--repeats")
+        if given.calibration not in (Calibration(), header.calibration):
+            changes.append("the calibration")
         if changes:
             raise InputError(
                 f"A resumed run keeps its settings, and this would change {changes[0]}. Leave that out."
@@ -111,10 +114,8 @@ class Unfinished:
 
 def _differing(given: Mapping[str, Value], recorded: Mapping[str, Value]) -> list[str]:
     def same(one: Value, other: Value) -> bool:
-        return (
-            one == other
-            if isinstance(one, str) or isinstance(other, str)
-            else math.isclose(one, other, rel_tol=1e-6)
-        )
+        if isinstance(one, str) or isinstance(other, str):
+            return one == other
+        return math.isclose(one, other, rel_tol=1e-6)
 
     return [key for key, value in given.items() if not same(value, recorded[key])]

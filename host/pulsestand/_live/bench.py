@@ -85,15 +85,15 @@ class Bench(Operator):
         self._confirmed = self._confirmed or prompt == self.prompt
 
     def run(self, work: Callable[[], Run]) -> None:
-        self.points, self._received = [], None
+        self.points = []
         try:
             run = work()
         except (StandFault, KeyboardInterrupt):
-            if (received := self._take_received()) is None:
+            if self._received is None:
                 raise
-            run = received
+            run = self._received
         finally:
-            self.progress = None
+            self.progress = self._received = None
             self.finished_runs += 1
             self.stand.restore_model()  # a plan may have ended between two manual steps
         self.fault = run.fault
@@ -120,16 +120,12 @@ class Bench(Operator):
     def receive(self, run: Run) -> None:
         self._received = run
 
-    def _take_received(self) -> Run | None:
-        run, self._received = self._received, None
-        return run
-
     def clear(self) -> None:
         if self.stand.session.lost:
             with contextlib.suppress(StandFault):
                 self.stand.close()
             self._attach()
-        self.controls.clear_fault()
+        self.stand.clear_fault()
         self.fault = None
         self.tell("The fault is cleared. RV is open.")
 

@@ -20,6 +20,8 @@ from .scope import BEFORE_TRIGGER, COLUMNS, thinned
 _READOUT_EVERY = 0.2  # s; faster figures cannot be read
 _GAP_TOLERANCE = 0.1e-3
 _MOST_REPORTS = 200
+# The size of each readout's unit. The model predicts the first four.
+_SIZES = {"frequency": 1.0, "p1": 1e6, "p2": 1e6, "stroke": 1e-3, "spindle_speed": RPM, "per_turn": 1.0}
 
 
 class Frames:
@@ -88,14 +90,6 @@ class Frames:
         flow = session.instruments.flow_at(found["duty"])
         self.overlay.follow(bench.drive, setup, flow, bench.stand.rate)
         model = self.overlay.prediction
-        sizes = {
-            "frequency": 1.0,
-            "p1": 1e6,
-            "p2": 1e6,
-            "stroke": 1e-3,
-            "spindle_speed": RPM,
-            "per_turn": 1.0,
-        }
         loops: list[dict[str, Any]] = []
         for (name, sensor), count in zip(setup.sensors.items(), found["counts"], strict=False):
             low, high = session.instruments.sound_range(name)
@@ -103,9 +97,9 @@ class Frames:
             loops.append({"level": level, "sound": low <= count <= high})
         predicted = (model.frequency, model.pressure_max, model.pressure_min, model.stroke) if model else ()
         return {
-            "readouts": {name: found[name] / size for name, size in sizes.items() if name in found},
+            "readouts": {name: found[name] / size for name, size in _SIZES.items() if name in found},
             "predicted": {
-                name: value / sizes[name] for name, value in zip(sizes, predicted, strict=False) if value
+                name: value / _SIZES[name] for name, value in zip(_SIZES, predicted, strict=False) if value
             },
             "duty": found["duty"] * 100,
             "flow": flow / LPM,

@@ -7,11 +7,12 @@ import logging
 import secrets
 import socket
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from importlib import resources
 from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
+from aiohttp.typedefs import Handler
 
 from .._basics.errors import InputError
 from .bench import Bench
@@ -62,14 +63,7 @@ class Dashboard:
             self._frames.overlay.close()
 
     async def _serve(self, until: Callable[[], bool]) -> None:
-        @web.middleware
-        async def guard(
-            request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
-        ) -> web.StreamResponse:
-            self._admit(request)
-            return await handler(request)
-
-        app = web.Application(middlewares=[guard])
+        app = web.Application(middlewares=[self._admit])
         app.add_routes(
             [web.get("/", self._index), web.get("/live", self._live), web.get("/report", self._report)]
         )
@@ -88,7 +82,8 @@ class Dashboard:
             )
             await runner.cleanup()
 
-    def _admit(self, request: web.Request) -> None:
+    @web.middleware
+    async def _admit(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         # The host's name stops DNS rebinding, and the origin stops another page that has learnt the token.
         origin = request.headers.get("Origin", f"http://{request.host}")
         token = request.query.get("token", "").encode(errors="replace")
@@ -98,6 +93,7 @@ class Dashboard:
             and origin == f"http://{request.host}"
         ):
             raise web.HTTPForbidden(text="Open the whole address that `pulsestand live` has printed.")
+        return await handler(request)
 
     async def _index(self, request: web.Request) -> web.Response:
         files = resources.files("pulsestand._live") / "page"

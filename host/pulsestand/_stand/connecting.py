@@ -40,7 +40,7 @@ DEFAULT_RATE = 10_000
 LARGEST_SEED = 2**63 - 1
 
 _FED_RATE = 2000  # a block then fits one command
-_FIRST_COMPILATION = 120.0  # s that a private stand may take for a turn
+_COMPILATION_TIMEOUT = 120.0  # s that a private stand may take for a turn
 _FLASHED_KEYS = ("board.", "rv.polarity", "rv.pwm_frequency", "rv.driver")
 
 
@@ -100,7 +100,7 @@ def open_stand(
         owned.callback(link.port.close)
         owned.callback(baud.restore, link)
         if virtual:
-            link.stepping, link.turn_timeout = True, _FIRST_COMPILATION
+            link.stepping, link.turn_timeout = True, _COMPILATION_TIMEOUT
         board = do_handshake(link)
         require_our_settings(board)
         link.stepping = board.kind == "virtual"
@@ -110,7 +110,8 @@ def open_stand(
         instruments = Instruments(setup, config.calibration, VIRTUAL if fed else board.kind)
         plant = virtual.plant if virtual else None
         if fed:
-            with _explaining_the_model(seed):
+            check_seed(seed)
+            with _as_input_error():
                 plant = Plant(described, setup, seed)
             session = _start_fed(link, board, instruments, rate, plant)
         else:
@@ -163,8 +164,7 @@ def check_seed(seed: int) -> None:
 
 
 @contextlib.contextmanager
-def _explaining_the_model(seed: int) -> Iterator[None]:
-    check_seed(seed)
+def _as_input_error() -> Iterator[None]:
     try:
         yield
     except ParameterError as error:
@@ -174,8 +174,9 @@ def _explaining_the_model(seed: int) -> Iterator[None]:
 def start_virtual(drive: Drive, setup: Setup, seed: int) -> VirtualStand:
     if not micropython_command():
         warn(notice("stand.cpython"))
+    check_seed(seed)
     try:
-        with _explaining_the_model(seed):
+        with _as_input_error():
             return VirtualStand(drive, setup, seed)
     except FirmwareEnded as ended:
         reason = str(ended).strip().rsplit("\n", 1)[-1]
@@ -190,17 +191,14 @@ def _check_board(board: Board, setup: Setup) -> None:
     flashed = flatten(board.setup)
     scales_counts = board.kind != VIRTUAL and not errors_of(setup, board.kind).takes_reference
     for key, value in flatten(setup).items():
-        if (key.startswith(_FLASHED_KEYS) or (scales_counts and key == "adc.reference")) and value != flashed[
-            key
-        ]:
+        needed_at_boot = key.startswith(_FLASHED_KEYS) or (scales_counts and key == "adc.reference")
+        if needed_at_boot and value != flashed[key]:
             raise InputError(
                 f"{key} is {value} here, but the board was flashed with {flashed[key]}. The board needs it "
                 "from the moment it starts: run `pulsestand flash` with this stand file."
             )
-    try:
+    with _as_input_error():
         check_voltages(setup.hidden.converter if board.kind == VIRTUAL else board.kind, setup)
-    except ParameterError as error:
-        raise InputError(str(error)) from None
     if board.firmware != board_settings.firmware_digest():
         warn(notice("stand.other_firmware"))
 

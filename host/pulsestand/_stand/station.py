@@ -40,6 +40,10 @@ _FEWEST_SAMPLES_PER_CYCLE = 5
 _MOST_WAITING_BLOCKS = 30_000  # five minutes, for a reader of `stream` that falls behind
 _LONGEST_PAUSE = 0.5  # s between two calls of `stream` that still join without a hole
 _MOST_LAG = 0.1  # s by which such calls may stay behind the board
+_NO_SPINDLE_PIN = (
+    "this board has no pin for the spindle's sensor. Wire one that gives a pulse in each turn, name "
+    "its pin as board.spindle_pin in the stand file, and run `pulsestand flash`."
+)
 
 
 class Station:
@@ -57,9 +61,8 @@ class Station:
         self.drive = drive
         self.plant = plant  # the model, if it runs in this process
         self.virtual = virtual
-        self.injector = (
-            Injector(plant, virtual if virtual and virtual.plant is plant else None) if plant else None
-        )
+        unfed = virtual if virtual and virtual.plant is plant else None
+        self.injector = Injector(plant, unfed) if plant else None
         self._owned = owned
         self.target: Target | None = None
         self.direction: Direction = "up"  # in which that was approached
@@ -198,16 +201,11 @@ class Station:
         """Why the board gets no pulses from a spindle, or an empty string."""
         flashed = self.session.board.setup
         if not self.simulated:
-            return (
-                "this board has no pin for the spindle's sensor. Wire one that gives a pulse in each turn, name "
-                "its pin as board.spindle_pin in the stand file, and run `pulsestand flash`."
-            ) * (flashed.board.spindle_pin == "none")
-        lathe, place = (
-            (self.session.setup.lathe, "") if self.plant else (flashed.lathe, " to `pulsestand sim`")
-        )
-        return f'the modelled stand has no lathe. Give --set "lathe.spindle_speed=600 rpm"{place}.' * (
-            not lathe.spindle_speed
-        )
+            return _NO_SPINDLE_PIN if flashed.board.spindle_pin == "none" else ""
+        if (self.session.setup if self.plant else flashed).lathe.spindle_speed:
+            return ""
+        place = "" if self.plant else " to `pulsestand sim`"
+        return f'the modelled stand has no lathe. Give --set "lathe.spindle_speed=600 rpm"{place}.'
 
     def check_target(self, target: Target) -> None:
         if target.kind == "per_turn" and self.lack_of_spindle:
@@ -230,20 +228,7 @@ class Station:
         if target.caution and target != self.target:
             warn(target.caution)
         with self.turn() as session:
-            if target.kind == "frequency":
-                session.hold(protocol.FREQUENCY, round(target.value * 1e3))
-            elif target.kind == "per_turn":
-                session.hold(protocol.PER_TURN, round(target.value * 1e3))
-            elif target.kind == "flow" and (
-                session.instruments.calibration.rv or session.setup.rv.curve != "none"
-            ):
-                session.hold(
-                    protocol.DUTY, round(session.instruments.duty_for(target.value) * protocol.FULL_DUTY)
-                )
-            elif target.kind == "flow":
-                session.hold(protocol.FLOW, round(min(target.value, session.setup.pump.flow) / LPM * 1e3))
-            else:
-                session.hold(protocol.DUTY, round(target.value * protocol.FULL_DUTY))
+            session.hold(*_setpoint(target, session.instruments))
         self.direction, self.target = self.direction_to(target), target
 
     def direction_to(self, target: Target) -> Direction:
@@ -291,3 +276,16 @@ class Station:
         """The mean and the rms of each channel's counts."""
         counts = np.concatenate([block.counts[:, :2] for block in self.collect(seconds)])
         return counts.mean(axis=0), counts.std(axis=0)
+
+
+def _setpoint(target: Target, instruments: Instruments) -> tuple[int, int]:
+    """The board's mode and value. A flow goes as a duty where RV has a measured curve."""
+    if target.kind == "frequency":
+        return protocol.FREQUENCY, round(target.value * 1e3)
+    if target.kind == "per_turn":
+        return protocol.PER_TURN, round(target.value * 1e3)
+    if target.kind == "duty":
+        return protocol.DUTY, round(target.value * protocol.FULL_DUTY)
+    if instruments.calibration.rv or instruments.setup.rv.curve != "none":
+        return protocol.DUTY, round(instruments.duty_for(target.value) * protocol.FULL_DUTY)
+    return protocol.FLOW, round(min(target.value, instruments.setup.pump.flow) / LPM * 1e3)

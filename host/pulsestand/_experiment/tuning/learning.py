@@ -27,13 +27,11 @@ _LEAST_SPARE = 1.05  # rv.flow over pump.flow
 def with_keys(setup: Setup, values: dict[str, Value]) -> Setup:
     """Numbers are kept in their keys' ranges."""
     known = specs(setup)
-    return with_values(
-        setup,
-        {
-            key: value if isinstance(value, str) else min(max(value, known[key].low), known[key].high)
-            for key, value in values.items()
-        },
-    )
+    clamped = {
+        key: value if isinstance(value, str) else min(max(value, known[key].low), known[key].high)
+        for key, value in values.items()
+    }
+    return with_values(setup, clamped)
 
 
 def rounded(value: float, unit: float = 1.0) -> float:
@@ -152,6 +150,5 @@ def _stretched(setup: Setup, start: float) -> tuple[list[float], list[float]]:
     """The stand file's own curve, moved to begin at the start that was found."""
     told = setup.duty_for(0.0)
     duties = np.linspace(told, setup.duty_for(setup.pump.flow), 2 if setup.rv.curve == "none" else 12)
-    return (start + (duties - told) * (1 - start) / (1 - told)).tolist(), [
-        setup.flow_at(duty) * (duty > told) for duty in duties.tolist()
-    ]
+    flows = [setup.flow_at(duty) if duty > told else 0.0 for duty in duties.tolist()]
+    return (start + (duties - told) * (1 - start) / (1 - told)).tolist(), flows

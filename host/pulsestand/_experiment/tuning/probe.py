@@ -83,7 +83,7 @@ class Probe:
         # A slow climb to the generator's opening pressure is no flood.
         first, second = (float(half.mean()) for half in np.array_split(late, 2))
         stays = second > self.pressurised_above and abs(second / first - 1) < 0.05
-        return Step(duty, found * bool(regular), chatters or (ceased and stays), trace, cycles)
+        return Step(duty, found if regular else 0.0, chatters or (ceased and stays), trace, cycles)
 
     def lag(self, before: Step, after: Step) -> float | None:
         """Of the last step: the time by which the change of frequency came after that of the duty.

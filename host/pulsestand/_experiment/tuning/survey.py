@@ -143,7 +143,8 @@ def staircase(probe: Probe, start: float, working: float, lag: float) -> Stairca
         if step.flooded and steps:
             flooded_at = duty
             break
-        steps += [step] * bool(step.frequency)
+        if step.frequency:
+            steps.append(step)
     for _ in range(2):
         if flooded_at is None or probe.elapsed > _CURVE_BY:
             break
@@ -160,11 +161,8 @@ def staircase(probe: Probe, start: float, working: float, lag: float) -> Stairca
 
 def _near_limit(probe: Probe, before: Step, last: Step) -> str:
     limits = probe.station.session.setup.limits
-    for key, signal, limit in (
-        ("pressure", "pressure", limits.pressure),
-        ("stroke", "displacement", limits.stroke),
-    ):
+    for key, signal in (("pressure", "pressure"), ("stroke", "displacement")):
         earlier, now = (float(getattr(step.trace, signal).max()) for step in (before, last))
-        if now + 1.5 * (now - earlier) > limit:
+        if now + 1.5 * (now - earlier) > getattr(limits, key):
             return f"limits.{key}"
     return ""

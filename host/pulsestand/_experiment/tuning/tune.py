@@ -70,9 +70,8 @@ def tune(
             )
         elif drive or stand or overrides or calibration or rate or seed or rough is not None:
             raise InputError("This stand is already connected. Give its files and settings to `connect`.")
-        with atomic_files(
-            path.parent, "refuse"
-        ) as temp_files:  # a folder that takes no file shows before RV moves
+        # A folder that takes no file shows before RV moves.
+        with atomic_files(path.parent, "refuse") as temp_files:
             (temp_file := temp_files.new(path.name)).touch()
             temp_file.unlink()
         station = station_of(port)
@@ -90,7 +89,8 @@ def tune(
 def _save(result: Tuned, setup: Setup, path: Path) -> Tuned:
     values = {key: value for key, value in flatten(setup).items() if not key.startswith("hidden.")}
     title = f"A stand file, learnt by pulsestand tune on {datetime.date.today().isoformat()}."
-    title += " The stand was simulated." * result.simulated
+    if result.simulated:
+        title += " The stand was simulated."
     title += "".join(f"\n# Not learnt: {line}" for line in result.not_learnt)
     plot = vacant(path.parent, f"{path.stem}-plot.png")[0]
     with atomic_files(path.parent, "refuse") as temp_files:

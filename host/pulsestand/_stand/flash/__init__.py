@@ -42,11 +42,9 @@ def flash(
             tell(f"Found {target.machine} with MicroPython {'.'.join(map(str, target.version))} on {port}.")
             if problem := selftest.version_problem(target.platform, target.machine, target.version):
                 raise images.needed(problem)
-            before = (
-                None
-                if config.has_stand_file
-                else stored_config.setup(install.kept_files(repl), target.chip, tell)
-            )
+            before = None
+            if not config.has_stand_file:
+                before = stored_config.setup(install.stored_files(repl), target.chip, tell)
             setup = config.setup(before)
             try:
                 pins, wiring = wiring_for(target.chip, setup)

@@ -75,7 +75,7 @@ def identify(repl: Repl) -> Target:
     return Target(*repl.value("sys.platform, this._machine, this.version[:3], getattr(this, '_mpy', 0)"))
 
 
-def kept_files(repl: Repl) -> StoredConfig:
+def stored_files(repl: Repl) -> StoredConfig:
     repl.run(_HELPERS)
     stand, spare, boot = (repl.value(f"content({name!r})") for name in ("stand.json", SPARE, "boot.py"))
     return StoredConfig(stand, spare, boot)

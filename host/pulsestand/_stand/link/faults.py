@@ -194,7 +194,7 @@ def fell_back(port: str, usual_rate: int) -> StandFault:
     )
 
 
-def no_greeting(port: str, text: bytes) -> StandFault:
+def no_handshake(port: str, text: bytes) -> StandFault:
     text = text.rsplit(b"soft reboot", 1)[-1]  # what came before that is over
     if b"Traceback" in text:
         return _crash(text)

@@ -49,7 +49,7 @@ def do_handshake(link: Link) -> Board:
         if BUSY.strip() in link.decoder.text:
             raise in_use(link.port.name) from None
         ask_for_prompt(link)
-        raise faults.no_greeting(link.port.name, link.decoder.text) from None
+        raise faults.no_handshake(link.port.name, link.decoder.text) from None
     facts = json.loads(reply.extra)
     return Board(
         kind=facts["board"],

@@ -57,7 +57,7 @@ class Link:
 
     @property
     def now(self) -> float:
-        """A clock for time-outs. In lock step it is the stand's, so that nothing depends on this computer's speed."""
+        """A clock for timeouts. In lock step it is the stand's, so that nothing depends on this computer's speed."""
         return self._stepped_time if self.stepping else time.monotonic()
 
     def turn(self, blocks: int = 1) -> None:

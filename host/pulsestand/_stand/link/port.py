@@ -81,9 +81,9 @@ def serial_number_of(name: str) -> str | None:
 
 def present_name(name: str, serial_number: str | None) -> str:
     """A board that has restarted may come back under another name."""
-    twins = (
-        [board.device for board in boards() if board.serial_number == serial_number] if serial_number else []
-    )
+    if not serial_number:
+        return name
+    twins = [board.device for board in boards() if board.serial_number == serial_number]
     return twins[0] if twins and name not in twins else name
 
 
@@ -124,11 +124,8 @@ class Port:
         """Whatever has come, after waiting up to `timeout` for the first byte."""
         try:
             if self._descriptor is not None:
-                return (
-                    self._serial.read(_CHUNK)
-                    if select.select([self._descriptor], [], [], timeout)[0]
-                    else b""
-                )
+                ready = select.select([self._descriptor], [], [], timeout)[0]
+                return self._serial.read(_CHUNK) if ready else b""
             deadline = time.monotonic() + timeout
             while not (data := self._serial.read(_CHUNK)) and time.monotonic() < deadline:
                 time.sleep(0.001)
