@@ -44,10 +44,11 @@ class Faults:
 
     @property
     def pump_enabled(self) -> bool:
+        """The board's pump-enable output."""
         return self._plant.supply.pump_enabled
 
     def inject(self, name: str, after: float = 0.0) -> None:
-        """`after` is in seconds of the stand's time."""
+        """Make the fault of that name happen. `after` is in seconds of the stand's time."""
         from ._inputs.injection import known_fault
 
         if not self._injector.can_inject(known_fault(name)):
@@ -55,6 +56,7 @@ class Faults:
         self._injector.plan(name, after)
 
     def repair(self, name: str) -> None:
+        """Undo an injected fault, or cancel a planned one. The board's latch stays."""
         from ._inputs.injection import known_fault
 
         self._injector.repair(known_fault(name))

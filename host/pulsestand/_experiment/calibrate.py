@@ -43,7 +43,7 @@ class SensorLine:
 
 @dataclass(frozen=True)
 class Calibrated:
-    """A sensor that is None goes by its data sheet."""
+    """The file that `calibrate` wrote, and its lines. A sensor that is None goes by its data sheet."""
 
     file: Path
     pressure: SensorLine | None

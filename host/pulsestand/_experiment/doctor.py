@@ -39,6 +39,8 @@ _NOT_AT_REST = {
 
 
 class Check(NamedTuple):
+    """One of `doctor`'s checks: what it found, and the remedy if it failed."""
+
     name: str
     passed: bool
     finding: str
@@ -47,10 +49,13 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True)
 class Checkup:
+    """What `doctor` found, in the order of its checks."""
+
     checks: list[Check]
 
     @property
     def passed(self) -> bool:
+        """Whether every check has passed."""
         return all(check.passed for check in self.checks)
 
     def _repr_html_(self) -> str:

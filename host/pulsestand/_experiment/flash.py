@@ -11,6 +11,8 @@ from .operator import Operator
 
 @dataclass(frozen=True)
 class Flashed:
+    """A board as it answered after `flash`: its kind, its MicroPython's version and its firmware's digest."""
+
     port: str
     board: str
     micropython: str

@@ -8,6 +8,8 @@ from .._report import Run
 
 @dataclass(frozen=True)
 class Progress:
+    """How far a run has come, as `Operator.show` gets it."""
+
     number: int  # of the point, from 1
     total: int
     target: str  # such as "40 Hz"

@@ -25,6 +25,8 @@ _SIZES = {"frequency": 1.0, "p1": 1e6, "p2": 1e6, "stroke": 1e-3, "spindle_speed
 
 
 class Frames:
+    """Makes the dashboard's frames, in the server's thread."""
+
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
         self.overlay = Overlay()

@@ -17,6 +17,8 @@ _MOST_CYCLES = 12  # on the screen; more would only hide the signal
 
 
 class Overlay:
+    """Keeps the latest prediction, and asks for a new one when the drive or the flow changes."""
+
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1, "model overlay")
         self._asked: tuple[Drive, float] | None = None

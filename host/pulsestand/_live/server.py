@@ -46,6 +46,8 @@ class _Page:
 
 
 class Dashboard:
+    """The web server. RV opens if the controlling page closes, or is silent for `timeout` seconds."""
+
     def __init__(self, bench: Bench, listener: socket.socket, timeout: float = TIMEOUT) -> None:
         self._bench, self._listener, self._timeout = bench, listener, timeout
         self._frames = Frames(bench)

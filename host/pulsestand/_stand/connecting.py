@@ -159,6 +159,7 @@ def _start_fed(
 
 
 def check_seed(seed: int) -> None:
+    """Refuses a seed that is not a whole number from 0 to `LARGEST_SEED`."""
     if not isinstance(seed, int) or not 0 <= seed <= LARGEST_SEED:
         raise InputError(f"The seed must be a whole number from 0 to {LARGEST_SEED}.")
 
@@ -172,6 +173,7 @@ def _as_input_error() -> Iterator[None]:
 
 
 def start_virtual(drive: Drive, setup: Setup, seed: int) -> VirtualStand:
+    """Starts the firmware against the model, with a warning if that must be under CPython."""
     if not micropython_command():
         warn(notice("stand.cpython"))
     check_seed(seed)

@@ -29,14 +29,17 @@ class Block:
 
     @property
     def time(self) -> Floats:
+        """Of each sample, in seconds since the connection."""
         return np.arange(self.index, self.index + len(self.counts)) / self._acquisition.rate
 
     @property
     def pressure(self) -> Floats:
+        """In Pa."""
         return self._acquisition.convert(self.counts)[0]
 
     @property
     def displacement(self) -> Floats:
+        """In m, from the position at rest."""
         return self._acquisition.convert(self.counts)[1]
 
 
@@ -69,6 +72,7 @@ class Stand:
 
     @property
     def lost_samples(self) -> int:
+        """How many samples the link has lost since the connection."""
         return self._station.lost_samples
 
     def hold_frequency(self, frequency: float | str) -> None:
@@ -113,4 +117,5 @@ class Stand:
 
 
 def station_of(stand: Stand) -> Station:
+    """The station behind a user's stand, for the layers above this one."""
     return stand._station

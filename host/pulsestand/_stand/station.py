@@ -47,6 +47,8 @@ _NO_SPINDLE_PIN = (
 
 
 class Station:
+    """Made by `open_stand`. It owns the port, the keepalive and any virtual stand, until `close`."""
+
     def __init__(
         self,
         session: Session,

@@ -35,6 +35,7 @@ def with_keys(setup: Setup, values: dict[str, Value]) -> Setup:
 
 
 def rounded(value: float, unit: float = 1.0) -> float:
+    """To three significant digits in `unit`. The result is in SI again."""
     return float(f"{value / unit:.3g}") * unit
 
 
@@ -73,6 +74,7 @@ def why_no_flow(drive: Drive, setup: Setup) -> str:
 
 
 def measured_points(steps: list[Step], drive: Drive, instruments: Instruments) -> list[CurvePoint]:
+    """A point of RV's curve for each step. Its flow is None where the waveforms do not give one."""
     setup, points = instruments.setup, []
     lags = (setup.pressure_sensor.lag, 1 / (2 * math.pi * setup.displacement_sensor.bandwidth))
     for step in steps:

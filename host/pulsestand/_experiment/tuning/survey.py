@@ -34,6 +34,8 @@ class Noise(NamedTuple):
 
 
 def noise_of(time: Floats, signal: Floats) -> Noise:
+    """Splits a signal at rest into noise and hum, at the mains frequency that fits better."""
+
     def at(mains: float) -> Noise:
         angle = 2 * math.pi * mains * time
         columns = np.column_stack([np.sin(angle), np.cos(angle), np.ones(len(time))])
@@ -123,12 +125,15 @@ def jump(probe: Probe, start: float, working: float) -> tuple[float | None, floa
 
 
 class Staircase(NamedTuple):
+    """The steps from which RV's curve is made, and why they ended."""
+
     steps: list[Step]  # the regular ones, by duty
     flooded_at: float | None  # the lowest such duty
     cut_short: str  # why it ended under full duty, if not for a flood
 
 
 def staircase(probe: Probe, start: float, working: float, lag: float) -> Staircase:
+    """Steps up from the start of flow to full duty, unless a flood, a limit or the time ends it."""
     duties = [start + share * (working - start) for share in _LOW_SHARES]
     duties += np.linspace(working, 1, _HIGH_STEPS + 1)[1:].tolist() if working < 0.99 else []
     settling, steps, flooded_at = min(max(4.5 * lag, 0.15), 2.0), list[Step](), None

@@ -27,6 +27,7 @@ class Installed:
 def flash(
     port: str | None, config: ConfigSources, image: Path | None, tell: Callable[[str], None]
 ) -> Installed:
+    """Checks the board, installs the firmware, and returns once that answers. `tell` gets the progress."""
     if port == "sim":
         raise InputError("The virtual stand needs no flashing. Leave out --port, or name a board's.")
     config.setup()  # a wrong stand file is refused before the board is touched

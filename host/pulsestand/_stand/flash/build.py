@@ -30,6 +30,8 @@ _PLATFORMS = ("virtual", *(chip.platform for chip in CHIPS.values()))  # the nam
 
 
 class Target(NamedTuple):
+    """A board's MicroPython, as `sys.platform` and `sys.implementation` describe it."""
+
     platform: str
     machine: str
     version: tuple[int, ...]

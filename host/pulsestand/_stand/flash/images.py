@@ -30,6 +30,7 @@ _Found = TypeVar("_Found")
 
 
 def needed(problem: str) -> InputError:
+    """The error for `problem`, with where to get MicroPython and how to install it."""
     return InputError(
         f"{problem} To install MicroPython, get version 1.28 from micropython.org/download: the .uf2 file for "
         "RPI_PICO or RPI_PICO2 (or their _W), or the .bin file for ESP32_GENERIC or ESP32_GENERIC_S3. "

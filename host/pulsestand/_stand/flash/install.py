@@ -71,17 +71,20 @@ remove("{STAGE}")
 
 
 def identify(repl: Repl) -> Target:
+    """Asks the board for its chip and its MicroPython."""
     repl.run("import sys\nthis = sys.implementation")
     return Target(*repl.value("sys.platform, this._machine, this.version[:3], getattr(this, '_mpy', 0)"))
 
 
 def stored_files(repl: Repl) -> StoredConfig:
+    """Reads the files in which the board keeps its stand."""
     repl.run(_HELPERS)
     stand, spare, boot = (repl.value(f"content({name!r})") for name in ("stand.json", SPARE, "boot.py"))
     return StoredConfig(stand, spare, boot)
 
 
 def install(repl: Repl, files: dict[str, bytes], tell: Callable[[str], None]) -> None:
+    """Stages `files`, verifies and tries them, and only then swaps them in."""
     staged = {f"{STAGE}/{name}": data for name, data in files.items()}
     folders = sorted({str(PurePosixPath(path).parent) for path in staged})
     repl.run(f"{_HELPERS}\nremove({STAGE!r})\nfor folder in {folders!r}:\n os.mkdir(folder)")

@@ -145,6 +145,7 @@ def _out_of_range(
 
 
 def wiring_remedy(output: Output, shorted: bool) -> str:
+    """What to check for a sensor that reads over its range (`shorted`) or under it."""
     if output.is_loop:
         return (
             "Look for a short in its cable or its plug."
@@ -157,6 +158,7 @@ def wiring_remedy(output: Output, shorted: bool) -> str:
 
 
 def output_blocked(time: float | None) -> StandFault:
+    """For a link timeout that came of a blocked terminal, and not of the cable."""
     return StandFault(
         "link-lost",
         f"The terminal took no output for {BLOCKED_AFTER:g} s, so the board was left to time out. Ctrl-S, a "
@@ -167,6 +169,7 @@ def output_blocked(time: float | None) -> StandFault:
 
 
 def board_reset(cause: str) -> StandFault:
+    """For a board that restarted while it was connected."""
     return StandFault(
         "board-reset",
         f"The board restarted (cause: {cause}). Check its USB cable and its supply. "
@@ -186,6 +189,7 @@ def silence(port: str, text: bytes, setup: Setup) -> StandFault:
 
 
 def fell_back(port: str, usual_rate: int) -> StandFault:
+    """For a fast link that has returned to the usual baud."""
     return StandFault(
         "link-lost",
         f"The fast link to the board on {port} has fallen back to {protocol.USUAL_BAUD} baud, which ends the "
@@ -195,6 +199,7 @@ def fell_back(port: str, usual_rate: int) -> StandFault:
 
 
 def no_handshake(port: str, text: bytes) -> StandFault:
+    """For a port that did not answer the handshake. `text` is what came in its place."""
     text = text.rsplit(b"soft reboot", 1)[-1]  # what came before that is over
     if b"Traceback" in text:
         return _crash(text)

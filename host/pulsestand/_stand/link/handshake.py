@@ -26,6 +26,8 @@ _RESTART_TIMEOUT = 60.0
 
 @dataclass(frozen=True)
 class Board:
+    """What a board tells of itself in the handshake. Rates are in Hz, and `fault` is the latched one or 0."""
+
     kind: str
     interpreter: str
     interpreter_version: str
@@ -102,6 +104,7 @@ def await_board(name: str, serial_number: str | None) -> tuple[str, Board]:
 
 
 def send_settings(link: Link, instruments: Instruments) -> None:
+    """Sends the limits and the regulator's settings, in as many commands as they need."""
     values, most = list(trips.settings(instruments).values()), protocol.MOST_WORDS - 1
     for first in range(0, len(values), most):
         link.ask(protocol.SET, wire.pack_words(first, *values[first : first + most]))

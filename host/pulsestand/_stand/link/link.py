@@ -22,7 +22,7 @@ _LONGEST_ABSENCE = 0.9 * protocol.BAUD_LEASE_MS / 1000
 
 
 class NoReply(Exception):
-    pass
+    """A command was repeated until its timeout, and no reply came."""
 
 
 class FastLinkLost(PortLost):
@@ -30,6 +30,8 @@ class FastLinkLost(PortLost):
 
 
 class Link:
+    """Numbers and repeats commands, and hands each block's payload to `on_block`."""
+
     def __init__(self, port: Port) -> None:
         self.port = port
         self.stepping = False

@@ -25,10 +25,12 @@ _BRIDGES = {0x10C4, 0x1A86, 0x0403}
 
 
 class PortLost(Exception):
-    pass
+    """An open port can no longer be read or written."""
 
 
 class Candidate(NamedTuple):
+    """A USB serial port whose vendor makes boards, or their bridge chips."""
+
     device: str
     description: str
     serial_number: str | None
@@ -76,6 +78,7 @@ def find_board() -> str:
 
 
 def serial_number_of(name: str) -> str | None:
+    """The USB serial number of the board on that port. None for a URL, or where there is none."""
     return None if "://" in name else {board.device: board.serial_number for board in boards()}.get(name)
 
 
@@ -88,6 +91,7 @@ def present_name(name: str, serial_number: str | None) -> str:
 
 
 def in_use(name: str) -> InputError:
+    """The error for a port that another program holds."""
     return InputError(
         f"The port {name} is in use by another program. Close that one (another pulsestand, Thonny, "
         "mpremote or a terminal) and try again."
@@ -111,6 +115,8 @@ def explain(name: str, error: Exception) -> InputError:
 
 
 class Port:
+    """Opened for this program alone. Any thread may `write`."""
+
     def __init__(self, name: str) -> None:
         self.name = name
         self._writing = threading.Lock()  # any thread may send STOP

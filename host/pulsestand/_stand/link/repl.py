@@ -32,7 +32,7 @@ elif sys.platform == "esp32":
 
 
 class NoRepl(Exception):
-    pass
+    """No MicroPython prompt answers on the port."""
 
 
 class Repl:

@@ -22,6 +22,8 @@ _Decoder = Callable[[bytes], NDArray[np.uint16]]
 
 
 class Stream:
+    """The sample stream of one start. `lost` counts the samples in its gaps."""
+
     def __init__(self, origin: int, channels: int) -> None:
         self._origin = origin  # the board's index of sample 0
         self._channels = channels

@@ -31,6 +31,7 @@ _LOOSENED_BY = {
 
 
 def settings(instruments: Instruments) -> dict[str, int]:
+    """The firmware's settings by name, in its order and its integer units."""
     stall_duty = instruments.duty_for(instruments.setup.limits.stall_flow)
     values = board_settings.settings(instruments.setup, instruments.scales, stall_duty, instruments.board)
     return dict(zip(NAMES, values, strict=True))

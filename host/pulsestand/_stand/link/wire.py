@@ -14,12 +14,16 @@ _RESIDUE = zlib.crc32(bytes(4))  # the CRC of any bytes that end with their own
 
 
 class Frame(NamedTuple):
+    """One whose CRC is right."""
+
     version: int
     kind: int
     payload: bytes
 
 
 class Reply(NamedTuple):
+    """The board's answer to a command. `causes` has a bit for each fault whose cause is present."""
+
     number: int
     operation: int
     result: int
@@ -31,15 +35,18 @@ class Reply(NamedTuple):
 
 
 def encode_command(number: int, operation: int, words: bytes = b"") -> bytes:
+    """A line of hex digits with a CRC, so that no byte is a control character of the REPL."""
     body = bytes([number, operation]) + words
     return b"#" + (body + zlib.crc32(body).to_bytes(4, "little")).hex().encode() + b"\n"
 
 
 def pack_words(*words: int) -> bytes:
+    """As unsigned 32-bit integers, little-endian."""
     return struct.pack(f"<{len(words)}I", *words)
 
 
 def decode_reply(payload: bytes) -> Reply | None:
+    """None for a payload that is too short."""
     if len(payload) < _REPLY.size:
         return None
     return Reply._make((*_REPLY.unpack_from(payload), payload[_REPLY.size :]))
