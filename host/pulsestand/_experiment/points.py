@@ -1,5 +1,7 @@
 """The steps that make a run's points: approaching a target, measuring there, and logging."""
 
+from functools import partial
+
 from .._analysis.point.point import Point
 from .._inputs.steps import SHORTEST_LOG, Hold, Log, Measure
 from .._inputs.target import Target
@@ -70,11 +72,11 @@ class PointSteps:
 
     def _measure(self, step: Measure, number: int) -> None:
         stand, operator, total = self._stand, self._operator, len(self._header.points)
+        progress = partial(Progress, number + 1, total, str(step.target), step.repeats)
 
         def watch(measuring: Measuring) -> None:
             operator.attend()
-            count = measuring.count if measuring.settled else None
-            operator.show(Progress(number + 1, total, str(step.target), step.repeats, count))
+            operator.show(progress(measuring.count if measuring.settled else None))
 
         direction = stand.direction
         point, blocks = stand.measure(step.repeats, watch)
@@ -89,10 +91,7 @@ class PointSteps:
         self._recorder.event(
             "measured", point=number, first=blocks[0].first, end=blocks[-1].end, direction=direction
         )
-        series = self._header.series_at(number).name
-        operator.show(
-            Progress(number + 1, total, str(step.target), step.repeats, step.repeats, point, series)
-        )
+        operator.show(progress(step.repeats, point, self._header.series_at(number).name))
 
     def _log(self, step: Log, number: int) -> None:
         """Its figures come from a segment after settling. A short log gives its second half to that."""

@@ -148,11 +148,8 @@ class Bench(Operator):
 
     def attend(self) -> None:
         # Checked here, not in the server, so that RV also opens if the server hangs.
-        if (
-            not self._halting
-            and (self.running or self.stand.target)
-            and time.monotonic() > self.watched_until
-        ):
+        active = self.running or self.stand.target
+        if active and not self._halting and time.monotonic() > self.watched_until:
             self.halt("The controlling page stopped answering, so RV was opened.")
         if self._halting:
             raise KeyboardInterrupt

@@ -25,37 +25,23 @@ def carry_out(bench: Bench, order: Mapping[str, Any]) -> None:
     def text(key: str) -> str:
         return str(order.get(key, ""))
 
-    stand, controls = bench.stand, bench.controls
+    stand = bench.stand
     match order.get("do"):
         case "hold":
             target = _target(text("kind"), text("value"))
             stand.check_target(target)
-            holds = {
-                "frequency": controls.hold_frequency,
-                "flow": controls.hold_flow,
-                "duty": controls.hold_duty,
-                "per_turn": controls.hold_per_turn,
-            }
-            bench.start(partial(holds[target.kind], as_argument(target)))
+            bench.start(partial(stand.hold, target))
             if target.caution:
                 bench.tell(str(target.caution))
         case "record":
             target, note = stand.target or Target("duty", 0.0), checked_text(text("note"), "The note")
             setting: dict[str, Any] = {target.kind: as_argument(target)}
-            log = partial(
-                pulsestand.record,
-                controls,
-                **setting,
-                seconds=LONGEST_LOG,
-                note=note,
-                runs=bench.runs,
-                operator=bench,
-            )
+            record = partial(pulsestand.record, bench.controls, runs=bench.runs, operator=bench)
+            log = partial(record, **setting, seconds=LONGEST_LOG, note=note)
             bench.start(partial(bench.run, log), "The recording")
         case "plan":
-            bench.start(
-                partial(bench.run, _sweep(bench, text("plan"), text("value"), text("file"))), "The plan"
-            )
+            sweep = _sweep(bench, text("plan"), text("value"), text("file"))
+            bench.start(partial(bench.run, sweep), "The plan")
         case "tune":
             bench.start(bench.tune, "Tuning")
         case "confirm":

@@ -57,15 +57,11 @@ class Scope:
         if cycles and not _CYCLES_SHOWN[0] < self._span * rate / cycles[-1].period < _CYCLES_SHOWN[1]:
             self._span = next((s for s in SPANS if s * rate > 2.2 * cycles[-1].period), SPANS[-1])
         span = span or self._span
-        latest = blocks[-1].end - 1 - (1 - BEFORE_TRIGGER) * span * rate
+        before, after = BEFORE_TRIGGER * span * rate, (1 - BEFORE_TRIGGER) * span * rate
+        latest = blocks[-1].end - 1 - after
         trigger = next((cycle.end for cycle in reversed(cycles) if cycle.end <= latest), None)
         zero = latest if trigger is None else trigger
-        trace = _between(
-            blocks,
-            zero - BEFORE_TRIGGER * span * rate,
-            zero + (1 - BEFORE_TRIGGER) * span * rate,
-            acquisition,
-        )
+        trace = _between(blocks, zero - before, zero + after, acquisition)
         return Trace(trace.time - zero / rate, trace.pressure, trace.displacement), span, trigger is not None
 
     def readings(self, acquisition: Acquisition, highest_frequency: float) -> dict[str, Any]:

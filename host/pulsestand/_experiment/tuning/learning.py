@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pulsesim.config.scaling import time_constants
 from pulsesim.config.stand import Setup
 from pulsesim.config.supply import curve_points, curve_text
 from pulsesim.drive import Drive
@@ -76,12 +77,11 @@ def why_no_flow(drive: Drive, setup: Setup) -> str:
 def measured_points(steps: list[Step], drive: Drive, instruments: Instruments) -> list[CurvePoint]:
     """A point of RV's curve for each step. Its flow is None where the waveforms do not give one."""
     setup, points = instruments.setup, []
-    lags = (setup.pressure_sensor.lag, 1 / (2 * math.pi * setup.displacement_sensor.bandwidth))
     for step in steps:
         starts, periods = step.cycles.T
         point = CurvePoint(step.duty, step.frequency, None, None)
         if not why_no_flow(drive, setup) and (
-            found := waveform_flow(step.trace, starts, periods, drive.head.area, lags)
+            found := waveform_flow(step.trace, starts, periods, drive.head.area, time_constants(setup))
         ):
             stroke = float(np.ptp(step.trace.displacement))
             doubt = math.hypot(found.uncertainty, found.flow * instruments.stroke_error(stroke) / stroke)

@@ -146,12 +146,10 @@ def _out_of_range(
 
 def wiring_remedy(output: Output, shorted: bool) -> str:
     """What to check for a sensor that reads over its range (`shorted`) or under it."""
+    if output.is_loop and shorted:
+        return "Look for a short in its cable or its plug."
     if output.is_loop:
-        return (
-            "Look for a short in its cable or its plug."
-            if shorted
-            else "Check its cable and its 24 V supply."
-        )
+        return "Check its cable and its 24 V supply."
     if shorted:
         return f"Look for a short to its supply, and check its ground wire and its divider of {1 / output.to_adc:g}."
     return "Check its cable and its supply."
@@ -203,12 +201,13 @@ def no_handshake(port: str, text: bytes) -> StandFault:
     text = text.rsplit(b"soft reboot", 1)[-1]  # what came before that is over
     if b"Traceback" in text:
         return _crash(text)
+    problem = (
+        f"Nothing answers on {port}. Check that it is the stand's port; a new board needs `pulsestand flash`."
+    )
     if b">>>" in text:
         problem = (
             f"The board on {port} runs MicroPython, but not the stand's firmware. Run `pulsestand flash`."
         )
-    else:
-        problem = f"Nothing answers on {port}. Check that it is the stand's port; a new board needs `pulsestand flash`."
     return StandFault("no-answer", problem)
 
 
