@@ -11,7 +11,8 @@ from .documents import BOARDS, FOLDER, STAND_FILE, documents
 try:
     written = documents(Path(sys.argv[1]) if sys.argv[1:] else STAND_FILE, sys.argv[2:] or BOARDS)
 except (InputError, ParameterError) as error:
-    sys.exit(f"{error}{' To draw for one board only: make hardware BOARDS=rp2040' * ('ESP32' in str(error))}")
+    hint = " To draw for one board only: make hardware BOARDS=rp2040" if "ESP32" in str(error) else ""
+    sys.exit(f"{error}{hint}")
 for name, text in written.items():
     path = FOLDER / name
     path.parent.mkdir(exist_ok=True)

@@ -62,7 +62,7 @@ def _sensors(circuit: Circuit) -> list[tuple[str, ...]]:
         job = circuit.channels[n]
         output = getattr(setup, f"{job}_sensor").output
         if output != "none":
-            signal = output.replace("-", "–") + " mA" * (circuit.jumper(n) == "I")
+            signal = output.replace("-", "–") + (" mA" if circuit.jumper(n) == "I" else "")
             needs = f"{span}, {signal}; runs on {SENSOR_SUPPLY:g} V"
             rows.append((f"B{n}", kind if output == "4-20" else "sensor", needs, job))
     return rows

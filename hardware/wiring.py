@@ -90,7 +90,7 @@ class Wiring(Canvas):
             f"signal, a {'current' if is_loop else 'voltage'}: JP{n} at {circuit.jumper(n)}",
             "0 V, if it has three wires" if is_loop else "0 V",
         )
-        title = f"B{n}: {job} sensor{', if any' * (n == 3)}"
+        title = f"B{n}: {job} sensor{', if any' if n == 3 else ''}"
         self._device(circuit.blocks[job][0].name, title, wires, "shielded; shield to J1.2")
 
     def _spindle(self) -> None:

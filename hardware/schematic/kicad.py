@@ -39,7 +39,7 @@ def _mm(*steps: float) -> str:
 
 def _effects(size: float = 1, align: str = "center", hidden: bool = False) -> str:
     justify = "" if align == "center" else f" (justify {align})"
-    return f"(effects (font (size {_LETTERS * size:.3g} {_LETTERS * size:.3g})){justify}{' hide' * hidden})"
+    return f"(effects (font (size {_LETTERS * size:.3g} {_LETTERS * size:.3g})){justify}{' hide' if hidden else ''})"
 
 
 def _points(points: Iterable[Point]) -> str:
@@ -145,8 +145,8 @@ def _definition(name: str, units: list[Unit], is_power: bool) -> str:
     """A symbol's own y points upwards."""
     prefix = units[0].reference.rstrip("0123456789")
     lines = [
-        f"{'(power) ' * is_power}{'(pin_numbers hide) ' * (not units[0].symbol.numbered)}"
-        f"(pin_names (offset 0.762){' hide' * is_power}) (in_bom yes) (on_board yes)",
+        f"{'(power) ' if is_power else ''}{'' if units[0].symbol.numbered else '(pin_numbers hide) '}"
+        f"(pin_names (offset 0.762){' hide' if is_power else ''}) (in_bom yes) (on_board yes)",
         f'(property "Reference" "{prefix}" (id 0) (at 0 5.08 0) {_effects(hidden=is_power)})',
         f'(property "Value" {_quoted(name)} (id 1) (at 0 2.54 0) {_effects()})',
     ]
@@ -166,7 +166,7 @@ def _definition(name: str, units: list[Unit], is_power: bool) -> str:
             names_net = is_power and symbol is not FLAG  # a hidden power pin gives its name to the net
             lines.append(
                 f"(pin {pin.kind} line (at {_mm(pin.at[0], -pin.at[1])} {_PIN_ANGLES[pin.outwards]}) "
-                f"(length {_mm(pin.length)}){' hide' * names_net} "
+                f"(length {_mm(pin.length)}){' hide' if names_net else ''} "
                 f"(name {_quoted(net if names_net else pin.name or '~')} {_effects()}) "
                 f'(number "{number}" {_effects(0.8)}))'
             )
