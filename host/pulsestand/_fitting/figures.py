@@ -42,7 +42,8 @@ class Data:
 
     @property
     def columns(self) -> list[str]:
-        return [*self.figures, *["ramp"] * (len(RAMP_EDGES) - 1) * self.ramp]
+        ramp = ["ramp"] * (len(RAMP_EDGES) - 1) if self.ramp else []
+        return [*self.figures, *ramp]
 
     @property
     def flows(self) -> Floats:
@@ -50,12 +51,11 @@ class Data:
 
     def measured(self) -> Floats:
         """A row for each point, and a column for each of `columns`. What is missing is NaN."""
-        return np.array(
-            [
-                self._row([getattr(point, name).mean for name in self.figures], curves_of(point).shape)
-                for point in self.points
-            ]
-        )
+        rows = []
+        for point in self.points:
+            means = [getattr(point, name).mean for name in self.figures]
+            rows.append(self._row(means, curves_of(point).shape))
+        return np.array(rows)
 
     def predicted(self, model: Prediction) -> Floats:
         return self._row([getattr(model, name) for name in self.figures], model.shape)
@@ -63,7 +63,7 @@ class Data:
     def _row(self, figures: list[float | None], shape: Shape | None) -> Floats:
         return np.array([*figures, *(_ramp(shape) if self.ramp else ())], float)
 
-    def yardsticks(self) -> Floats:
+    def error_scales(self) -> Floats:
         """What each figure's error is a share of. A sensor's errors do not shrink with its reading."""
         sizes = self.measured()
         for column, name in enumerate(self.columns):
@@ -77,7 +77,7 @@ class Data:
 
     def covariance(self) -> Floats:
         """Of the flattened rows. An error that the points share does not average out."""
-        sizes = self.yardsticks()
+        sizes = self.error_scales()
         own, common = np.array([_FLOORS[name] for name in self.columns]).T
         scatter = own * sizes
         shared = [common * sizes * alone for alone in np.eye(len(common))]
@@ -86,12 +86,10 @@ class Data:
             for column, name in enumerate(self.figures):
                 figure = getattr(point, name)
                 scatter[row, column] = np.hypot(scatter[row, column], figure.std / np.sqrt(figure.count))
-            if (
-                point.flow_source == "waveform"
-            ):  # each point has an error of its own, and the frequency follows it
-                scatter[row, 0] = np.hypot(
-                    scatter[row, 0], sizes[row, 0] * point.flow.random / point.flow.mean / 2
-                )
+            if point.flow_source == "waveform":
+                # Each point has an error of its own, and the frequency follows it.
+                by_flow = sizes[row, 0] * point.flow.random / point.flow.mean / 2
+                scatter[row, 0] = np.hypot(scatter[row, 0], by_flow)
             if self.ramp and point.frequency:
                 shape, late = curves_of(point).shape, np.zeros(sizes.shape)
                 delay = np.hypot(_TIMING + _TIMING_SAMPLES / self.rate, self.lag_error) * point.frequency.mean

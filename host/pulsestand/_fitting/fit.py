@@ -64,6 +64,7 @@ class Fit(Shown):
 
 
 def basis_of(result: Fit) -> Basis:
+    """The drives and the data behind a fit, which are no part of the public API."""
     return result._basis
 
 
@@ -133,10 +134,10 @@ def fit(
         raise InputError(f"{file} does not say at which flow it was taken. Give that with --flow.")
     else:
         waveforms = read_signals(source, options, calibration=calibration)
-        start, wish = config.drive(), chosen_channel(waveforms, options)
+        start, channel = config.drive(), chosen_channel(waveforms, options)
         config.warn_of_unused(start)
         used, held_back, notices = observations.from_waveforms(
-            source, waveforms, wish, parse_flow(flow), config.setup()
+            source, waveforms, channel, parse_flow(flow), config.setup()
         )
     found = flows.checked_by_waveforms(solve(start, keys, used, held_back), measured)
     found = replace(found, warnings=found.warnings + notices)

@@ -25,17 +25,7 @@ def at_best_flows(points: list[Point], drive: Drive, free: list[str]) -> tuple[l
     if circular := " and ".join(key for key in _IN_THE_FLOW if key in free):
         if found and not all(point.meter_flow for point in points):
             warnings.append(notice("fit.circular", keys=circular))
-        return [
-            replace(
-                point,
-                flow=point.meter_flow
-                or replace(
-                    point.flow, instrument=math.hypot(point.flow.instrument, readings_of(point).drift)
-                ),
-                flow_source="meter" if point.meter_flow else "nominal",
-            )
-            for point in points
-        ], warnings
+        return [_without_waveform_flow(point) for point in points], warnings
     warnings += found
     seen = [point.compared_flow.uncertainty for point in sourced if point.flow_source == "waveform"]
     if seen and found:
@@ -50,6 +40,13 @@ def at_best_flows(points: list[Point], drive: Drive, free: list[str]) -> tuple[l
         )
         for point in sourced
     ], warnings
+
+
+def _without_waveform_flow(point: Point) -> Point:
+    if point.meter_flow:
+        return replace(point, flow=point.meter_flow, flow_source="meter")
+    error = math.hypot(point.flow.instrument, readings_of(point).drift)
+    return replace(point, flow=replace(point.flow, instrument=error), flow_source="nominal")
 
 
 def checked_by_waveforms(found: Solution, points: list[Point]) -> Solution:

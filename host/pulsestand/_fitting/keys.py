@@ -1,6 +1,7 @@
 """The freed keys, on the scale that the search moves on.
 
-A key's place is the logarithm of its value over its start. One that may be zero gets a cushion added first.
+A key's place, its coordinate in the search, is the logarithm of its value over its start.
+One that may be zero gets an offset added first.
 So zero has a place too, and a first guess that is far too low still moves in steps that the model feels.
 """
 
@@ -17,7 +18,7 @@ from .._inputs.toml import unknown_key
 MOST_FREE = 8
 REACH = 20  # times the start or the usual value, whichever gives more room
 
-_CUSHION = 0.1  # of the usual value
+_OFFSET = 0.1  # of the usual value
 _USUAL = flatten(Drive()) | {
     "chamber.leak": 5 * LPM,
     "oil.air": 0.2,
@@ -28,6 +29,7 @@ _LEAST = {"line.length": 0.05, "line.wave_speed": 100.0}  # the model takes noth
 
 
 def check_free(start: Drive, free: list[str], figures: int) -> None:
+    """Raises InputError for a key that cannot be fitted, or for too few or too many keys."""
     known = specs(start)
     for key in free:
         if key not in known:
@@ -41,6 +43,8 @@ def check_free(start: Drive, free: list[str], figures: int) -> None:
 
 
 class Keys:
+    """Converts a place to the freed keys' values and to a drive, and holds the search's bounds."""
+
     def __init__(self, start: Drive, names: list[str]) -> None:
         self.start, self.names = start, names
         known, values = specs(start), flatten(start) | {"line.wave_speed": start.wave_speed}
@@ -49,21 +53,15 @@ class Keys:
         highest = np.array([known[key].high for key in names])
         first = np.clip(np.array([values[key] for key in names], float), lowest, highest)
         may_be_zero = np.array([not known[key].low for key in names])
-        self._cushion = _CUSHION * usual * may_be_zero
-        self._origin = first + self._cushion
-        self._limits = np.array(
-            [
-                np.maximum(np.minimum(first, usual) / REACH * ~may_be_zero, lowest),
-                np.minimum(np.maximum(first, usual) * REACH, highest),
-            ]
-        )
-        self.bounds = self.place(self._limits)
-
-    def place(self, values: Floats) -> Floats:
-        return np.asarray(np.log((values + self._cushion) / self._origin))
+        self._offset = _OFFSET * usual * may_be_zero
+        self._origin = first + self._offset
+        low = np.maximum(np.minimum(first, usual) / REACH * ~may_be_zero, lowest)
+        high = np.minimum(np.maximum(first, usual) * REACH, highest)
+        self._limits = np.array([low, high])
+        self.bounds: Floats = np.log((self._limits + self._offset) / self._origin)  # as places
 
     def values(self, place: Floats) -> Floats:
-        return np.asarray(np.clip(self._origin * np.exp(place) - self._cushion, *self._limits))
+        return np.asarray(np.clip(self._origin * np.exp(place) - self._offset, *self._limits))
 
     def slopes(self, place: Floats) -> Floats:
         """Of the values, over the place."""

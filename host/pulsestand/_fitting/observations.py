@@ -1,4 +1,4 @@
-"""Splits a run or a file into what a fit uses and what judges it."""
+"""Splits a run or a file into the points that a fit uses and those held back to validate it."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -35,6 +35,7 @@ class Recorded(NamedTuple):
 
 
 def from_recording(place: FilePath, calibration: FilePath | None, series: int) -> Recorded:
+    """Replays a run, and takes its series of that number, from 1."""
     findings = replay(open_recording(place), None if calibration is None else read_calibration(calibration))
     header = findings.header
     if series > len(header.plan.series):
@@ -53,6 +54,7 @@ def from_recording(place: FilePath, calibration: FilePath | None, series: int) -
 
 
 def from_run(points: list[Point], setup: Setup, rate: float) -> tuple[Data, list[Point]]:
+    """The data to fit, and the points held back. Points without flow are left out."""
     targeted = [
         (point.target_frequency or point.target_flow or point.target_per_turn or point.duty, point)
         for point in points
@@ -68,17 +70,18 @@ def from_run(points: list[Point], setup: Setup, rate: float) -> tuple[Data, list
 def from_points(targeted: list[tuple[float, Point]], setup: Setup, rate: float) -> tuple[Data, list[Point]]:
     """Every third target is held back. One that was measured twice, up and down, goes to one side."""
     targets = sorted({target for target, _ in targeted})
-    judges = set(targets[1::3]) if len(targets) >= _FEWEST_TO_SPLIT else set()
-    used = [point for target, point in targeted if target not in judges]
-    held_back = [point for target, point in targeted if target in judges]
-    figures = ("frequency", *["stroke"] * setup.displacement_sensor.present, "pressure_max", "pressure_min")
+    held_targets = set(targets[1::3]) if len(targets) >= _FEWEST_TO_SPLIT else set()
+    used = [point for target, point in targeted if target not in held_targets]
+    held_back = [point for target, point in targeted if target in held_targets]
+    stroke = ["stroke"] if setup.displacement_sensor.present else []
+    figures = ("frequency", *stroke, "pressure_max", "pressure_min")
     return Data(_thinned(used), figures, setup, rate, ramp=True), _thinned(held_back)
 
 
 def from_waveforms(
     path: Path, waveforms: Signals, channel: str | None, flow: float, setup: Setup
 ) -> tuple[Data, list[Point], list[Notice]]:
-    """The second half of the longest stretch is held back. Also gives the warnings on the file."""
+    """The second half of the longest segment is held back. Also gives the warnings on the file."""
     whole = analyse_file(path, waveforms, channel, setup)
     if not whole.pulses or flow <= 0:
         advice = "Check --flow." if whole.pulses else whole.point.note
@@ -89,7 +92,8 @@ def from_waveforms(
         points = halves(whole, setup)
     points = [_with_errors(point, flow, setup) for point in points]
     # The trough is left out: it depends on a sensor's lag, which a foreign file does not state.
-    figures = ("frequency", *["stroke"] * whole.has_displacement, *["pressure_max"] * whole.is_pressure)
+    present = {"frequency": True, "stroke": whole.has_displacement, "pressure_max": whole.is_pressure}
+    figures = tuple(name for name in present if present[name])
     data = Data(points[:1], figures, setup, whole.rate, whole.is_pressure, setup.pressure_sensor.lag)
     return data, points[1:], whole.warnings
 

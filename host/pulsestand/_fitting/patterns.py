@@ -25,9 +25,9 @@ class Pattern(NamedTuple):
     words: Notice
 
 
-def patterns(problem: Problem, place: Floats, slopes: Floats) -> list[Pattern]:
+def patterns(problem: Problem, place: Floats, jacobian: Floats) -> list[Pattern]:
     """Those beyond noise, the strongest first."""
-    residuals, basis = problem.residuals([place])[0], np.linalg.qr(slopes)[0]
+    residuals, basis = problem.residuals([place])[0], np.linalg.qr(jacobian)[0]
     found = []
     for shape, words in _shapes(problem.objective.data):
         whole = np.append(problem.objective.whitener @ np.nan_to_num(shape).ravel(), np.zeros(len(place)))
@@ -38,7 +38,7 @@ def patterns(problem: Problem, place: Floats, slopes: Floats) -> list[Pattern]:
 
 
 def _shapes(data: Data) -> Iterator[tuple[Floats, Notice]]:
-    columns, sizes = np.array(data.columns), data.yardsticks()
+    columns, sizes = np.array(data.columns), data.error_scales()
     along = (data.flows / data.flows.mean() - 1)[:, None]
     for name in dict.fromkeys(data.columns):
         level = sizes * (columns == name)

@@ -65,6 +65,8 @@ class Objective:
 
 
 class Problem:
+    """The residuals, the cost and the Jacobian as functions of a place, with a weak prior on the start."""
+
     def __init__(self, objective: Objective, keys: Keys) -> None:
         self.objective, self.keys = objective, keys
         self.size = objective.measured.size
@@ -78,7 +80,7 @@ class Problem:
         """A few flows are too little work for the cores. Those that are idle begin with these places."""
         self.objective.prefetch([self._drive(place) for place in places])
 
-    def prefetch_slopes(self, place: Floats, side: int = 1) -> None:
+    def prefetch_jacobian(self, place: Floats, side: int = 1) -> None:
         self.prefetch(list(place + side * _STEP * np.eye(len(place))))
 
     def costs(self, places: Sequence[Floats]) -> Floats:
@@ -94,13 +96,14 @@ class Problem:
         """A side that lies past a limit, or at which the pulses end, gives no slope. The other is taken then."""
         here, steps = self.residuals([place])[0], _STEP * np.eye(len(place))
         if both_sides:
-            self.prefetch_slopes(place, -1)
+            self.prefetch_jacobian(place, -1)
         columns = []
         for step, ahead in zip(steps, self.residuals(list(place + steps)), strict=True):
-            slopes = [ahead - here] * self._is_smooth(place + step, ahead, here)
+            slopes = [ahead - here] if self._is_smooth(place + step, ahead, here) else []
             if both_sides or not slopes:
                 behind = self.residuals([place - step])[0]
-                slopes += [here - behind] * self._is_smooth(place - step, behind, here)
+                if self._is_smooth(place - step, behind, here):
+                    slopes.append(here - behind)
             columns.append(
                 np.mean(slopes, axis=0) if slopes else np.append(np.zeros(self.size), step / _PRIOR)
             )
@@ -108,9 +111,8 @@ class Problem:
 
     def _is_smooth(self, place: Floats, there: Floats, here: Floats) -> bool:
         low, high = self.keys.bounds
-        return bool(
-            np.all((low <= place) & (place <= high)) and np.all((there == _NO_PULSES) == (here == _NO_PULSES))
-        )
+        inside = np.all((low <= place) & (place <= high))
+        return bool(inside and np.all((there == _NO_PULSES) == (here == _NO_PULSES)))
 
     def _drive(self, place: Floats) -> Drive | None:
         try:

@@ -22,16 +22,19 @@ _INSIDE = 0.01  # from a limit, on which the solver's first step would have no l
 
 
 class End(NamedTuple):
+    """Where a descent ended, and the cost there."""
+
     cost: float
     place: Floats
 
 
 def descend(problem: Problem, first: Floats) -> End:
+    """A bounded, robust least-squares descent from `first` to a local minimum."""
     low, high = problem.keys.bounds
     first = np.clip(first, low + _INSIDE, high - _INSIDE)
 
     def residuals(step: Floats) -> Floats:
-        problem.prefetch_slopes(first + step)  # most steps are kept
+        problem.prefetch_jacobian(first + step)  # most steps are kept
         return np.asarray(problem.residuals([first + step])[0])
 
     if not np.isfinite(residuals(np.zeros(len(first)))).all():
@@ -58,6 +61,7 @@ def descend(problem: Problem, first: Floats) -> End:
 
 
 def best_of(ends: list[End]) -> End:
+    """The one with the least cost."""
     return min(ends, key=lambda end: end.cost)
 
 
@@ -65,9 +69,8 @@ def search(problem: Problem) -> list[End]:
     """Where each start ended."""
     count = len(problem.keys.names)
     ends = [descend(problem, np.zeros(count))]
-    corners = np.random.default_rng(0).permutation(list(itertools.product((-1, 1), repeat=count)))[
-        :_MOST_CORNERS
-    ]
+    all_corners = list(itertools.product((-1, 1), repeat=count))
+    corners = np.random.default_rng(0).permutation(all_corners)[:_MOST_CORNERS]
     if problem.misfit(ends[0].place) > GOOD_FIT:  # the start may be a drive that does not even pulse
         far = [
             np.clip(reach * corner, *problem.keys.bounds) for reach in (_FAR, _FARTHER) for corner in corners

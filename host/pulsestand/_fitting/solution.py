@@ -31,6 +31,8 @@ _HELD_BACK_MISS = 2.5  # a misfit
 
 @dataclass(frozen=True)
 class Solution:
+    """The fitted drive, its standard errors in SI, and what the checks found."""
+
     drive: Drive
     standard_errors: dict[str, float]  # infinite where withheld
     misfit: float  # rms, in standard deviations of the data
@@ -42,6 +44,7 @@ class Solution:
 
 
 def solve(start: Drive, free: list[str], used: Data, held_back: list[Point]) -> Solution:
+    """Fits the keys `free` to `used`, checks the result, and validates it on `held_back`."""
     check_free(start, free, used.measured().size)
     problem = Problem(Objective(used), Keys(start, free))
     ends = search(problem)
@@ -87,7 +90,7 @@ class _Checks:
 
     def check_model(self, held_back_misfit: float) -> None:
         problem, best = self._problem, self._best
-        seen = patterns(problem, best.place, self._found.slopes)
+        seen = patterns(problem, best.place, self._found.jacobian)
         if self.misfit > GOOD_FIT:
             self.warnings.append(notice("fit.misses", misfit=self.misfit))
         elif held_back_misfit > _HELD_BACK_MISS:
@@ -143,11 +146,8 @@ class _Checks:
         vague = self._found.errors > _UNDETERMINED * self._keys.slopes(place)
         for index, key in enumerate(names):
             limit = next((b for b in self._keys.bounds if abs(place[index] - b[index]) < _AT_LIMIT), None)
-            if (
-                abs(place[index]) < _UNMOVED
-                and (vague[index] or self.misfit > _HOPELESS)
-                and index not in confounded
-            ):
+            unmoved = abs(place[index]) < _UNMOVED
+            if unmoved and (vague[index] or self.misfit > _HOPELESS) and index not in confounded:
                 self.errors[index] = math.inf
                 self.warnings.append(notice("fit.unmoved", key=key))
             elif limit is not None:

@@ -1,4 +1,4 @@
-"""How far each key can move before the data object.
+"""Standard errors by profile likelihood: how far each key can move before the data object.
 
 Slopes alone make the errors of weak keys too small: the model's small jumps pass for an effect, and the effect
 need not be straight. So each key is moved out to both sides, with the others following, until the cost has risen.
@@ -20,16 +20,19 @@ _FARTHEST = 1.0  # of a first probe, as a place
 
 
 class Spread(NamedTuple):
+    """The uncertainty of the freed keys about a minimum."""
+
     errors: Floats  # of the values; infinite where the cost never rose on the way up
-    covariance: Floats  # of the places, by the slopes
-    slopes: Floats
+    covariance: Floats  # of the places, by the Jacobian
+    jacobian: Floats
     lowest: End  # of the places that were tried
 
 
 def spread(problem: Problem, end: End) -> Spread:
-    keys, slopes = problem.keys, problem.jacobian(end.place, both_sides=True)
+    """Probes the cost on both sides of `end`, for each key."""
+    keys, jacobian = problem.keys, problem.jacobian(end.place, both_sides=True)
     scale = max(problem.misfit(end.place), 1) ** 2
-    covariance = np.linalg.inv(slopes.T @ slopes) * scale
+    covariance = np.linalg.inv(jacobian.T @ jacobian) * scale
     deviations = np.sqrt(np.diag(covariance))
     errors, lowest = deviations * keys.slopes(end.place), end
     firsts = [
@@ -54,4 +57,4 @@ def spread(problem: Problem, end: End) -> Spread:
             errors[index] = max(errors[index], distance / 2)
             if side > 0 and rise < RISE / 4:
                 errors[index] = np.inf
-    return Spread(errors, covariance, slopes, lowest)
+    return Spread(errors, covariance, jacobian, lowest)

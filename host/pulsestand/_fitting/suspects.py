@@ -25,6 +25,8 @@ _SUFFICIENT = 1.0  # a misfit
 
 
 class Trial(NamedTuple):
+    """A fit that was repeated with one suspected cause freed too."""
+
     name: str
     keys: list[str]  # that it freed, beside the user's
     drive: Drive
@@ -77,11 +79,9 @@ def trials(problem: Problem, end: End, misses: bool) -> list[Trial]:
 
 
 def _promise(problem: Problem, end: End, drive: Drive) -> float:
-    """By how much a move towards `drive` would lower the cost, if all effects were straight."""
-    here, basis = (
-        problem.residuals([end.place])[0],
-        np.linalg.qr(problem.jacobian(end.place, both_sides=True))[0],
-    )
+    """By how much a move towards `drive` would lower the cost, if the model were linear."""
+    here = problem.residuals([end.place])[0]
+    basis = np.linalg.qr(problem.jacobian(end.place, both_sides=True))[0]
     change = np.append(problem.objective.residuals([drive])[0] - here[: problem.size], 0 * end.place)
     change -= basis @ (basis.T @ change)
     return min(float(change @ here), 0) ** 2 / max(float(change @ change), 1e-12)
