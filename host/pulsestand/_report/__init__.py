@@ -13,6 +13,7 @@ from .._storage.recording.reader import Recording
 from .._storage.recording.replay import replay
 from .batch import together, with_others
 from .run import Run, compare, details_of, warnings_of
+from .table import as_csv
 
 __all__ = ["Run", "conclude", "details_of", "read_runs", "report"]
 
@@ -32,8 +33,7 @@ def report(
     `calibration` replaces the recording's own. With `others`, the table and the report hold all those runs too.
     """
     run = read_runs(with_others(recording, others), calibration)
-    path = run.recording
-    _write(run, path.parent if out is None else Path(out))
+    _write(run, run.recording.parent if out is None else Path(out))
     return run
 
 
@@ -70,13 +70,12 @@ def conclude(path: Path, fault: StandFault | None) -> Run:
 
 
 def _write(run: Run, folder: Path) -> None:
-    from . import table  # matplotlib takes a second to import
     from .pages import run_page  # matplotlib takes a second to import
 
     for warning in warnings_of(run):
         _log.warning("%s", warning)
     with atomic_files(folder, "number all") as temp_files:
-        temp_files.new("points.csv").write_bytes(table.as_csv(run))
+        temp_files.new("points.csv").write_bytes(as_csv(run))
         temp_files.new("report.html").write_bytes(run_page.as_html(run).encode())
     for member in (run, *run.runs):
         member.table, member.report = temp_files.paths

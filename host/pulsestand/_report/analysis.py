@@ -41,6 +41,7 @@ class Analysis(Shown):
 
 
 def sources_of(analysis: Analysis) -> tuple[FilePulses, Comparison]:
+    """The pulses and the comparison behind an analysis, which are no part of the public API."""
     return analysis._sources
 
 

@@ -1,7 +1,6 @@
 """Several runs as one: their names, and what differs between their settings."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -61,7 +60,7 @@ def _names(recordings: list[Path]) -> list[str]:
         [f"{path.parent.parent.name}/{path.parent.name}" for path in paths],
         [f"{path.parent.name}/{path.stem}" for path in paths],
     ):
-        if all(names) and max(Counter(names).values()) == 1:
+        if all(names) and len(set(names)) == len(names):
             return names
     return [f"{place}: {path.parent.name}" for place, path in enumerate(paths, 1)]
 
@@ -97,11 +96,8 @@ def differences(batch: Run) -> dict[str, list[str]]:
 def parameters(description: Drive | Setup) -> dict[str, str]:
     """Each key that is in use, and its value with its unit."""
     known = specs(description)
-    return {
-        key: display(value, known[key])
-        for key, value in flatten(description).items()
-        if not isinstance(description, Drive) or description.uses(key)
-    }
+    values = description.values() if isinstance(description, Drive) else flatten(description)
+    return {key: display(value, known[key]) for key, value in values.items()}
 
 
 def _settings(run: Run) -> dict[str, str]:
@@ -135,8 +131,7 @@ def _settings(run: Run) -> dict[str, str]:
         changed = parameters(series.drive(header.drive))
         own = {key: changed[key] for key in series.changes if key in changed}
         own["opening pressure"] = f"{series.opening_pressure / 1e6:g} MPa" if series.opening_pressure else ""
-        own |= {"instruction": series.instruction} | {
-            NOTE + name: text for name, text in series.notes.items()
-        }
+        own["instruction"] = series.instruction
+        own |= {NOTE + name: text for name, text in series.notes.items()}
         settings |= {f"{series.name}: {key}" if series.name else key: text for key, text in own.items()}
     return settings

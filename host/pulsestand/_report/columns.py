@@ -24,7 +24,7 @@ class Column(NamedTuple):
     """One figure of a point. Its key is its name and its unit, as in `stroke_mm`."""
 
     name: str
-    value: Callable[[Comparison], Any]  # a number in SI, an Estimate, a text, a truth or None
+    value: Callable[[Comparison], Any]  # a number in SI, an Estimate, a text, a boolean or None
     unit: str = ""
     label: str = ""  # where it is shown to people
     digits: int = 2
@@ -47,14 +47,17 @@ class Column(NamedTuple):
         values = [value and getattr(value, part) for part in ("mean", *self.parts)] if self.parts else [value]
         return [each / units.size(self.unit) if self.unit and each is not None else each for each in values]
 
-    def number(self, pair: Comparison, lacking: str = DASH) -> str:
+    def text(self, pair: Comparison, lacking: str = DASH) -> str:
+        """Without its uncertainty."""
         value = self.values(pair)[0] if self.applies(pair) else None
+        if isinstance(value, str):
+            return value
         return lacking if value is None else f"{value:.{self.digits}f}"
 
     def cell(self, pair: Comparison) -> str:
         """With its uncertainty, if it has one."""
         value = self.value(pair)
-        return with_uncertainty(value, units.size(self.unit)) if self.parts and value else self.number(pair)
+        return with_uncertainty(value, units.size(self.unit)) if self.parts and value else self.text(pair)
 
 
 def _at(
@@ -78,9 +81,8 @@ def _third(path: str) -> Callable[[Comparison], Any]:
 
 def _flow(pair: Comparison) -> Estimate:
     point = pair.point
-    return replace(
-        curve_flow(point), mean=point.flow.mean if point.target_flow is None else point.target_flow
-    )
+    mean = point.flow.mean if point.target_flow is None else point.target_flow
+    return replace(curve_flow(point), mean=mean)
 
 
 def _of_figure(figure: Figure, label: str) -> Iterator[Column]:
@@ -125,7 +127,7 @@ _POINT = [
     *CYCLE,
     Column("series", lambda pair: pair.series.name),
     Column("direction", lambda pair: "down" if pair.descending else "up"),
-    Column("flow_source", _at("flow_source")),
+    Column("flow_source", _at("flow_source"), label="Flow by"),
     Column("compared_flow", _at("compared_flow"), "L/min", "Flow", parts=_UNCERTAINTY),
     Column("waveform_flow", _at("waveform_flow"), "L/min", parts=_UNCERTAINTY),
     *_if(
@@ -189,8 +191,5 @@ def with_uncertainty(estimate: Estimate, size: float) -> str:
     """Rounded to the uncertainty's second digit, or to the fifth of the value."""
     mean, uncertainty = estimate.mean / size, estimate.uncertainty / size
     decimals = max(1 - math.floor(math.log10(max(uncertainty, abs(mean) * 1e-3, 1e-3))), 0)
-    return (
-        f"{mean:.{decimals}f} ± {math.ceil(uncertainty * 10**decimals) / 10**decimals:.{decimals}f}".replace(
-            "-", "−"
-        )
-    )
+    rounded_up = math.ceil(uncertainty * 10**decimals) / 10**decimals
+    return f"{mean:.{decimals}f} ± {rounded_up:.{decimals}f}".replace("-", "−")

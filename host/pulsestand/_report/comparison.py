@@ -50,9 +50,8 @@ class Figure(NamedTuple):
         shifts = [
             abs(value - predicted) for near in pair.neighbours if (value := self.predicted(near)) is not None
         ]
-        return measured.mean / predicted - 1, math.hypot(
-            measured.uncertainty, max(shifts, default=0)
-        ) / predicted
+        uncertainty = math.hypot(measured.uncertainty, max(shifts, default=0))
+        return measured.mean / predicted - 1, uncertainty / predicted
 
 
 FREQUENCY = Figure("frequency", "Frequency", "Hz", 1.0)

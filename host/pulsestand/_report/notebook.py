@@ -5,19 +5,18 @@ from functools import singledispatch
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure as Plot
 
 from pulsesim.units import LPM
 
-from .._analysis.model.prediction import Prediction, predict
+from .._analysis.model.prediction import Prediction
 from .._analysis.model.simulation import Simulation
 from .._analysis.point.point import Point, curves_of
-from .._fitting.fit import Fit, basis_of, fitted_rows, judgement
+from .._fitting.fit import Fit, fitted_rows, judgement
 from .analysis import Analysis, sources_of
 from .batch import differences
 from .columns import COLUMNS
-from .comparison import FIGURES, FREQUENCY, STROKE, Comparison
+from .comparison import FIGURES, FREQUENCY, Comparison
 from .pages import file_page, run_page
 from .plots import curves, drawing, residuals, waveforms
 from .run import SIMULATED, Run, details_of, warnings_of
@@ -31,6 +30,7 @@ _UNCERTAINTY = "± is the 95 % uncertainty."
 def fragment(
     title: str, notes: Iterable[str], tables: Iterable[Table], plots: Iterable[Callable[[], Plot]] = ()
 ) -> str:
+    """HTML with a title, notes, tables and plots. Empty notes and tables without rows are left out."""
     with drawing.styled():
         images = [drawing.as_data_url(draw()) for draw in plots]
     template = run_page.TEMPLATES.get_template("notebook.html")
@@ -38,12 +38,14 @@ def fragment(
 
 
 def write_plot(result: Simulation | Fit, path: Path) -> None:
+    """Draws a simulation's cycle or a fit's residuals, and replaces any file at `path`."""
     with drawing.styled():
         drawing.save(residuals.plot(result) if isinstance(result, Fit) else waveforms.cycle(result), path)
 
 
 @singledispatch
 def as_html(result: object) -> str:
+    """What a notebook shows of a result. Each type registers its own function."""
     raise NotImplementedError(type(result))
 
 
@@ -106,9 +108,8 @@ def _point(point: Point) -> str:
         row["note"],
         _turning(row),
     ]
-    plots = [
-        lambda: waveforms.of_point(pair, with_displacement=bool(point.stroke or not point.frequency))
-    ] * bool(curves_of(point).waveform)
+    moves = bool(point.stroke or not point.frequency)
+    plots = [lambda: waveforms.of_point(pair, with_displacement=moves)] if curves_of(point).waveform else []
     return fragment(f"Point {row['target']}".strip(), notes, [_figures(pair, False)], plots)
 
 
@@ -126,50 +127,20 @@ def _simulation(result: Simulation) -> str:
 @as_html.register
 def _analysis(result: Analysis) -> str:
     found, pair = sources_of(result)
+    with_model = pair.model.frequency is not None
     notes = [
         f"{result.channel}: {result.samples} samples at {result.rate:g} Hz, {result.cycles} whole cycles.",
         "The file's instrument errors are unknown, so ± (95 %) is the random part alone.",
-        "† marks a difference that it does not explain." * (pair.model.frequency is not None),
+        "† marks a difference that it does not explain." if with_model else "",
         run_page.row_of(pair)["note"],
         *result.warnings,
     ]
-    table = _figures(pair, pair.model.frequency is not None)
+    table = _figures(pair, with_model)
     return fragment(f"Pulses in {found.path.name}", notes, [table], [lambda: file_page.detail(found, pair)])
 
 
 @as_html.register
 def _fit(result: Fit) -> str:
     table = ["Key", "fitted", "standard error"], fitted_rows(result)
-    return fragment(
-        "Fit",
-        [judgement(result), *result.warnings],
-        [table],
-        [lambda: _fit_plot(result), lambda: residuals.plot(result)],
-    )
-
-
-def _fit_plot(result: Fit) -> Plot:
-    start, fitted, used, held_back, _ = basis_of(result)
-    flows = [point.flow.mean for point in (*used.points, *held_back)]
-    grid = np.linspace(0.8 * min(flows), 1.1 * max(flows), 16)
-    figures = [figure for figure in (FREQUENCY, STROKE) if figure.name in used.figures]
-    plot = drawing.new_plot(2.9)
-    panels = list(zip(figures, plot.subplots(1, len(figures), squeeze=False)[0], strict=True))
-    for drive, label, colour in ((start, "Before", drawing.THIRD), (fitted, "Fitted", drawing.MODEL)):
-        model = [predict(drive, used.setup, flow, used.rate).without_waveform() for flow in grid]
-        for figure, axes in panels:
-            values = np.array([figure.predicted(each) for each in model], float) / figure.size
-            axes.plot(grid / LPM, values, "-" if drive is fitted else ":", color=colour, label=label)
-    for figure, axes in panels:
-        for points, label, face in (
-            (used.points, "Used", drawing.MEASURED),
-            (held_back, "Held back", "white"),
-        ):
-            if points:
-                means = [getattr(point, figure.name).mean / figure.size for point in points]
-                along = [point.flow.mean / LPM for point in points]
-                axes.plot(along, means, "o", ms=4, color=drawing.MEASURED, mfc=face, label=label)
-        axes.set(xlabel="Flow, L/min", ylabel=f"{figure.label}, {figure.unit}")
-        axes.set_ylim(0, axes.get_ylim()[1] * 1.08)
-    plot.legend(*plot.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    return plot
+    plots = [lambda: residuals.before_and_after(result), lambda: residuals.plot(result)]
+    return fragment("Fit", [judgement(result), *result.warnings], [table], plots)

@@ -90,10 +90,12 @@ def _run_column(run: Run) -> dict[str, Any]:
 
 
 def details_of(run: Run) -> Details:
+    """The part of a run that is no part of the public API."""
     return run._details
 
 
 def compare(recording: Path, findings: Findings) -> Run:
+    """Puts each point of a replayed recording beside the model, and checks the plan's limits."""
     header, pairs = findings.header, []
     numbers = sorted(findings.points)
     drives = [header.drive_at(n) for n in numbers]
@@ -129,12 +131,12 @@ def compare(recording: Path, findings: Findings) -> Run:
     return run
 
 
-def labelled_series(run: Run) -> Iterator[tuple[list[str], list[Comparison]]]:
-    """The points of each series of one run, with those names that it and its run have."""
-    details = details_of(run)
-    for _, members in groupby(details.pairs, lambda pair: pair.series.first):
-        pairs = list(members)
-        yield [name for name in (details.name, pairs[0].series.name) if name], pairs
+def labelled_series(batch: Run) -> Iterator[tuple[Run, list[str], list[Comparison]]]:
+    """For each series of each run: the run, those names that it and the series have, and the points."""
+    for run in batch.runs:
+        for _, members in groupby(run._details.pairs, lambda pair: pair.series.first):
+            pairs = list(members)
+            yield run, [name for name in (run._details.name, pairs[0].series.name) if name], pairs
 
 
 def verdict_of(run: Run) -> str:
@@ -146,11 +148,9 @@ def verdict_of(run: Run) -> str:
         causes.append("not finished")
     if causes:
         return f"FAILED: {', '.join(causes)}"
-    return (
-        "passed"
-        if all(point.reached for point in run.points)
-        else "no check failed, but a target was not reached"
-    )
+    if all(point.reached for point in run.points):
+        return "passed"
+    return "no check failed, but a target was not reached"
 
 
 def warnings_of(run: Run) -> list[str]:

@@ -5,12 +5,11 @@ import io
 from collections.abc import Iterable
 from typing import Any
 
-from .run import NOTE, Run
-
-__all__ = ["NOTE", "as_csv", "as_text", "columns_of"]
+from .run import Run
 
 
 def columns_of(run: Run) -> dict[str, list[Any]]:
+    """The table by columns, with None where a point lacks one. The run's name and the targets come first."""
     rows = run.rows
     names = list(dict.fromkeys(key for row in rows for key in row)) or ["flow_lpm", "reached", "simulated"]
     return {
@@ -20,6 +19,7 @@ def columns_of(run: Run) -> dict[str, list[Any]]:
 
 
 def as_csv(run: Run, decimal_comma: bool = False) -> bytes:
+    """In UTF-8. With `decimal_comma`, semicolons part the cells."""
     columns = columns_of(run)
     return as_text([columns, *zip(*columns.values(), strict=True)], decimal_comma).encode()
 
@@ -30,8 +30,8 @@ def as_text(rows: Iterable[Iterable[object]], decimal_comma: bool, ending: str =
     writer = csv.writer(text, delimiter=";" if decimal_comma else ",", lineterminator=ending)
     for row in rows:
         writer.writerow([_cell(value, decimal_comma) for value in row])
-    # Without the mark, Excel takes UTF-8 for the local code page.
-    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
+    # Without the byte order mark, Excel takes UTF-8 for the local code page.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
 def _cell(value: object, decimal_comma: bool) -> object:

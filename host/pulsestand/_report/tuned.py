@@ -47,9 +47,7 @@ class Tuned(Shown):
     hum: float = 0.0  # of the pressure, its amplitude
     hum_frequency: float = 0.0
     settling: dict[float, float | None] = field(default_factory=dict)  # the time to hold each frequency tried
-    changes: dict[str, tuple[str, str]] = field(
-        default_factory=dict, repr=False
-    )  # each key's old and new value
+    changes: dict[str, tuple[str, str]] = field(default_factory=dict, repr=False)  # (old, new) for each key
     not_learnt: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     _told: Setup = field(default=Setup(), repr=False, compare=False)
@@ -79,6 +77,7 @@ def _in(value: float | None, size: float) -> float | None:
 
 
 def tuned_facts(result: Tuned) -> dict[str, Any]:
+    """The JSON of `tune`."""
     return {
         "stand": result.file and str(result.file.absolute()),
         "plot": result.plot and str(result.plot.absolute()),
@@ -102,6 +101,7 @@ def tuned_facts(result: Tuned) -> dict[str, Any]:
 
 
 def tuned_rows(result: Tuned) -> list[list[str]]:
+    """A label and a value with its unit, for each figure that was measured."""
     rows = [
         [label, f"{value / size:.3g} {unit}"]
         for name, _, label, unit, size in _FIGURES
@@ -116,6 +116,7 @@ def tuned_rows(result: Tuned) -> list[list[str]]:
 
 
 def tuned_remarks(result: Tuned) -> list[str]:
+    """What was not learnt, the notes, and whether the stand was simulated."""
     return [
         *(f"Not learnt: {line}" for line in result.not_learnt),
         *result.notes,
@@ -152,12 +153,15 @@ def _plot(result: Tuned) -> Figure:
         axes.set(xlabel="Duty, %", ylabel=label, xlim=(0, 102))
         axes.set_ylim(0, axes.get_ylim()[1] * 1.15)
         axes.legend(loc="upper left")
-    shown = [" ".join(row) for row in tuned_rows(result)[:3]] + ["simulated"] * result.simulated
+    shown = [" ".join(row) for row in tuned_rows(result)[:3]]
+    if result.simulated:
+        shown.append("simulated")
     plot.suptitle(" · ".join(shown), fontsize="medium")
     return plot
 
 
 def plot_as_png(result: Tuned) -> bytes:
+    """Flow and frequency against duty, with the curve that was believed before."""
     with drawing.styled():
         return drawing.as_bytes(_plot(result), "png")
 
@@ -167,6 +171,5 @@ def _tuned(result: Tuned) -> str:
     written = f"The stand file is {result.file}." if result.file else "Nothing was written."
     changes = [[key, *values] for key, values in result.changes.items()]
     tables = [(["Found", ""], tuned_rows(result)), (["Key", "was", "is"], changes)]
-    return fragment(
-        "Tuning", [written, *tuned_remarks(result)], tables, [lambda: _plot(result)] * bool(result.curve)
-    )
+    plots = [lambda: _plot(result)] if result.curve else []
+    return fragment("Tuning", [written, *tuned_remarks(result)], tables, plots)

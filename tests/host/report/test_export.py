@@ -19,9 +19,7 @@ from scipy.io import loadmat
 import pulsestand
 from locations import FORMATS
 from pulsestand._basics.samples import CYCLE, RawBlock
-from pulsestand._report.export.files import export_runs
 from pulsestand._storage.importers.binary import recording as importer
-from pulsestand._storage.importers.time_range import TimeRange
 from pulsestand._storage.indexed_mcap import IndexedWriter
 from pulsestand._storage.recording import layout, replay as replaying
 from pulsestand._storage.recording.reader import Recording
@@ -132,8 +130,8 @@ def test_cycles_and_duty_agree_with_the_point(tmp_path, source):
 
 @pytest.mark.parametrize("calibration", [None, FORMATS / "calibration-1.toml"])
 def test_an_mcap_export_holds_the_waveforms_on_the_recordings_clock(tmp_path, calibration):
-    path, _, text = export_runs(
-        [NEW], ["mcap", "csv"], tmp_path, calibration, TimeRange.parse("0.505", "1.2")
+    path, _, text = pulsestand.export(
+        NEW, format=["mcap", "csv"], out=tmp_path, calibration=calibration, start="0.505", end="1.2"
     )
     seconds, *expected = np.loadtxt(text, delimiter=",", skiprows=1).T
     times, *signals = plotted(path, "/waveforms", "pressure_mpa", "displacement_mm")
@@ -146,7 +144,7 @@ def test_an_mcap_export_holds_the_waveforms_on_the_recordings_clock(tmp_path, ca
 
 
 def test_a_workbook_has_numbers_units_texts_and_charts(tmp_path, noted):
-    (path,) = export_runs([noted], ["xlsx"], tmp_path, None)
+    (path,) = pulsestand.export(noted, format="xlsx", out=tmp_path)
     book = openpyxl.load_workbook(path)
     columns = {name.value: (unit.value, cell.value) for name, unit, cell in book["Points"].columns}
     assert columns["pressure_max_mpa"] == ("MPa", pytest.approx(7.8, rel=0.02))
@@ -161,20 +159,22 @@ def test_a_workbook_has_numbers_units_texts_and_charts(tmp_path, noted):
 
 def test_a_run_without_points_still_gives_a_workbook(tmp_path):
     bare = copied(OLD, tmp_path / "bare.mcap", keep=lambda message: b'"measured"' not in message[2])
-    assert openpyxl.load_workbook(export_runs([bare], ["xlsx"], tmp_path, None)[0]).sheetnames == [
+    assert openpyxl.load_workbook(pulsestand.export(bare, format="xlsx", out=tmp_path)[0]).sheetnames == [
         "Points",
         "Waveforms",
     ]
 
 
 def test_mat_keeps_the_names_of_notes(tmp_path, noted):
-    mat = loadmat(export_runs([noted], ["mat"], tmp_path, None)[0], simplify_cells=True)
+    mat = loadmat(pulsestand.export(noted, format="mat", out=tmp_path)[0], simplify_cells=True)
     assert {name: mat["points"][field] for field, name in mat["note_names"].items()} == NOTES
 
 
 def test_tdms_describes_its_time_axis(tmp_path, monkeypatch):
     monkeypatch.setattr(importer, "_PIECE", 300)
-    for channel in TdmsFile.read(export_runs([OLD], ["tdms"], tmp_path, None)[0])["waveforms"].channels():
+    for channel in TdmsFile.read(pulsestand.export(OLD, format="tdms", out=tmp_path)[0])[
+        "waveforms"
+    ].channels():
         described = [channel.properties[f"wf_{name}"] for name in ("xname", "xunit_string", "samples")]
         assert described == ["Time", "s", len(pulsestand.load(OLD).time)]
 

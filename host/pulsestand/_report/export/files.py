@@ -15,9 +15,11 @@ from ..._inputs.calibration import read_calibration
 from ..._inputs.toml import FilePath
 from ..._storage.atomic_write import TempFiles, atomic_files
 from ..._storage.importers.binary.recording import NoSamples, pieces
-from ..._storage.importers.time_range import WHOLE, TimeRange
+from ..._storage.importers.time_range import TimeRange
 from ..._storage.recording.merged import open_recording
 from .. import Run, details_of, read_runs, table
+from ..batch import with_others
+from ..run import NOTE
 from .mcap_file import write_mcap
 
 FORMATS = ("csv", "excel", "xlsx", "mat", "tdms", "mcap", "svg", "pdf")
@@ -30,30 +32,38 @@ _SHOWN = {"pressure": ("MPa", 1e6), "displacement": ("mm", 1e-3)}
 Pieces = Iterator[Signals]
 
 
-def export_runs(
-    recordings: Sequence[FilePath],
-    formats: list[str],
-    out: Path | None,
-    calibration: FilePath | None,
-    time_range: TimeRange = WHOLE,
+def export(
+    recording: FilePath,
+    *,
+    format: str | Iterable[str] = "csv",
+    out: FilePath | None = None,
+    start: float | str | None = None,
+    end: float | str | None = None,
+    calibration: FilePath | None = None,
+    others: Sequence[FilePath] = (),
 ) -> list[Path]:
-    """All the files or none. The waveforms pass through a piece at a time, so their length costs no memory.
+    """Write a run's calibrated waveforms and table, or its figures, for other programs. Gives the files.
 
-    Each table holds every run's points. Each run's waveforms get a file or a sheet of their own.
+    `format` is one or several: "csv,mat" or a list. The files go to the folder `out`, or beside the
+    recording. `start` and `end` give a time range, in seconds. `calibration` replaces the recording's own.
+    With `others`, each table holds those runs too, and each run's waveforms get files of their own.
+    All the files are written or none. The waveforms are streamed, so their length costs no memory.
     """
+    names = format.split(",") if isinstance(format, str) else format
+    formats = [name.lower().replace(" ", "") for name in names]
+    if not formats:
+        raise InputError('Name a format, such as "csv".')
+    recordings, time_range = with_others(recording, others), TimeRange.parse(start, end)
     for name in set(formats) - set(FORMATS):
         raise InputError(f"There is no format {quoted(name)}. Choose from: {', '.join(FORMATS)}.")
     batch = read_runs(recordings, calibration)
-    replacements = [
-        None if calibration is None else read_calibration(calibration),
-        *(None for _ in recordings[1:]),
-    ]
-    sources = list(zip(batch.runs, recordings, replacements, strict=True))
+    replacement = None if calibration is None else read_calibration(calibration)
+    sources = list(itertools.zip_longest(batch.runs, recordings, [replacement]))  # it is for the first alone
 
     def waveforms() -> Iterator[tuple[Run, Pieces]]:
         return ((run, pieces(open_recording(place), other, time_range)) for run, place, other in sources)
 
-    with atomic_files(out or batch.recording.parent, "number each") as temp_files:
+    with atomic_files(batch.recording.parent if out is None else Path(out), "number each") as temp_files:
         for name in dict.fromkeys(formats):
             if name in ("svg", "pdf"):
                 _figures(batch, temp_files, name)
@@ -159,20 +169,17 @@ def _mat(run: Run, table_columns: dict[str, Any], waveforms: Pieces, temp_files:
     points, note_names = {}, {}
     for place, (name, values) in enumerate(table_columns.items()):
         # A field's name must be a Latin identifier, so a note's own name is kept as a text.
-        field = f"note_{place}" if name.startswith(table.NOTE) else name
+        field = f"note_{place}" if name.startswith(NOTE) else name
         if field != name:
-            note_names[field] = name.removeprefix(table.NOTE)
+            note_names[field] = name.removeprefix(NOTE)
         points[field] = np.array(values, object) if isinstance(values, list) else values
     for part in _in_files(waveforms, _MAT_ROWS):
         first = next(part)
         facts = {"rate_hz": first.rate, "simulated": run.simulated, "points": points}
         facts |= {"note_names": note_names} if note_names else {}
         facts |= {"third_name": third.name, "third_unit": third.unit} if third.name else {}
-        write_mat(
-            temp_files.new(f"run{details_of(run).file_tag}.mat"),
-            facts,
-            map(columns, itertools.chain([first], part)),
-        )
+        path = temp_files.new(f"run{details_of(run).file_tag}.mat")
+        write_mat(path, facts, map(columns, itertools.chain([first], part)))
 
 
 def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, temp_files: TempFiles) -> None:

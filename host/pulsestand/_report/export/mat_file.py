@@ -24,10 +24,8 @@ def write_mat(path: Path, facts: Mapping[str, Any], pieces: Iterable[Mapping[str
         for piece in pieces:
             for name, values in piece.items():
                 if name not in waiting:
-                    waiting[name] = (
-                        files.enter_context(tempfile.TemporaryFile(dir=path.parent)),
-                        values.itemsize,
-                    )
+                    spool = files.enter_context(tempfile.TemporaryFile(dir=path.parent))
+                    waiting[name] = spool, values.itemsize
                 waiting[name][0].write(values.tobytes())
         file = files.enter_context(path.open("wb"))
         savemat(file, facts, do_compression=True, long_field_names=True, oned_as="column")
@@ -48,13 +46,13 @@ def _append_column(file: IO[bytes], name: str, values: IO[bytes], item_size: int
             _tag(data_type, size),
         )
     )
-    start, packer = file.tell(), zlib.compressobj(1)
+    start, compressor = file.tell(), zlib.compressobj(1)
     file.write(_tag(_COMPRESSED, 0))
-    file.write(packer.compress(_tag(_MATRIX, len(head) + size + len(padding)) + head))
+    file.write(compressor.compress(_tag(_MATRIX, len(head) + size + len(padding)) + head))
     values.seek(0)
     while data := values.read(_AT_ONCE):
-        file.write(packer.compress(data))
-    file.write(packer.compress(padding) + packer.flush())
+        file.write(compressor.compress(data))
+    file.write(compressor.compress(padding) + compressor.flush())
     end = file.tell()
     file.seek(start)
     file.write(_tag(_COMPRESSED, end - start - 8))

@@ -75,9 +75,7 @@ def _curves(book: Any, run: Run) -> None:
     sheet = _sheet(book, "Curves", [*legend, "Flow", *names], [*[""] * _FLOW, "L/min", *units])
     charts = [_chart(book, figure, run.simulated) for figure in FIGURES]
     first = _HEAD
-    for number, (name, members) in enumerate(
-        series for member in run.runs for series in labelled_series(member)
-    ):
+    for number, (_, name, members) in enumerate(labelled_series(run)):
         pairs = sorted(members, key=lambda pair: pair.point.compared_flow.mean)
         for row, pair in enumerate(pairs, first):
             labels = [", ".join([*name, kind]) for kind in _KINDS]
@@ -105,7 +103,7 @@ def _values(figure: Figure, pair: Comparison) -> list[float | None]:
 
 def _chart(book: Any, figure: Figure, simulated: bool) -> Any:
     chart = book.add_chart({"type": "scatter"})
-    chart.set_title({"name": figure.label + " (virtual stand)" * simulated})
+    chart.set_title({"name": f"{figure.label} (virtual stand)" if simulated else figure.label})
     chart.set_x_axis({"name": "Flow, L/min", "min": 0})
     chart.set_y_axis({"name": f"{figure.label}, {figure.unit}"})
     chart.set_legend({"position": "bottom"})
@@ -117,19 +115,16 @@ def _add_series(chart: Any, pairs: list[Comparison], first: int, column: int, co
     def cells(column: int) -> list[str | int]:
         return ["Curves", first, column, first + len(pairs) - 1, column]
 
-    def dots(shape: str) -> dict[str, Any]:
-        bars = cells(column + len(_KINDS))
-        fill = {"color": colour} if shape == "circle" else {"none": True}
+    bars = f"=Curves!{xl_range_abs(*cells(column + len(_KINDS))[1:])}"
+
+    def dots(shape: str, fill: dict[str, object]) -> dict[str, Any]:
         return {
             "marker": {"type": shape, "size": 6, "fill": fill, "border": {"color": colour}},
-            "y_error_bars": {
-                "type": "custom",
-                "plus_values": _reference(bars),
-                "minus_values": _reference(bars),
-            },
+            "y_error_bars": {"type": "custom", "plus_values": bars, "minus_values": bars},
         }
 
-    looks = (dots("circle"), dots("x"), {"marker": {"type": "none"}, "line": {"color": colour, "width": 1}})
+    line = {"marker": {"type": "none"}, "line": {"color": colour, "width": 1}}
+    looks = (dots("circle", {"color": colour}), dots("x", {"none": True}), line)
     for kind, look in enumerate(looks):
         if kind != 1 or not all(pair.point.reached for pair in pairs):
             # The name is a cell's, because a name given as text may be taken for a formula.
@@ -139,7 +134,3 @@ def _add_series(chart: Any, pairs: list[Comparison], first: int, column: int, co
                 "values": cells(column + kind),
             }
             chart.add_series(source | look)
-
-
-def _reference(cells: list[str | int]) -> str:
-    return f"={cells[0]}!{xl_range_abs(*cells[1:])}"

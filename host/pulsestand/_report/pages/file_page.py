@@ -23,7 +23,7 @@ _MOST_DOTS = 1500
 
 
 class Segment(NamedTuple):
-    """A stretch of pulses. Its times count from the file's first sample."""
+    """An unbroken train of pulses. Its times count from the file's first sample."""
 
     start_s: float
     end_s: float
@@ -33,6 +33,7 @@ class Segment(NamedTuple):
 
 
 def segments_of(analysis: FilePulses) -> list[Segment]:
+    """The file's segments of pulses, in seconds and Hz."""
     rate, offset = analysis.rate, analysis.offset
     return [
         Segment(
@@ -59,12 +60,8 @@ def file_facts(
     pair = Comparison(point, Prediction("regular"))
     if flow is not None:
         check_comparable(analysis)
-        pair = beside_model(
-            replace(point, flow=Estimate(flow, 0, 1, 0, setup.rv.accuracy * flow)),
-            config.drive(),
-            setup,
-            analysis.rate,
-        )
+        point = replace(point, flow=Estimate(flow, 0, 1, 0, setup.rv.accuracy * flow))
+        pair = beside_model(point, config.drive(), setup, analysis.rate)
     facts = {
         "sample_rate_hz": analysis.rate,
         "samples": len(analysis.trace.time),
@@ -88,11 +85,12 @@ def _label(analysis: FilePulses) -> str:
 
 
 def detail(analysis: FilePulses, pair: Comparison) -> Plot:
+    """The raw samples, the averaged cycle and the spectrum. The model is drawn only over a pressure."""
     shown = pair if analysis.is_pressure else pair._replace(model=Prediction("regular"))
     return waveforms.of_point(shown, _label(analysis), analysis.has_displacement)
 
 
-def _course(analysis: FilePulses) -> Plot:
+def _frequency_over_time(analysis: FilePulses) -> Plot:
     """The frequency of each cycle against time."""
     plot, rate = drawing.new_plot(2.2), analysis.rate
     axes = plot.subplots()
@@ -108,6 +106,7 @@ def _course(analysis: FilePulses) -> Plot:
 def write_file_report(
     analysis: FilePulses, pair: Comparison, facts: dict[str, Any], out: Path | None
 ) -> Path:
+    """Writes analysis.html, numbered if taken, to `out` or else to a new dated folder."""
     changes = len(analysis.segments) > 1 or any(one.sweeps for one in analysis.segments)
     with drawing.styled():
         text = run_page.TEMPLATES.get_template("file.html").render(
@@ -116,7 +115,7 @@ def write_file_report(
             figures=FIGURES,
             row=run_page.row_of(pair),
             overview=drawing.as_data_url(waveforms.overview(analysis.trace, _label(analysis))),
-            course=changes and drawing.as_data_url(_course(analysis)),
+            course=changes and drawing.as_data_url(_frequency_over_time(analysis)),
             detail=drawing.as_data_url(detail(analysis, pair)),
         )
     folder = out or dated_folder(ending="-analysis").make()

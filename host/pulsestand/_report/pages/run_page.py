@@ -57,10 +57,8 @@ def _own_plots(run: Run) -> Iterator[tuple[str, Plot]]:
     if findings.before_fault:
         yield "fault", waveforms.before_fault(findings.before_fault, setup)
     for number, pair in enumerate(details_of(run).pairs, 1):
-        yield (
-            f"point-{number:02}",
-            waveforms.of_point(pair, with_displacement=setup.displacement_sensor.present),
-        )
+        plot = waveforms.of_point(pair, with_displacement=setup.displacement_sensor.present)
+        yield f"point-{number:02}", plot
         if (chip := curves_of(pair.point).chip) and pair.point.per_turn:
             yield f"chip-{number:02}", chip_picture(chip, pair.point.per_turn.mean)
 
@@ -141,9 +139,8 @@ def _summary(batch: Run) -> str:
         known = [both for pair in reached if (both := figure.difference(pair))]
         explained += [abs(difference) <= uncertainty for difference, uncertainty in known]
         if known:
-            largest.append(
-                f"{max(abs(difference) for difference, _ in known) * 100:.1f}\xa0% in {figure.label.lower()}"
-            )
+            worst = max(abs(difference) for difference, _ in known)
+            largest.append(f"{worst * 100:.1f}\xa0% in {figure.label.lower()}")
     if not largest:
         return text
     return (
@@ -161,7 +158,8 @@ def row_of(pair: Comparison) -> dict[str, Any]:
         target = f"{point.duty * 100:.1f} % duty"
     model_note = _MODEL_NOTES.get(pair.model.regime, "The model does not pulse here.")
     outliers = f"Set aside as outliers and replaced: {'; '.join(point.outliers)}." if point.outliers else ""
-    phases = [COLUMNS[name].values(pair)[0] for name in _OF_THE_SHAPE]
+    values = [COLUMNS[name].values(pair)[0] for name in _OF_THE_SHAPE]
+    phases = [DASH if value is None else format(value, ".2f" if value >= 0.1 else ".2g") for value in values]
     by_curve = point.compared_flow if point.flow_source in ("nominal", "calibrated") else point.flow
     return {
         "pair": pair,
@@ -177,10 +175,7 @@ def row_of(pair: Comparison) -> dict[str, Any]:
         "chip": COLUMNS["chip"].value(pair),
         "log": readings_of(point).log,
         "cells": [_cells(figure, pair) | {"column": column} for column, figure in enumerate(FIGURES)],
-        "phases": curves_of(point).shape
-        and [
-            DASH if value is None else f"{value:.2f}" if value >= 0.1 else f"{value:.2g}" for value in phases
-        ],
+        "phases": curves_of(point).shape and phases,
     }
 
 
@@ -189,9 +184,8 @@ def _flow_cell(flow: Estimate | None, compared: Estimate) -> str:
 
 
 def _cells(figure: Figure, pair: Comparison) -> dict[str, Any]:
-    difference, explained = (
-        COLUMNS[f"{figure.name}_{end}"].value(pair) for end in ("difference", "explained")
-    )
+    difference = COLUMNS[f"{figure.name}_difference"].value(pair)
+    explained = COLUMNS[f"{figure.name}_explained"].value(pair)
     measured = COLUMNS[figure.name].cell(pair)
     shown = DASH if difference is None else f"{difference * 100:+z.1f}".replace("-", "−")
     return {

@@ -16,6 +16,7 @@ _MOST_CYCLES = 12  # across the picture
 
 
 def chip_picture(chip: MeasuredChip, per_turn: float) -> Plot:
+    """The last turns' paths and the chip, beside the largest feed that each cycle would break."""
     plot = new_plot(2.9)
     turns, cycles = plot.subplots(1, 2, width_ratios=(2, 1))
     steps = chip.paths.shape[1]

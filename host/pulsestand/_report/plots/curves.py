@@ -8,13 +8,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Plot
 
+from pulsesim.arrays import Floats
+from pulsesim.config.stand import Setup
+from pulsesim.drive import Drive
 from pulsesim.units import LPM
 
 from ..._analysis.flow.flow_source import SOURCES, at_temperature, mean_temperature
 from ..._analysis.model.prediction import predict
 from ..comparison import FREQUENCY, PRESSURE_MAX, STROKE, Comparison, Figure
 from ..run import Run, details_of, labelled_series
-from .drawing import MEASURED, MODEL, THIRD, WIDTH
+from .drawing import MEASURED, MODEL, THIRD, new_plot
 
 _CURVE_POINTS = 48
 _FLOW_LABEL = "Flow, L/min"
@@ -35,19 +38,30 @@ class _Group(NamedTuple):
 
 def _groups(batch: Run) -> Iterator[_Group]:
     looks = cycle((colour, marker) for marker in _MARKERS for colour in _COLOURS)
-    for run in batch.runs:
-        for name, pairs in labelled_series(run):
-            label = ", ".join(part[:40] for part in name) or "Measured"
-            yield _Group(run, pairs, label.lstrip("_") + " (virtual)" * run.simulated, *next(looks))
+    for run, names, pairs in labelled_series(batch):
+        label = (", ".join(name[:40] for name in names) or "Measured").lstrip("_")
+        yield _Group(run, pairs, f"{label} (virtual)" if run.simulated else label, *next(looks))
+
+
+def panels_for(plot: Plot, figures: list[Figure]) -> dict[Figure, Axes]:
+    """A row of axes, one for each figure."""
+    return dict(zip(figures, plot.subplots(1, len(figures), squeeze=False)[0], strict=True))
 
 
 def _measured(groups: list[_Group], *figures: Figure) -> list[Figure]:
     """A stand may have no displacement sensor."""
-    return [
-        figure
-        for figure in figures
-        if any(figure.measured(pair.point) for group in groups for pair in group.pairs)
-    ]
+    points = [pair.point for group in groups for pair in group.pairs]
+    return [figure for figure in figures if any(map(figure.measured, points))]
+
+
+def draw_model(
+    panels: dict[Figure, Axes], drive: Drive, setup: Setup, rate: float, flows: Floats, **look: Any
+) -> None:
+    """Draws the drive's curve over `flows` in each panel, as that stand would read it."""
+    curve = [predict(drive, setup, flow, rate).without_waveform() for flow in flows]
+    for figure, axes in panels.items():
+        values = np.array([figure.predicted(prediction) for prediction in curve], float)
+        axes.plot(flows / LPM, values / figure.size, **look)
 
 
 def _flow_label(groups: list[_Group]) -> str:
@@ -58,30 +72,21 @@ def _flow_label(groups: list[_Group]) -> str:
 
 
 def characteristics(run: Run) -> Plot:
+    """Frequency and stroke against flow: the points of each series, and the model's curve."""
     groups = list(_groups(run))
-    plot = Plot(figsize=(WIDTH, 3.1 + 0.07 * len(groups)), layout="constrained")
-    figures = _measured(groups, FREQUENCY, STROKE)
-    panels = dict(zip(figures, plot.subplots(1, len(figures), squeeze=False)[0], strict=True))
+    plot = new_plot(3.1 + 0.07 * len(groups))
+    panels = panels_for(plot, _measured(groups, FREQUENCY, STROKE))
     for group in groups:
-        findings, flows = (
-            details_of(group.run).findings,
-            np.array([pair.point.compared_flow.mean for pair in group.pairs]),
-        )
+        findings = details_of(group.run).findings
+        flows = np.array([pair.point.compared_flow.mean for pair in group.pairs])
         top = max(flows.max(), LPM) * 1.05
         grid = np.linspace(max(flows.min() * 0.6, top / 100), top, _CURVE_POINTS)
-        drive, rate = (
-            group.pairs[0].series.drive(findings.header.drive),
-            findings.connections[-1].acquisition.rate,
-        )
+        drive = group.pairs[0].series.drive(findings.header.drive)
         drive = at_temperature(drive, mean_temperature([pair.point for pair in group.pairs]))
-        curve = [predict(drive, findings.header.setup, flow, rate).without_waveform() for flow in grid]
+        setup, rate = findings.header.setup, findings.connections[-1].acquisition.rate
+        colour = MODEL if len(groups) == 1 else group.colour
+        draw_model(panels, drive, setup, rate, grid, color=colour, lw=1, label="Model")
         for figure, axes in panels.items():
-            values = (
-                np.array([figure.predicted(prediction) for prediction in curve], dtype=float) / figure.size
-            )
-            axes.plot(
-                grid / LPM, values, color=MODEL if len(groups) == 1 else group.colour, lw=1, label="Model"
-            )
             _points(axes, group, figure)
     for figure, axes in panels.items():
         axes.set(xlabel=_flow_label(groups), ylabel=f"{figure.label}, {figure.unit}", xlim=(0, None))
@@ -93,10 +98,10 @@ def characteristics(run: Run) -> Plot:
 
 
 def differences(run: Run) -> Plot:
-    plot = Plot(figsize=(WIDTH, 2.4), layout="constrained")
+    """Each point's relative difference from the model, with its uncertainty."""
+    plot = new_plot(2.4)
     groups = list(_groups(run))
-    figures = _measured(groups, FREQUENCY, STROKE, PRESSURE_MAX)
-    for axes, figure in zip(plot.subplots(1, len(figures), squeeze=False)[0], figures, strict=True):
+    for figure, axes in panels_for(plot, _measured(groups, FREQUENCY, STROKE, PRESSURE_MAX)).items():
         reach = 1.0
         for group in groups:
             rows = [

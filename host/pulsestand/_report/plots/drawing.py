@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ..._basics.errors import InputError
-from ..._storage.atomic_write import atomic_files
+from ..._storage.atomic_write import IfTaken, atomic_files
 
 # They stay apart in grey print and for colour-blind readers.
 MEASURED, MODEL, THIRD, ALARM = "#0b5fa5", "#e08214", "#4d4d4d", "#b2182b"
@@ -38,12 +38,14 @@ _FORMATS = (".png", ".svg", ".pdf")
 
 @contextlib.contextmanager
 def styled() -> Iterator[None]:
+    """Applies the project's matplotlib style. Both draw and save a figure within it."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a user's text may have letters that the font lacks
         yield
 
 
 def new_plot(height: float) -> Figure:
+    """An empty figure of the page's width. `height` is in inches."""
     return Figure(figsize=(WIDTH, height), layout="constrained")
 
 
@@ -54,14 +56,17 @@ def as_data_url(figure: Figure) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, if_taken: IfTaken = "replace") -> Path:
+    """Writes the figure atomically, in the format that the suffix names. Gives the path that it got."""
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"Cannot draw {path}. End its name with one of: {', '.join(_FORMATS)}.")
-    with atomic_files(path.parent, "replace") as temp_files:
+    with atomic_files(path.parent, if_taken) as temp_files:
         temp_files.new(path.name).write_bytes(as_bytes(figure, path.suffix.lower()[1:]))
+    return temp_files.paths[0]
 
 
 def as_bytes(figure: Figure, kind: str) -> bytes:
+    """The figure as a file's content. `kind` is png, svg or pdf."""
     # In memory, because matplotlib's PDF writer hides a full disk behind an error of its own.
     content = io.BytesIO()
     figure.savefig(content, format=kind, dpi=150)

@@ -1,4 +1,4 @@
-"""What a fit leaves over: each measured figure less the fitted model's."""
+"""The plots of a fit: its residuals, and the model's curves before and after it."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -14,20 +14,43 @@ from pulsesim.units import LPM
 
 from ..._fitting.figures import RAMP_EDGES
 from ..._fitting.fit import Fit, basis_of
-from ..._storage.atomic_write import atomic_files
-from ..comparison import FIGURES
+from ..comparison import FIGURES, FREQUENCY, STROKE
 from . import drawing
+from .curves import draw_model, panels_for
+
+_LOOKS = (("Used", drawing.MEASURED), ("Held back", "white"))  # a label, and a marker's face
 
 
 def write_beside(result: Fit) -> Path:
     """Named after the drive file, in its folder."""
-    with drawing.styled(), atomic_files(result.drive_file.parent, "number each") as temp_files:
-        name = f"{result.drive_file.stem}-residuals.png"
-        temp_files.new(name).write_bytes(drawing.as_bytes(plot(result), "png"))
-    return temp_files.paths[0]
+    path = result.drive_file.with_name(f"{result.drive_file.stem}-residuals.png")
+    with drawing.styled():
+        return drawing.save(plot(result), path, "number each")
+
+
+def before_and_after(result: Fit) -> Plot:
+    """The points over flow, on the curves of the drive that the fit started from and of the fitted one."""
+    start, fitted, used, held_back, _ = basis_of(result)
+    flows = [point.flow.mean for point in (*used.points, *held_back)]
+    grid = np.linspace(0.8 * min(flows), 1.1 * max(flows), 16)
+    drawn = drawing.new_plot(2.9)
+    panels = panels_for(drawn, [figure for figure in (FREQUENCY, STROKE) if figure.name in used.figures])
+    draw_model(panels, start, used.setup, used.rate, grid, ls=":", color=drawing.THIRD, label="Before")
+    draw_model(panels, fitted, used.setup, used.rate, grid, color=drawing.MODEL, label="Fitted")
+    for figure, axes in panels.items():
+        for points, (label, face) in zip((used.points, held_back), _LOOKS, strict=True):
+            if points:
+                means = [getattr(point, figure.name).mean / figure.size for point in points]
+                along = [point.flow.mean / LPM for point in points]
+                axes.plot(along, means, "o", ms=4, color=drawing.MEASURED, mfc=face, label=label)
+        axes.set(xlabel="Flow, L/min", ylabel=f"{figure.label}, {figure.unit}")
+        axes.set_ylim(0, axes.get_ylim()[1] * 1.08)
+    drawn.legend(*drawn.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return drawn
 
 
 def plot(result: Fit) -> Plot:
+    """Each measured figure less the fitted model's, with bars of two standard deviations."""
     basis = basis_of(result)
     data = replace(basis.used, points=basis.used.points + basis.held_back)
     left, flows = data.measured() - basis.modelled, data.flows / LPM
@@ -40,7 +63,7 @@ def plot(result: Fit) -> Plot:
     for figure, axes in zip(figures, panels, strict=True):
         column = data.figures.index(figure.name)
         values, spans = left[:, column] / figure.size, bars[:, column] / figure.size
-        for chosen, label, face in ((~held, "Used", drawing.MEASURED), (held, "Held back", "white")):
+        for chosen, (label, face) in zip((~held, held), _LOOKS, strict=True):
             if chosen.any():
                 axes.errorbar(
                     flows[chosen], values[chosen], spans[chosen], fmt="o", ms=4, elinewidth=0.8, capsize=2,

@@ -14,7 +14,7 @@ from ..._analysis.point.point import curves_of
 from ..._basics.samples import Trace
 from ..._basics.waveforms import Signal
 from ..comparison import Comparison
-from .drawing import ALARM, MEASURED, MODEL, WIDTH
+from .drawing import ALARM, MEASURED, MODEL, WIDTH, new_plot
 
 if TYPE_CHECKING:
     from ..._analysis.model.simulation import Simulation
@@ -40,16 +40,11 @@ def of_point(pair: Comparison, label: str = _PRESSURE, with_displacement: bool =
     if with_displacement:
         _overlay(panels["position"], waveform, model.waveform, "displacement", _DISPLACEMENT)
     if shape:
-        _overlay(
-            panels["average"],
-            shape.average,
-            model.shape.average if model.shape else None,
-            "pressure",
-            label,
-        )
+        modelled = model.shape.average if model.shape else None
+        _overlay(panels["average"], shape.average, modelled, "pressure", label)
         panels["average"].set_xlabel("Time in the averaged cycle, ms")
     if spectrum:
-        frequency, amplitude = _thinned(*spectrum)
+        frequency, amplitude = _decimated(*spectrum)
         panels["spectrum"].plot(frequency, amplitude / 1e6, color=MEASURED, lw=0.8)
         panels["spectrum"].set(
             xlabel="Frequency, Hz", ylabel=", ".join(["Amplitude", *label.split(", ")[1:]]), ylim=(0, None)
@@ -59,8 +54,9 @@ def of_point(pair: Comparison, label: str = _PRESSURE, with_displacement: bool =
 
 
 def overview(trace: Trace, label: str) -> Plot:
-    plot = Plot(figsize=(WIDTH, 1.9), layout="constrained")
-    time, values = _thinned(trace.time, trace.pressure)
+    """A file's whole signal, decimated."""
+    plot = new_plot(1.9)
+    time, values = _decimated(trace.time, trace.pressure)
     axes = plot.subplots()
     axes.plot(time, values / 1e6, color=MEASURED, lw=0.6)
     axes.set(xlabel="Time, s", ylabel=label)
@@ -74,17 +70,18 @@ def _overlay(axes: Axes, measured: Trace | None, model: Trace | None, signal: st
     for trace, colour, width, name in ((model, MODEL, 2.4, "Model"), (measured, MEASURED, 0.8, "Measured")):
         if trace:
             shown = (trace.time >= span[0]) & (trace.time <= span[1])
-            time, values = _thinned(trace.time[shown], getattr(trace, signal)[shown])
+            time, values = _decimated(trace.time[shown], getattr(trace, signal)[shown])
             axes.plot(time * 1e3, values / size, color=colour, lw=width, label=name)
     low, high = axes.get_ylim()
-    limits = {_PRESSURE: (min(low, 0), max(high, 1)), _DISPLACEMENT: (low, max(high, low + 0.2))}.get(
-        label, (low, high)
-    )
-    axes.set(xlabel=_TIME, ylabel=label, xlim=span * 1e3, ylim=limits)
+    if label == _PRESSURE:
+        low, high = min(low, 0), max(high, 1)
+    elif label == _DISPLACEMENT:
+        high = max(high, low + 0.2)
+    axes.set(xlabel=_TIME, ylabel=label, xlim=span * 1e3, ylim=(low, high))
 
 
-def _thinned(along: Signal, values: Signal) -> tuple[Signal, Signal]:
-    """To about as many points as a plot can show, keeping the peaks."""
+def _decimated(along: Signal, values: Signal) -> tuple[Signal, Signal]:
+    """Min-max decimation to about as many points as a plot can show, which keeps the peaks."""
     if len(values) < 4 * _COLUMNS:
         return along, values
     starts = np.linspace(0, len(values), _COLUMNS, endpoint=False).astype(int)
@@ -93,7 +90,8 @@ def _thinned(along: Signal, values: Signal) -> tuple[Signal, Signal]:
 
 
 def before_fault(trace: Trace, setup: Setup) -> Plot:
-    plot = Plot(figsize=(WIDTH, 3.4), layout="constrained")
+    """The signals up to a fault, with the stand's limits."""
+    plot = new_plot(3.4)
     signals = [(trace.pressure / 1e6, setup.limits.pressure / 1e6, _PRESSURE)]
     if setup.displacement_sensor.present:
         signals.append((trace.displacement * 1e3, setup.limits.stroke * 1e3, _DISPLACEMENT))
@@ -109,6 +107,7 @@ def before_fault(trace: Trace, setup: Setup) -> Plot:
 
 
 def cycle(simulation: "Simulation") -> Plot:
+    """The model's pressure, displacement and lift; three periods of them if it pulses regularly."""
     behind, pump = (simulation.inlet_pressure, "behind the valve"), (simulation.pump_pressure, "at the pump")
     second = simulation.second_displacement, "second head"
     rows: list[tuple[Floats, list[tuple[Floats | None, str]], float, str]] = [
@@ -118,7 +117,7 @@ def cycle(simulation: "Simulation") -> Plot:
     ]
     if simulation.cutting_force is not None:
         rows.append((simulation.cutting_force, [], 1, "Cutting force, N"))
-    plot = Plot(figsize=(WIDTH, 0.5 + 1.5 * len(rows)), layout="constrained")
+    plot = new_plot(0.5 + 1.5 * len(rows))
     panels = plot.subplots(len(rows), 1, sharex=True)
     shown = slice(None)
     if simulation.frequency and simulation.regime == "regular":

@@ -120,7 +120,7 @@ def test_an_export_holds_one_piece_at_a_time(tmp_path, monkeypatch, kind):
     for blocks in (10, 20, 120):  # the first pays for the imports
         path = write_recording(tmp_path / f"{blocks}.mcap", blocks)
         tracemalloc.start()
-        files.export_runs([path], [kind], tmp_path / "out", None)
+        files.export(path, format=kind, out=tmp_path / "out")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] - peaks[1] < 50_000 * 3  # the 50,000 more samples would take 8 bytes each
