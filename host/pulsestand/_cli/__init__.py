@@ -49,6 +49,7 @@ def _options(
 
 
 def main() -> None:
+    """The entry point of the `pulsestand` command."""
     gc.set_threshold(50_000)  # imports make many objects, and no garbage
     atexit.register(gc.freeze)  # or Python searches all of numba's objects for garbage as it leaves
     shell.write_every_symbol()

@@ -9,7 +9,7 @@ import typer
 
 import pulsestand
 
-from .. import InputError, Operator, Run, Stand, StandFault
+from .. import InputError, Run, Stand, StandFault
 from .._basics import units
 from .._inputs.injection import parse_faults
 from . import options
@@ -17,6 +17,8 @@ from .terminal import output, signals
 from .terminal.operator import confirmed_port
 from .terminal.progress import showing_progress
 from .terminal.run_table import show_run
+
+_DESCRIPTIONS = ("drive", "stand", "calibration", "plant")
 
 
 @dataclass
@@ -33,11 +35,7 @@ class Connecting:
     @property
     def descriptions(self) -> dict[str, Any]:
         """The keywords that `connect` and `resume` both take."""
-        files = {
-            key: value
-            for key, value in self.given.items()
-            if key in ("drive", "stand", "calibration", "plant")
-        }
+        files = {key: value for key, value in self.given.items() if key in _DESCRIPTIONS}
         return {**files, "overrides": self.overrides}
 
     @property
@@ -48,11 +46,8 @@ class Connecting:
     def no_run(self) -> dict[str, object]:
         """The JSON of a run that a fault ended before it began."""
         empty = {"points": [], "complete": False, "passed": False, "runs": [], "lost_samples": 0}
-        return (
-            empty
-            | {"simulated": self.simulated}
-            | dict.fromkeys(("recording", "table", "report", "port", "board"))
-        )
+        unknown = dict.fromkeys(("recording", "table", "report", "port", "board"))
+        return {**empty, "simulated": self.simulated, **unknown}
 
     def open(self) -> Stand:
         given = self.given
@@ -67,8 +62,8 @@ class Connecting:
             raise
         return stand
 
-    def run(self, work: Callable[[Operator], Run], stand: Stand | None = None) -> None:
-        """Also closes the stand."""
+    def run(self, work: Callable[..., Run], stand: Stand | None = None) -> None:
+        """Calls `work(operator=...)`, prints its run, sets the exit status, and closes the stand."""
         interrupted = False
         with (
             signals.deferred() as interruption,
@@ -76,7 +71,7 @@ class Connecting:
             showing_progress(interruption, self.given["yes"]) as operator,
         ):
             try:
-                run = work(operator)
+                run = work(operator=operator)
             except (StandFault, KeyboardInterrupt) as ending:
                 interrupted = isinstance(ending, KeyboardInterrupt)
                 if operator.run is None and interrupted:

@@ -1,11 +1,13 @@
 """What the commands that make a calculation sheet share: their options, their files and their printing."""
 
 import contextlib
+import functools
+import inspect
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 from typer import Argument, Option
@@ -27,52 +29,86 @@ Out = Annotated[
 ]
 
 
-@contextlib.contextmanager
-def designing(
-    assignments: list[str] | None, as_json: bool, on_all_cores: bool = False
-) -> Iterator[dict[str, object]]:
-    """Around a design's work: it gives the overrides, and turns an error into its message."""
-    with output.reporting_errors(as_json):
-        if on_all_cores:
-            parallel.prepare("pulsestand.design")
-        yield options.overrides(assignments)
+class Result(NamedTuple):
+    """A design, and its files beside the sheet: by their key in the JSON, a name's ending and a writer or None."""
+
+    design: "Design"
+    files: Mapping[str, tuple[str, Callable[[Path], Path] | None]] = {}
+    sheet_key: str = "sheet"
 
 
-def print_example(command: str, inputs: Any) -> None:
+def command(
+    name: str, *, has_example: bool = True, on_all_cores: bool = False
+) -> Callable[[Callable[..., Result]], Callable[..., None]]:
+    """Makes a command of `work(overrides, its own options)`. It gains --set, --out, --example and --json."""
+
+    def decorate(work: Callable[..., Result]) -> Callable[..., None]:
+        def run(
+            *,
+            assignments: Set = None,
+            out: Out = None,
+            example: Example = False,
+            as_json: options.Json = False,
+            **arguments: Any,
+        ) -> None:
+            if example:
+                return _print_example(name)
+            with output.reporting_errors(as_json):
+                if on_all_cores:
+                    parallel.prepare("pulsestand.design")
+                result = work(options.overrides(assignments), **arguments)
+                _deliver(result, name.removeprefix("design "), out, as_json)
+
+        _, *own = inspect.signature(work).parameters.values()
+        *shared, _ = inspect.signature(run).parameters.values()
+        shared = [option for option in shared if has_example or option.name != "example"]
+        functools.update_wrapper(run, work)
+        vars(run)["__signature__"] = inspect.Signature(own + shared)  # typer reads the options from it
+        return run
+
+    return decorate
+
+
+def _print_example(name: str) -> None:
     from pulsesim.parameters import flatten, specs
 
+    from .._design.bearing.inputs import BearingInput
+    from .._design.compare.inputs import CompareInput
+    from .._design.cut.inputs import CutInput
+    from .._design.damper.inputs import DamperInput
+    from .._design.drive.inputs import DriveInput
+    from .._design.rod import RodInput
+    from .._design.spindle.inputs import SpindleInput
     from .._inputs.descriptions import as_toml
 
-    title = f"For `pulsestand {command}`. A key that is left out keeps this value."
+    inputs = {
+        "design bearing": BearingInput,
+        "design compare": CompareInput,
+        "design cut": CutInput,
+        "design damper": DamperInput,
+        "design drive": DriveInput,
+        "design rod": RodInput,
+        "spindle": SpindleInput,
+    }[name]()
+    title = f"For `pulsestand {name}`. A key that is left out keeps this value."
     sys.stdout.write(as_toml(title, specs(inputs), flatten(inputs)))
 
 
 @contextlib.contextmanager
 def showing_progress(first: str) -> Iterator[Callable[[str, float], None]]:
     """A bar, on a real terminal. It takes what is being done, and the share that is done."""
-    from rich import progress
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    columns = (progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TimeElapsedColumn())
-    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with output.progress_bar() as bar:
         task = bar.add_task(first, total=1)
         # A full bar would stop its clock.
         yield lambda doing, share: bar.update(task, description=doing, completed=min(share, 0.99))
 
 
-def deliver(
-    design: "Design",
-    name: str,
-    out: Path | None,
-    as_json: bool,
-    files: Mapping[str, tuple[str, Callable[[Path], Path] | None]] = {},
-    sheet_key: str = "sheet",
-) -> None:
-    """Write the sheet and `files`, print the result, and set the exit status. Each file has its name's ending."""
+def _deliver(result: Result, name: str, out: Path | None, as_json: bool) -> None:
+    """Write the sheet and the other files, print the result, and set the exit status."""
     from .._design.sheet import sheet_of
     from .._storage.atomic_write import atomic_files
 
+    design, files, sheet_key = result
     wanted = {sheet_key: (".html", design.write_sheet), **files}
     folder = out or Path("designs")
     if folder.suffix.lower() in (".html", ".toml", ".csv") and not folder.is_dir():

@@ -13,7 +13,7 @@ from ..._basics.keywords import spelt_out
 from .. import options
 from ..terminal import listing, output
 
-_MOST_SHOWN = 20  # stretches
+_MOST_SHOWN = 20  # segments
 
 File = Annotated[Path, Argument(help="A recording, or a table, a workbook or an instrument's file.")]
 Flow = Annotated[str | None, Option("--flow", metavar="L/MIN", help="The flow at which a file was taken.")]
@@ -31,7 +31,9 @@ def analyze(
     detector: Annotated[
         bool, Option("--detector", help="Also run the firmware's detector over the file.")
     ] = False,
-    only_list: listing.List = False,
+    only_list: Annotated[
+        bool, Option("--list", help="Show the file's sheets, channels, units and rate, and analyse nothing.")
+    ] = False,
     out: options.Out = None,
     drive: options.DriveFile = None,
     stand: options.StandFile = None,
@@ -83,10 +85,8 @@ def analyze(
         print(facts["note"])
     if detector:
         mean = facts["detector_frequency_hz"]
-        print(
-            f"The board  would count {facts['detector_pulses']} pulses"
-            + (f", at {mean:.5g} Hz" if mean else "")
-        )
+        at = f", at {mean:.5g} Hz" if mean else ""
+        print(f"The board  would count {facts['detector_pulses']} pulses{at}")
     print(f"Report     {facts['report']}")
 
 
@@ -138,15 +138,7 @@ def fit(
     for warning in result.warnings:
         output.tell(warning)
     if as_json:
-        output.print_json(
-            {
-                "parameters": result.parameters,
-                **_fit_facts(result),
-                "drive_file": str(path.absolute()),
-                "plot": plot,
-            }
-        )
-        return
+        return output.print_json(_fit_facts(result, plot))
     for key, value, error in fitted_rows(result):
         print(f"{key} = {value} ± {error}")
     print(judgement(result))
@@ -157,9 +149,10 @@ def fit(
         print(f"Residuals:  {plot}")
 
 
-def _fit_facts(result: "pulsestand.Fit") -> dict[str, object]:
+def _fit_facts(result: "pulsestand.Fit", plot: str | None) -> dict[str, object]:
     before, after = result.held_back_before, result.held_back_after
     return {
+        "parameters": result.parameters,
         "standard_errors": {
             key: error if math.isfinite(error) else None for key, error in result.standard_errors.items()
         },
@@ -169,4 +162,6 @@ def _fit_facts(result: "pulsestand.Fit") -> dict[str, object]:
         "held_back_after_percent": None if after is None else after * 100,
         "warnings": result.warnings,
         "explanations": result.explanations,
+        "drive_file": str(result.drive_file.absolute()),
+        "plot": plot,
     }

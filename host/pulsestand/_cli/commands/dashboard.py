@@ -1,7 +1,7 @@
 """The command that serves the dashboard."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Unpack
+from typing import Annotated, Unpack
 
 from typer import Option
 
@@ -9,9 +9,6 @@ from ..._basics.errors import InputError
 from ..._basics.keywords import spelt_out
 from .. import options
 from ..terminal import output, signals
-
-if TYPE_CHECKING:
-    from ..._stand.station import Station
 
 
 @spelt_out
@@ -30,11 +27,12 @@ def live(
     import webbrowser
 
     from ..._stand.stand import station_of
+    from ..._stand.station import Station
     from ..connecting import Connecting
 
     connecting = Connecting(given)
 
-    def connect() -> "Station":
+    def connect() -> Station:
         connected = station_of(connecting.open())
         given["fault"] = None  # they happen once, not again after each reconnection
         return connected

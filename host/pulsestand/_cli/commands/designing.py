@@ -15,60 +15,44 @@ app = typer.Typer(help="Size a part, and write its calculation sheet.", no_args_
 
 
 @app.command()
-def drive(
-    file: sheets.File = None,
-    assignments: sheets.Set = None,
-    out: sheets.Out = None,
-    example: sheets.Example = False,
-    as_json: options.Json = False,
-) -> None:
+@sheets.command("design drive", on_all_cores=True)
+def drive(overrides: dict[str, object], file: sheets.File = None) -> sheets.Result:
     """Size a drive from a requirement, prove it over its tolerances, and write its drive file."""
-    from ..._design.drive.inputs import DriveInput
-
-    if example:
-        return sheets.print_example("design drive", DriveInput())
-    with sheets.designing(assignments, as_json, on_all_cores=True) as overrides:
-        with sheets.showing_progress("Sizing") as progress:
-            found = pulsestand.design.drive(file, overrides=overrides, progress=progress)
-        files = {
-            "drive_file": (".toml", found.write_drive if found.passed else None),
-            "stand_file": ("-stand.toml", found.write_stand if found.passed else None),
-        }
-        sheets.deliver(found, "drive", out, as_json, files)
+    with sheets.showing_progress("Sizing") as progress:
+        found = pulsestand.design.drive(file, overrides=overrides, progress=progress)
+    files = {
+        "drive_file": (".toml", found.write_drive if found.passed else None),
+        "stand_file": ("-stand.toml", found.write_stand if found.passed else None),
+    }
+    return sheets.Result(found, files)
 
 
 @app.command()
+@sheets.command("design compare", on_all_cores=True)
 def compare(
+    overrides: dict[str, object],
     files: Annotated[
         list[Path] | None,
         Argument(help="Drive files, schemes' names, or a requirement. Default: every scheme."),
     ] = None,
-    assignments: sheets.Set = None,
     flow: Annotated[
         str | None, Option(metavar="L/MIN", help="Compare them at this flow. Default: 6.")
     ] = None,
     freq: Annotated[str | None, Option(metavar="HZ", help="Compare them at this frequency.")] = None,
-    out: sheets.Out = None,
-    example: sheets.Example = False,
-    as_json: options.Json = False,
-) -> None:
+) -> sheets.Result:
     """Compare generators side by side, and say which of them meet a requirement."""
-    from ..._design.compare.inputs import CompareInput
-
-    if example:
-        return sheets.print_example("design compare", CompareInput())
-    with sheets.designing(assignments, as_json, on_all_cores=True) as overrides:
-        with sheets.showing_progress("Reading") as progress:
-            found = pulsestand.design.compare(
-                files, overrides=overrides, flow=flow, frequency=freq, progress=progress
-            )
-        sheets.deliver(found, "compare", out, as_json)
+    with sheets.showing_progress("Reading") as progress:
+        found = pulsestand.design.compare(
+            files, overrides=overrides, flow=flow, frequency=freq, progress=progress
+        )
+    return sheets.Result(found)
 
 
 @app.command("map")
+@sheets.command("design map", has_example=False, on_all_cores=True)
 def operating_map(
+    overrides: dict[str, object],
     drive: options.DriveFile = None,
-    assignments: sheets.Set = None,
     vary: Annotated[
         str, Option(metavar="KEY[=LIST]", help='The second axis: a key, or "head.preload=1:4:0.1 mm".')
     ] = "head.preload",
@@ -77,22 +61,20 @@ def operating_map(
         str | None, Option(metavar="HZ", help="With --stroke: find the screw and the nut.")
     ] = None,
     stroke: Annotated[str | None, Option(metavar="LENGTH", help='The wanted stroke: "0.3 mm".')] = None,
-    out: sheets.Out = None,
-    as_json: options.Json = False,
-) -> None:
+) -> sheets.Result:
     """Map a drive's frequency and stroke over flow and one parameter, and rank its parameters."""
-    with sheets.designing(assignments, as_json, on_all_cores=True) as overrides:
-        found = pulsestand.design.operating_map(
-            drive, overrides=overrides, vary=vary, flows=flow, frequency=freq, stroke=stroke
-        )
-        sheets.deliver(found, "map", out, as_json, {"table": (".csv", found.write_points)})
+    found = pulsestand.design.operating_map(
+        drive, overrides=overrides, vary=vary, flows=flow, frequency=freq, stroke=stroke
+    )
+    return sheets.Result(found, {"table": (".csv", found.write_points)})
 
 
 @app.command()
+@sheets.command("design cut")
 @spelt_out
 def cut(
+    overrides: dict[str, object],
     file: sheets.File = None,
-    assignments: sheets.Set = None,
     drive: options.DriveFile = None,
     recording: Annotated[
         Path | None,
@@ -103,98 +85,58 @@ def cut(
     ] = None,
     start: options.From = None,
     end: options.To = None,
-    out: sheets.Out = None,
-    example: sheets.Example = False,
-    as_json: options.Json = False,
     **reading: Unpack[options.Reading],
-) -> None:
+) -> sheets.Result:
     """Say whether a vibration breaks the chip, and find the drive's flow and nut for a cut."""
-    from ..._design.cut.inputs import CutInput
-
-    if example:
-        return sheets.print_example("design cut", CutInput())
-    with sheets.designing(assignments, as_json) as overrides:
-        found = pulsestand.design.cut(
-            file,
-            overrides=overrides,
-            drive=drive,
-            recording=recording,
-            point=point,
-            start=start,
-            end=end,
-            **reading,
-        )
-        write = found.write_requirement if found.requirement else None
-        sheets.deliver(found, "cut", out, as_json, {"requirement": ("-requirement.toml", write)})
+    found = pulsestand.design.cut(
+        file,
+        overrides=overrides,
+        drive=drive,
+        recording=recording,
+        point=point,
+        start=start,
+        end=end,
+        **reading,
+    )
+    write = found.write_requirement if found.requirement else None
+    return sheets.Result(found, {"requirement": ("-requirement.toml", write)})
 
 
 @app.command()
+@sheets.command("design damper")
 @spelt_out
 def damper(
+    overrides: dict[str, object],
     file: sheets.File = None,
-    assignments: sheets.Set = None,
     recording: Annotated[
         Path | None, Option(metavar="FILE", help="Take the pulsation from this recording or waveform file.")
     ] = None,
     drive: options.DriveFile = None,
-    out: sheets.Out = None,
-    example: sheets.Example = False,
-    as_json: options.Json = False,
     **reading: Unpack[options.Reading],
-) -> None:
+) -> sheets.Result:
     """Check a pulsation damper: a bellows with a coil spring inside."""
-    from ..._design.damper.inputs import DamperInput
-
-    if example:
-        return sheets.print_example("design damper", DamperInput())
-    with sheets.designing(assignments, as_json) as overrides:
-        found = pulsestand.design.damper(
-            file,
-            overrides=overrides,
-            recording=recording,
-            drive=drive,
-            **reading,
-        )
-        sheets.deliver(found, "damper", out, as_json)
+    found = pulsestand.design.damper(file, overrides=overrides, recording=recording, drive=drive, **reading)
+    return sheets.Result(found)
 
 
 @app.command()
-def rod(
-    file: sheets.File = None,
-    assignments: sheets.Set = None,
-    out: sheets.Out = None,
-    example: sheets.Example = False,
-    as_json: options.Json = False,
-) -> None:
+@sheets.command("design rod")
+def rod(overrides: dict[str, object], file: sheets.File = None) -> sheets.Result:
     """Tune a vibratory machine's rod spring, and find its best length."""
-    from ..._design.rod import RodInput
-
-    if example:
-        return sheets.print_example("design rod", RodInput())
-    with sheets.designing(assignments, as_json) as overrides:
-        sheets.deliver(pulsestand.design.rod(file, overrides=overrides), "rod", out, as_json)
+    return sheets.Result(pulsestand.design.rod(file, overrides=overrides))
 
 
 @app.command()
-def bearing(
-    file: sheets.File = None,
-    assignments: sheets.Set = None,
-    out: sheets.Out = None,
-    example: sheets.Example = False,
-    as_json: options.Json = False,
-) -> None:
+@sheets.command("design bearing")
+def bearing(overrides: dict[str, object], file: sheets.File = None) -> sheets.Result:
     """Size a spindle's hydrostatic bearings, bend it on them, and solve a journal's pockets."""
-    from ..._design.bearing.inputs import BearingInput
-
-    if example:
-        return sheets.print_example("design bearing", BearingInput())
-    with sheets.designing(assignments, as_json) as overrides:
-        sheets.deliver(pulsestand.design.bearing(file, overrides=overrides), "bearing", out, as_json)
+    return sheets.Result(pulsestand.design.bearing(file, overrides=overrides))
 
 
+@sheets.command("spindle")
 def spindle(
+    overrides: dict[str, object],
     file: sheets.File = None,
-    assignments: sheets.Set = None,
     bearings: Annotated[
         Path | None,
         Option("--bearing", metavar="FILE", help="A file of `design bearing`. Default: its example."),
@@ -209,23 +151,15 @@ def spindle(
         Option("--from", metavar="SECONDS", help="Where in it. Default: where the cutter is busiest."),
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="Repeats the sensors' noise.")] = 0,
-    out: sheets.Out = None,
-    example: sheets.Example = False,
-    as_json: options.Json = False,
-) -> None:
+) -> sheets.Result:
     """Simulate the spindle on fixed throttles, on a pump for each pocket, and with its gap controller."""
-    from ..._design.spindle.inputs import SpindleInput
-
-    if example:
-        return sheets.print_example("spindle", SpindleInput())
-    with sheets.designing(assignments, as_json) as overrides:
-        found = pulsestand.design.spindle(
-            file,
-            overrides=overrides,
-            bearing=bearings,
-            drive=drive,
-            recording=recording,
-            start=start,
-            seed=seed,
-        )
-        sheets.deliver(found, "spindle", out, as_json, sheet_key="report")
+    found = pulsestand.design.spindle(
+        file,
+        overrides=overrides,
+        bearing=bearings,
+        drive=drive,
+        recording=recording,
+        start=start,
+        seed=seed,
+    )
+    return sheets.Result(found, sheet_key="report")

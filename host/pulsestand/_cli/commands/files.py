@@ -29,11 +29,8 @@ def example(
         config = ConfigSources.read("cavity", None, options.overrides(assignments))
         drive, setup = config.drive(), config.setup()
     title = f"A {kind} file. A key that is left out keeps its default."
-    sys.stdout.write(
-        as_toml(title, specs(drive), drive.values())
-        if kind == "drive"
-        else as_toml(title, specs(setup), flatten(setup))
-    )
+    known, values = (specs(drive), drive.values()) if kind == "drive" else (specs(setup), flatten(setup))
+    sys.stdout.write(as_toml(title, known, values))
 
 
 def export(

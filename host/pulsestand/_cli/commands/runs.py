@@ -1,5 +1,6 @@
 """The commands that make and read runs."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Unpack
 
@@ -56,32 +57,26 @@ def sweep(
         if resume:
             if out and out.resolve() != resume.resolve():
                 raise InputError("A resumed run stays in its own folder. Leave out --out.")
-            connecting.run(
-                lambda operator: pulsestand.resume(
-                    resume,
-                    port=given["port"],
-                    rate=given["rate"],
-                    seed=given["seed"],
-                    faults=given["fault"] or (),
-                    operator=operator,
-                    **points,
-                    **connecting.descriptions,
-                )
+            work = partial(
+                pulsestand.resume,
+                resume,
+                port=given["port"],
+                rate=given["rate"],
+                seed=given["seed"],
+                faults=given["fault"] or (),
+                **points,
+                **connecting.descriptions,
             )
-            return
+            return connecting.run(work)
         # Bad input is refused before a board is touched.
         if plan:
             with output.quietly():
-                read_plan(
-                    plan, ConfigSources.read(given["drive"], given["stand"], connecting.overrides).drive()
-                )
+                config = ConfigSources.read(given["drive"], given["stand"], connecting.overrides)
+                read_plan(plan, config.drive())
         choose_folder(out)
         check_repeats(_REPEATS if repeats is None else repeats)
         connected = connecting.open()
-        connecting.run(
-            lambda operator: pulsestand.sweep(connected, plan=plan, out=out, operator=operator, **points),
-            connected,
-        )
+        connecting.run(partial(pulsestand.sweep, connected, plan=plan, out=out, **points), connected)
 
 
 @spelt_out
@@ -127,19 +122,14 @@ def record(
         if seconds is None and connecting.simulated and per_turn is None:
             raise InputError(f"{ENDLESS_MODEL} Give --seconds.")
         if seconds is not None:
-            units.within(
-                units.parse(seconds, "s", "--seconds", bare=True), SHORTEST_LOG, LONGEST_LOG, "s", "--seconds"
-            )
+            duration = units.parse(seconds, "s", "--seconds", bare=True)
+            units.within(duration, SHORTEST_LOG, LONGEST_LOG, "s", "--seconds")
         checked_text(note, "--note")
         choose_folder(out)
         connected = connecting.open()
         output.tell("Recording. Ctrl-C ends it.")
-        connecting.run(
-            lambda operator: pulsestand.record(
-                connected, seconds=seconds, note=note, out=out, operator=operator, **setting
-            ),
-            connected,
-        )
+        work = partial(pulsestand.record, connected, seconds=seconds, note=note, out=out, **setting)
+        connecting.run(work, connected)
 
 
 def report(
@@ -156,9 +146,8 @@ def report(
     from ..terminal.run_table import show_run
 
     with output.reporting_errors(as_json):
-        show_run(
-            pulsestand.report(recordings[0], out=out, calibration=calibration, others=recordings[1:]), as_json
-        )
+        run = pulsestand.report(recordings[0], out=out, calibration=calibration, others=recordings[1:])
+        show_run(run, as_json)
 
 
 def _lists(freq: str | None, flow: str | None, per_turn: str | None) -> dict[str, list[float | str]]:

@@ -1,20 +1,13 @@
 """`analyze --list`."""
 
-from typing import Annotated
-
-from typer import Option
-
 import pulsestand
 
 from ..._basics.errors import quoted
 from . import output
 
-List = Annotated[
-    bool, Option("--list", help="Show the file's sheets, channels, units and rate, and analyse nothing.")
-]
-
 
 def show(found: "list[pulsestand.Contents]", as_json: bool) -> None:
+    """Prints each sheet's rate, length and channels."""
     if as_json:
         sheets = [
             {

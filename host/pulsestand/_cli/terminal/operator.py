@@ -8,6 +8,8 @@ from . import output, signals
 
 
 class AtTerminal(Operator):
+    """Sends messages to standard error, and takes readings from standard input."""
+
     def tell(self, message: str) -> None:
         with aborts.writing():  # a progress bar may wait for the console without writing
             output.tell(message)

@@ -5,21 +5,27 @@ import json
 import logging
 import sys
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from ..._basics.errors import InputError, StandFault, disk_is_full, fault_facts
 
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
 CHECK_FAILED, BAD_INPUT, FAULTED = 1, 2, 3
 
 
 class WarningHandler(logging.Handler):
+    """Prints the library's log records as plain messages."""
+
     def emit(self, record: logging.LogRecord) -> None:
         tell(record.getMessage())
 
 
 def tell(message: str) -> None:
+    """Prints to standard error at once."""
     with contextlib.suppress(OSError):  # a closed terminal must not end a run
         print(message, file=sys.stderr, flush=True)
 
@@ -41,6 +47,7 @@ def confirm(question: str) -> None:
 
 
 def print_json(facts: dict[str, Any]) -> None:
+    """Prints strict JSON: a NaN or an infinity raises ValueError."""
     print(json.dumps(facts, indent=2, allow_nan=False))
 
 
@@ -50,6 +57,16 @@ def print_table(header: list[str], rows: list[list[str]]) -> None:
     for row in (header, *rows):
         middle = (cell.rjust(width) for cell, width in zip(row[1:-1], widths[1:], strict=False))
         print("  ".join((row[0].ljust(widths[0]), *middle, row[-1])).rstrip())
+
+
+def progress_bar() -> "Progress":
+    """On standard error, if that is a terminal. It vanishes when its `with` block ends."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
+    return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
 
 
 @contextlib.contextmanager

@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Iterator
 
 import rich.progress
-from rich.console import Console
 
 from ... import Progress, Run
 from . import output
@@ -59,13 +58,6 @@ class WithBar(AtTerminal):
 
 @contextlib.contextmanager
 def showing_progress(interruption: Interruption, yes: bool) -> Iterator[WithBar]:
-    console = Console(stderr=True)
-    columns = (
-        rich.progress.TextColumn("{task.description}"),
-        rich.progress.BarColumn(),
-        rich.progress.TimeElapsedColumn(),
-    )
-    with rich.progress.Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
+    """Gives the operator for a run. With `yes`, it asks for no approval."""
+    with output.progress_bar() as bar:
         yield WithBar(bar, interruption, yes)

@@ -44,15 +44,15 @@ def _print_points(batch: Run) -> None:
     ]
     columns = [COLUMNS[name] for name in _COLUMNS]
     columns += [COLUMNS[name] for name in _IF_ANY if any(COLUMNS[name].applies(pair) for _, pair in pairs)]
+    if any(pair.point.flow_source != "nominal" for _, pair in pairs):
+        columns.append(COLUMNS["flow_source"])
     headings = {column.name: column.heading[0].lower() + column.heading[1:] for column in columns}
     if len(thirds := {pair.setup.third_sensor.label for _, pair in pairs} - {""}) == 1:
         headings["third"] = thirds.pop()
-    if any(pair.point.flow_source != "nominal" for _, pair in pairs):
-        headings["flow_source"] = "flow by"
     rows = [
         [
             target,
-            *[*(column.number(pair, "-") for column in columns), pair.point.flow_source][: len(headings)],
+            *(column.text(pair, "-") for column in columns),
             " ".join(filter(None, (pair.series.name, "" if pair.point.reached else "not reached"))),
         ]
         for target, pair in pairs

@@ -17,6 +17,8 @@ _POLL_INTERVAL = 0.2  # s, for a blocked output after a signal
 
 
 class Interruption:
+    """The signal that has asked the command to end, or 0 while none has."""
+
     def __init__(self) -> None:
         self.signal = 0
         self.at_once = False  # while it waits for the operator
@@ -38,6 +40,7 @@ class Interruption:
 
 @contextlib.contextmanager
 def deferred() -> Iterator[Interruption]:
+    """Within it, a signal opens RV at once, but raises KeyboardInterrupt only where the command checks for it."""
     interruption = Interruption()
 
     def note(number: int, _: object) -> None:
