@@ -1,11 +1,16 @@
-"""Every link between the pages leads to a file, and to a heading in it."""
+"""Every link between the pages leads to a file, and to a heading in it. The layers shown are the true ones."""
 
 import re
+import tomllib
 from urllib.parse import unquote
 
 from locations import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "hardware" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [
+    *(ROOT / name for name in ("README.md", "CONTRIBUTING.md", "CHANGELOG.md")),
+    *sorted((ROOT / "hardware").glob("*.md")),
+    *sorted((ROOT / "docs").rglob("*.md")),
+]
 
 
 def prose(page):
@@ -36,3 +41,15 @@ def test_a_missing_file_or_heading_is_seen(tmp_path):
 
 def test_all_links_resolve():
     assert [f"{page.relative_to(ROOT)}: {link}" for page in PAGES for link in broken_links(page)] == []
+
+
+def test_the_architecture_shows_each_contracts_layers_in_order():
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["importlinter"][
+        "contracts"
+    ]
+    page = prose(ROOT / "docs" / "architecture.md")
+    for contract in (each for each in contracts if each["type"] == "layers"):
+        heading = f"Inside `{contract['containers'][0]}`" if "containers" in contract else "The packages"
+        section = page.partition(f"\n### {heading}\n")[2].partition("\n#")[0]
+        shown = [re.findall(r"\w+", cell) for cell in re.findall(r"^\| (`.+?`) \|", section, re.MULTILINE)]
+        assert shown == [re.findall(r"\w+", layer) for layer in contract["layers"]], heading
