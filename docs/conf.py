@@ -32,6 +32,12 @@ def _add_menu(_: Any, page: str, source: list[str]) -> None:
         source[0] = "---\norphan: true\n---\n" + source[0]
 
 
+def _mark_examples(_: Any, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
+    """A docstring indents an example as Markdown does. reStructuredText needs "::" before it."""
+    text = re.sub(r"(?m)^(\S.*\n\n)(?= {4})", r"\1::\n\n", "\n".join(lines))
+    lines[:] = text.split("\n")
+
+
 def _add_index(app: Any, error: Exception | None) -> None:
     if not error:
         shutil.copy(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
@@ -40,4 +46,5 @@ def _add_index(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> None:
     """Sphinx calls this."""
     app.connect("source-read", _add_menu)
+    app.connect("autodoc-process-docstring", _mark_examples)
     app.connect("build-finished", _add_index)
