@@ -18,7 +18,9 @@ autodoc_member_order = "bysource"
 autodoc_class_signature = "separated"
 autodoc_default_options = {"members": True, "undoc-members": True, "exclude-members": "__init__, __new__"}
 python_use_unqualified_type_names = True
+smartquotes = False  # it would turn the "--" of an option into a dash
 html_theme = "furo"
+html_show_search_summary = False  # a browser refuses to fetch the pages from file://
 html_show_copyright = html_copy_source = False
 
 
@@ -32,10 +34,13 @@ def _add_menu(_: Any, page: str, source: list[str]) -> None:
         source[0] = "---\norphan: true\n---\n" + source[0]
 
 
-def _mark_examples(_: Any, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
-    """A docstring indents an example as Markdown does. reStructuredText needs "::" before it."""
-    text = re.sub(r"(?m)^(\S.*\n\n)(?= {4})", r"\1::\n\n", "\n".join(lines))
-    lines[:] = text.split("\n")
+def _tidy_docstring(_: Any, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
+    text = "\n".join(lines)
+    # Python gives a named tuple's fields, and a record without a docstring, a text that says nothing.
+    if text.startswith(("Alias for field number", f"{name.rpartition('.')[2]}(")):
+        text = ""
+    # A docstring indents an example as Markdown does. reStructuredText needs "::" before it.
+    lines[:] = re.sub(r"(?m)^(\S.*\n\n)(?= {4})", r"\1::\n\n", text).split("\n")
 
 
 def _add_index(app: Any, error: Exception | None) -> None:
@@ -46,5 +51,5 @@ def _add_index(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> None:
     """Sphinx calls this."""
     app.connect("source-read", _add_menu)
-    app.connect("autodoc-process-docstring", _mark_examples)
+    app.connect("autodoc-process-docstring", _tidy_docstring)
     app.connect("build-finished", _add_index)
