@@ -1,4 +1,4 @@
-"""The model on one core, against scipy's solve_ivp on the same equations."""
+"""The model on one core, against scripts that solve the same drive with scipy's solve_ivp."""
 
 import math
 from collections.abc import Iterator

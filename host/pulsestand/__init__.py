@@ -10,16 +10,5 @@ Results are in SI units. Only the names in `__all__` are public.
 
 import lazy_loader
 
-from ._basics import shown as _shown
-
 # Each name is imported on first use, so that `pulsestand --help` does not wait for numpy and numba.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-
-
-def _presenter() -> _shown.Presenter:
-    from ._design import notebook
-
-    return notebook
-
-
-_shown.present_with(_presenter)

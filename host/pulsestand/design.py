@@ -1,9 +1,11 @@
 """Design methods. Each takes a TOML file and `overrides` as the command line does, and gives its results in SI.
 
-from pulsestand import design
+For example:
 
-found = design.drive(overrides={"requirement.stroke": "0.5 mm"})
-found.write_sheet("drive.html")
+    from pulsestand import design
+
+    found = design.drive(overrides={"requirement.stroke": "0.5 mm"})
+    found.write_sheet("drive.html")
 """
 
 from ._design.bearing.design import BearingDesign, bearing

@@ -1,4 +1,4 @@
-"""Judges all of a log, a second at a time. A point's own figures come from one stretch near its start."""
+"""Judges all of a log, a second at a time. A point's own figures come from one segment near its start."""
 
 import math
 from array import array

@@ -65,7 +65,7 @@ class Acquisition:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A stretch of both signals, in SI."""
+    """A segment of both signals, in SI."""
 
     time: Floats
     pressure: NDArray[np.floating]

@@ -1,4 +1,4 @@
-"""What the rest of the model asks of a scheme. docs/architecture.md says how to add one."""
+"""What the rest of the model asks of a scheme. CONTRIBUTING.md says how to add one."""
 
 import math
 from abc import ABC, abstractmethod

@@ -75,9 +75,9 @@ class MeasuredChip:
 def measured_chip(
     trace: Trace, rate: float, cycles: list[Cycle], rotation: Rotation, feed: float | None, gain_error: float
 ) -> MeasuredChip | None:
-    """From the longest stretch without a lost sample or turn. None if that is too short."""
+    """From the longest segment without a lost sample or turn. None if that is too short."""
     samples = np.rint(trace.time * rate)
-    first, last = _longest_stretch(samples, rotation)
+    first, last = _longest_segment(samples, rotation)
     start, end = rotation.angle(np.array([first, last]))
     turn_later = float(rotation.time(np.array(start + 1)))
     cycles = [cycle for cycle in cycles if turn_later <= cycle.start and cycle.end <= last]
@@ -113,11 +113,11 @@ def measured_chip(
     )
 
 
-def _longest_stretch(samples: Floats, rotation: Rotation) -> tuple[float, float]:
+def _longest_segment(samples: Floats, rotation: Rotation) -> tuple[float, float]:
     breaks = np.flatnonzero(np.diff(samples) > 1)
     pieces = zip(samples[np.append(0, breaks + 1)], samples[np.append(breaks, -1)], strict=True)
-    both = [(max(a, c), min(b, d)) for a, b in pieces for c, d in rotation.stretches]
-    return max(both, key=lambda stretch: stretch[1] - stretch[0])
+    both = [(max(a, c), min(b, d)) for a, b in pieces for c, d in rotation.segments]
+    return max(both, key=lambda segment: segment[1] - segment[0])
 
 
 def _blur(raw: Signal, position: Signal, period: float, rate: float) -> float:

@@ -30,36 +30,36 @@ class Rotation:
 
     times: Floats
     angles: Floats
-    stretches: list[tuple[float, float]]  # in which the angle is known
+    segments: list[tuple[float, float]]  # in which the angle is known
 
     @classmethod
     def of(cls, turns: Iterable[Turn]) -> "Rotation | None":
         times: list[float] = []
         angles: list[float] = []
-        stretches: list[tuple[float, float]] = []
+        segments: list[tuple[float, float]] = []
         for mark, period, count, _ in turns:
             start, reach = mark - count * period, _BRIDGED * period
             if period <= 0 or (times and mark <= times[-1]):
                 continue
             if not times:
                 times, angles = [start - reach], [-_BRIDGED]
-                stretches.append((times[0], mark))
+                segments.append((times[0], mark))
             elif start - times[-1] > reach:
-                stretches.append((start, mark))
+                segments.append((start, mark))
             if (gap := (start - times[-1]) / period) > _JOINED:
                 times.append(start)
                 angles.append(angles[-1] + gap)
             times.append(mark)
             angles.append(angles[-1] + count)
-            stretches[-1] = (stretches[-1][0], mark)
+            segments[-1] = (segments[-1][0], mark)
         if not times:
             return None
         times.append(times[-1] + _BRIDGED * (times[-1] - times[-2]) / (angles[-1] - angles[-2]))
-        stretches[-1] = (stretches[-1][0], times[-1])
-        return cls(np.array(times), np.array([*angles, angles[-1] + _BRIDGED]), stretches)
+        segments[-1] = (segments[-1][0], times[-1])
+        return cls(np.array(times), np.array([*angles, angles[-1] + _BRIDGED]), segments)
 
     def covers(self, start: float, end: float) -> bool:
-        return any(first <= start and end <= last for first, last in self.stretches)
+        return any(first <= start and end <= last for first, last in self.segments)
 
     def angle(self, times: Floats) -> Floats:
         return np.interp(times, self.times, self.angles)

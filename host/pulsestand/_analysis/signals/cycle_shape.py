@@ -80,7 +80,7 @@ def cycle_shape(trace: Trace, starts: Floats, periods: Floats, rate: float) -> S
 
 
 def spectrum(trace: Trace, rate: float, period: float | None) -> Spectrum:
-    """Of the pressure's longest stretch without a gap, with a Hann window, as amplitudes."""
+    """Of the pressure's longest segment without a gap, with a Hann window, as amplitudes."""
     bounds = np.concatenate([[0], np.flatnonzero(np.diff(trace.time) > 1.5 / rate) + 1, [len(trace.time)]])
     longest = int(np.argmax(np.diff(bounds)))
     length = int(min(16 * period * rate, _LONGEST_SPECTRUM)) if period else _LONGEST_SPECTRUM
