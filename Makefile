@@ -51,8 +51,8 @@ docs: $(VENV)/dev-installed
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . build/docs
 	@echo "Open build/docs/index.html"
 
-wheel-check: $(VENV)/dev-installed
-	$(BIN)/python tests/check_wheel.py
+wheel-check:
+	$(PYTHON) tests/check_wheel.py
 
 bench: $(VENV)/dev-installed
 	$(BIN)/python -m benchmarks $(ARGS)
