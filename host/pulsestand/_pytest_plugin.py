@@ -1,103 +1,173 @@
 """The fixtures `stand` and `faults`, for users' own tests. pytest loads this on every run, so it imports little."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+import contextlib
+import re
+from collections.abc import Generator, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
 
 import pytest
 
-from ._basics.errors import PulsestandError
+from ._basics.errors import NeedsModel, PulsestandError
 
 if TYPE_CHECKING:
-    from pulsesim.plant.plant import Plant, PlantBlock
-    from pulsesim.virtual.faults import Injector
-
+    from ._analysis.point.point import Point
+    from ._experiment.journal import Journal
+    from ._inputs.target import Target
+    from ._stand.injection import Faults
     from ._stand.stand import Stand
+
+_JOURNAL: "pytest.StashKey[Journal]" = pytest.StashKey()
+_LONGEST_NAME = 80  # of a test's folder; Windows limits a whole path
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    group = parser.getgroup("pulsestand")
-    group.addoption(
-        "--stand", default="sim", metavar="PORT", help="sim (the default), a device or a pyserial URL"
+    add = parser.getgroup("pulsestand").addoption
+    add("--stand", default="sim", metavar="PORT", help="sim (the default), a board, or a pyserial URL")
+    add("--stand-plant", choices=["sim"], help="let the board on that port regulate the model")
+    add("--real-hydraulics", action="store_true", help="allow the tests to put real pressure on the drive")
+    add("--stand-file", metavar="FILE", help="a stand file; by default, the one flashed to the board")
+    add("--stand-rough", metavar="SEED", type=int, help="make the virtual stand differ from its files")
+    add("--stand-drive", metavar="FILE", help="a drive file for the model")
+    add("--stand-out", metavar="DIR", help="where a failed test leaves its recording and a plot")
+    add(
+        "--stand-strict",
+        action="store_true",
+        help="fail a test whose fault cannot be injected, and do not skip it",
     )
-    group.addoption("--stand-plant", choices=["sim"], help="let the board on that port regulate the model")
-    group.addoption(
-        "--real-hydraulics", action="store_true", help="allow the tests to put real pressure on the drive"
-    )
-    group.addoption(
-        "--stand-file", metavar="FILE", help="a stand file; by default, the one flashed to the board"
-    )
-    group.addoption(
-        "--stand-rough", metavar="SEED", type=int, help="make the virtual stand differ from its files"
-    )
-    group.addoption("--stand-drive", metavar="FILE", help="a drive file for the model")
-
-
-class Faults:
-    """Breaks the modelled stand, and tells what its hydraulics really do."""
-
-    def __init__(self, injector: "Injector", plant: "Plant") -> None:
-        self._injector, self._plant = injector, plant
-        self.rv_current = 0.0  # from 0, open, to 1
-        self.pressure = 0.0  # the highest of the last 10 ms, in Pa
-        self.peak_pressure = 0.0  # the highest of the test
-        plant.observers.append(self._observe)
-
-    @property
-    def pump_enabled(self) -> bool:
-        """The board's pump-enable output."""
-        return self._plant.supply.pump_enabled
-
-    def inject(self, name: str, after: float = 0.0) -> None:
-        """Make the fault of that name happen. `after` is in seconds of the stand's time."""
-        from ._inputs.injection import known_fault
-
-        if not self._injector.can_inject(known_fault(name)):
-            pytest.skip(f"{name} can be injected only with --stand sim")
-        self._injector.plan(name, after)
-
-    def repair(self, name: str) -> None:
-        """Undo an injected fault, or cancel a planned one. The board's latch stays."""
-        from ._inputs.injection import known_fault
-
-        self._injector.repair(known_fault(name))
-
-    def _observe(self, block: "PlantBlock") -> None:
-        self.rv_current, self.pressure = block.rv_current, float(block.pressure.max())
-        self.peak_pressure = max(self.peak_pressure, self.pressure)
+    add("--firmware", metavar="DIR", help="your copy of the firmware, from `pulsestand firmware DIR`")
 
 
 @pytest.fixture
-def stand(pytestconfig: pytest.Config) -> Iterator["Stand"]:
+def stand(request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory) -> Iterator["Stand"]:
     """A connected pulsestand.Stand, with RV open. RV opens again after the test, however it ends."""
-    from ._stand.connecting import connect
+    from ._experiment.journal import Journal
+    from ._stand.stand import station_of
 
-    option = pytestconfig.getoption
-    try:
-        connected = connect(
-            option("--stand"),
-            drive=option("--stand-drive"),
-            stand=option("--stand-file"),
-            plant=option("--stand-plant"),
-            rough=option("--stand-rough"),
-        )
-    except PulsestandError as error:
-        raise pytest.fail.Exception(str(error), pytrace=False) from None
-    with connected:
-        if not connected.simulated and not option("--real-hydraulics"):
-            pytest.exit(
-                f"The stand on {option('--stand')} is real, and tests would put pressure on it. "
-                "Add --real-hydraulics to allow that, or --stand-plant sim to use the model.",
-                returncode=pytest.ExitCode.USAGE_ERROR,
-            )
+    option, test = request.config.getoption, request.node
+    with contextlib.ExitStack() as owned:
+        if _is_worker(request.config) and option("--stand") != "sim":
+            owned.enter_context(_turn_at_the_port(tmp_path_factory.getbasetemp().parent))
+        try:
+            connected = owned.enter_context(_connect(request.config))
+            if not connected.simulated and not option("--real-hydraulics"):
+                _refuse_real_stand(request)
+            station = station_of(connected)
+            if connected.simulated and station.session.latch.code:  # a served stand has it from the last test
+                connected.clear_fault()
+            station.witnesses.append(_Properties(test))
+            if option("--stand-out"):
+                test.stash[_JOURNAL] = Journal(station, test.nodeid)
+        except PulsestandError as error:
+            raise pytest.fail.Exception(str(error), pytrace=False) from None
         yield connected
 
 
 @pytest.fixture
-def faults(stand: "Stand") -> Faults:
-    """Injects faults into the `stand`. The test is skipped unless the model runs in this process."""
-    from ._stand.stand import station_of
+def faults(stand: "Stand") -> "Faults":
+    """A pulsestand.Faults of the `stand`. What the stand has no model for skips the test."""
+    from ._stand.injection import Faults
 
-    station = station_of(stand)
-    if not station.injector or not station.plant:
-        pytest.skip("faults need the model: --stand sim, or --stand-plant sim")
-    return Faults(station.injector, station.plant)
+    return Faults(stand)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item: pytest.Item) -> Generator[None, None, None]:
+    try:
+        return (yield)
+    except NeedsModel as error:
+        if item.config.getoption("--stand-strict") or "faults" not in getattr(item, "fixturenames", ()):
+            raise
+        pytest.skip(str(error))
+
+
+pytest_runtest_call = pytest_runtest_setup
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    report = yield
+    if _JOURNAL in item.stash and (report.failed or report.when == "teardown"):
+        with contextlib.closing(item.stash[_JOURNAL]) as journal:
+            del item.stash[_JOURNAL]
+            if report.failed:
+                said = _keep(journal, item)
+                if hasattr(report.longrepr, "addsection"):  # this reaches the JUnit file too
+                    report.longrepr.addsection("pulsestand", said)  # type: ignore[union-attr]
+                else:
+                    report.sections.append(("pulsestand", said))
+    return report
+
+
+def _keep(journal: "Journal", test: pytest.Item) -> str:
+    name = re.sub(r"\W+", "_", f"{test.path.stem}_{test.name}").strip("_")[-_LONGEST_NAME:]
+    try:
+        recording, plot = journal.keep(_path(test.config, "--stand-out") / name)
+    except PulsestandError as error:
+        return f"The recording could not be kept. {error}"
+    test.user_properties += [("recording", str(recording)), ("plot", str(plot))]
+    return f"Recording: {recording}\nPlot:      {plot}"
+
+
+def _path(config: pytest.Config, option: str) -> Path:
+    """A test may have changed the working folder."""
+    return config.invocation_params.dir / Path(config.getoption(option)).expanduser()
+
+
+def _connect(config: pytest.Config) -> "Stand":
+    from ._stand.connecting import connect
+
+    option = config.getoption
+    return connect(
+        option("--stand"),
+        drive=option("--stand-drive"),
+        stand=option("--stand-file"),
+        plant=option("--stand-plant"),
+        rough=option("--stand-rough"),
+        firmware=option("--firmware") and _path(config, "--firmware"),
+    )
+
+
+def _is_worker(config: pytest.Config) -> bool:
+    return hasattr(config, "workerinput")  # of pytest-xdist
+
+
+@contextlib.contextmanager
+def _turn_at_the_port(shared: Path) -> Iterator[None]:
+    """Without the queue, the worker that has just let go would take the port again at once."""
+    from filelock import FileLock
+
+    port = FileLock(shared / "stand.lock")
+    with FileLock(shared / "stand-queue.lock"):
+        port.acquire()
+    try:
+        yield
+    finally:
+        port.release()
+
+
+def _refuse_real_stand(request: pytest.FixtureRequest) -> NoReturn:
+    reason = (
+        f"The stand on {request.config.getoption('--stand')} is real, and tests would put pressure on it. "
+        "Add --real-hydraulics to allow that, or --stand-plant sim to use the model."
+    )
+    if _is_worker(request.config):  # one that exits is taken to have crashed
+        request.session.shouldstop = reason
+        pytest.fail(reason, pytrace=False)
+    pytest.exit(reason, returncode=pytest.ExitCode.USAGE_ERROR)
+
+
+class _Properties:
+    """Gives a test each point that it measures as properties, which pytest writes into a JUnit file."""
+
+    def __init__(self, test: pytest.Item) -> None:
+        self._test, self._points = test, 0
+
+    def measuring(self, target: "Target", repeats: int) -> None: ...
+
+    def measured(self, point: "Point", blocks: object) -> None:
+        from ._report.columns import measured_facts
+
+        self._points += 1
+        facts = measured_facts(point).items()
+        self._test.user_properties += [(f"point{self._points}.{key}", value) for key, value in facts]

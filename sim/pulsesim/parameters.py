@@ -48,6 +48,14 @@ def text(default: str, reader: Callable[[str], str], meaning: str) -> str:
     return field(default=default, metadata={"spec": Spec(meaning, reader=reader)})
 
 
+def read_words(words: str, longest: int) -> str:
+    """For the `reader` of a user's own words."""
+    canonical = " ".join(words.split())
+    if len(canonical) > longest or not canonical.isprintable():
+        raise ValueError(f"Write at most {longest} printable characters.")
+    return canonical
+
+
 def pin(default: str, meaning: str) -> str:
     """A GPIO's number as text, "auto" for the board's usual pin, or "none"."""
     return choice(default, PINS, meaning)

@@ -12,13 +12,22 @@ class InputError(PulsestandError, ValueError):
     """A value, a file or a port that cannot be used."""
 
 
+class NeedsModel(InputError):
+    """A fault or a change for a stand, or a part of one, that is real."""
+
+
 class StandFault(PulsestandError):
-    """The stand tripped or was lost. docs/safety.md lists the values of `code`."""
+    """The stand tripped or was lost. docs/safety.md lists the values of `code`.
+
+    `time` is in seconds since the connection, or None if it is not known. It is that of the sample at which the
+    board tripped. If the board was lost, it is that of the last sample that came, which lies before the fault.
+    So it is no reaction time: `Faults.reaction_time` is.
+    """
 
     def __init__(self, code: str, message: str, time: float | None = None) -> None:
         super().__init__(message)
         self.code = code
-        self.time = time  # s since the connection, if known
+        self.time = time
         self.run: Any = None  # a Run: what a sweep had measured until then
 
     def __reduce__(self) -> tuple[type, tuple[str, str, float | None]]:

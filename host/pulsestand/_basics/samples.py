@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pulsefw.protocol import TICKS
 from pulsesim.arrays import Floats
 from pulsesim.config.scaling import Scale
 
@@ -70,6 +71,32 @@ class Trace:
     time: Floats
     pressure: NDArray[np.floating]
     displacement: NDArray[np.floating]
+
+
+class MeasuredCycle(NamedTuple):
+    """One cycle as the board measured it, in SI. Its figures are extreme samples, so noise adds to them."""
+
+    time: float  # of the fall of pressure that ends it, since the connection
+    frequency: float
+    pressure_max: float
+    pressure_min: float
+    stroke: float | None  # None without a displacement sensor
+
+
+def cycles_of(block: RawBlock, acquisition: Acquisition) -> list[MeasuredCycle]:
+    """The whole cycles that end in the block."""
+    rate, pressure, stroke_gain = acquisition.rate, acquisition.pressure, acquisition.displacement.gain
+    return [
+        MeasuredCycle(
+            (block.first - 1 + edge / TICKS) / rate,
+            rate * TICKS / period,
+            pressure.value(p_max),
+            pressure.value(p_min),
+            abs(stroke_gain * (x_max - x_min)) if stroke_gain else None,
+        )
+        for period, edge, p_max, p_min, x_max, x_min in block.cycles.tolist()
+        if period
+    ]
 
 
 def zeroed(acquisition: Acquisition, counts: list[float]) -> Acquisition:

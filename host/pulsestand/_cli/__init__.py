@@ -24,7 +24,7 @@ app = typer.Typer(
 for command in (
     *(runs.sweep, runs.record, runs.report, dashboard.live, model.simulate),
     *(analysis.analyze, analysis.fit, files.export, files.example),
-    *(boards.flash, boards.doctor, calibrating.calibrate, tuning.tune),
+    *(boards.boards, boards.flash, boards.firmware, boards.doctor, calibrating.calibrate, tuning.tune),
     *(stands.clear, stands.sim, designing.spindle),
 ):
     app.command()(command)

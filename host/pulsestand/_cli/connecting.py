@@ -11,14 +11,14 @@ import pulsestand
 
 from .. import InputError, Run, Stand, StandFault
 from .._basics import units
-from .._inputs.injection import parse_faults
+from .._inputs.injection import parse_injections
 from . import options
 from .terminal import output, signals
 from .terminal.operator import confirmed_port
 from .terminal.progress import showing_progress
 from .terminal.run_table import show_run
 
-_DESCRIPTIONS = ("drive", "stand", "calibration", "plant")
+_DESCRIPTIONS = ("drive", "stand", "calibration", "plant", "firmware")
 
 
 @dataclass
@@ -39,6 +39,10 @@ class Connecting:
         return {**files, "overrides": self.overrides}
 
     @property
+    def injections(self) -> list[str]:
+        return [*(self.given["fault"] or ()), *(self.given["change"] or ())]
+
+    @property
     def simulated(self) -> bool:
         return "sim" in (self.given["port"], self.given["plant"])
 
@@ -51,12 +55,12 @@ class Connecting:
 
     def open(self) -> Stand:
         given = self.given
-        parse_faults(given["fault"])
+        parse_injections(self.injections)
         given["port"] = confirmed_port(given["port"], given["yes"])
         rate = None if given["rate"] is None else units.parse(given["rate"], "Hz", "--rate", bare=True)
         stand = pulsestand.connect(given["port"], rate=rate, seed=given["seed"] or 0, **self.descriptions)
         try:
-            pulsestand.inject(stand, *given["fault"] or ())
+            pulsestand.inject(stand, *self.injections)
         except InputError:
             stand.close()
             raise

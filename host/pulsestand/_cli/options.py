@@ -13,7 +13,7 @@ Port = Annotated[
     Option(
         "--port",
         metavar="PORT",
-        help="sim, a device such as COM5, or a pyserial URL. Default: the one connected board.",
+        help="sim, a device such as COM5, a board's name or serial number, or a URL. Default: the one board.",
     ),
 ]
 DriveFile = Annotated[
@@ -36,6 +36,12 @@ Set = Annotated[
         help='Change one key of the drive or the stand: "chamber.volume=200 cm^3". Repeatable.',
     ),
 ]
+Firmware = Annotated[
+    str | None,
+    Option(
+        "--firmware", metavar="DIR", help="Your copy of the firmware, from `pulsestand firmware`, or stock."
+    ),
+]
 Seed = Annotated[
     int | None, Option("--seed", metavar="N", help="Repeats the virtual stand's noise and sensor errors.")
 ]
@@ -51,6 +57,14 @@ Rough = Annotated[
 Fault = Annotated[
     list[str] | None,
     Option("--fault", metavar="NAME@SECONDS", help="Break the model at that time: estop@3. Repeatable."),
+]
+Change = Annotated[
+    list[str] | None,
+    Option(
+        "--change",
+        metavar="KEY=VALUE@SECONDS",
+        help='Change the model at that time: "head.cutting_force=800 N@3", or @3:8 for a ramp. Repeatable.',
+    ),
 ]
 Out = Annotated[
     Path | None, Option("--out", metavar="DIR", help="The run's folder. Default: a new one under runs/.")
@@ -113,6 +127,7 @@ class Connection(TypedDict):
     stand: StandFile
     assignments: Set
     calibration: CalibrationFile
+    firmware: Firmware
     seed: Seed
     rough: Rough
     plant: Annotated[
@@ -122,6 +137,7 @@ class Connection(TypedDict):
         ),
     ]
     fault: Fault
+    change: Change
     yes: Yes
 
 

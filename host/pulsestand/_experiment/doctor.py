@@ -67,10 +67,14 @@ class Checkup:
 
 
 def doctor(
-    port: str | None = None, *, stand: FilePath | None = None, overrides: Overrides | None = None
+    port: str | None = None,
+    *,
+    stand: FilePath | None = None,
+    overrides: Overrides | None = None,
+    firmware: FilePath | None = None,
 ) -> Checkup:
     """Check the port, the firmware, the sensors, the link and the memory. RV stays open."""
-    checks = _examine(port, ConfigSources.read(None, stand, overrides))
+    checks = _examine(port, ConfigSources.read(None, stand, overrides, firmware=firmware))
     return Checkup([check._replace(remedy="") if check.passed else check for check in checks])
 
 
@@ -89,7 +93,7 @@ def _examine(port: str | None, config: ConfigSources) -> Iterator[Check]:
             remedy += " ModemManager can hold a new port for 10 s: wait, and try again."
         yield Check("firmware", False, fault.code, remedy)
         return
-    yield Check("port", True, f"{port} opens")
+    yield Check("port", True, f"{stand.port} opens")
     blocks: list[RawBlock] = []
     try:
         with stand, stand.listening(blocks.append), stand.turn() as session:
@@ -113,10 +117,11 @@ def _examine(port: str | None, config: ConfigSources) -> Iterator[Check]:
 def _board(session: Session, fault: int, causes: int) -> Iterator[Check]:
     board, digest = session.board, board_settings.firmware_digest()
     interpreter = f"{board.interpreter} {board.interpreter_version}"
+    named = f"a custom build, {board.firmware}" if board.custom else board.firmware
     yield Check(
         "firmware",
-        board.firmware == digest,
-        f"{board.firmware}, protocol {protocol.VERSION}, on {board.kind} with {interpreter}",
+        board.custom or board.firmware == digest,
+        f"{named}, protocol {protocol.VERSION}, on {board.kind} with {interpreter}",
         f"This pulsestand comes with firmware {digest}. Run `pulsestand flash`.",
     )
     yield Check(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from pulsesim.config.board_settings import CUSTOM
 from pulsesim.parameters import Value, flatten
 
 from .._basics.errors import InputError
@@ -94,7 +95,7 @@ class Unfinished:
             raise InputError(
                 f"A resumed run keeps its settings, and this would change {changes[0]}. Leave that out."
             )
-        return ConfigSources(drive, stand, True, header.calibration)
+        return ConfigSources(drive, stand, True, header.calibration, firmware=given.firmware)
 
     def finish(self, stand: Station, operator: Operator) -> Run:
         """The operator has said to go on, so this also clears a fault whose cause is gone."""
@@ -102,6 +103,11 @@ class Unfinished:
             was = "the real stand" if stand.simulated else "the model"
             raise InputError(
                 f"This run was measured on {was}, and cannot be finished on the other. Check --port."
+            )
+        began_with = next((each.versions.get("firmware", "") for each in self.findings.connections), "")
+        if began_with.startswith(CUSTOM) and not stand.session.board.custom:
+            raise InputError(
+                f"This run was measured with a custom firmware, {began_with}. Give it as --firmware."
             )
         if stand.plant and any(isinstance(step, Log) and step.endless for step in self.steps):
             raise InputError(ENDLESS_MODEL + " Start a new `pulsestand record` with --seconds.")

@@ -1,26 +1,22 @@
 """Carries out a run's steps, recording as it goes. However the run ends, RV opens and the report is written."""
 
-import contextlib
-import datetime
-import platform
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from .._basics.errors import StandFault
-from .._basics.notices import texts
-from .._basics.version import version
 from .._inputs.plan import Plan
 from .._inputs.steps import Hold, Measure, Step, Trial
 from .._report import Run, conclude
 from .._stand.station import Station
 from .._storage import folders
 from .._storage.folders import RunFolder
-from .._storage.recording.layout import Connection, Header
+from .._storage.recording.layout import Header
 from .._storage.recording.replay import Findings
 from .._storage.recording.writer import Recorder
 from .operator import Operator
 from .points import PointSteps
 from .procedure import Procedure
+from .recording import record_fault, recording
 
 
 def start_run(
@@ -83,10 +79,7 @@ class Runner:
         stand, recorder = self._stand, self._recorder
         fault: StandFault | None = None
         ending: BaseException | None = None
-        with contextlib.ExitStack() as listening:
-            with stand.turn():  # no block may come between these two
-                recorder.connect(connection := self._connection())
-                listening.enter_context(stand.listening(recorder.block))
+        with recording(stand, recorder) as first_index:
             try:
                 self._carry_out(steps)
             except StandFault as error:
@@ -104,7 +97,10 @@ class Runner:
                 recorder.event("interrupted")
             elif ending:
                 recorder.event("error", message=f"{type(ending).__name__}: {ending}"[:1000])
-            return fault and self._record_fault(fault, connection.first_index), ending
+            if fault:
+                fault = StandFault(fault.code, f"{self._place}{fault}", fault.time)
+                record_fault(stand, recorder, fault, first_index)
+            return fault, ending
 
     def _carry_out(self, steps: Iterable[Step]) -> None:
         self._recorder.check()
@@ -118,38 +114,3 @@ class Runner:
                 if not self._procedure.do(step):
                     break
         self._place = ""
-
-    def _record_fault(self, fault: StandFault, first_index: int) -> StandFault:
-        history = self._stand.session.latch.history
-        blocks, rate = history.blocks, history.rate
-        latest = [block for block in self._stand.recent.copy() if block.first >= first_index]
-        if not blocks and latest:  # the board could not hand over its own
-            blocks = [block._replace(first=block.first - latest[-1].end) for block in latest]
-            rate = self._stand.rate
-        for block in blocks:
-            self._recorder.history(block)
-        placed = StandFault(fault.code, f"{self._place}{fault}", fault.time)
-        self._recorder.event(
-            "fault", code=placed.code, message=str(placed), time=placed.time, history_rate=rate
-        )
-        return placed
-
-    def _connection(self) -> Connection:
-        stand, session = self._stand, self._stand.session
-        board = session.board
-        return Connection(
-            started=datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
-            simulated=stand.simulated,
-            acquisition=session.acquisition,
-            first_index=session.stream.end,
-            versions={
-                "pulsestand": version(),
-                "python": platform.python_version(),
-                "board": board.kind,
-                "firmware": board.firmware,
-                "interpreter": f"{board.interpreter} {board.interpreter_version}",
-            },
-            seed=stand.plant.seed if stand.plant else None,
-            notices=texts(session.notices),
-            port=stand.port,
-        )

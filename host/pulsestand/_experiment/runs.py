@@ -7,12 +7,13 @@ from typing import TypeVar
 from .._basics import units
 from .._basics.errors import InputError
 from .._inputs.descriptions import ConfigSources, Overrides
-from .._inputs.injection import parse_faults, plan_faults
+from .._inputs.injection import parse_injections
 from .._inputs.plan import Plan, log_plan, read_plan
 from .._inputs.steps import ENDLESS_MODEL, LONGEST_LOG, SHORTEST_LOG, Ask, Step, Zero, log_steps, sweep_steps
 from .._inputs.target import KINDS, Kind, Target, check_repeats, parse_target
 from .._inputs.toml import FilePath
 from .._report import Run, report
+from .._stand import injection
 from .._stand.connecting import open_stand, parse_plant
 from .._stand.stand import Stand, station_of
 from .._stand.station import Station
@@ -109,13 +110,17 @@ def resume(
     stand: FilePath | None = None,
     overrides: Overrides | None = None,
     calibration: FilePath | None = None,
+    firmware: FilePath | None = None,
     operator: Operator | None = None,
 ) -> Run:
     """Connect as a run did, clear a fault whose cause is gone, and go on at its first unfinished step.
 
     The run keeps its settings: those from `frequencies` to `calibration` are only checked against it.
     """
-    operator, given = operator or Operator(), ConfigSources.read(drive, stand, overrides, calibration)
+    operator, given = (
+        operator or Operator(),
+        ConfigSources.read(drive, stand, overrides, calibration, firmware=firmware),
+    )
     lists = _given(frequencies, flows, None, per_turn)
     targets = _targets(lists) if lists else None
     run = Unfinished.open(folder)
@@ -132,22 +137,22 @@ def resume(
         seed = earlier.seed if seed is None else seed
         if earlier.simulated and not earlier.virtual_board and port != "sim":
             plant = plant or "sim"
-    planned = parse_faults(list(faults))
+    planned = parse_injections(faults)
     hertz = None if rate is None else units.parse(rate, "Hz", "The sampling rate", bare=True)
     operator.approve(f"The drive will start to pulse. Is the stand at {port} ready?")
     with open_stand(port, config, hertz, seed or 0, parse_plant(plant)) as station:
         if guessed:
             run.check_board(station)
-        plan_faults(station.injector, planned, station.time)
+        injection.plan(station, planned, station.time)
         _require_hands(run.steps, station, operator)
         operator.attend()
         return run.finish(station, operator)
 
 
 def inject(stand: Stand, *faults: str) -> None:
-    """Break the model at these seconds since the connection: `inject(stand, "estop@3")`."""
+    """Break or change the model at these seconds since the connection: "estop@3", or "chamber.leak=2 L/min@3:8"."""
     station = station_of(stand)
-    plan_faults(station.injector, parse_faults(list(faults)), station.time)
+    injection.plan(station, parse_injections(faults), station.time)
 
 
 def _require_hands(steps: Iterable[Step], station: Station, operator: Operator) -> None:

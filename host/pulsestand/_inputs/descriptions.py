@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, TypeVar
 
 from pulsesim.config.stand import Setup
@@ -16,6 +17,7 @@ from .._basics import units
 from .._basics.errors import InputError, quoted
 from .._basics.notices import notice, warn
 from .calibration import Calibration, read_calibration
+from .firmware import custom_firmware
 from .toml import FilePath, naming, read_toml, unknown_key
 
 FORMAT = 1
@@ -37,6 +39,7 @@ class ConfigSources:
     has_stand_file: bool
     calibration: Calibration = field(default_factory=Calibration)
     replaced_limits: dict[str, Value] = field(default_factory=dict)  # what they were before the overrides
+    firmware: Path | None = None  # a lab's own copy
 
     @classmethod
     def read(
@@ -46,20 +49,34 @@ class ConfigSources:
         overrides: Overrides | None,
         calibration: FilePath | None = None,
         warn_now: bool = True,  # off for one who starts from another drive, and calls `warn_of_unused` with it
+        firmware: FilePath | None = None,
     ) -> "ConfigSources":
         of_drive, of_stand = _read_file(drive, "drive"), _read_file(stand, "stand")
         usual, given = flatten(Setup()) | of_stand, overrides or {}
-        for key, value in checked_values(given, _KEYS["drive"] | _KEYS["stand"]).items():
+        for key, value in checked_keys(given).items():
             (of_drive if key in _KEYS["drive"] else of_stand)[key] = value
         replaced = {key: usual[key] for key in given if key.startswith("limits.")}
         _share_the_spindle(of_drive, of_stand)
-        config = cls(of_drive, of_stand, stand is not None, read_calibration(calibration), replaced)
+        config = cls(
+            of_drive,
+            of_stand,
+            stand is not None,
+            read_calibration(calibration),
+            replaced,
+            custom_firmware(firmware),
+        )
         if warn_now:
-            config.warn_of_unused(build(config._reference, {"chip.model": of_drive.get("chip.model", "off")}))
+            switches = {
+                key: value for key, value in of_drive.items() if key in ("chip.model", "holder.frequency")
+            }
+            config.warn_of_unused(build(config._reference, switches))
         return config
 
     def warn_of_unused(self, chosen: Drive) -> None:
         unused = [key for key in self.drive_values if not chosen.uses(key)]
+        if of_the_holder := [key for key in unused if key in ("holder.damping_ratio", "holder.share")]:
+            warn(notice("input.no_holder", keys=of_the_holder))
+        unused = [key for key in unused if not key.startswith("holder.")]
         if of_the_cut := [key for key in unused if key.startswith(("chip.", "head.cutting_force"))]:
             remedy = None if chosen.follows_chip else notice("input.choose_kienzle")
             warn(notice("input.unused_by_chip", model=chosen.chip.model, keys=of_the_cut) + remedy)
@@ -198,6 +215,11 @@ def checked_values(given: Mapping[str, object], known: Mapping[str, Spec]) -> di
         if key not in known:
             raise unknown_key(key, known)
     return {key: checked(key, value, known[key]) for key, value in given.items()}
+
+
+def checked_keys(given: Mapping[str, object]) -> dict[str, Value]:
+    """`checked_values`, for the keys of a drive and of a stand."""
+    return checked_values(given, _KEYS["drive"] | _KEYS["stand"])
 
 
 def drive_values(given: Mapping[str, object]) -> dict[str, Value]:

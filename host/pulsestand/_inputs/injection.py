@@ -1,49 +1,77 @@
-"""`--fault NAME@SECONDS`."""
+"""`--fault NAME@SECONDS` and `--change KEY=VALUE@SECONDS`."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from pulsesim.virtual import faults
+from pulsesim.virtual.changes import CHANGEABLE
 
 from .._basics import units
 from .._basics.errors import InputError, quoted
+from .descriptions import checked_keys
 
 _LATEST = 1e7  # s
 _MOST = 100
 
 
+class Injection(NamedTuple):
+    """A fault's name, or else keys with their new values in SI. A ramp takes `over` seconds from `time`."""
+
+    what: str | dict[str, float]
+    time: float
+    over: float = 0.0
+
+
 def known_fault(name: str) -> str:
     """`name`, if the virtual stand has such a fault."""
     if name not in faults.NAMES:
-        near = difflib.get_close_matches(name[:100], faults.NAMES, 1)
+        near = difflib.get_close_matches(str(name)[:100], faults.NAMES, 1)
         hint = f"Did you mean {near[0]}?" if near else f"Choose from: {', '.join(faults.NAMES)}."
         raise InputError(f"There is no fault {quoted(name)}. {hint}")
     return name
 
 
-def parse_faults(texts: list[str] | None) -> list[tuple[str, float]]:
-    """The name and the time in seconds of each NAME@SECONDS."""
-    if len(texts or []) > _MOST:
-        raise InputError(f"Give --fault at most {_MOST} times.")
-    planned = []
-    for text in texts or []:
-        name, at, when = text.partition("@")
-        name = known_fault(name.strip())
-        if not at:
-            raise InputError(f"--fault {name} needs its time. Write, for example, --fault {name}@3.")
-        time = units.parse(when, "s", "--fault's time", bare=True)
-        planned.append((name, units.within(time, 0, _LATEST, "s", "--fault's time")))
-    return planned
+def changed_values(given: Mapping[str, object]) -> dict[str, float]:
+    """In SI. Refuses a key that cannot change while the stand runs."""
+    if not isinstance(given, Mapping) or not given:
+        raise InputError('A change needs keys and their values, such as {"head.cutting_force": "800 N"}.')
+    values = checked_keys(given)
+    for key in values.keys() - CHANGEABLE.keys():
+        raise InputError(
+            f"{key} cannot change while the stand runs. Set it before the stand starts, with --set or overrides."
+        )
+    return {key: float(value) for key, value in values.items()}
 
 
-def plan_faults(
-    injector: faults.Injector | None, planned: Iterable[tuple[str, float]], now: float = 0.0
-) -> None:
-    """`now` is the present on the clock of the planned times."""
-    for name, time in planned:
-        if injector is None or not injector.can_inject(name):
-            needs = "--port sim" if name in faults.OF_THE_BOARD else "--port sim or --plant sim"
-            raise InputError(
-                f"The fault {name} can be injected only with {needs}. A served stand takes `sim --fault`."
-            )
-        injector.plan(name, time - now)
+def seconds(given: float | str, name: str) -> float:
+    """A time on the stand's clock, or a delay."""
+    return units.within(units.parse(given, "s", name, bare=True), 0, _LATEST, "s", name)
+
+
+def parse_injections(texts: Iterable[str]) -> list[Injection]:
+    """Of NAME@SECONDS, KEY=VALUE@SECONDS or KEY=VALUE@START:END."""
+    if len(texts := list(texts)) > _MOST:
+        raise InputError(f"Give --fault and --change at most {_MOST} times.")
+    return [_change(text) if "=" in text else _fault(text) for text in texts]
+
+
+def _fault(text: str) -> Injection:
+    name, at, when = text.partition("@")
+    name = known_fault(name.strip())
+    if not at:
+        raise InputError(f"--fault {name} needs its time. Write, for example, --fault {name}@3.")
+    return Injection(name, seconds(when, "--fault's time"))
+
+
+def _change(text: str) -> Injection:
+    assignment, at, when = text.partition("@")
+    key, _, value = (part.strip().strip("\"'") for part in assignment.partition("="))
+    values = changed_values({key: value})
+    times = [seconds(part, "--change's time") for part in when.split(":", 1)] if at else []
+    if not times or times[-1] < times[0]:
+        raise InputError(
+            f'--change needs its time. Write "{key}={value}@3" for a step at 3 s, or "{key}={value}@3:8" for a '
+            "ramp from 3 to 8 s."
+        )
+    return Injection(values, times[0], times[-1] - times[0])

@@ -7,7 +7,8 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 from .._analysis.lathe.rotation import has_spindle
-from .._analysis.point.point import curve_flow, curves_of, readings_of
+from .._analysis.model.prediction import Prediction
+from .._analysis.point.point import Point, curve_flow, curves_of, readings_of
 from .._analysis.signals.cycle_shape import PHASES
 from .._analysis.signals.estimate import Estimate
 from .._basics import units
@@ -172,6 +173,22 @@ def facts_of(pair: Comparison, columns: Iterable[Column] = _POINT) -> dict[str, 
     return rounded(
         {key: value for each in shown for key, value in zip(each.keys, each.values(pair), strict=True)}
     )
+
+
+def measured_facts(point: Point) -> dict[str, Any]:
+    """The main figures of a point without a model beside it. Those that it lacks are left out."""
+    names = (
+        "target",
+        "target_per_turn",
+        "flow",
+        "duty",
+        "reached",
+        *(figure.name for figure in FIGURES),
+        "note",
+    )
+    columns = [COLUMNS[name]._replace(parts=COLUMNS[name].parts[-1:]) for name in names]
+    facts = facts_of(Comparison(point, Prediction("")), columns)
+    return {key: value for key, value in facts.items() if value not in (None, "")}
 
 
 def target_of(pair: Comparison) -> str:

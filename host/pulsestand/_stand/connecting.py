@@ -3,7 +3,8 @@
 import contextlib
 import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from pulsefw import protocol
 from pulsefw.boards.fed import FedBoard
@@ -14,6 +15,7 @@ from pulsesim.config.wiring import check_voltages
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, flatten, with_values
 from pulsesim.plant.plant import Plant
+from pulsesim.virtual.faults import Injector
 from pulsesim.virtual.firmware_process import FirmwareEnded, micropython_command
 from pulsesim.virtual.server import Server
 from pulsesim.virtual.stand import VirtualStand
@@ -24,12 +26,14 @@ from .._basics import units
 from .._basics.errors import InputError, StandFault, host_error, quoted
 from .._basics.notices import notice, warn
 from .._inputs.descriptions import ConfigSources, Overrides
+from .._inputs.injection import Injection
 from .._inputs.plausibility import check_calibration
 from .._inputs.toml import FilePath
 from .awake import staying_awake
+from .finding import resolve_port
 from .link import baud, faults
 from .link.handshake import Board, do_handshake, require_our_settings
-from .link.link import Link
+from .link.link import COMPILATION_TIMEOUT, Link
 from .link.pacers import Feeder
 from .link.port import Port, choose_board
 from .link.session import Session
@@ -40,7 +44,6 @@ DEFAULT_RATE = 10_000
 LARGEST_SEED = 2**63 - 1
 
 _FED_RATE = 2000  # a block then fits one command
-_COMPILATION_TIMEOUT = 120.0  # s that a private stand may take for a turn
 _FLASHED_KEYS = ("board.", "rv.polarity", "rv.pwm_frequency", "rv.driver")
 
 
@@ -55,20 +58,22 @@ def connect(
     plant: str | None = None,
     calibration: FilePath | None = None,
     rough: int | None = None,
+    firmware: FilePath | None = None,
 ) -> Stand:
     """Connect to a stand, with RV open.
 
-    `port` is "sim", a device or a pyserial URL; left out, it is the one connected board. `drive` and
-    `stand` name TOML files, and `overrides` replaces single keys of them, as in
+    `port` is "sim", a device, a pyserial URL, or a board's name or serial number. Left out, it is the one
+    connected board. `drive` and `stand` name TOML files, and `overrides` replaces single keys of them, as in
     `{"chamber.volume": "200 cm^3"}`. Without a stand file, the one flashed to the board holds.
     `rate` is in Hz: 10 kHz, or 1 kHz on a board that lacks that. `seed` repeats a virtual run.
     With `plant="sim"`, a real board regulates the model, and its real RV pin stays safe.
     `calibration` names a file from `pulsestand calibrate`. `rough` is the seed of a virtual stand whose valve,
-    pump, hose, oil, sensors and noise are not what the host is told.
+    pump, hose, oil, sensors and noise are not what the host is told. `firmware` is the folder of your own copy
+    of the firmware: the virtual stand runs it, and any other board must have been flashed with it.
     """
     if rough is not None:
         overrides = {**(overrides or {}), "hidden.rough": rough}
-    config = ConfigSources.read(drive, stand, overrides, calibration)
+    config = ConfigSources.read(drive, stand, overrides, calibration, firmware=firmware)
     wanted_rate = None if rate is None else units.parse(rate, "Hz", "The sampling rate", bare=True)
     return Stand(open_stand(port, config, wanted_rate, seed, parse_plant(plant)))
 
@@ -90,9 +95,9 @@ def open_stand(
     with contextlib.ExitStack() as owned:
         owned.enter_context(staying_awake())
         virtual = server = None
-        port, other_boards = (port, None) if port else choose_board()
+        port, other_boards = (resolve_port(port), None) if port else choose_board()
         if port == "sim":
-            virtual = start_virtual(described, config.setup(), seed)
+            virtual = start_virtual(described, config.setup(), seed, config.firmware)
             server = owned.enter_context(Server(virtual, Listener(), private=True))
         elif other_boards:
             warn(other_boards)
@@ -100,11 +105,12 @@ def open_stand(
         owned.callback(link.port.close)
         owned.callback(baud.restore, link)
         if virtual:
-            link.stepping, link.turn_timeout = True, _COMPILATION_TIMEOUT
+            link.stepping, link.turn_timeout = True, COMPILATION_TIMEOUT
         board = do_handshake(link)
         require_our_settings(board)
         link.stepping = board.kind == "virtual"
         setup = config.setup(board.setup)
+        _check_firmware(board, config.firmware)
         _check_board(board, setup)
         check_calibration(config.calibration, setup)
         instruments = Instruments(setup, config.calibration, VIRTUAL if fed else board.kind)
@@ -118,6 +124,8 @@ def open_stand(
             session = _start(link, board, instruments, rate)
         if server:
             server.on_failure = lambda error: session.fail(host_error("virtual stand", error))
+        if board.custom:
+            session.add_link_notices(notice("stand.custom_firmware", name=board.firmware))
         standing = board.setup
         if virtual:  # it was flashed with this run's own settings
             with contextlib.suppress(ParameterError):
@@ -172,21 +180,45 @@ def _as_input_error() -> Iterator[None]:
         raise InputError(str(error)) from None
 
 
-def start_virtual(drive: Drive, setup: Setup, seed: int) -> VirtualStand:
+def start_virtual(
+    drive: Drive, setup: Setup, seed: int, custom: Path | None = None, planned: Iterable[Injection] = ()
+) -> VirtualStand:
     """Starts the firmware against the model, with a warning if that must be under CPython."""
     if not micropython_command():
         warn(notice("stand.cpython"))
     check_seed(seed)
     try:
         with _as_input_error():
-            return VirtualStand(drive, setup, seed)
+            virtual = VirtualStand(drive, setup, seed, custom)
+            injector = Injector(virtual.plant, virtual)
+            for what, time, over in planned:
+                if isinstance(what, str):
+                    injector.plan(what, time)
+                else:
+                    injector.change(what, time, over)
+            return virtual
     except FirmwareEnded as ended:
-        reason = str(ended).strip().rsplit("\n", 1)[-1]
+        reason = faults.traceback_in_short(str(ended))
+        remedy = (
+            "Correct it there."
+            if custom
+            else "Install pulsestand again, or set PULSESTAND_INTERPRETER=cpython."
+        )
         raise StandFault(
-            "firmware-crash",
-            f"The virtual stand's firmware did not start ({reason}). Install pulsestand again, or set "
-            "PULSESTAND_INTERPRETER=cpython.",
+            "firmware-crash", f"The virtual stand's firmware did not start ({reason}). {remedy}"
         ) from None
+
+
+def _check_firmware(board: Board, custom: Path | None) -> None:
+    if board.firmware == (wanted := board_settings.firmware_digest(custom)):
+        return
+    if custom:
+        remedy = "Start `pulsestand sim` again" if board.kind == VIRTUAL else "Run `pulsestand flash`"
+        raise InputError(
+            f"The board runs the firmware {board.firmware}, and {custom} holds {wanted}. {remedy} with that --firmware."
+        )
+    if not board.custom:
+        warn(notice("stand.other_firmware"))
 
 
 def _check_board(board: Board, setup: Setup) -> None:
@@ -194,15 +226,13 @@ def _check_board(board: Board, setup: Setup) -> None:
     scales_counts = board.kind != VIRTUAL and not errors_of(setup, board.kind).takes_reference
     for key, value in flatten(setup).items():
         needed_at_boot = key.startswith(_FLASHED_KEYS) or (scales_counts and key == "adc.reference")
-        if needed_at_boot and value != flashed[key]:
+        if needed_at_boot and value != flashed[key] and value != "":  # a stand file need not name its board
             raise InputError(
                 f"{key} is {value} here, but the board was flashed with {flashed[key]}. The board needs it "
                 "from the moment it starts: run `pulsestand flash` with this stand file."
             )
     with _as_input_error():
         check_voltages(setup.hidden.converter if board.kind == VIRTUAL else board.kind, setup)
-    if board.firmware != board_settings.firmware_digest():
-        warn(notice("stand.other_firmware"))
 
 
 def _choose_rate(wanted: float | None, usual: int, lowest: int, highest: int, sampler: str) -> int:

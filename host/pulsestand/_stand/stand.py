@@ -13,9 +13,12 @@ from pulsefw import protocol
 from pulsesim.arrays import Floats
 
 from .._analysis.point.point import Point
-from .._basics.samples import Acquisition
+from .._analysis.point.step_response import StepResponse
+from .._basics.samples import Acquisition, MeasuredCycle, RawBlock, cycles_of
+from .._inputs import injection
 from .._inputs.target import frequency_target, parse_target
 from .station import Station
+from .stepping import step_to
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,7 @@ class Block:
     duty: float
     counts: NDArray[np.uint16] = field(repr=False)  # a row for each sample, a column for each channel
     _acquisition: Acquisition = field(repr=False)
+    _raw: RawBlock | None = field(default=None, repr=False)
 
     @property
     def time(self) -> Floats:
@@ -41,6 +45,11 @@ class Block:
     def displacement(self) -> Floats:
         """In m, from the position at rest."""
         return self._acquisition.convert(self.counts)[1]
+
+    @property
+    def cycles(self) -> list[MeasuredCycle]:
+        """Those that end in this block: none in most blocks, under 100 Hz."""
+        return cycles_of(self._raw, self._acquisition) if self._raw else []
 
 
 class Stand:
@@ -99,16 +108,25 @@ class Stand:
         """Wait for the present setting to settle, then take that many independent measurements."""
         return self._station.measure(repeats, lambda measuring: None)[0]
 
+    def step_to(self, frequency: float | str, timeout: float | str = 20.0) -> StepResponse:
+        """Let the present setting settle, step to this frequency, and watch until that is held, or for `timeout` s."""
+        target, longest = frequency_target(frequency), injection.seconds(timeout, "timeout")
+        return step_to(self._station, target, longest)
+
     def stream(self, seconds: float = math.inf) -> Iterator[Block]:
         """The blocks for that long. Calls that follow each other within half a second leave no hole."""
         station = self._station
         with contextlib.closing(station.stream(seconds)) as blocks:
             for block in blocks:
                 duty = block.duty / protocol.FULL_DUTY
-                yield Block(block.first, duty, block.counts, station.session.acquisition)
+                yield Block(block.first, duty, block.counts, station.session.acquisition, block)
+
+    def command(self, operation: int, *words: int) -> bytes:
+        """Send a command of your own firmware, from 128 to 255. Gives the bytes that its reply adds."""
+        return self._station.command(operation, words)
 
     def clear_fault(self) -> None:
-        """Release a latched fault. Raises it again while its cause is there. RV stays open."""
+        """Release a latched fault, or find a lost board again. Raises while the cause is there. RV stays open."""
         self._station.clear_fault()
 
     def close(self) -> None:

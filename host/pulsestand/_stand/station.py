@@ -7,14 +7,15 @@ Users' programs get the smaller `Stand`. With a real board a thread keeps the li
 import contextlib
 import math
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
-from typing import Self
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import Any, Protocol, Self
 
 import numpy as np
 
 from pulsefw import protocol
 from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
+from pulsesim.parameters import ParameterError
 from pulsesim.plant.plant import Plant
 from pulsesim.units import LPM
 from pulsesim.virtual.faults import Injector
@@ -24,15 +25,16 @@ from .._analysis.flow.flow_source import with_sources
 from .._analysis.point.point import Point, analyse_point
 from .._analysis.point.settling import Settling
 from .._analysis.signals.instruments import Instruments
-from .._basics.errors import InputError, StandFault
+from .._basics.errors import InputError, NeedsModel, StandFault
 from .._basics.notices import warn
 from .._basics.outliers import measurements_needed
 from .._basics.samples import RawBlock
 from .._inputs.target import Direction, Target, check_repeats
+from .link import wire
 from .link.keepalive import Keepalive
-from .link.link import NoReply
+from .link.link import COMPILATION_TIMEOUT, NoReply
 from .link.pacers import in_real_time
-from .link.port import PortLost
+from .link.port import PortLost, is_local
 from .link.session import Session
 from .measuring import Measuring
 
@@ -40,10 +42,19 @@ _FEWEST_SAMPLES_PER_CYCLE = 5
 _MOST_WAITING_BLOCKS = 30_000  # five minutes, for a reader of `stream` that falls behind
 _LONGEST_PAUSE = 0.5  # s between two calls of `stream` that still join without a hole
 _MOST_LAG = 0.1  # s by which such calls may stay behind the board
+_CUSTOM_OPERATIONS = range(128, 256)
 _NO_SPINDLE_PIN = (
     "this board has no pin for the spindle's sensor. Wire one that gives a pulse in each turn, name "
     "its pin as board.spindle_pin in the stand file, and run `pulsestand flash`."
 )
+
+
+class Witness(Protocol):
+    """Is told of each point that is measured, by whomever."""
+
+    def measuring(self, target: Target, repeats: int) -> None: ...
+
+    def measured(self, point: Point, blocks: list[RawBlock]) -> None: ...
 
 
 class Station:
@@ -63,11 +74,12 @@ class Station:
         self.drive = drive
         self.plant = plant  # the model, if it runs in this process
         self.virtual = virtual
-        unfed = virtual if virtual and virtual.plant is plant else None
-        self.injector = Injector(plant, unfed) if plant else None
+        self.injector = Injector(plant, None if self.fed else virtual) if plant else None
+        self._served_model_asked = False
         self._owned = owned
         self.target: Target | None = None
         self.direction: Direction = "up"  # in which that was approached
+        self.witnesses: list[Witness] = []
         self._closed = False
         self.recent: deque[RawBlock] = deque(maxlen=round(_LONGEST_PAUSE * protocol.BLOCKS_PER_SECOND))
         self._streamed_to: int | None = None  # the end of the last block that `stream` gave
@@ -88,6 +100,11 @@ class Station:
     def simulated(self) -> bool:
         """Whether the samples come from the model."""
         return self.plant is not None or self.session.board.kind == "virtual"
+
+    @property
+    def fed(self) -> bool:
+        """Whether a board that is not the model's own gets its samples from the model."""
+        return self.plant is not None and not (self.virtual and self.virtual.plant is self.plant)
 
     @property
     def rate(self) -> float:
@@ -118,6 +135,32 @@ class Station:
         """From now on, a modelled stand runs no faster than a real one."""
         if self.plant or self.session.link.stepping:
             self.session.set_pacer(in_real_time(self.session.pacer))
+
+    def ask_model(self, method: str, *arguments: object) -> Any:
+        """Call a method of the model's `Injector`, in this process or in that of a served stand."""
+        if self.injector:
+            try:
+                return getattr(self.injector, method)(*arguments)
+            except ParameterError as error:
+                raise InputError(str(error)) from None
+        if not (self.simulated and is_local(self.port)):
+            raise NeedsModel(
+                "Faults and changes need the model on this computer: the port sim, a stand from `pulsestand sim`, "
+                "or a board with the plant sim."
+            )
+        with self.turn() as session:
+            try:
+                answer = session.link.ask_model(method, *arguments)
+            except (NoReply, PortLost):
+                raise NeedsModel(
+                    f"The model at {self.port} does not answer. Start `pulsestand sim` again, with this pulsestand."
+                ) from None
+            self._served_model_asked = True
+            if method == "change":  # air in the oil, say, needs another compiled solver
+                session.link.turn_timeout = COMPILATION_TIMEOUT
+        if "error" in answer:
+            raise InputError(answer["error"])
+        return answer["result"]
 
     def restore_model(self) -> None:
         """Undo what a plan's manual steps have done to the model."""
@@ -167,6 +210,11 @@ class Station:
         """Release a latched fault. Raises it again while its cause is there. RV stays open."""
         self.target = self._streamed_to = None
         with self.turn() as session:
+            if revived := session.lost:
+                session.reconnect()
+        if revived:
+            self._keepalive.start()
+        with self.turn():
             session.clear()
 
     def close(self) -> None:
@@ -176,6 +224,9 @@ class Station:
         try:
             self.stop()
         finally:
+            if self._served_model_asked:
+                with contextlib.suppress(NeedsModel):
+                    self.ask_model("close")
             self._closed = True
             self._keepalive.close()
             if not self.session.lost:
@@ -255,6 +306,8 @@ class Station:
             )
         self._streamed_to = None
         measuring = Measuring(self.target, repeats, self.rate, session.setup)
+        for witness in self.witnesses:
+            witness.measuring(self.target, repeats)
         with self.listening(measuring.add):
             while True:
                 while not measuring.done:
@@ -265,7 +318,31 @@ class Station:
                 blocks = measuring.blocks.copy()
                 point = analyse_point(blocks, self.target, repeats, session.acquisition, session.instruments)
                 if not measuring.extend(measurements_needed(repeats, len(point.outliers))):
-                    return with_sources([point], [self.drive])[0], blocks
+                    break
+        (point,) = with_sources([point], [self.drive])
+        for witness in self.witnesses:
+            witness.measured(point, blocks)
+        return point, blocks
+
+    def command(self, operation: int, words: Sequence[int]) -> bytes:
+        """Only those numbers that pulsestand's own firmware leaves free."""
+        whole = all(isinstance(each, int | np.integer) for each in (operation, *words))
+        if not (whole and operation in _CUSTOM_OPERATIONS and len(words) <= protocol.MOST_WORDS):
+            raise InputError(
+                f"A command is a number from 128 to 255, and up to {protocol.MOST_WORDS} whole numbers."
+            )
+        if not all(0 <= word <= protocol.INDEX_MASK for word in words):
+            raise InputError(f"Each word of a command must be from 0 to {protocol.INDEX_MASK}.")
+        with self.turn() as session:
+            if session.lost:
+                session.check()
+            reply = session.ask(operation, wire.pack_words(*words))
+        if reply.result != protocol.DONE:
+            raise InputError(
+                f"The firmware ({session.board.firmware}) refuses the command {operation}, with the result "
+                f"{reply.result}. Check its words, and that --firmware names the folder that has it."
+            )
+        return reply.extra
 
     def collect(self, seconds: float) -> list[RawBlock]:
         """The blocks of that time, with RV open. A fault is left for the next setpoint to raise."""

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ..parameters import ParameterError, choice, quantity, text
+from ..parameters import ParameterError, choice, quantity, read_words, text
 from ..units import Scale, convertible, size, temperature_scale
 from .sensor_output import Output, output_of, read_divider, read_output
 
@@ -15,21 +15,14 @@ _RANGE = re.compile(rf"(?:{_NUMBER}(?:[-–—…÷;]|\.{{2,3}}|to))?{_NUMBER}")
 _ROLES = {"flow": "L/min", "temperature": "°C"}  # each with a unit to suggest
 
 
-def _read_words(words: str, longest: int) -> str:
-    canonical = " ".join(words.split())
-    if len(canonical) > longest or not canonical.isprintable():
-        raise ValueError(f"Write at most {longest} printable characters.")
-    return canonical
-
-
 def _read_name(name: str) -> str:
     if name.strip().casefold() in _TAKEN_NAMES:
         raise ValueError('Another channel has that name. Write one such as "pump pressure".')
-    return _read_words(name, _LONGEST_NAME)
+    return read_words(name, _LONGEST_NAME)
 
 
 def _read_unit(unit: str) -> str:
-    return _read_words(unit, _LONGEST_UNIT)
+    return read_words(unit, _LONGEST_UNIT)
 
 
 def _read_range(words: str) -> str:

@@ -20,6 +20,7 @@ from .stand import Setup
 PACKAGE = Path(pulsefw.__file__).parent
 # A wheel cannot hold boot.py and main.py beside the package, as a checkout does.
 START_FOLDER = PACKAGE.parent if PACKAGE.parent.name == "firmware" else PACKAGE.parent / "pulsefw_start"
+CUSTOM = "custom-"
 
 _SHORTEST_WINDOW = 0.1  # s that the regulator gives RV to follow a correction
 _GUESSED_AT = 20.0  # Hz, where RV's table gives the slope for the regulator's first guess
@@ -27,13 +28,19 @@ _LEAST_SPARE = 0.01  # of RV's flow, beyond the pump's
 _LATEST_STALL = 0.99  # duty
 
 
-def firmware_digest() -> str:
-    """Names this firmware's source."""
+def firmware_files(custom: Path | None = None) -> dict[str, Path]:
+    """The sources by their paths on a board: pulsestand's own, or those of a user's copy in the folder `custom`."""
+    package, start = (custom / PACKAGE.name, custom) if custom else (PACKAGE, START_FOLDER)
+    modules = {path.relative_to(package.parent).as_posix(): path for path in package.rglob("*.py")}
+    return dict(sorted(modules.items())) | {name: start / name for name in ("boot.py", "main.py")}
+
+
+def firmware_digest(custom: Path | None = None) -> str:
+    """Names the firmware's source. That of a user's copy starts with `CUSTOM`."""
     digest = hashlib.sha256()
-    modules = sorted(PACKAGE.rglob("*.py"), key=Path.as_posix)
-    for path in [*modules, START_FOLDER / "boot.py", START_FOLDER / "main.py"]:
+    for path in firmware_files(custom).values():
         digest.update(path.read_text(encoding="utf-8").encode())
-    return digest.hexdigest()[:12]
+    return (CUSTOM if custom else "") + digest.hexdigest()[:12]
 
 
 def stop_time(setup: Setup) -> float:
@@ -119,13 +126,13 @@ def settings(
     return [min(max(round(values[name]), 0), protocol.INDEX_MASK) for name in NAMES]
 
 
-def stand_json(setup: Setup, wiring: dict[str, Any]) -> str:
+def stand_json(setup: Setup, wiring: dict[str, Any], custom: Path | None = None) -> str:
     """The text of the file that `pulsefw.config` reads."""
     content = {
         "wiring": {"inverted": setup.rv.polarity == "inverted", **wiring},
         "settings": settings(setup, board=wiring.get("board", VIRTUAL)),
         # As text, because a board's floats have too few digits to hand it back unchanged.
         "description": json.dumps(flatten(setup), separators=(",", ":")),
-        "firmware": firmware_digest(),
+        "firmware": firmware_digest(custom),
     }
     return config.sealed(json.dumps(content))

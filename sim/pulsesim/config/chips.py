@@ -49,6 +49,8 @@ class Chip(NamedTuple):
     highest_voltage: float  # that its ADC reads in proportion
     errors: Errors
     image_ids: Collection[int]  # in the header of its images: a UF2 family, or esptool's chip id
+    architecture: str  # of its stock MicroPython, as mpy-cross names it
+    boards: tuple[str, ...] = ()  # what people call the boards that have it
     boot_id: str = ""  # what its boot drive calls itself, if it takes a UF2 file
     image_offset: str = ""  # where esptool writes its image, otherwise
 
@@ -64,6 +66,8 @@ _RP2040 = Chip(
     # Its reference lies about 30 mV low, by the Pico's data sheet. The 20 mV about that, and the offset, are estimates.
     errors=Errors("Pico", (0.003, 0.015), 0.004),
     image_ids=[0xE48BFF56],
+    architecture="armv6m",
+    boards=("pico", "pico-w"),
     boot_id="RPI-RP2",
 )
 _ESP32 = Chip(
@@ -77,12 +81,19 @@ _ESP32 = Chip(
     # By its data sheet, at 11 dB and with the factory's calibration. The S3 is taken to be no better.
     errors=Errors("ESP32", offset=0.06, floor=0.15, takes_reference=False),
     image_ids=[0],
+    architecture="xtensawin",
     image_offset="0x1000",
 )
 CHIPS = {
     "rp2040": _RP2040,
     # Its boot ROM knows five families: absolute, data, and three kinds of code.
-    "rp2350": _RP2040._replace(name="RP2350", image_ids=range(0xE48BFF57, 0xE48BFF5C), boot_id="RP2350"),
+    "rp2350": _RP2040._replace(
+        name="RP2350",
+        image_ids=range(0xE48BFF57, 0xE48BFF5C),
+        architecture="armv7emsp",
+        boards=("pico2", "pico2-w"),
+        boot_id="RP2350",
+    ),
     "esp32": _ESP32,
     "esp32s3": _ESP32._replace(
         name="ESP32-S3",

@@ -1,10 +1,11 @@
 """The parameters of everything around the drive: what a stand file holds."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..parameters import ParameterError, choice, count, pin, quantity
+from ..parameters import ParameterError, choice, count, pin, quantity, read_words, text
 from ..units import LPM
 from .aux_sensor import ThirdSensor
 from .chips import CHIPS
@@ -67,8 +68,20 @@ class Hidden:
     )
 
 
+def is_port(name: str) -> bool:
+    """Whether `--port` takes this for a port, and so never for a board's name."""
+    return bool(re.fullmatch(r"(?i)sim|com\d+|.*[/\\].*", name))
+
+
+def _read_board_name(name: str) -> str:
+    if is_port(name.strip()):
+        raise ValueError('That looks like a port. Write a name such as "lathe-2".')
+    return read_words(name, 24)  # the board stores the stand's description
+
+
 @dataclass(frozen=True)
 class Board:
+    name: str = text("", _read_board_name, "by which --port finds the board, once it is flashed")
     pressure_pin: str = pin("auto", "analogue input")
     displacement_pin: str = pin("auto", "analogue input")
     third_pin: str = pin("none", "a spare analogue input, which third_sensor describes")

@@ -23,7 +23,7 @@ def wiring_for(kind: str, setup: Setup) -> tuple[dict[str, int], dict[str, Any]]
     pins: dict[str, int] = {}
     for field, requested in asdict(setup.board).items():
         job, key = field.removesuffix("_pin"), f"board.{field}"
-        if requested == "none" and job in _OPTIONAL:
+        if job == field or (requested == "none" and job in _OPTIONAL):
             continue
         if job not in chip.usual:
             raise ParameterError(

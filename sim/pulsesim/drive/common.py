@@ -26,6 +26,7 @@ class Common:
     cavity: sections.Cavity = sections.Cavity()
     line: sections.Line = sections.Line()
     chip: sections.Chip = sections.Chip()
+    holder: sections.Holder = sections.Holder()
 
     @property
     def follows_chip(self) -> bool:

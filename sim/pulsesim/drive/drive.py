@@ -95,6 +95,8 @@ class Drive(
         section = key.split(".")[0]
         if not self.has(section) or key in SCHEME_CLASSES[self.generator.scheme].lacks:
             return False
+        if section == "holder":
+            return bool(self.holder.frequency)
         if key == "head.cutting_force" or (section == "chip" and key != "chip.model"):
             return self.follows_chip == (section == "chip")
         return self.generator.model == "cavity" or not key.startswith(_OF_THE_CAVITY_MODEL)

@@ -117,6 +117,15 @@ class Bellows:
 
 
 @dataclass(frozen=True)
+class Holder:
+    """A mode of the tool holder. Only the displacement sensor feels it. A frequency of 0 means none."""
+
+    frequency: float = quantity(0, "Hz", 0, 5000, "of a mode that the displacement sensor sees; 0 is none")
+    damping_ratio: float = quantity(0.03, "", 0.001, 0.7, "ζ, of that mode")
+    share: float = quantity(0.1, "", 0, 2, "μ, of its bending, at the sensor's place; 1 is at its tip")
+
+
+@dataclass(frozen=True)
 class Spool:
     """The second seat of `spool` and `ball`, which is an edge of the poppet itself."""
 

@@ -39,15 +39,15 @@ RECORD = record_type(
 
 
 def line_at_rest(
-    length: float, bore: float, wave_speed: float, density: float, viscosity: float
+    length: float, bore: float, wave_speed: float, density: float, viscosity: float, reaches: int = 0
 ) -> NDArray[np.void]:
-    """An array of one record. `viscosity` is kinematic."""
+    """An array of one record. `viscosity` is kinematic. Without `reaches`, it has as many as it needs."""
     lines = np.zeros(1, RECORD)
     if not length:
         lines["left"] = math.inf
         return lines
     line, radius = lines[0], bore / 2
-    reaches = line["reaches"] = min(max(math.ceil(length / wave_speed / _TICK), 2), _MOST_REACHES)
+    reaches = line["reaches"] = reaches or min(max(math.ceil(length / wave_speed / _TICK), 2), _MOST_REACHES)
     tick = line["tick"] = line["left"] = length / wave_speed / reaches
     line["impedance"] = density * wave_speed / (math.pi * radius**2)
     line["resistance"] = 8 * viscosity * density * length / reaches / (math.pi * radius**4)
@@ -60,6 +60,20 @@ def line_at_rest(
     line["decay"] = np.exp(-exponents)
     line["gain"] = line["resistance"] / 2 * np.array(_ZEROS_IN_TERM) * -np.expm1(-exponents) / exponents
     return lines
+
+
+def take_over(lines: NDArray[np.void], earlier: NDArray[np.void]) -> None:
+    """Go on with the pressures and the flows of the same line, which has had other oil until now."""
+    line, old = lines[0], earlier[0]
+    if not line["reaches"]:
+        return
+    for name in ("down", "up", "flow", "memory"):
+        line[name] = old[name]
+    stiffer = line["impedance"] - old["impedance"]
+    line["down"][1:] += stiffer * old["flow"][:-1]
+    line["up"][:-1] -= stiffer * old["flow"][1:]
+    for name in ("left", "outlet_sum"):
+        line[name] = old[name] * line["tick"] / old["tick"]
 
 
 @kernel

@@ -1,8 +1,9 @@
 """The whole stand without its board: a PWM duty goes in, blocks of ADC counts come out."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +14,12 @@ from pulsefw.protocol import ESTOP, TICKS
 from ..arrays import Floats
 from ..config.stand import Setup
 from ..drive import Drive
-from ..parameters import with_values
+from ..parameters import Value, flatten, with_values
 from ..solvers import trace as columns
 from ..solvers.factory import at_rest
 from . import randomized
 from .aux_sensor import ThirdInput
+from .holder import HolderMode
 from .lathe import Spindle
 from .sensors import Converter, sensors
 from .supply import Supply
@@ -54,6 +56,9 @@ class Plant:
             relief_pressure=setup.relief.pressure,
             relief_gain=setup.pump.flow / _RELIEF_RISE,
         )
+        self._changed: dict[str, Value] = {}  # of the drive, by `change`
+        self._broken: Mapping[str, Value] = {}
+        self._holder = HolderMode()
         self.sensors = sensors(setup, random)
         self.converter = Converter(setup, random, seed)
         self.third = ThirdInput(setup, seed)
@@ -73,8 +78,38 @@ class Plant:
 
     def adjust(self, drive: Drive) -> None:
         """Turn the screw or the nut, or change a part."""
-        self.hydraulics.adjust(with_values(drive, self._hidden))
+        before, after = flatten(self.drive), flatten(drive)
+        self._changed = {key: value for key, value in self._changed.items() if before[key] == after[key]}
+        self._rebuild(drive)
         self.drive = drive
+
+    def break_parts(self, values: Mapping[str, Value]) -> None:
+        """These keys of the drive hold, whatever else is changed, until it is called with others."""
+        self._broken = values
+        self._rebuild(self.drive)
+
+    def true_values(self) -> dict[str, Value]:
+        """Each key that `change` can reach, as it is now, but for a broken part."""
+        values = flatten(self.drive) | self._hidden | self._changed
+        parts = {"pump": self.supply.pump, "rv": self.supply.rv, "lathe": self.spindle.lathe}
+        return values | {f"{name}.{key}": value for name in parts for key, value in vars(parts[name]).items()}
+
+    def change(self, values: Mapping[str, float]) -> None:
+        """Give keys of the drive, the pump, RV or the lathe other true values. The motion goes on as it is."""
+        left, supply = dict(values), self.supply
+
+        def taken(section: str) -> dict[str, Any]:
+            return {key.split(".")[1]: left.pop(key) for key in values if key.startswith(f"{section}.")}
+
+        supply.change_pump(replace(supply.pump, **taken("pump")), self.time)
+        supply.rv = replace(supply.rv, **taken("rv"))
+        self.spindle.lathe = replace(self.spindle.lathe, **taken("lathe"))
+        if left:
+            self._changed |= left
+            self._rebuild(self.drive)
+
+    def _rebuild(self, drive: Drive) -> None:
+        self.hydraulics.adjust(with_values(drive, {**self._hidden, **self._changed, **self._broken}))
 
     def step(self, pin_duty: float, samples: int, rate: float) -> PlantBlock:
         """Hold the pin's duty for one block."""
@@ -90,8 +125,9 @@ class Plant:
 
         sampled = slice(per_sample - 1, None, per_sample)
         ideal = np.empty((samples, 2))
-        for channel, column in enumerate((columns.PRESSURE, columns.POSITION)):
-            ideal[:, channel] = self.sensors[channel].counts(trace[:, column], interval, sampled)
+        seen = self._holder.seen(self.hydraulics.drive.holder, trace[:, columns.POSITION], interval)
+        for channel, signal in enumerate((trace[:, columns.PRESSURE], seen)):
+            ideal[:, channel] = self.sensors[channel].counts(signal, interval, sampled)
         trace = trace[sampled]
         time, temperature = trace[:, columns.TIME], self.hydraulics.drive.oil.temperature
         block = PlantBlock(

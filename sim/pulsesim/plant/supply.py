@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..config.stand import Setup
+from ..config.supply import Pump
 from ..jit import compiled
 
 _PUMP_LAG = 0.1  # s, to run down or up when its enable changes
@@ -38,6 +39,8 @@ class Supply:
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
+        self.pump, self.rv = setup.pump, setup.rv  # as they are now; RV's curve stays that of `setup`
+        self._ripple_phase = 0.0  # at time 0
         self._armature = 0.0  # the duty that RV follows, after its friction
         self._command = 0.0
         self.warmth = setup.hidden.coil_warmth  # K, of the coil over its temperature for RV's curve
@@ -47,13 +50,18 @@ class Supply:
         self.pump_switched_on = True
         self.rv_stuck = False
 
+    def change_pump(self, pump: Pump, now: float) -> None:
+        """Its ripple goes on from its present phase."""
+        self._ripple_phase += math.tau * (self.pump.ripple_frequency - pump.ripple_frequency) * now
+        self.pump = pump
+
     def current(self, pin_duty: float) -> float:
         """The solenoid's current, from 0 to 1 while it is cold, for the share of time that the pin is high."""
         return 1 - pin_duty if self._setup.rv.polarity == "inverted" else pin_duty
 
     def flows(self, current: float, start: float, interval: float, rows: int) -> tuple[Floats, Floats]:
         """The pump's delivery and RV's bleed in the middle of each interval."""
-        pump, rv = self._setup.pump, self._setup.rv
+        pump, rv = self.pump, self.rv
         if rv.has_card:
             decay = math.exp(-rows * interval / _SMOOTHING)
             current = self._command = current + (self._command - current) * decay
@@ -71,7 +79,7 @@ class Supply:
         delivery = _approach(self.delivery, target, math.exp(-interval / _PUMP_LAG), rows)
         self.delivery = target + (self.delivery - target) * math.exp(-rows * interval / _PUMP_LAG)
         speed = 2 * math.pi * pump.ripple_frequency
-        _add_ripple(delivery, pump.ripple, speed * start, speed * interval)
+        _add_ripple(delivery, pump.ripple, speed * start + self._ripple_phase, speed * interval)
         return delivery, bleed
 
     def _through_coil(self, cold_current: float, seconds: float) -> float:

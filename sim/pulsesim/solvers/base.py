@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..drive import Drive
 from ..parameters import ParameterError
-from ..parts.line import line_at_rest
+from ..parts.line import line_at_rest, take_over
 from . import trace as columns
 from .cutting_load import Cut
 
@@ -38,10 +38,12 @@ class Hydraulics(ABC):
     def adjust(self, drive: Drive) -> None:
         """Turn the screw or the nut, or change a part. The model and the scheme stay."""
         line, oil = drive.line, drive.oil
-        if not hasattr(self, "drive") or (line, oil) != (self.drive.line, self.drive.oil):
-            self._line = line_at_rest(
-                line.length, line.bore, drive.wave_speed, oil.warm_density, oil.warm_viscosity
-            )
+        filled = line.length, line.bore, drive.wave_speed, oil.warm_density, oil.warm_viscosity
+        if not hasattr(self, "drive") or line != self.drive.line:
+            self._line = line_at_rest(*filled)
+        elif oil != self.drive.oil:
+            earlier, self._line = self._line, line_at_rest(*filled, int(self._line["reaches"][0]))
+            take_over(self._line, earlier)
         self.cut.adjust(drive)
         if 0 < self.cut.tick < SHORTEST_STEP * self._step_scale:
             raise ParameterError(TOO_FAST)

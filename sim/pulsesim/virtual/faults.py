@@ -1,11 +1,11 @@
 """Faults to inject. Each breaks a part of the model or of the link; none tells the firmware anything."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
-from ..parameters import with_values
 from ..plant.plant import Plant, PlantBlock
 from ..plant.sensors import Sensor
+from .changes import Changes
 from .stand import VirtualStand
 
 Repair = Callable[[], None]
@@ -39,8 +39,8 @@ def _break_head(plant: Plant) -> Repair:
     broken = {"head.stiffness": 0.0, "head.travel": travel}
     if not sound.has("head"):  # a striker is its own valve, and runs on once its drain is blocked
         broken = {"cavity.slots": 1e-8, "cavity.bleed": 0.0, "striker.travel": travel}
-    plant.hydraulics.adjust(with_values(sound, broken))
-    return lambda: plant.adjust(plant.drive)
+    plant.break_parts(broken)
+    return partial(plant.break_parts, {})
 
 
 def _reset(stand: VirtualStand) -> Repair:
@@ -74,7 +74,7 @@ NAMES = (*OF_THE_PLANT, *OF_THE_BOARD)
 
 
 class Injector:
-    """Makes faults happen, between two blocks."""
+    """Makes faults and changes happen, between two blocks, and watches what the model then does."""
 
     def __init__(self, plant: Plant, stand: VirtualStand | None) -> None:
         self._faults: dict[str, Callable[[], Repair]] = {
@@ -84,21 +84,56 @@ class Injector:
             self._faults |= {name: partial(fault, stand) for name, fault in OF_THE_BOARD.items()}
         self._planned: list[tuple[float, str]] = []
         self._repairs: dict[str, Repair] = {}
+        self._changes = Changes(plant)
         self._plant = plant
+        self._rv_current = self._pressure = self._peak_pressure = 0.0
+        self._block_start = plant.time
+        self._injected = False
+        self._since: float | None = None  # the latest injection, or else the latest change
+        self._reaction_time: float | None = None
         plant.observers.append(self._on_block)
-
-    def can_inject(self, name: str) -> bool:
-        return name in self._faults
 
     def plan(self, name: str, after: float) -> None:
         self._planned.append((self._plant.time + after, name))
-        self._on_block(None)
+        self._act()
 
     def repair(self, name: str) -> None:
         self._planned = [entry for entry in self._planned if entry[1] != name]
         self._repairs.pop(name, lambda: None)()
 
-    def _on_block(self, _: PlantBlock | None) -> None:
-        for entry in [entry for entry in self._planned if entry[0] <= self._plant.time + 1e-9]:
+    def change(self, values: Mapping[str, float], after: float, over: float) -> None:
+        self._changes.plan(values, after, over)
+        self._act()
+
+    def truth(self) -> dict[str, float | None]:
+        return {
+            "rv_current": self._rv_current,
+            "pump_enabled": self._plant.supply.pump_enabled,
+            "pressure": self._pressure,
+            "peak_pressure": self._peak_pressure,
+            "reaction_time": self._reaction_time,
+        }
+
+    def close(self) -> None:
+        """Leave the model as it was found."""
+        self._plant.observers.remove(self._on_block)
+        while self._repairs:  # the last first, since two may have broken one part
+            self._repairs.popitem()[1]()
+        self._changes.undo()
+
+    def _on_block(self, block: PlantBlock) -> None:
+        cut = self._rv_current and not block.rv_current
+        if cut and self._since is not None and self._reaction_time is None:
+            self._reaction_time = round(self._block_start - self._since, 9)
+        self._rv_current, self._pressure = block.rv_current, float(block.pressure.max())
+        self._peak_pressure, self._block_start = max(self._peak_pressure, self._pressure), self._plant.time
+        self._act()
+
+    def _act(self) -> None:
+        now = self._plant.time
+        if self._changes.advance() and not self._injected:
+            self._since, self._reaction_time = now, None
+        for entry in [entry for entry in self._planned if entry[0] <= now + 1e-9]:
             self._planned.remove(entry)
             self._repairs.setdefault(entry[1], self._faults[entry[1]]())
+            self._injected, self._since, self._reaction_time = True, now, None

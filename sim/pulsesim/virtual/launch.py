@@ -3,6 +3,8 @@
 import sys
 
 package_parent, start_folder, stand_file = sys.argv[1:]
+if sys.implementation.name != "micropython":
+    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
 
 sys.path[0] = package_parent
 import pulsefw.config  # noqa: E402
@@ -10,5 +12,5 @@ import pulsefw.config  # noqa: E402
 del sys.path[0]  # the folder may hold CPython's packages, too
 pulsefw.config.PATH = stand_file
 for name in ("boot.py", "main.py"):
-    with open(start_folder + "/" + name) as script:
-        exec(script.read(), {"__name__": "__main__"})
+    with open(start_folder + "/" + name, "rb") as script:
+        exec(compile(script.read(), start_folder + "/" + name, "exec"), {"__name__": "__main__"})

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Self
 
 from . import lock_step
+from .faults import NAMES, Injector
 from .stand import VirtualStand
 from .transports import Transport
 
@@ -26,6 +27,7 @@ class Server:
         self._stopping = False
         self._input = b""
         self._backlog = b""
+        self._injector: Injector | None = None  # the client's own: what it does to the model ends with it
         self.on_failure: Callable[[Exception], None] | None = None  # called before the port closes
         self._thread = threading.Thread(
             target=self.serve, args=(lambda: self._stopping,), name="virtual stand", daemon=True
@@ -46,6 +48,8 @@ class Server:
             while not until():
                 timeout = min(max(due - time.monotonic(), 0.0), _POLL_INTERVAL)
                 self._input += self._transport.wait(timeout, bool(self._backlog))
+                if not self._transport.connected:
+                    self._restore()
                 if self._take_steps() and not self._private:
                     due = time.monotonic() + _TIMEOUT
                 elif time.monotonic() >= due:
@@ -67,15 +71,43 @@ class Server:
 
     def _take_steps(self) -> bool:
         stepped = False
-        while step := lock_step.STEP.search(self._input):
-            self.stand.receive(self._input[: step.start()])
-            self._input = self._input[step.end() :]
-            sent = [self.stand.advance() for _ in range(int(step[1]))]
-            self._backlog = self._backlog[-16 * _LONGEST_BACKLOG :] + b"".join(sent) + lock_step.END_OF_TURN
-            stepped = True
-        # What may be the start of a step waits for the rest.
-        partial = self._input.rfind(b"~", 1 - lock_step.STEP_SIZE)
-        whole = partial if partial >= 0 else len(self._input)
+        while message := lock_step.MESSAGE.search(self._input):
+            self.stand.receive(self._input[: message.start()])
+            self._input = self._input[message.end() :]
+            if message[1]:
+                sent = b"".join(self.stand.advance() for _ in range(int(message[1]))) + lock_step.END_OF_TURN
+            else:
+                sent = lock_step.answer(self._answer(message[2]))
+            self._backlog, stepped = self._backlog[-16 * _LONGEST_BACKLOG :] + sent, True
+        # What may be the start of a message waits for the rest.
+        whole = found.start() if (found := lock_step.UNFINISHED.search(self._input)) else len(self._input)
         self.stand.receive(self._input[:whole])
         self._input = self._input[whole:]
         return stepped
+
+    def _answer(self, request: bytes) -> dict[str, object]:
+        injector = self._injector = self._injector or Injector(self.stand.plant, self.stand)
+        try:
+            match lock_step.content_of(request):
+                case ["plan", str(name), int(after) | float(after)] if name in NAMES:
+                    injector.plan(name, after)
+                case ["repair", str(name)]:
+                    injector.repair(name)
+                case ["change", dict(values), int(after) | float(after), int(over) | float(over)]:
+                    injector.change(values, after, over)
+                case ["truth"]:
+                    return {"result": injector.truth()}
+                case ["close"]:
+                    self._restore()
+                case _:
+                    return {
+                        "error": "The served stand does not know this request. Start it with this pulsestand."
+                    }
+        except (ValueError, TypeError, RecursionError) as error:
+            return {"error": str(error)}
+        return {"result": None}
+
+    def _restore(self) -> None:
+        if self._injector:
+            self._injector.close()
+        self._injector = None

@@ -1,5 +1,7 @@
 """The firmware and the model, wired together and advanced block by block."""
 
+from pathlib import Path
+
 import numpy as np
 
 from pulsefw import protocol
@@ -21,8 +23,9 @@ _MOST_QUEUED = 1 << 20  # bytes from the host; a real port would hold more back
 class VirtualStand:
     """The plant, the firmware, the cable and the watchdog. Close it to end the firmware's process."""
 
-    def __init__(self, drive: Drive, setup: Setup, seed: int = 0) -> None:
-        self.setup = setup
+    def __init__(self, drive: Drive, setup: Setup, seed: int = 0, custom: Path | None = None) -> None:
+        """`custom` is the folder of a user's copy of the firmware."""
+        self.setup, self._custom = setup, custom
         self.plant = Plant(drive, setup, seed)
         self.cable = Cable(seed)
         self.hung = False
@@ -30,7 +33,7 @@ class VirtualStand:
         self._queued = bytearray()
         self._last_fed = 0.0
         self._boot: tuple[float, str] | None = None
-        self.firmware: FirmwareProcess | None = FirmwareProcess(setup, "power-on")
+        self.firmware: FirmwareProcess | None = FirmwareProcess(setup, "power-on", custom)
         self._outputs = self.firmware.outputs._replace(pump=1)  # the stand starts with its pump running
 
     @property
@@ -44,7 +47,7 @@ class VirtualStand:
     def advance(self) -> bytes:
         """Run for one block. Returns the bytes for the host."""
         if self._boot and self.time >= self._boot[0]:
-            self.firmware, self._boot = FirmwareProcess(self.setup, self._boot[1]), None
+            self.firmware, self._boot = FirmwareProcess(self.setup, self._boot[1], self._custom), None
             self._outputs = self.firmware.outputs
         outputs = self._outputs
         duty, self.plant.supply.pump_enabled = self._heartbeat_timeout.gate(

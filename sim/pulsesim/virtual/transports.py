@@ -19,6 +19,10 @@ class Listener:
         self._client: socket.socket | None = None
         self.address = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
 
+    @property
+    def connected(self) -> bool:
+        return self._client is not None
+
     def wait(self, timeout: float, to_write: bool) -> bytes:
         """Wait until there is input, or room if `to_write`. Returns the input."""
         clients = [self._client] if self._client else []
@@ -71,6 +75,8 @@ class Listener:
 
 class Terminal:
     """A pseudo-terminal, which a client opens like a serial port. Its methods are those of `Listener`."""
+
+    connected = True  # it cannot tell
 
     def __init__(self) -> None:
         if sys.platform == "win32":

@@ -4,12 +4,46 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 import pulsestand
 
 from .. import options
 from ..terminal import output
+
+
+def boards(as_json: options.Json = False) -> None:
+    """List the boards that are plugged in. Nothing moves."""
+    from dataclasses import asdict
+
+    found = pulsestand.boards()
+    if as_json:
+        output.print_json({"boards": [asdict(board) for board in found]})
+    elif found:
+        rows = [
+            (each.port, each.chip, each.serial_number, each.name, each.firmware, each.description)
+            for each in found
+        ]
+        header = ["port", "chip", "serial number", "name", "firmware", ""]
+        output.print_table(header, [[cell or "-" for cell in row] for row in rows])
+        for board in found:
+            if board.note:
+                print(f"{board.port}: {board.note}")
+    else:
+        print("No board is connected.")
+
+
+def firmware(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    as_json: options.Json = False,
+) -> None:
+    """Write a copy of the firmware to change. --firmware DIR then runs it, or flashes it."""
+    with output.reporting_errors(as_json):
+        written = pulsestand.write_firmware(folder).absolute()
+    if as_json:
+        output.print_json({"folder": str(written)})
+    else:
+        print(f'The copy is in {written}. Try it with: pulsestand doctor --port sim --firmware "{folder}"')
 
 
 def flash(
@@ -20,6 +54,13 @@ def flash(
         Path | None,
         Option(metavar="FILE", help="First install this MicroPython image: .uf2, or an ESP32's .bin."),
     ] = None,
+    firmware: options.Firmware = None,
+    board: Annotated[
+        str | None, Option(metavar="KIND", help="pico, pico2, esp32 or esp32s3. Another board is refused.")
+    ] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Only check the stand file and build the firmware, for --board.")
+    ] = False,
     yes: options.Yes = False,
     as_json: options.Json = False,
 ) -> None:
@@ -28,20 +69,35 @@ def flash(
 
     with output.reporting_errors(as_json):
         overrides = options.overrides(assignments)
-        port = confirmed_port(port, yes)
-        flashed = pulsestand.flash(port, stand=stand, overrides=overrides, image=image, operator=AtTerminal())
+        port = confirmed_port(port, yes or dry_run)
+        flashed = pulsestand.flash(
+            port,
+            stand=stand,
+            overrides=overrides,
+            image=image,
+            firmware=firmware,
+            board=board,
+            dry_run=dry_run,
+            operator=AtTerminal(),
+        )
     if as_json:
-        facts = {"port": flashed.port, "board": flashed.board, "micropython": flashed.micropython}
-        facts |= {"firmware": flashed.firmware}
+        facts = {
+            "port": flashed.port or None,
+            "board": flashed.board,
+            "micropython": flashed.micropython or None,
+        }
+        facts |= {"firmware": flashed.firmware, "name": flashed.name or None}
         output.print_json(
             facts | {"free_memory_bytes": flashed.free_memory, "pins": flashed.pins, "fault": None}
         )
         return
-    print(f"The {flashed.board} on {flashed.port} runs firmware {flashed.firmware}.")
+    named = f'{flashed.board} "{flashed.name}"' if flashed.name else flashed.board
+    state = "would take" if dry_run else f"on {flashed.port} runs"
+    print(f"The {named} {state} firmware {flashed.firmware}.")
     if flashed.free_memory is not None:
         print(f"Free memory: {flashed.free_memory // 1000} kB.")
     print("Pins (GPIO): " + ", ".join(f"{job} {number}" for job, number in flashed.pins.items()) + ".")
-    print("Next, run `pulsestand doctor`.")
+    print("No board was touched." if dry_run else "Next, run `pulsestand doctor`.")
 
 
 def doctor(
@@ -49,11 +105,14 @@ def doctor(
     stand: options.StandFile = None,
     assignments: options.Set = None,
     rough: options.Rough = None,
+    firmware: options.Firmware = None,
     as_json: options.Json = False,
 ) -> None:
     """Check the port, the firmware, both sensors, the link and the memory. RV stays open."""
     with output.reporting_errors(as_json):
-        checkup = pulsestand.doctor(port, stand=stand, overrides=options.overrides(assignments, rough))
+        checkup = pulsestand.doctor(
+            port, stand=stand, overrides=options.overrides(assignments, rough), firmware=firmware
+        )
     if as_json:
         output.print_json({"passed": checkup.passed, "checks": [check._asdict() for check in checkup.checks]})
     else:

@@ -34,7 +34,7 @@ def live(
 
     def connect() -> Station:
         connected = station_of(connecting.open())
-        given["fault"] = None  # they happen once, not again after each reconnection
+        given["fault"] = given["change"] = None  # they happen once, not again after each reconnection
         return connected
 
     with output.reporting_errors(as_json=False):

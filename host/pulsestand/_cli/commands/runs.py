@@ -63,7 +63,7 @@ def sweep(
                 port=given["port"],
                 rate=given["rate"],
                 seed=given["seed"],
-                faults=given["fault"] or (),
+                faults=connecting.injections,
                 **points,
                 **connecting.descriptions,
             )

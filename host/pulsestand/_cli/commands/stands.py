@@ -22,30 +22,31 @@ def sim(
     drive: options.DriveFile = None,
     stand: options.StandFile = None,
     assignments: options.Set = None,
+    firmware: options.Firmware = None,
     seed: options.Seed = None,
     rough: options.Rough = None,
     fault: options.Fault = None,
+    change: options.Change = None,
 ) -> None:
     """Serve a virtual stand until Ctrl-C. The first line printed is the value for --port."""
-    from pulsesim.virtual.faults import Injector
     from pulsesim.virtual.server import Server
     from pulsesim.virtual.transports import Listener, Terminal
 
     from ..._inputs.descriptions import ConfigSources
-    from ..._inputs.injection import parse_faults, plan_faults
+    from ..._inputs.injection import parse_injections
     from ..._stand.connecting import start_virtual
 
     with output.reporting_errors(as_json=False):
         if pty == (listen is not None):
             raise InputError("Give either --pty or --listen PORT.")
-        config = ConfigSources.read(drive, stand, options.overrides(assignments, rough))
-        described, setup, planned = config.drive(), config.setup(), parse_faults(fault)
+        config = ConfigSources.read(drive, stand, options.overrides(assignments, rough), firmware=firmware)
+        described, setup = config.drive(), config.setup()
+        planned = parse_injections([*(fault or ()), *(change or ())])
         try:
             transport = Terminal() if listen is None else Listener(listen)
         except OSError as error:
             raise InputError(f"Cannot serve there: {error.strerror or error}. Use --listen 0.") from None
-        virtual = start_virtual(described, setup, seed or 0)
-        plan_faults(Injector(virtual.plant, virtual), planned)
+        virtual = start_virtual(described, setup, seed or 0, config.firmware, planned)
     virtual.advance()  # compiles the model before a client waits for it
     with signals.deferred() as interruption:
         print(transport.address, flush=True)

@@ -44,7 +44,7 @@ def of_point(pair: Comparison, label: str = _PRESSURE, with_displacement: bool =
         _overlay(panels["average"], shape.average, modelled, "pressure", label)
         panels["average"].set_xlabel("Time in the averaged cycle, ms")
     if spectrum:
-        frequency, amplitude = _decimated(*spectrum)
+        frequency, amplitude = decimated(*spectrum)
         panels["spectrum"].plot(frequency, amplitude / 1e6, color=MEASURED, lw=0.8)
         panels["spectrum"].set(
             xlabel="Frequency, Hz", ylabel=", ".join(["Amplitude", *label.split(", ")[1:]]), ylim=(0, None)
@@ -56,7 +56,7 @@ def of_point(pair: Comparison, label: str = _PRESSURE, with_displacement: bool =
 def overview(trace: Trace, label: str) -> Plot:
     """A file's whole signal, decimated."""
     plot = new_plot(1.9)
-    time, values = _decimated(trace.time, trace.pressure)
+    time, values = decimated(trace.time, trace.pressure)
     axes = plot.subplots()
     axes.plot(time, values / 1e6, color=MEASURED, lw=0.6)
     axes.set(xlabel="Time, s", ylabel=label)
@@ -70,7 +70,7 @@ def _overlay(axes: Axes, measured: Trace | None, model: Trace | None, signal: st
     for trace, colour, width, name in ((model, MODEL, 2.4, "Model"), (measured, MEASURED, 0.8, "Measured")):
         if trace:
             shown = (trace.time >= span[0]) & (trace.time <= span[1])
-            time, values = _decimated(trace.time[shown], getattr(trace, signal)[shown])
+            time, values = decimated(trace.time[shown], getattr(trace, signal)[shown])
             axes.plot(time * 1e3, values / size, color=colour, lw=width, label=name)
     low, high = axes.get_ylim()
     if label == _PRESSURE:
@@ -80,7 +80,7 @@ def _overlay(axes: Axes, measured: Trace | None, model: Trace | None, signal: st
     axes.set(xlabel=_TIME, ylabel=label, xlim=span * 1e3, ylim=(low, high))
 
 
-def _decimated(along: Signal, values: Signal) -> tuple[Signal, Signal]:
+def decimated(along: Signal, values: Signal) -> tuple[Signal, Signal]:
     """Min-max decimation to about as many points as a plot can show, which keeps the peaks."""
     if len(values) < 4 * _COLUMNS:
         return along, values

@@ -12,7 +12,8 @@ import mpy_cross
 from pulsesim.config import board_settings
 from pulsesim.config.chips import CHIP_NAMES, CHIPS
 
-from ..._basics.errors import InputError
+from ..._basics.errors import InputError, quoted
+from ..link.faults import traceback_in_short
 
 _MPY_VERSION = (6, 3)
 # By their numbers in `sys.implementation._mpy`.
@@ -57,32 +58,41 @@ class Target(NamedTuple):
         return _ARCHITECTURES[number]
 
 
-def files_for(target: Target, stand_json: str) -> dict[str, bytes]:
-    """By their paths on the board."""
-    files = {
-        "boot.py": boot_script(json.loads(stand_json).get("wiring", {})).encode(),
-        "main.py": (board_settings.START_FOLDER / "main.py").read_bytes(),
-        "stand.json": stand_json.encode(),
-        SPARE: stand_json.encode(),
-    }
+def stock_target(board: str) -> Target:
+    """That of a stock MicroPython on a board or a chip of this name."""
+    known = {name: kind for kind, chip in CHIPS.items() for name in (*chip.boards, kind)}
+    plain = {re.sub(r"\W|_", "", name): kind for name, kind in known.items()}
+    if not (kind := plain.get(re.sub(r"\W|_", "", board[:100]).lower())):
+        raise InputError(f"There is no board {quoted(board)}. Choose from: {', '.join(known)}.")
+    number = next(number for number, name in _ARCHITECTURES.items() if name == CHIPS[kind].architecture)
+    return Target(CHIPS[kind].platform, kind, (), _MPY_VERSION[0] | _MPY_VERSION[1] << 8 | number << 10)
+
+
+def files_for(target: Target, stand_json: str, custom: Path | None = None) -> dict[str, bytes]:
+    """By their paths on the board. `custom` is the folder of a user's copy of the firmware."""
+    files = {"stand.json": stand_json.encode(), SPARE: stand_json.encode()}
     others = tuple(platform for platform in _PLATFORMS if platform != target.platform)
     if not target.architecture.startswith("arm"):
         others += ("rp2_thumb",)
-    for source in sorted(board_settings.PACKAGE.rglob("*.py")):
+    for name, source in board_settings.firmware_files(custom).items():
         if not source.name.startswith(others):
-            name = source.relative_to(board_settings.PACKAGE.parent)
-            files[name.with_suffix(".mpy").as_posix()] = compile_for(
-                target.architecture, source_for(target.platform, source), name.as_posix()
-            )
-    return files
+            compiled = compile_for(target.architecture, source_for(target.platform, source), name)
+            # A board starts only from sources, so for those two the compiler is just a check.
+            files |= {f"{name[:-3]}.mpy": compiled} if "/" in name else {name: source.read_bytes()}
+    return files | {"boot.py": boot_script(json.loads(stand_json).get("wiring", {}), custom).encode()}
 
 
-def boot_script(wiring: dict[str, Any]) -> str:
+def boot_script(wiring: dict[str, Any], custom: Path | None = None) -> str:
     """boot.py with this stand's outputs in it, RV's first."""
     levels = {"rv": int(wiring.get("inverted", False)), "pump": 0, "heartbeat": 0}
     outputs = {wiring[job]: level for job, level in levels.items() if wiring.get(job) is not None}
-    script = (board_settings.START_FOLDER / "boot.py").read_text(encoding="utf-8")
-    return re.sub(r"(?m)^OUTPUTS\b.*", f"OUTPUTS = {outputs}", script)
+    path = board_settings.firmware_files(custom)["boot.py"]
+    script, filled = re.subn(r"(?m)^OUTPUTS\b.*", f"OUTPUTS = {outputs}", path.read_text(encoding="utf-8"))
+    if not filled:
+        raise InputError(
+            f"{path} has lost its line OUTPUTS, by which RV's pin is made safe at a start. Put it back."
+        )
+    return script
 
 
 def source_for(platform: str, path: Path) -> str:
@@ -101,5 +111,8 @@ def compile_for(architecture: str, source: str, name: str) -> bytes:
         )
         complaint = compiler.communicate()[0]
         if compiler.returncode:
-            raise InputError(f"mpy-cross cannot compile {name} for {architecture}: {complaint.strip()}")
+            reason = traceback_in_short(complaint.replace('"in.py"', f'"{name}"'))
+            raise InputError(
+                f"The firmware cannot be compiled for {architecture} ({reason}). Correct it there."
+            )
         return Path(folder, "out.mpy").read_bytes()

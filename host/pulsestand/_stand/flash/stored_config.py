@@ -1,11 +1,13 @@
 """The stand that a board was last flashed with. An update must not forget RV's polarity or a pin."""
 
+import contextlib
 import json
 import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 from pulsefw import config
+from pulsesim.config.board_settings import CUSTOM
 from pulsesim.config.stand import Setup
 from pulsesim.config.wiring import wiring_for
 
@@ -19,6 +21,20 @@ class StoredConfig(NamedTuple):
     stand: bytes
     spare: bytes
     boot: bytes
+
+    @property
+    def custom_build(self) -> str | None:
+        """The name of the board's firmware, if that is a lab's own copy."""
+        found = re.search(rb'"firmware": "(%b\w+)"' % CUSTOM.encode(), self.stand + self.spare)
+        return found[1].decode() if found else None
+
+
+def name_of(files: StoredConfig, chip: str) -> str:
+    """The board's name, as far as its files can be read."""
+    with contextlib.suppress(InputError):
+        if found := setup(files, chip, lambda _: None):
+            return found.board.name
+    return ""
 
 
 def setup(files: StoredConfig, chip: str, tell: Callable[[str], None]) -> Setup | None:

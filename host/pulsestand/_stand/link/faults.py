@@ -1,5 +1,7 @@
 """What the operator is told about each fault: its code, its cause and its remedy."""
 
+import re
+
 from pulsefw import protocol
 from pulsesim.config.sensor_output import Output
 from pulsesim.config.stand import Setup
@@ -31,6 +33,8 @@ _NEARLY = 0.8  # of a sensor's lowest output: no broken wire gives so much
 
 # Their cause has gone once a host is talking to the board again.
 CLEARED_BY_CONNECTING = (protocol.LINK_LOST, protocol.FIRMWARE_HANG)
+# A lost session that one of these has ended can go on, once the board answers again.
+OF_A_LOST_BOARD = ("link-lost", "firmware-hang", "board-reset", "firmware-crash")
 
 
 def tripped(
@@ -175,10 +179,10 @@ def board_reset(cause: str) -> StandFault:
     )
 
 
-def silence(port: str, text: bytes, setup: Setup) -> StandFault:
+def silence(port: str, text: bytes, setup: Setup, custom: bool) -> StandFault:
     """The board has stopped answering. `text` is what it last sent outside frames."""
     if b"Traceback" in text:
-        return _crash(text)
+        return _crash(text, custom)
     return StandFault(
         "link-lost",
         f"The board on {port} no longer answers. Check the USB cable. Left alone, the board opens RV within "
@@ -211,10 +215,17 @@ def no_handshake(port: str, text: bytes) -> StandFault:
     return StandFault("no-answer", problem)
 
 
-def _crash(text: bytes) -> StandFault:
-    lines = text.rsplit(b"Traceback", 1)[1].decode(errors="replace").splitlines()[1:]
+def traceback_in_short(text: str) -> str:
+    """The error of MicroPython's or CPython's last traceback, after its innermost file and line."""
+    _, found, rest = text.rpartition("Traceback")
+    lines = rest.splitlines()[1 if found else 0 :]
     reason = next((line for line in lines if line and not line[0].isspace()), "no reason given")
-    reason = "".join(letter for letter in reason[:300] if letter.isprintable())
-    return StandFault(
-        "firmware-crash", f"The firmware stopped ({reason}). It opens RV as it stops. Run `pulsestand flash`."
-    )
+    places = re.findall(r'File "([^"<]+)", line (\d+)', rest)
+    place = "{}, line {}: ".format(*places[-1]) if places else ""
+    return "".join(letter for letter in place[-300:] + reason[:300] if letter.isprintable())
+
+
+def _crash(text: bytes, custom: bool = False) -> StandFault:
+    reason = traceback_in_short(text.decode(errors="replace"))
+    remedy = "Correct your copy of the firmware." if custom else "Run `pulsestand flash`."
+    return StandFault("firmware-crash", f"The firmware stopped ({reason}). It opens RV as it stops. {remedy}")

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 from pulsefw import protocol
 from pulsefw.settings import NAMES
+from pulsesim.config.board_settings import CUSTOM
 from pulsesim.config.stand import Setup
+from pulsesim.virtual import lock_step
 from pulsesim.virtual.transports import BUSY
 
 from ..._analysis.signals.instruments import Instruments
@@ -42,6 +44,11 @@ class Board:
     free_memory: int | None = None  # bytes, as it started
     fast_rate: int = 0  # the highest on a faster link, if it has one
 
+    @property
+    def custom(self) -> bool:
+        """Whether its firmware is a lab's own copy."""
+        return self.firmware.startswith(CUSTOM)
+
 
 def do_handshake(link: Link) -> Board:
     """This opens RV, and stops any stream."""
@@ -70,6 +77,18 @@ def do_handshake(link: Link) -> Board:
     )
 
 
+def is_virtual(name: str) -> bool:
+    """Whether `pulsestand sim` serves that port. To a board and to its REPL, the question is a comment."""
+    heard, deadline = b"", time.monotonic() + _PROMPT_TIMEOUT
+    with contextlib.closing(Port(name)) as port, contextlib.suppress(PortLost):
+        port.write(b"#" + lock_step.step(0))
+        while time.monotonic() < deadline:
+            heard += port.read(0.01)
+            if lock_step.END_OF_TURN in heard or BUSY in heard:
+                return True
+    return False
+
+
 def ask_for_prompt(link: Link) -> None:
     """A REPL takes the commands so far for a comment. Its prompt says why the firmware stopped, if it did."""
     deadline = link.now + _PROMPT_TIMEOUT
@@ -82,10 +101,15 @@ def ask_for_prompt(link: Link) -> None:
 def require_our_settings(board: Board) -> None:
     """Settings go by position, so a firmware with others would take one limit for another."""
     if board.settings != NAMES:
+        remedy = "Run `pulsestand flash`: it keeps the board's pins, polarity and limits."
+        if board.custom:
+            remedy = (
+                "Carry your changes over to a new copy from `pulsestand firmware`, and leave its settings.py."
+            )
         raise StandFault(
             "protocol-mismatch",
             f"The board's firmware ({board.firmware}) is from another version of pulsestand, and takes other "
-            "settings. Run `pulsestand flash`: it keeps the board's pins, polarity and limits. RV is open.",
+            f"settings. {remedy} RV is open.",
         )
 
 

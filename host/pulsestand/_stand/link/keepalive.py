@@ -20,8 +20,16 @@ class Keepalive:
         self._lock = threading.RLock()
         self._wanted_at = time.monotonic()
         self._closed = threading.Event()
-        self._thread = threading.Thread(target=self._listen, name="keepalive", daemon=True)
-        if needed:
+        self._needed = needed
+        self._thread: threading.Thread | None = None
+        self.start()
+
+    def start(self) -> None:
+        """Call it again once a lost session is back, since the thread has ended with that."""
+        self.close()
+        self._closed.clear()
+        if self._needed:
+            self._thread = threading.Thread(target=self._listen, name="keepalive", daemon=True)
             self._thread.start()
 
     @contextlib.contextmanager
@@ -35,7 +43,7 @@ class Keepalive:
 
     def close(self) -> None:
         self._closed.set()
-        if self._thread.is_alive():
+        if self._thread:
             self._thread.join()
 
     def _listen(self) -> None:

@@ -13,7 +13,7 @@ class State(enum.Enum):
     CLEAR = "there is nothing to raise"
     TRIPPED = "the board has a fault that has not been explained yet"
     REPORTED = "the fault is explained, and is raised until it is cleared"
-    LOST = "there is no board to talk to any more; nothing clears that"
+    LOST = "there is no board to talk to, until it is found again"
 
 
 @dataclass
@@ -55,6 +55,11 @@ class FaultLatch:
         """The board has released its latch."""
         self._known_code, self.fault, self.history = 0, None, History()
         self.inherited = False
+
+    def regain(self, code: int) -> None:
+        """A lost board answers again, with this fault or 0."""
+        self.clear()
+        self.code, self.inherited, self._lost = code, bool(code), False
 
     def lose(self, fault: StandFault, time: float) -> StandFault:
         """Gives the first reason: a thread that dies takes the port with it."""

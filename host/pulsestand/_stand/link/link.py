@@ -3,6 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable
+from typing import Any
 
 from pulsefw import protocol
 from pulsesim.virtual import lock_step
@@ -13,6 +14,7 @@ from .port import Port, PortLost
 
 _READ_TIMEOUT = 0.005
 _TURN_TIMEOUT = 5.0  # s of the wall clock, for a virtual stand to end its turn
+COMPILATION_TIMEOUT = 120.0  # the same, if it may have to compile its model first
 # Before a command is repeated, in s. An ESP32's link needs nearly the shortest for the longest reply.
 _SHORTEST_PAUSE, _LONGEST_PAUSE, _STEPPED_PAUSE = 0.3, 3.0, 0.025
 # A board that has restarted or fallen back could take bytes at a fast baud for Ctrl-C. So after this
@@ -76,6 +78,17 @@ class Link:
             if self._open_turns and time.monotonic() > deadline:
                 raise PortLost("the virtual stand has stopped")
         self._stepped_time += blocks / protocol.BLOCKS_PER_SECOND
+
+    def ask_model(self, *call: object) -> Any:
+        """The answer of a served stand's model. It comes also while the board is cut off."""
+        self.port.write(lock_step.request(call))
+        data, deadline = b"", time.monotonic() + self.turn_timeout
+        while not (found := lock_step.ANSWER.search(data)):
+            if time.monotonic() > deadline:
+                raise NoReply
+            data += self.port.read(_READ_TIMEOUT)
+        self._dispatch(self.decoder.feed(data[: found.start()] + data[found.end() :]))
+        return lock_step.content_of(found[1])
 
     def listen(self) -> None:
         """Deal with what comes, without setting the pace."""

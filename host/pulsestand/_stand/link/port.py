@@ -2,11 +2,13 @@
 
 import contextlib
 import errno
+import re
 import select
 import sys
 import threading
 import time
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 import serial
 from serial.tools import list_ports
@@ -88,6 +90,12 @@ def present_name(name: str, serial_number: str | None) -> str:
         return name
     twins = [board.device for board in boards() if board.serial_number == serial_number]
     return twins[0] if twins and name not in twins else name
+
+
+def is_local(name: str) -> bool:
+    """Whether the port is a device, or a URL of this computer's loopback."""
+    host = urlsplit(name).hostname if "://" in name else "localhost"
+    return bool(re.fullmatch(r"localhost|::1|127(\.\d+){3}", host or ""))
 
 
 def in_use(name: str) -> InputError:

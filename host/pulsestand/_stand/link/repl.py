@@ -12,6 +12,7 @@ from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
 from ..._basics.errors import StandFault
+from .faults import traceback_in_short
 from .port import Port
 
 _ATTEMPTS = 3  # an ESP32 restarts when its port opens, and misses the first
@@ -101,9 +102,10 @@ class Repl:
         try:
             yield
         except _LOST as error:
-            lines = str(getattr(error, "error_output", error)).strip().splitlines() or ["no answer"]
+            reason = traceback_in_short(str(getattr(error, "error_output", error)) or "no answer")
+            ours = reason.startswith("pulsefw/") and "MemoryError" not in reason
+            remedy = "Correct the firmware there" if ours else "Check the cable and the room on the board"
             raise StandFault(
                 "flash-failed",
-                f"Flashing stopped ({lines[-1][:300]}). RV is open. Check the cable and the room on the board, "
-                "and run `pulsestand flash` again.",
+                f"Flashing stopped ({reason}). RV is open. {remedy}, and run `pulsestand flash` again.",
             ) from None

@@ -16,7 +16,7 @@ from ..._basics import aborts
 from ..._basics.errors import InputError, StandFault
 from ..._basics.notices import Notice
 from ..._basics.samples import CYCLE, RawBlock, zeroed
-from . import faults, handshake, trips, wire
+from . import baud, faults, handshake, trips, wire
 from .latch import FaultLatch, History, State
 from .link import FastLinkLost, Link, NoReply
 from .port import PortLost
@@ -94,8 +94,45 @@ class Session:
 
     def configure(self, instruments: Instruments) -> None:
         """Open RV, and go on with other settings for the same sensors. The stream's index runs on."""
-        rate, options = self._started_with
         self.ask(protocol.END)
+        self._restart(instruments)
+
+    def reconnect(self) -> None:
+        """Go on with a board that was lost. The time without it counts as lost samples. Raises while it is gone."""
+        link, (rate, options), fault = self.link, self._started_with, self.latch.fault
+        assert fault
+        if fault.code not in faults.OF_A_LOST_BOARD:
+            raise fault
+        link.on_block = lambda payload: None  # the old stream may still run
+        try:
+            board = self._find_again()
+            if baud.for_rate(link, board, rate)[0] < rate:
+                raise faults.fell_back(link.port.name, board.highest_rate)
+        except (StandFault, PortLost) as error:
+            raise StandFault(
+                fault.code, f"The fault cannot be cleared while the board is gone. {error}", fault.time
+            ) from None
+        missed = max(round((link.now - self._heard_at) * self.acquisition.rate), 0)
+        self.stream.end, self.stream.lost = self.stream.end + missed, self.stream.lost + missed
+        self.latch.regain(0 if options & protocol.FED else board.fault)
+        link.on_block = self._on_block
+        self._restart(self.instruments)
+
+    def _find_again(self) -> handshake.Board:
+        link = self.link
+        try:
+            link.port.read(0)
+        except PortLost:
+            link.port.reopen(_REOPEN_TIMEOUT)
+        if link.fast:
+            link.change_baud(protocol.USUAL_BAUD)
+        board = handshake.do_handshake(link)
+        if any(getattr(board, name) != getattr(self.board, name) for name in ("kind", "firmware", "setup")):
+            raise PortLost(f"Another board, or another firmware, is on {link.port.name} now. Connect again.")
+        return board
+
+    def _restart(self, instruments: Instruments) -> None:
+        rate, options = self._started_with
         try:
             handshake.send_settings(self.link, instruments)
             handshake.start(self.link, instruments, rate, self.stream.wrap(self.stream.end), options)
@@ -165,8 +202,6 @@ class Session:
 
     def clear(self) -> None:
         """Raises the fault again while its cause is there."""
-        if self.lost:
-            self.check()
         self.skip(1)  # the board judges by its newest block
         if self.ask(protocol.CLEAR).result != protocol.DONE:
             fault = self._explain()
@@ -312,7 +347,7 @@ class Session:
         return faults.board_reset(board.reset_cause)
 
     def _silence(self) -> StandFault:
-        return faults.silence(self.link.port.name, self.link.decoder.text, self.setup)
+        return faults.silence(self.link.port.name, self.link.decoder.text, self.setup, self.board.custom)
 
     def _lose(self, fault: StandFault) -> StandFault:
         return self.latch.lose(fault, self.time)

@@ -7,7 +7,7 @@ from typing import Any
 
 from pulsefw import protocol
 
-from ..._basics.samples import Acquisition, RawBlock, Turn, zeroed
+from ..._basics.samples import Acquisition, RawBlock, Turn, cycles_of, zeroed
 from ..indexed_mcap import Topic
 from . import layout
 from .reader import Stored
@@ -40,18 +40,10 @@ def figures(block: RawBlock, time: int, acquisition: Acquisition) -> list[Stored
 
 def _drive_figures(block: RawBlock, time: int, acquisition: Acquisition) -> list[Stored]:
     found = [_RV.message(time, 100 * block.duty / protocol.FULL_DUTY)]
-    rate, pressure, stroke_gain = acquisition.rate, acquisition.pressure, acquisition.displacement.gain
-    for period, edge, p_max, p_min, x_max, x_min in block.cycles.tolist():
-        if period:
-            found.append(
-                _CYCLES.message(
-                    time + round((edge / protocol.TICKS - 1) / rate * 1e9),
-                    rate * protocol.TICKS / period,
-                    pressure.value(p_max) / 1e6,
-                    pressure.value(p_min) / 1e6,
-                    abs(stroke_gain * (x_max - x_min)) * 1e3 if stroke_gain else math.nan,
-                )
-            )
+    for end, frequency, highest, lowest, stroke in cycles_of(block, acquisition):
+        moment = time + round((end - block.first / acquisition.rate) * 1e9)
+        stroke_mm = math.nan if stroke is None else stroke * 1e3
+        found.append(_CYCLES.message(moment, frequency, highest / 1e6, lowest / 1e6, stroke_mm))
     return found
 
 
