@@ -14,7 +14,7 @@ from .._inputs.target import Target
 from .flow.drift import Held
 from .lathe.following import TOLERANCE as PER_TURN_TOLERANCE
 from .lathe.rotation import KEPT_TURNS, Rotation
-from .point.point import TOLERANCE, LogSummary, Point, readings_of, with_readings
+from .point.point import TOLERANCE, LogSummary, Point, evidence_of, with_evidence
 from .signals.cycles import Cycle, CycleTracker, frequency
 from .signals.estimate import Estimate, estimate
 
@@ -98,7 +98,7 @@ class WholeLog:
             float(seconds.sum()), float(frequencies.min()), float(frequencies.max()), float(frequencies[-1])
         )
         off_time = float(seconds[off].sum())
-        point = with_readings(replace(point, off_target=off_time), readings_of(point)._replace(log=summary))
+        point = with_evidence(replace(point, off_target=off_time), evidence_of(point)._replace(log=summary))
         if not off_time:
             return point
         finding = (

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pulsesim.drive import Drive
 
 from .._analysis.flow.flow_source import disagreements, with_sources
-from .._analysis.point.point import Point, readings_of
+from .._analysis.point.point import Point, evidence_of
 from .._basics.notices import Notice, notice
 from .solution import Solution
 
@@ -20,7 +20,7 @@ _IN_THE_FLOW = ("head.area", "chamber.leak")
 def at_best_flows(points: list[Point], drive: Drive, free: list[str]) -> tuple[list[Point], list[Notice]]:
     """Each point with its `flow` replaced by that to fit at, and what the user must know of that."""
     sourced = with_sources(points, [drive] * len(points))
-    warnings = list(dict.fromkeys(filter(None, (readings_of(point).trouble for point in points))))
+    warnings = list(dict.fromkeys(filter(None, (evidence_of(point).trouble for point in points))))
     found = disagreements(sourced)
     if circular := " and ".join(key for key in _IN_THE_FLOW if key in free):
         if found and not all(point.meter_flow for point in points):
@@ -45,7 +45,7 @@ def at_best_flows(points: list[Point], drive: Drive, free: list[str]) -> tuple[l
 def _without_waveform_flow(point: Point) -> Point:
     if point.meter_flow:
         return replace(point, flow=point.meter_flow, flow_source="meter")
-    error = math.hypot(point.flow.instrument, readings_of(point).drift)
+    error = math.hypot(point.flow.instrument, evidence_of(point).drift)
     return replace(point, flow=replace(point.flow, instrument=error), flow_source="nominal")
 
 
@@ -54,7 +54,7 @@ def checked_by_waveforms(found: Solution, points: list[Point]) -> Solution:
     if not any(key in found.standard_errors for key in _IN_THE_FLOW):
         return found
     unmetered = [point for point in with_sources(points, [found.drive] * len(points)) if not point.meter_flow]
-    if any(readings_of(point).curve == "table" for point in unmetered):
+    if any(evidence_of(point).curve == "table" for point in unmetered):
         doubt = notice("fit.tuned_curve")
     elif disagreements(unmetered):
         doubt = notice("fit.still_disagree")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from .._analysis.lathe.rotation import has_spindle
 from .._analysis.model.prediction import Prediction
-from .._analysis.point.point import Point, curve_flow, curves_of, readings_of
+from .._analysis.point.point import Point, curve_flow, curves_of, evidence_of
 from .._analysis.signals.cycle_shape import PHASES
 from .._analysis.signals.estimate import Estimate
 from .._basics import units
@@ -73,7 +73,7 @@ def _curves(pair: Comparison) -> Any:
 
 
 def _log(pair: Comparison) -> object:
-    return readings_of(pair.point).log
+    return evidence_of(pair.point).log
 
 
 def _third(path: str) -> Callable[[Comparison], Any]:

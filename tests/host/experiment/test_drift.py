@@ -13,7 +13,7 @@ from pulsesim.units import LPM
 from pulsestand import Estimate, Point
 from pulsestand._analysis.flow.drift import Held, drift_notices, log_notices
 from pulsestand._analysis.flow.flow_source import flow_notices, with_sources
-from pulsestand._analysis.point.point import Readings, curve_flow, with_readings
+from pulsestand._analysis.point.point import Evidence, curve_flow, with_evidence
 from pulsestand._analysis.signals.instruments import Instruments
 from pulsestand._inputs.calibration import Calibration, RvCurve
 from pulsestand._stand.stand import station_of
@@ -22,10 +22,10 @@ HOT = {"rv.coil_heating": 80.0}
 CURVE = Calibration(rv=RvCurve((0.4, 0.8), (2.3 * LPM, 10.8 * LPM), 0.1 * LPM))
 
 
-def point(flow, frequency, **readings):
+def point(flow, frequency, **evidence):
     made = Point(None, None, True, "", Setup().duty_for(flow * LPM), Estimate(flow * LPM, 0, 9, 0, 0.1 * LPM))
     made = replace(made, frequency=Estimate(frequency, 0, 9, 0, 0), pressure_max=Estimate(10e6, 0, 9, 0, 0))
-    return with_readings(made, Readings(**readings))
+    return with_evidence(made, Evidence(**evidence))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pulsesim.drive import Drive
 
 from ..._basics.notices import Notice, notice
-from ..point.point import IRREGULAR_ABOVE, Point, readings_of
+from ..point.point import IRREGULAR_ABOVE, Point, evidence_of
 from ..signals.instruments import Instruments
 
 _SAME = 0.01  # of a flow or a frequency
@@ -49,7 +49,7 @@ def lost_shares(points: Sequence[Point], drives: Sequence[Drive]) -> list[float]
 
 def _causes(point: Point) -> Notice:
     with_coil = notice("flow.coil") + notice("flow.other_causes")
-    return with_coil if readings_of(point).can_drift else notice("flow.causes")
+    return with_coil if evidence_of(point).can_drift else notice("flow.causes")
 
 
 def drift_notices(points: Sequence[Point], drives: Sequence[Drive]) -> list[Notice]:

@@ -16,7 +16,7 @@ from pulsesim.parameters import with_values
 from pulsesim.units import LPM
 
 from ..._basics.notices import Notice, notice
-from ..point.point import Point, curve_flow, readings_of, with_readings
+from ..point.point import Point, curve_flow, evidence_of, with_evidence
 from ..signals.estimate import Estimate
 from .drift import lost_shares
 
@@ -68,7 +68,7 @@ def disagree(one: Estimate, other: Estimate | None) -> bool:
 
 
 def _on_drive(point: Point, drive: Drive) -> Estimate | None:
-    speed = readings_of(point).speed
+    speed = evidence_of(point).speed
     if not speed or not point.pressure_max or drive.head_is_behind or not drive.has("head"):
         return None
     area, leak = drive.head.area, drive.leak_conductance * _LEAK_PRESSURE * point.pressure_max.mean
@@ -77,20 +77,20 @@ def _on_drive(point: Point, drive: Drive) -> Estimate | None:
 
 
 def _with_source(point: Point, curves_miss: float) -> Point:
-    readings, curve, seen = readings_of(point), point.flow, point.waveform_flow
-    source, flow = "nominal" if readings.curve == "line" else "calibrated", None
+    evidence, curve, seen = evidence_of(point), point.flow, point.waveform_flow
+    source, flow = "nominal" if evidence.curve == "line" else "calibrated", None
     # A leak also parts the waveforms from a calibration. Only with a card is that the one explanation.
-    error = curves_miss if readings.curve != "calibration" or readings.can_drift else 0.0
-    if readings.drift:
+    error = curves_miss if evidence.curve != "calibration" or evidence.can_drift else 0.0
+    if evidence.drift:
         witness = point.meter_flow or seen
         bound = abs(witness.mean - curve.mean) + witness.uncertainty if witness else math.inf
-        error = max(error, min(math.hypot(curve.instrument, readings.drift), bound))
-    point = with_readings(point, readings := readings._replace(curve_error=error))
+        error = max(error, min(math.hypot(curve.instrument, evidence.drift), bound))
+    point = with_evidence(point, evidence := evidence._replace(curve_error=error))
     if point.meter_flow:
         source, flow = "meter", point.meter_flow
     elif (
         seen
-        and (readings.curve != "calibration" or readings.drift)
+        and (evidence.curve != "calibration" or evidence.drift)
         # At a small flow, a curve can be within its own uncertainty and still be far off.
         and (
             curves_miss or seen.uncertainty < min(abs(seen.mean - curve.mean), curve_flow(point).uncertainty)
@@ -99,17 +99,17 @@ def _with_source(point: Point, curves_miss: float) -> Point:
         source, flow = "waveform", seen
     elif error:
         flow = curve_flow(point)
-    return with_readings(replace(point, flow_source=source), readings._replace(compared=flow))
+    return with_evidence(replace(point, flow_source=source), evidence._replace(compared=flow))
 
 
 def disagreements(points: Sequence[Point]) -> list[Notice]:
     """A notice for each pair of sources that disagree."""
     if not points:
         return []
-    kind = next((own for point in points if (own := readings_of(point).curve) != "line"), "line")
+    kind = next((own for point in points if (own := evidence_of(point).curve) != "line"), "line")
     curve = SOURCES["nominal" if kind == "line" else "calibrated"]
     remedy = notice("flow.calibrate" if kind == "calibration" else "flow.tune")
-    remedy = notice("flow.coil") + remedy if readings_of(points[0]).can_drift else remedy
+    remedy = notice("flow.coil") + remedy if evidence_of(points[0]).can_drift else remedy
     meter, waveforms = ("meter_flow", SOURCES["meter"]), ("waveform_flow", SOURCES["waveform"])
     pairs = (
         (*meter, "flow", curve, notice("flow.check_meter") + remedy),
@@ -135,20 +135,20 @@ def what_it_tests(points: Sequence[Point]) -> str:
     """An empty string if no flow rests on the waveforms."""
     if any(point.flow_source == "waveform" for point in points):
         return _WHAT_IT_TESTS
-    if any(point.flow_source == "calibrated" and readings_of(point).curve == "table" for point in points):
+    if any(point.flow_source == "calibrated" and evidence_of(point).curve == "table" for point in points):
         return f"If tune wrote rv.curve, that came from the waveforms. {_WHAT_IT_TESTS}"
     return ""
 
 
 def flow_notices(points: Sequence[Point]) -> list[Notice]:
     """What must be read before a difference is blamed on the model."""
-    notices = list(dict.fromkeys(filter(None, (readings_of(point).trouble for point in points))))
+    notices = list(dict.fromkeys(filter(None, (evidence_of(point).trouble for point in points))))
     if unchecked := [
         point
         for point in points
-        if point.frequency and readings_of(point).drift and not (point.meter_flow or point.waveform_flow)
+        if point.frequency and evidence_of(point).drift and not (point.meter_flow or point.waveform_flow)
     ]:
-        drift = max(readings_of(point).drift for point in unchecked) / LPM
+        drift = max(evidence_of(point).drift for point in unchecked) / LPM
         said = notice("flow.unchecked", drift=drift, count=len(unchecked), points=len(points))
         notices.append(said + notice("flow.coil") + notice("flow.allows_for_coil"))
     if not (found := disagreements(points)):
@@ -158,7 +158,7 @@ def flow_notices(points: Sequence[Point]) -> list[Notice]:
     used = [notice(code, source=SOURCES[key], count=sources.count(key)) for key in SOURCES if key in sources]
     ending = notice("flow.compared", used=reduce(lambda a, b: notice("text.and", first=a, second=b), used))
     if any(
-        point.flow_source in ("nominal", "calibrated") and readings_of(point).compared for point in points
+        point.flow_source in ("nominal", "calibrated") and evidence_of(point).compared for point in points
     ):
         ending += notice("flow.widened")
     return [*notices, *found[:-1], found[-1] + ending]

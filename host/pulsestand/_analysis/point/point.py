@@ -60,7 +60,7 @@ class LogSummary(NamedTuple):
     final: float
 
 
-class Readings(NamedTuple):
+class Evidence(NamedTuple):
     """What is known of a point's flow, whatever the drive is said to be."""
 
     curve: str = "line"  # RV's: the stand file's line or table, or a calibration
@@ -101,27 +101,27 @@ class Point(Shown):
     breaks: bool | None = None  # at lathe.feed; None without that, or if it is too close to tell
     off_target: float | None = None  # s, in all of a log; None for a sweep's point
     _curves: Curves = field(default=Curves(), repr=False, compare=False)
-    _readings: Readings = field(default=Readings(), repr=False, compare=False)
+    _evidence: Evidence = field(default=Evidence(), repr=False, compare=False)
 
     @property
     def compared_flow(self) -> Estimate:
         """The flow that is known best, at which the model is compared."""
-        return self._readings.compared or self.flow
+        return self._evidence.compared or self.flow
 
 
-def readings_of(point: Point) -> Readings:
-    """The point's `Readings`, which are no part of the public API."""
-    return point._readings
+def evidence_of(point: Point) -> Evidence:
+    """The point's `Evidence`, which are no part of the public API."""
+    return point._evidence
 
 
 def curve_flow(point: Point) -> Estimate:
     """The flow by RV's curve, as sure as the run has left it."""
-    return replace(point.flow, instrument=max(point.flow.instrument, point._readings.curve_error))
+    return replace(point.flow, instrument=max(point.flow.instrument, point._evidence.curve_error))
 
 
-def with_readings(point: Point, readings: Readings) -> Point:
-    """A copy of the point with other `Readings`."""
-    return replace(point, _readings=readings)
+def with_evidence(point: Point, evidence: Evidence) -> Point:
+    """A copy of the point with other `Evidence`."""
+    return replace(point, _evidence=evidence)
 
 
 def curves_of(point: Point) -> Curves:
@@ -178,7 +178,7 @@ def analyse_point(
             note += f" At this spindle's speed, {target} needs {needed:.3g} Hz."
         speed = spindle.speed if spindle else None
         point = replace(point, note=note, spindle_speed=speed, _curves=Curves(shown))
-        return _with_flow_readings(point, blocks, instruments)
+        return _with_flow_evidence(point, blocks, instruments)
 
     point, windows = measure_windows(point, trace, rate, windows, repeats, instruments)
     assert point.frequency
@@ -210,12 +210,12 @@ def analyse_point(
         duty=fmean(window_duties),
         flow=estimate([instruments.flow_at(duty) for duty in window_duties], instruments.flow_error()),
         stroke=stroke,
-        _readings=Readings(speed=stroke and _speed(trace, windows, rate, stroke.mean, instruments)),
+        _evidence=Evidence(speed=stroke and _speed(trace, windows, rate, stroke.mean, instruments)),
     )
-    return _with_flow_readings(point, blocks, instruments)
+    return _with_flow_evidence(point, blocks, instruments)
 
 
-def _with_flow_readings(point: Point, blocks: list[RawBlock], instruments: Instruments) -> Point:
+def _with_flow_evidence(point: Point, blocks: list[RawBlock], instruments: Instruments) -> Point:
     """Adds the third sensor's reading, and what is known of RV's curve at the point's duty."""
     third = read_third(blocks, instruments, point.frequency is not None)
     return replace(
@@ -224,7 +224,7 @@ def _with_flow_readings(point: Point, blocks: list[RawBlock], instruments: Instr
         meter_flow=third.flow,
         third=third.value,
         oil_temperature=third.temperature,
-        _readings=readings_of(point)._replace(
+        _evidence=evidence_of(point)._replace(
             curve=instruments.curve_at(point.duty),
             trouble=third.trouble,
             can_drift=not instruments.setup.rv.has_card,

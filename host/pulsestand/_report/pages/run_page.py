@@ -12,7 +12,7 @@ from pulsesim.parameters import flatten, specs
 from pulsesim.units import LPM
 
 from ..._analysis.flow.flow_source import SOURCES, disagree, what_it_tests
-from ..._analysis.point.point import curves_of, readings_of
+from ..._analysis.point.point import curves_of, evidence_of
 from ..._analysis.signals.cycle_shape import PHASES
 from ..._analysis.signals.estimate import Estimate
 from ..._inputs.descriptions import display
@@ -173,7 +173,7 @@ def row_of(pair: Comparison) -> dict[str, Any]:
         "flows": [_flow_cell(flow, point.compared_flow) for flow in (by_curve, point.waveform_flow)],
         "spindle": point.spindle_speed,
         "chip": COLUMNS["chip"].value(pair),
-        "log": readings_of(point).log,
+        "log": evidence_of(point).log,
         "cells": [_cells(figure, pair) | {"column": column} for column, figure in enumerate(FIGURES)],
         "phases": curves_of(point).shape and phases,
     }

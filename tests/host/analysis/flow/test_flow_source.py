@@ -13,7 +13,7 @@ from pulsesim.plant.supply import Supply
 from pulsesim.units import LPM
 from pulsestand import Estimate, Point
 from pulsestand._analysis.flow.flow_source import flow_notices, with_sources
-from pulsestand._analysis.point.point import Readings, with_readings
+from pulsestand._analysis.point.point import Evidence, with_evidence
 from pulsestand._stand.stand import station_of
 from rig import hose_and_oil
 
@@ -26,7 +26,7 @@ def point(curve, seen=None, meter=None, kind="line"):
 
     speed = seen and Estimate(seen * LPM / AREA, 0, 1, 0.04 * seen * LPM / AREA, 0)
     made = Point(None, None, True, "", 0.5, flow(curve, 0.18), pressure_max=Estimate(10e6, 0, 9, 0, 0))
-    return with_readings(replace(made, meter_flow=flow(meter, 0.1)), Readings(kind, speed))
+    return with_evidence(replace(made, meter_flow=flow(meter, 0.1)), Evidence(kind, speed))
 
 
 def sourced(*points, drive=Drive()):  # noqa: B008
