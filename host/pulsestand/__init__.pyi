@@ -1,6 +1,7 @@
 # The public names, and where each lives. __init__.py imports them on first use.
 
 from . import design as design
+from ._analysis.chirp.resonances import Resonance as Resonance
 from ._analysis.model.simulation import Simulation as Simulation, simulate as simulate
 from ._analysis.point.point import Point as Point
 from ._analysis.point.step_response import StepResponse as StepResponse
@@ -25,6 +26,7 @@ from ._experiment.runs import inject as inject, record as record, resume as resu
 from ._experiment.tuning.tune import tune as tune
 from ._fitting.fit import Fit as Fit, fit as fit
 from ._fmu.writing import write_fmu as write_fmu
+from ._inputs.readings import Reading as Reading
 from ._report import Run as Run, report as report
 from ._report.analysis import Analysis as Analysis, analyze as analyze
 from ._report.export import export as export

@@ -29,7 +29,15 @@ ARGUMENTS |= {
 FORMATTING = {"details_of", "run_facts", "fitted_rows", "USUAL_NAME", "write_beside", "CODES", "atomic_files"}
 FORMATTING |= {"Design", "Sheet", "Line", "Note", "Table", "sheet_of"}
 FORMATTING |= {"tuned_facts", "tuned_remarks", "tuned_rows", "differences", "verdict_of"}
-FORMATTING |= {"COLUMNS", "SIMULATED", "target_of", "judgement"}
+FORMATTING |= {
+    "COLUMNS",
+    "SIMULATED",
+    "target_of",
+    "judgement",
+    "findings_of",
+    "SPREAD_HEADER",
+    "spread_cells",
+}
 SERVING = {"Station", "station_of", "start_virtual"}
 LIVE_SCOPE = {"frames.py", "overlay.py", "scope.py"}
 MARKUP = "<script>alert(1)</script>"

@@ -9,17 +9,18 @@ from pulsesim.units import LONGEST_VALUE, SYMBOLS, convertible, is_unit, size, t
 from .errors import InputError, quoted
 from .notices import notice, warn
 
-__all__ = ["convertible", "is_unit", "parse", "parse_list", "size", "within"]
+__all__ = ["convertible", "is_unit", "parse", "parse_list", "size", "split", "within"]
 
 LONGEST_LIST = 500
 
 _VALUE = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?)\s*(.*)", re.ASCII | re.DOTALL)
+_LOGARITHMIC = re.compile(r"log ?(\d{0,9})((?: ?\D.*)?)", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 def parse(value: object, unit: str, name: str, *, bare: bool = False) -> float:
     """`value` in SI. It must have the dimension of `unit`; with `bare`, a plain number is in that unit."""
-    number, given = _split(value, unit, name)
+    number, given = split(value, unit, name)
     if not given:
         if bare or number == 0:
             return number * size(unit)
@@ -49,7 +50,7 @@ def within(value: float, low: float, high: float, unit: str, name: str) -> float
 
 
 def parse_list(text: str, unit: str, name: str, *, several: bool = False) -> list[float]:
-    """ "3,6,9", "2,5; 3,5" or "first:last:step", in SI. A unit at the end holds for all.
+    """ "3,6,9", "2,5; 3,5", "first:last:step" or "first:last:log7", in SI. A unit at the end holds for all.
 
     Where only `several` values make sense, "1,3 kg" can be read in one way alone.
     """
@@ -60,11 +61,22 @@ def parse_list(text: str, unit: str, name: str, *, several: bool = False) -> lis
     parts = text.split(separator, LONGEST_LIST)
     if len(parts) > LONGEST_LIST:
         raise too_long
+    if len(parts) == 3 and ":" in text and (spaced := _LOGARITHMIC.fullmatch(parts[2].strip())):
+        ends = parse_list(f"{parts[0]};{parts[1]}{spaced[2]}", unit, name)
+        if len(ends) != 2 or min(ends) <= 0 or not 2 <= (count := int(spaced[1] or 0)) <= LONGEST_LIST:
+            raise InputError(
+                f"{name}: {quoted(text)} needs ends over 0, and 2 to {LONGEST_LIST} points. For 7 points in equal "
+                "ratios, write 10:100:log7."
+            )
+        between = (
+            ends[0] * (ends[1] / ends[0]) ** (i / (count - 1)) / size(unit) for i in range(1, count - 1)
+        )
+        return [ends[0], *(float(f"{value:.4g}") * size(unit) for value in between), ends[1]]
     if ":" not in text and len(parts) > 1 and not parts[-1].strip():
         parts.pop()
     if separator == "," and not (several and len(parts) == 2) and _has_decimal_comma(parts, unit, name):
         parts = [",".join(parts)]
-    *earlier, shared = units = [_split(part, unit, name)[1] for part in parts]
+    *earlier, shared = units = [split(part, unit, name)[1] for part in parts]
     if not shared and any(
         own and convertible(own, unit) and not math.isclose(size(own), size(unit)) for own in earlier
     ):
@@ -90,7 +102,7 @@ def _has_decimal_comma(parts: list[str], unit: str, name: str) -> bool:
     tight = len(re.findall(r"(?<=\d),(?=\d)", text))
     if not tight or re.search(r"\d\.|\.\d", text):  # who writes a decimal point writes no decimal comma
         return False
-    units = [_split(part, unit, name)[1] for part in parts]
+    units = [split(part, unit, name)[1] for part in parts]
     if pair := re.fullmatch(r"([+-]?\d+),(\d+)(?![\d,])[^,]*", text):
         whole, fraction = pair.groups()
         padded = fraction[0] == "0" and len(fraction) > 1
@@ -107,7 +119,7 @@ def _has_decimal_comma(parts: list[str], unit: str, name: str) -> bool:
         return False
     mixed = any(units[:-1]) or re.search(r"\s,|,\s", text)
     halves = all(re.match(r"[05](?!\d)", part) for part in parts[1::2])  # as in 1,5,2,0,2,5
-    numbers = [_split(part, unit, name)[0] for part in parts]
+    numbers = [split(part, unit, name)[0] for part in parts]
     turns = len({a < b for a, b in itertools.pairwise(numbers)}) > 1
     if mixed or re.search(r",0\d", text) or (len(parts) % 2 == 0 and halves and turns):
         raise InputError(
@@ -116,7 +128,8 @@ def _has_decimal_comma(parts: list[str], unit: str, name: str) -> bool:
     return False
 
 
-def _split(value: object, unit: str, name: str) -> tuple[float, str]:
+def split(value: object, unit: str, name: str) -> tuple[float, str]:
+    """A value's number, and the unit written after it. `unit` is only for the example in a refusal."""
     example = f'"2.5 {unit}"' if unit else "0.5"
     if isinstance(value, int) and not -1e300 < value < 1e300:
         raise InputError(f"{name} is far too large. Write a value such as {example}.")

@@ -49,8 +49,9 @@ class Connecting:
     @property
     def no_run(self) -> dict[str, object]:
         """The JSON of a run that a fault ended before it began."""
-        empty = {"points": [], "complete": False, "passed": False, "runs": [], "lost_samples": 0}
-        unknown = dict.fromkeys(("recording", "table", "report", "port", "board"))
+        empty = {"points": [], "complete": False, "passed": False, "lost_samples": 0}
+        empty |= {key: [] for key in ("runs", "chirp", "resonances", "hysteresis", "spread")}
+        unknown = dict.fromkeys(("recording", "table", "report", "port", "board", "serial"))
         return {**empty, "simulated": self.simulated, **unknown}
 
     def open(self) -> Stand:

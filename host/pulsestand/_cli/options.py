@@ -77,6 +77,8 @@ From = Annotated[
     Option("--from", metavar="TIME", help='Start this long after the first sample: 90 or "1.5 min".'),
 ]
 To = Annotated[str | None, Option("--to", metavar="TIME", help="End this long after the first sample.")]
+Note = Annotated[str, Option("--note", metavar="TEXT", help="Kept with the recording.")]
+Serial = Annotated[str, Option("--serial", metavar="TEXT", help="The serial number of the drive under test.")]
 Yes = Annotated[bool, Option("--yes", "-y", help="Go on without asking.")]
 
 

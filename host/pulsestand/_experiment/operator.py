@@ -1,5 +1,6 @@
 """Whoever watches the work on a stand: progress goes to them, and answers come from them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .._analysis.point.point import Point
@@ -40,8 +41,17 @@ class Operator:
     def show(self, progress: Progress) -> None:
         """Called as a point settles and is measured."""
 
+    def read_instruments(self, point: Point) -> Mapping[str, object] | None:
+        """Called at each point, while the drive still holds it. Gives readings by name, such as `{"Ra": "3.2 µm"}`."""
+        return None
+
     def attend(self) -> None:
         """Called between blocks."""
 
     def receive(self, run: Run) -> None:
         """The run, however it has ended, before the fault, interruption or error that ended it is raised."""
+
+
+def has_own(operator: Operator, method: str) -> bool:
+    """Whether the operator has its own method of that name, and so does more than an absent one."""
+    return getattr(getattr(operator, method), "__func__", None) is not getattr(Operator, method)

@@ -1,15 +1,17 @@
 """The steps that make a run's points: approaching a target, measuring there, and logging."""
 
+from dataclasses import replace
 from functools import partial
 
-from .._analysis.point.point import Point
+from .._analysis.point.point import Point, analyse_point
+from .._inputs.readings import Reading, parse_readings
 from .._inputs.steps import SHORTEST_LOG, Hold, Log, Measure
 from .._inputs.target import Target
 from .._stand.measuring import Measuring
 from .._stand.station import Station
 from .._storage.recording.replay import Findings
 from .._storage.recording.writer import Recorder
-from .operator import Operator, Progress
+from .operator import Operator, Progress, has_own
 
 _LOG_SEGMENT = 12.0  # s, from which a log's figures come
 _LOG_CYCLES = 70  # or from this many slow ones: enough for its measurements, with outliers
@@ -24,6 +26,9 @@ class PointSteps:
         self._stand, self._recorder, self._operator = stand, recorder, operator
         self._header, self._logged = earlier.header, earlier.logged
         self._pulsed = {number for number, point in earlier.points.items() if point.frequency}
+        self._units = {
+            name: own.unit for point in earlier.points.values() for name, own in point.readings.items()
+        }
         self._previous: tuple[Measure, Point] | None = None
         self.endless = False  # a log is under way, and an interruption is its proper end
 
@@ -80,6 +85,7 @@ class PointSteps:
 
         direction = stand.direction
         point, blocks = stand.measure(step.repeats, watch)
+        point = replace(point, readings=self._read_instruments(point))
         # A stuck RV looks like a target out of reach. Only a stop tells them apart, and the next point
         # then starts from rest rather than from a flooded generator.
         before = self._previous[1] if self._previous and self._previous[0].series == step.series else None
@@ -91,6 +97,7 @@ class PointSteps:
         self._recorder.event(
             "measured", point=number, first=blocks[0].first, end=blocks[-1].end, direction=direction
         )
+        self._record_readings(number, point.readings)
         operator.show(progress(step.repeats, point, self._header.series_at(number).name))
 
     def _log(self, step: Log, number: int) -> None:
@@ -106,8 +113,12 @@ class PointSteps:
 
         settling = stand.settle(step.target, halfway)
         first, period = stand.session.stream.end, settling.last[-1][-1].period if settling.pulsing else 0.0
+        segment = list(stand.recent.copy())[-1:]
         try:
-            stand.dwell(min(max(_LOG_SEGMENT, _LOG_CYCLES * period / stand.rate), end - stand.time), attend)
+            with stand.listening(segment.append):
+                stand.dwell(
+                    min(max(_LOG_SEGMENT, _LOG_CYCLES * period / stand.rate), end - stand.time), attend
+                )
         finally:
             last = stand.session.stream.end
             self._recorder.event(
@@ -118,8 +129,24 @@ class PointSteps:
                 settled=settling.over,
                 direction=stand.direction,
             )
+        if has_own(self._operator, "read_instruments"):
+            session, kept = stand.session, segment.copy()
+            point = analyse_point(
+                kept, step.target, step.repeats, session.acquisition, session.instruments, settling.over
+            )
+            self._record_readings(number, self._read_instruments(point))
         stand.dwell(end - stand.time, attend)
         self._recorder.event("logged", point=number)
+
+    def _read_instruments(self, point: Point) -> dict[str, Reading]:
+        readings = parse_readings(self._operator.read_instruments(point), self._units)
+        with self._stand.turn() as session:
+            session.check()  # RV may have opened while a slow instrument was read
+        return readings
+
+    def _record_readings(self, number: int, readings: dict[str, Reading]) -> None:
+        if readings:
+            self._recorder.event("readings", point=number, readings=readings)
 
 
 def _ignores_flow(before: Point | None, after: Point) -> bool:

@@ -10,6 +10,7 @@ from pulsesim.parameters import Value, flatten
 from .._basics.errors import InputError
 from .._inputs.calibration import Calibration
 from .._inputs.descriptions import ConfigSources
+from .._inputs.plan import Plan
 from .._inputs.steps import ENDLESS_MODEL, Log, Measure, Step, unfinished
 from .._inputs.target import Target
 from .._inputs.toml import FilePath
@@ -39,10 +40,12 @@ class Unfinished:
     def steps(self) -> list[Step]:
         """Those that are still to be done; none if every point is finished."""
         steps = unfinished(self.recording.header.steps, self.findings.finished)
-        return steps if any(isinstance(step, Measure) for step in steps) else []
+        return [] if self.findings.complete else steps
 
     def left_to_do(self) -> str:
         """In words. Refuses a log whose length is not known."""
+        if chirp := self.recording.header.chirp:
+            return f"The chirp starts again: {chirp}."
         points = [step for step in self.steps if isinstance(step, Measure)]
         if not isinstance(log := points[0], Log):
             return f"Still to measure: {', '.join(str(step.target) for step in points)}."
@@ -79,7 +82,7 @@ class Unfinished:
                 )
 
     def config(
-        self, given: ConfigSources, targets: list[Target] | None, repeats: int | None
+        self, given: ConfigSources, targets: list[Target] | None, repeats: int | None, serial: str
     ) -> ConfigSources:
         """The run's own drive and stand. What the user gives again must agree with them."""
         header = self.recording.header
@@ -89,6 +92,8 @@ class Unfinished:
             changes.append("the targets")
         if repeats not in (None, header.repeats):
             changes.append("--repeats")
+        if Plan().labelled("", serial).serial not in ("", header.plan.serial):
+            changes.append("the serial number")
         if given.calibration not in (Calibration(), header.calibration):
             changes.append("the calibration")
         if changes:

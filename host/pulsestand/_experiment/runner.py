@@ -5,7 +5,8 @@ from pathlib import Path
 
 from .._basics.errors import StandFault
 from .._inputs.plan import Plan
-from .._inputs.steps import Hold, Measure, Step, Trial
+from .._inputs.steps import Chirp, Hold, Measure, Step, Trial
+from .._inputs.target import Target
 from .._report import Run, conclude
 from .._stand.station import Station
 from .._storage import folders
@@ -13,6 +14,7 @@ from .._storage.folders import RunFolder
 from .._storage.recording.layout import Header
 from .._storage.recording.replay import Findings
 from .._storage.recording.writer import Recorder
+from .chirp import run_chirp
 from .operator import Operator
 from .points import PointSteps
 from .procedure import Procedure
@@ -26,6 +28,8 @@ def start_run(
     for step in steps:
         if isinstance(step, Hold | Trial):
             stand.check_target(step.target)
+        elif isinstance(step, Chirp):
+            stand.check_target(Target("frequency", max(step.start, step.end)))
     with stand.turn() as session:
         session.check_before_run()
     header = Header(stand.drive, session.setup, tuple(steps), session.instruments.calibration, plan)
@@ -109,6 +113,9 @@ class Runner:
             if isinstance(step, Hold | Measure):
                 self._place = f"Stopped at {step.target}. " if step.point is not None else ""
                 self._points.do(step)
+            elif isinstance(step, Chirp):
+                self._place = "Stopped in the chirp. "
+                run_chirp(self._stand, step, self._recorder, self._operator)
             else:
                 self._place = ""
                 if not self._procedure.do(step):

@@ -1,6 +1,6 @@
 """The ways to make a run: `sweep`, `record` and `resume`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -8,9 +8,10 @@ from .._basics import units
 from .._basics.errors import InputError
 from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.injection import parse_injections
-from .._inputs.plan import Plan, log_plan, read_plan
-from .._inputs.steps import ENDLESS_MODEL, LONGEST_LOG, SHORTEST_LOG, Ask, Step, Zero, log_steps, sweep_steps
-from .._inputs.target import KINDS, Kind, Target, check_repeats, parse_target
+from .._inputs.plan import Plan, log_plan
+from .._inputs.steps import ENDLESS_MODEL, LONGEST_LOG, SHORTEST_LOG, Ask, Step, Zero, log_steps
+from .._inputs.sweeps import Values, listed_targets, planned_sweep
+from .._inputs.target import KINDS, Kind, parse_target
 from .._inputs.toml import FilePath
 from .._report import Run, report
 from .._stand import injection
@@ -18,14 +19,12 @@ from .._stand.connecting import open_stand, parse_plant
 from .._stand.stand import Stand, station_of
 from .._stand.station import Station
 from .._storage.folders import choose_folder
-from .operator import Operator
+from .operator import Operator, has_own
 from .resume import Unfinished
 from .runner import start_run
 
-Values = Iterable[float | str]
 Argument = TypeVar("Argument")
 
-_REPEATS = 9
 _MODELLED_CUT = 10.0  # s
 
 
@@ -36,6 +35,11 @@ def sweep(
     flows: Values | None = None,
     per_turn: Values | None = None,
     plan: FilePath | None = None,
+    chirp: str | Sequence[float | str] | None = None,
+    seconds: float | str | None = None,
+    direction: str | None = None,
+    note: str = "",
+    serial: str = "",
     out: FilePath | None = None,
     repeats: int | None = None,
     runs: FilePath = "runs",
@@ -43,22 +47,18 @@ def sweep(
 ) -> Run:
     """Measure at each frequency (Hz), flow (L/min) or cycles in a turn, or run a plan; then open RV.
 
-    `plan` is a file, "study" or "acceptance". `repeats` is 9, or the plan's. The recording, the table
-    and the report go to the folder `out`, or to a new one under `runs`.
+    `plan` is a file, "study" or "acceptance". `repeats` is 9, or the plan's. `direction` sorts a list: "up", "down"
+    or "up-and-down". `chirp=(10, 100)` or `(10, 100, "log")` ramps the frequency in `seconds`, by default 60.
+    `serial` names the drive under test.
+
+    The recording, the table and the report go to the folder `out`, or to a new one under `runs`.
     They are written however the run ends. A fault is then raised, with the finished points in its `run`.
     """
     station, operator = station_of(stand), operator or Operator()
     lists = _given(frequencies, flows, None, per_turn)
-    if plan is None:
-        planned, targets, count = Plan(), _targets(lists), _REPEATS
-    elif not lists:
-        planned, targets, count = read_plan(plan, station.drive)
-    else:
-        raise InputError("A plan holds its own points. Leave out the frequencies, the flows and per_turn.")
-    check_repeats(count := count if repeats is None else repeats)
-    steps = sweep_steps(planned, targets, int(count))
-    _require_hands(steps, station, operator)
-    return start_run(station, steps, planned, choose_folder(out, Path(runs)), operator)
+    planned, steps = planned_sweep(station.drive, lists, plan, chirp, seconds, direction, repeats)
+    _require_operator(steps, planned, station, operator)
+    return start_run(station, steps, planned.labelled(note, serial), choose_folder(out, Path(runs)), operator)
 
 
 def record(
@@ -70,6 +70,7 @@ def record(
     per_turn: float | str | None = None,
     seconds: float | str | None = None,
     note: str = "",
+    serial: str = "",
     out: FilePath | None = None,
     runs: FilePath = "runs",
     operator: Operator | None = None,
@@ -90,7 +91,7 @@ def record(
         seconds = _MODELLED_CUT
     time = units.parse(LONGEST_LOG if seconds is None else seconds, "s", "The time", bare=True)
     units.within(time, SHORTEST_LOG, LONGEST_LOG, "s", "The time")
-    plan, folder = log_plan(target, note, "The note"), choose_folder(out, Path(runs))
+    plan, folder = log_plan(target).labelled(note, serial), choose_folder(out, Path(runs))
     return start_run(station, log_steps(target, time), plan, folder, operator)
 
 
@@ -105,7 +106,9 @@ def resume(
     frequencies: Values | None = None,
     flows: Values | None = None,
     per_turn: Values | None = None,
+    direction: str | None = None,
     repeats: int | None = None,
+    serial: str = "",
     drive: FilePath | None = None,
     stand: FilePath | None = None,
     overrides: Overrides | None = None,
@@ -122,9 +125,9 @@ def resume(
         ConfigSources.read(drive, stand, overrides, calibration, firmware=firmware),
     )
     lists = _given(frequencies, flows, None, per_turn)
-    targets = _targets(lists) if lists else None
+    targets = listed_targets(lists, direction) if lists else None
     run = Unfinished.open(folder)
-    findings, config = run.findings, run.config(given, targets, repeats)
+    findings, config = run.findings, run.config(given, targets, repeats, serial)
     if not run.steps:
         operator.tell("This run lacks no point.")
         return report(folder)
@@ -144,7 +147,7 @@ def resume(
         if guessed:
             run.check_board(station)
         injection.plan(station, planned, station.time)
-        _require_hands(run.steps, station, operator)
+        _require_operator(run.steps, findings.header.plan, station, operator)
         operator.attend()
         return run.finish(station, operator)
 
@@ -155,28 +158,21 @@ def inject(stand: Stand, *faults: str) -> None:
     injection.plan(station, parse_injections(faults), station.time)
 
 
-def _require_hands(steps: Iterable[Step], station: Station, operator: Operator) -> None:
+def _require_operator(steps: Iterable[Step], plan: Plan, station: Station, operator: Operator) -> None:
     """A step that nobody does would file points under a setting that the drive never had."""
     by_hand = any(
         isinstance(step, Zero) or (isinstance(step, Ask) and (step.instruction or step.opening_pressure))
         for step in steps
     )
-    if by_hand and not station.simulated and getattr(operator.ask, "__func__", None) is Operator.ask:
+    if by_hand and not station.simulated and not has_own(operator, "ask"):
         raise InputError("This plan has manual steps. Give an operator whose `ask` waits until each is done.")
+    if any(limit.of_reading for limit in plan.limits) and not has_own(operator, "read_instruments"):
+        raise InputError(
+            "This plan has limits on another instrument's readings. Run it from Python, with an operator whose "
+            "`read_instruments` gives them."
+        )
 
 
 def _given(*arguments: Argument | None) -> list[tuple[Kind, Argument]]:
     """Of one argument for each of the `KINDS`, those that were not left out."""
     return [(kind, value) for kind, value in zip(KINDS, arguments, strict=True) if value is not None]
-
-
-def _targets(lists: list[tuple[Kind, Values]]) -> list[Target]:
-    if len(lists) != 1 or isinstance(lists[0][1], str) or not isinstance(lists[0][1], Iterable):
-        raise InputError(
-            "Give a sweep either a list of frequencies, of flows or for per_turn, or else a plan."
-        )
-    kind, values = lists[0]
-    kept = [value for value, _ in zip(values, range(units.LONGEST_LIST + 1), strict=False)]
-    if not 1 <= len(kept) <= units.LONGEST_LIST:
-        raise InputError(f"A sweep takes from 1 to {units.LONGEST_LIST} points.")
-    return [parse_target(kind, value) for value in kept]

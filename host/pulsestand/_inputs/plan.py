@@ -1,26 +1,26 @@
 """Plan files: the preparation of an experiment, its series of points, and the limits that it must meet."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from pulsesim.drive import Drive
-from pulsesim.parameters import Value
+from pulsesim.parameters import Value, read_words
 
 from .._basics import units
 from .._basics.errors import InputError, quoted
 from .._basics.outliers import repeats_for
 from .descriptions import build, drive_values, flat_keys
-from .target import Kind, Target, parse_targets
-from .toml import FilePath, naming, read_toml, table_with
+from .limits import Limit, limits_from_json, needs_format_2, read_limits, read_limits_1
+from .target import Kind, Target, in_direction, parse_targets
+from .toml import FilePath, naming, read_with_format, table_with
 
-FORMAT = 1
+FORMAT = 2
 SHIPPED = ("study", "acceptance")
-LIMIT_UNITS = {"frequency": "Hz", "stroke": "mm", "opening_pressure": "MPa"}
 
 _LONGEST_TEXT = 10_000
+_LONGEST_SERIAL = 60
 _MOST_SERIES = 50
-_DIRECTIONS = ("up", "down", "up-and-down")
 _SWEPT: tuple[Kind, ...] = ("frequency", "flow", "per_turn")
 
 
@@ -48,20 +48,33 @@ class Plan:
     zero: bool = False
     idle_check: bool = False
     trial_frequency: float | None = None
-    limits: dict[str, tuple[float, float]] = field(default_factory=dict)
+    limits: tuple[Limit, ...] = ()
     series: tuple[Series, ...] = (Series("", 0),)
+    format: int = 0  # of its file; 0 without one
+    serial: str = ""  # of the drive under test
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Plan":
         if not stored:
             return cls()
-        return cls(**{**stored, "series": tuple(Series(**series) for series in stored["series"])})
+        series = tuple(Series(**series) for series in stored["series"])
+        from_a_file = bool(series[0].name or stored["limits"])  # as far as recordings before format 5 tell
+        read = {"series": series, "limits": limits_from_json(stored["limits"])}
+        return cls(**{"format": int(from_a_file), **stored, **read})
+
+    def labelled(self, note: str, serial: str) -> "Plan":
+        """With a note for each series, and the serial number of the drive under test."""
+        notes = {"note": checked_text(note, "The note (--note)")} if note else {}
+        series = tuple(replace(each, notes=each.notes | notes) for each in self.series)
+        try:
+            return replace(self, series=series, serial=read_words(str(serial), _LONGEST_SERIAL))
+        except ValueError as error:
+            raise InputError(f"The serial number (--serial) is {quoted(serial)}. {error}") from None
 
 
-def log_plan(target: Target, note: str, name: str) -> Plan:
-    """For a plain recording. `name` is what a message calls the note."""
-    notes = {"note": checked_text(note, name)} if note else {}
-    return Plan(f"Record at {target}", series=(Series("", 0, notes=notes),))
+def log_plan(target: Target) -> Plan:
+    """For a plain recording."""
+    return Plan(f"Record at {target}")
 
 
 def shipped_text(name: str) -> str:
@@ -77,7 +90,7 @@ def read_plan(path: FilePath, drive: Drive) -> tuple[Plan, list[Target], int]:
     """Also gives the targets of all series, and the measurements at each. `path` may name a shipped plan."""
     if str(path) in SHIPPED and not Path(path).is_file():
         path = _shipped(str(path))
-    content = read_toml(path, "plan", FORMAT)
+    content, version = read_with_format(path, "plan", FORMAT)
     with naming(path):
         table_with(content, "", ("title", "confidence", "notes", "preparation", "limits", "series"))
         confidence = _value(content.get("confidence", 0.8), "%", "confidence", 0.34, 0.998)
@@ -87,7 +100,7 @@ def read_plan(path: FilePath, drive: Drive) -> tuple[Plan, list[Target], int]:
             ("warm_up_flow", "warm_up_time", "zero", "idle_check", "trial_frequency"),
         )
         notes = _notes(content.get("notes", {}), "notes")
-        series, targets = _read_series(content.get("series"), drive, notes)
+        series, targets, of_series = _read_series(content.get("series"), drive, notes, version)
         warm_up = trial = None
         if "warm_up_time" in steps:
             flow = _value(
@@ -99,20 +112,29 @@ def read_plan(path: FilePath, drive: Drive) -> tuple[Plan, list[Target], int]:
         for name in ("zero", "idle_check"):
             if not isinstance(steps.get(name, False), bool):
                 raise InputError(f"preparation.{name} must be true or false, without quotes.")
-        limits = {
-            name: _range(name, pair)
-            for name, pair in table_with(content.get("limits", {}), "limits", LIMIT_UNITS).items()
-        }
+        table = content.get("limits", {})
+        limits = (
+            read_limits_1(table)
+            if version == 1
+            else (*read_limits(table, "limits", targets, None), *of_series)
+        )
         title = checked_text(content.get("title", ""), "title")
     plan = Plan(
-        title, warm_up, steps.get("zero", False), steps.get("idle_check", False), trial, limits, series
+        title,
+        warm_up,
+        steps.get("zero", False),
+        steps.get("idle_check", False),
+        trial,
+        limits,
+        series,
+        version,
     )
     return plan, targets, repeats_for(confidence)
 
 
 def _read_series(
-    content: object, drive: Drive, common_notes: dict[str, str]
-) -> tuple[tuple[Series, ...], list[Target]]:
+    content: object, drive: Drive, common_notes: dict[str, str], version: int
+) -> tuple[tuple[Series, ...], list[Target], list[Limit]]:
     entries = [content] if isinstance(content, dict) else content
     if not isinstance(entries, list) or not 1 <= len(entries) <= _MOST_SERIES:
         raise InputError(
@@ -120,13 +142,16 @@ def _read_series(
         )
     series: list[Series] = []
     targets: list[Target] = []
+    limits: list[Limit] = []
     changes: dict[str, Value] = {}
     for number, entry in enumerate(entries, 1):
         table = table_with(
             entry,
             "series",
-            ("name", "instruction", "opening_pressure", "set", *_SWEPT, "direction", "notes"),
+            ("name", "instruction", "opening_pressure", "set", *_SWEPT, "direction", "notes", "limits"),
         )
+        if "limits" in table and version == 1:
+            raise needs_format_2("series.limits")
         if not isinstance(table.get("set", {}), dict):
             raise InputError('series.set must be a table, such as { "head.preload" = "3 mm" }.')
         wished = flat_keys(table.get("set", {}))
@@ -146,10 +171,11 @@ def _read_series(
         name = checked_text(table.get("name", f"Series {number}"), "series.name")
         series.append(Series(name, len(targets), instruction, opening_pressure, changes, notes))
         series[-1].drive(drive)  # refuses an impossible one now, not at its turn
-        targets += _targets(table)
+        targets += (own := _targets(table))
+        limits += read_limits(table.get("limits", {}), "series.limits", own, number - 1)
     if len(targets) > 10 * units.LONGEST_LIST:
         raise InputError(f"A plan may have {10 * units.LONGEST_LIST} points. Split it.")
-    return tuple(series), targets
+    return tuple(series), targets, limits
 
 
 def _targets(table: dict[str, Any]) -> list[Target]:
@@ -160,32 +186,14 @@ def _targets(table: dict[str, Any]) -> list[Target]:
         )
     given = table[kind := kinds[0]]
     text = ";".join(map(str, given)) + ";" if isinstance(given, list) else str(given)
-    values = [target.value for target in parse_targets(kind, text, f"series.{kind}")]
-    direction = table.get("direction")
-    if direction is not None:
-        if direction not in _DIRECTIONS:
-            raise InputError(
-                f"series.direction is {quoted(direction)}, and must be one of: {', '.join(_DIRECTIONS)}."
-            )
-        values.sort(reverse=direction == "down")
-        if direction == "up-and-down":
-            values += values[-2::-1]
-    return [Target(kind, float(f"{value:.12g}")) for value in values]
+    targets = in_direction(
+        parse_targets(kind, text, f"series.{kind}"), table.get("direction"), "series.direction"
+    )
+    return [Target(kind, float(f"{target.value:.12g}")) for target in targets]
 
 
 def _value(given: object, unit: str, name: str, low: float, high: float) -> float:
     return units.within(units.parse(given, unit, name, bare=unit in ("Hz", "L/min")), low, high, unit, name)
-
-
-def _range(name: str, pair: object) -> tuple[float, float]:
-    unit = LIMIT_UNITS[name]
-    if isinstance(pair, list) and len(pair) == 2:
-        low, high = (units.parse(end, unit, f"limits.{name}") for end in pair)
-        if low <= high:
-            return low, high
-    raise InputError(
-        f'limits.{name} must be the lowest and the highest value, such as ["1 {unit}", "2 {unit}"].'
-    )
 
 
 def checked_text(given: object, name: str) -> str:

@@ -6,12 +6,17 @@ from typing import Any
 
 from pulsesim.parameters import Value
 
+from .._basics import units
+from .._basics.errors import InputError
 from .plan import Plan, Series
-from .target import KINDS, Direction, Target
+from .target import KINDS, Direction, Target, parse_targets
 
 SHORTEST_LOG, LONGEST_LOG = 0.1, 1e7  # s
 LOG_REPEATS = 9
 ENDLESS_MODEL = "The model runs as fast as it can, and would soon fill the disk."
+
+_USUAL_CHIRP, _CHIRP_TIMES = 60.0, (2.0, 7200.0)  # s
+_SLOWEST_CHIRP = 3.0  # Hz, so that each second has whole cycles
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +96,26 @@ class Log(Measure):
         return self.seconds is None or self.seconds >= LONGEST_LOG
 
 
+@dataclass(frozen=True)
+class Chirp(Step):
+    """Settle at one frequency, and ramp to another without stopping."""
+
+    start: float  # Hz
+    end: float
+    seconds: float
+    logarithmic: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.start:g} to {self.end:g} Hz in {self.seconds:g} s"
+
+    def frequency_at(self, time: float) -> float:
+        """`time` counts from the ramp's start. Before and after it, the frequency stays."""
+        share = min(max(time / self.seconds, 0.0), 1.0)
+        if self.logarithmic:
+            return float(self.start * (self.end / self.start) ** share)
+        return self.start + (self.end - self.start) * share
+
+
 _TYPES: dict[str, type[Step]] = {
     "hold": Hold,
     "dwell": Dwell,
@@ -101,6 +126,7 @@ _TYPES: dict[str, type[Step]] = {
     "trial": Trial,
     "measure": Measure,
     "log": Log,
+    "chirp": Chirp,
 }
 _NAMES = {kind: name for name, kind in _TYPES.items()}
 
@@ -135,6 +161,25 @@ def sweep_steps(plan: Plan, targets: Sequence[Target], repeats: int) -> tuple[St
 def log_steps(target: Target, seconds: float | None) -> tuple[Step, ...]:
     """Those of `record`."""
     return Hold(target, point=0), Log(target, LOG_REPEATS, seconds=seconds, point=0)
+
+
+def chirp_step(ends: str | Sequence[float | str], seconds: float | str | None) -> Chirp:
+    """Of "10:100", "10:100:log", or the same parts as a tuple."""
+    parts = [
+        str(part).strip() for part in (ends if isinstance(ends, tuple | list) else str(ends).split(":", 3))
+    ]
+    if len(parts) < 2 or [part.lower() for part in parts[2:]] not in ([], ["log"]):
+        raise InputError(
+            "A chirp is its first and its last frequency, such as --chirp 10:100, or 10:100:log for a logarithmic "
+            "ramp. --seconds gives its length."
+        )
+    first, last, *more = parse_targets("frequency", f"{parts[0]};{parts[1]};", "The chirp")
+    if more or first == last or min(first, last).value < _SLOWEST_CHIRP:
+        raise InputError(f"A chirp needs two different frequencies, of {_SLOWEST_CHIRP:g} Hz or more.")
+    time = units.parse(_USUAL_CHIRP if seconds is None else seconds, "s", "The chirp's time", bare=True)
+    return Chirp(
+        first.value, last.value, units.within(time, *_CHIRP_TIMES, "s", "The chirp's time"), bool(parts[2:])
+    )
 
 
 def _preparation(plan: Plan) -> Iterator[Step]:

@@ -9,11 +9,13 @@ from pulsefw import protocol
 from pulsesim.units import LPM
 
 from .._basics import units
-from .._basics.errors import InputError
+from .._basics.errors import InputError, quoted
 from .._basics.notices import Notice, notice
 
 HIGHEST_FLOW = 1000 * LPM
 MOST_REPEATS = 1000
+
+_WAYS = ("up", "down", "up-and-down")
 
 Kind = Literal["frequency", "flow", "duty", "per_turn"]
 Direction = Literal["up", "down"]
@@ -94,6 +96,16 @@ def parse_targets(kind: Kind, text: str, name: str) -> list[Target]:
         )
     values = [units.within(value, low, high, unit, name) for value in units.parse_list(text, unit, name)]
     return [Target(kind, value if kind == "flow" else round(value, 9)) for value in values]
+
+
+def in_direction(targets: list[Target], direction: object, name: str) -> list[Target]:
+    """Sorted up, down, or up and then down again. None leaves their order."""
+    if direction is None:
+        return targets
+    if (way := str(direction).lower()) not in _WAYS:
+        raise InputError(f"{name} is {quoted(direction)}, and must be one of: {', '.join(_WAYS)}.")
+    ordered = sorted(targets, reverse=way == "down")
+    return ordered + ordered[-2::-1] if way == "up-and-down" else ordered
 
 
 def as_argument(target: Target) -> float | str:

@@ -44,6 +44,11 @@ def encoding_of(start: bytes) -> str:
 
 def read_toml(path: FilePath, kind: str, newest_format: int) -> dict[str, Any]:
     """The file's content without its `format` key."""
+    return read_with_format(path, kind, newest_format)[0]
+
+
+def read_with_format(path: FilePath, kind: str, newest_format: int) -> tuple[dict[str, Any], int]:
+    """`read_toml`, and the file's format. One that states none is of format 1."""
     try:
         with Path(path).open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
@@ -66,7 +71,7 @@ def read_toml(path: FilePath, kind: str, newest_format: int) -> dict[str, Any]:
         raise InputError(
             f"{path} has format {version}, from a newer pulsestand. Update pulsestand to read it."
         )
-    return content
+    return content, version
 
 
 def unknown_key(key: str, known: Iterable[str]) -> InputError:

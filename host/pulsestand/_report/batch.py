@@ -10,13 +10,13 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 from pulsesim.units import LPM
 
-from .._basics import units
 from .._basics.errors import InputError
 from .._inputs.descriptions import display
-from .._inputs.plan import LIMIT_UNITS
 from .._inputs.steps import Log
 from .._inputs.toml import FilePath
+from .results.limits import limit_name
 from .run import NOTE, Run, details_of
+from .spread import spread_of
 
 _MOST_RUNS = 50
 _LACKING = "–"
@@ -47,7 +47,7 @@ def together(runs: Sequence[Run]) -> Run:
         lost_samples=sum(run.lost_samples for run in runs),
         simulated=any(run.simulated for run in runs),
         fault=next((run.fault for run in runs if run.fault), None),
-        _details=replace(details_of(first), name="", file_tag="", members=list(runs)),
+        _details=replace(details_of(first), name="", file_tag="", members=list(runs), spread=spread_of(runs)),
     )
 
 
@@ -120,9 +120,7 @@ def _settings(run: Run) -> dict[str, str]:
         "calibration": header.calibration.date,
         "simulated": "yes" if run.simulated else "no",
     }
-    for name, ends in plan.limits.items():
-        unit = LIMIT_UNITS[name]
-        settings[f"limit on {name}"] = " to ".join(f"{end / units.size(unit):g}" for end in ends) + f" {unit}"
+    settings |= {f"limit on {limit_name(limit, plan)}": str(limit) for limit in plan.limits}
     for connection in findings.connections[-1:]:
         settings |= {"port": connection.port or "", "rate": f"{connection.acquisition.rate:g} Hz"}
         settings |= {"seed": "" if connection.seed is None else str(connection.seed), **connection.versions}

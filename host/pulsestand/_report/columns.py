@@ -164,7 +164,7 @@ _POINT = [
     ),
 ]
 COLUMNS = {column.name: column for column in _POINT}
-UNITS = {key: column.unit for column in _POINT for key in column.keys} | {"duty": "0 to 1"}
+UNITS = {key: column.unit for column in _POINT for key in column.keys} | {"duty": "0 to 1", "time_s": "s"}
 
 
 def facts_of(pair: Comparison, columns: Iterable[Column] = _POINT) -> dict[str, Any]:

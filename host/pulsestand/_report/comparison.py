@@ -11,6 +11,7 @@ from .._analysis.model.prediction import Prediction, predict
 from .._analysis.point.point import Point
 from .._analysis.signals.estimate import Estimate
 from .._inputs.plan import Series
+from .._inputs.target import Target
 
 _NOTHING = 1e-3  # of a unit: a relative difference from less would mean nothing
 
@@ -24,6 +25,7 @@ class Comparison(NamedTuple):
     series: Series = Series("", 0)
     descending: bool = False
     setup: Setup = Setup()
+    target: Target | None = None
 
 
 class Figure(NamedTuple):

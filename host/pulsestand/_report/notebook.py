@@ -1,7 +1,7 @@
 """A result's table and plot, as a piece of HTML for a notebook."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import singledispatch
+from functools import partial, singledispatch
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +18,9 @@ from .batch import differences
 from .columns import COLUMNS
 from .comparison import FIGURES, FREQUENCY, Comparison
 from .pages import file_page, run_page
-from .plots import curves, drawing, residuals, waveforms
-from .run import SIMULATED, Run, details_of, warnings_of
+from .plots import chirp as chirp_plots, curves, drawing, residuals, waveforms
+from .run import SIMULATED, Run, details_of, findings_of, warnings_of
+from .spread import SPREAD_HEADER, spread_cells
 
 Table = tuple[Sequence[str], Sequence[Sequence[str]]]
 
@@ -62,20 +63,25 @@ def _run(batch: Run) -> str:
         for check in details.checks:
             checks.append([details.named(check.name), "passed" if check.passed else "FAILED", check.finding])
         said = [
-            f"{len(run.points)} of {details.planned} points are in {run.recording.parent}.",
+            f"{len(run.points)} of {details.planned} points are in {run.recording.parent}."
+            if details.planned
+            else "",
             str(run.fault or ""),
             f"Lost samples: {run.lost_samples}." if run.lost_samples else "",
         ]
-        notes += [details.named(note) for note in said if note]
+        notes += [details.named(note) for note in said if note] + findings_of(run)
     header = ["Target", *(column.heading for column in _COLUMNS), ""]
     settings = [[key, *values] for key, values in differences(batch).items()]
     tables = [
         (["Setting", *(details_of(run).name for run in batch.runs)], settings),
         (header, rows),
         (["Check", "", ""], checks),
+        (SPREAD_HEADER, list(map(spread_cells, batch.spread))),
     ]
     pulsed = any(point.frequency for run in batch.runs for point in run.points)
-    plots = [lambda: curves.characteristics(batch)] if pulsed else []
+    plots = [partial(curves.characteristics, batch)] if pulsed else []
+    if (chirp := details_of(batch).chirp) and chirp.tracker.on_the_ramp:
+        plots += [partial(chirp_plots.against_frequency, chirp), partial(chirp_plots.waterfall, chirp)]
     title = details_of(batch).findings.header.plan.title or "Sweep"
     return fragment(title, notes + warnings_of(batch), tables, plots)
 

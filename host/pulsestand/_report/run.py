@@ -6,18 +6,22 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from .._analysis.chirp.resonances import Resonance
 from .._analysis.flow.drift import drift_notices, log_notices
 from .._analysis.flow.flow_source import flow_notices, with_sources
-from .._analysis.point.limits import Verdict, judge
 from .._analysis.point.point import Point
 from .._basics.errors import StandFault, fault_facts
-from .._basics.notices import texts
+from .._basics.notices import notice, texts
 from .._basics.shown import Shown
-from .._storage.recording.replay import Findings
-from .columns import facts_of
+from .._storage.recording.replay import Findings, Verdict
+from .columns import facts_of, rounded
 from .comparison import Comparison, beside_model
+from .results.chirp import ChirpResult, resonance_facts
+from .results.hysteresis import Loop, hysteresis_of
+from .results.limits import judge
 
 NOTE = "note: "  # before the name of a note's column
+READING = "reading: "  # and before that of another instrument's
 
 SIMULATED = "Simulated: the drive was the model."
 
@@ -29,6 +33,8 @@ class Details:
     pairs: list[Comparison]
     checks: list[Verdict]
     findings: Findings
+    chirp: ChirpResult | None = None
+    spread: list[dict[str, Any]] = field(default_factory=list)  # over a batch of drives
     members: list["Run"] = field(default_factory=list)  # of a report of several runs
     name: str = ""  # of such a member
     file_tag: str = ""  # ends the names of its own files and figures, such as "-second"
@@ -41,16 +47,21 @@ class Details:
     def planned(self) -> int:
         return len(self.findings.header.targets)
 
+    @property
+    def loops(self) -> list[Loop]:
+        return hysteresis_of(self.pairs)
+
 
 @dataclass(eq=False)
 class Run(Shown):
     """`table` and `report` are None only if the disk could not take them.
 
-    Of a report of several runs, `points` and `recording` are the first one's. The rest covers all its `runs`.
+    Of a report of several runs, `points`, `recording`, `serial`, `chirp` and `resonances` are the first one's.
+    The rest covers all its `runs`.
     """
 
     points: list[Point]
-    complete: bool  # every target has its point, and a log has lasted its time
+    complete: bool  # every target has its point, and a log or a chirp has lasted its time
     passed: bool  # it is complete, without a fault, and no check of its plan has failed
     lost_samples: int
     simulated: bool
@@ -68,21 +79,52 @@ class Run(Shown):
     @property
     def rows(self) -> list[dict[str, Any]]:
         """The table's rows, for `pandas.DataFrame(run.rows)`. Each figure is in the unit that its key names."""
-        return [
-            {
-                **_run_column(run),
-                **facts_of(pair),
-                "simulated": run.simulated,
-                **{NOTE + name: text for name, text in pair.series.notes.items()},
-            }
-            for run in self.runs
-            for pair in run._details.pairs
-        ]
+        return [row for run in self.runs for row in _rows(run)]
+
+    @property
+    def serial(self) -> str:
+        """Of the drive under test, or an empty text."""
+        return self._details.findings.header.plan.serial
+
+    @property
+    def chirp(self) -> list[dict[str, Any]]:
+        """A row for each second of a chirp, with the keys of the JSON."""
+        return self._details.chirp.facts if self._details.chirp else []
+
+    @property
+    def resonances(self) -> list[Resonance]:
+        """Those that a chirp has found."""
+        return self._details.chirp.search.resonances if self._details.chirp else []
+
+    @property
+    def hysteresis(self) -> list[dict[str, Any]]:
+        """For each series that went up and down, with the keys of the JSON."""
+        return [_run_column(run) | rounded(loop.facts()) for run in self.runs for loop in run._details.loops]
+
+    @property
+    def spread(self) -> list[dict[str, Any]]:
+        """Of a report of drives with serial numbers: how each figure spreads over them, with the keys of the JSON."""
+        return self._details.spread
 
     @property
     def checks(self) -> list[dict[str, Any]]:
         """The `name`, `passed` and `finding` of each check of its plan."""
         return [_run_column(run) | check._asdict() for run in self.runs for check in run._details.checks]
+
+
+def _rows(run: Run) -> Iterator[dict[str, Any]]:
+    first = _run_column(run) | ({"serial": run.serial} if run.serial else {})
+    rows = [(facts_of(pair), pair.series, pair.point.readings) for pair in run._details.pairs]
+    rows += [(facts, run._details.findings.header.plan.series[0], {}) for facts in run.chirp]
+    for facts, series, readings in rows:
+        others = {reading_key(name, reading.unit): reading.value for name, reading in readings.items()}
+        notes = {NOTE + name: text for name, text in series.notes.items()}
+        yield {**first, **facts, **rounded(others), "simulated": run.simulated, **notes}
+
+
+def reading_key(name: str, unit: str) -> str:
+    """The name of a reading's column."""
+    return f"{READING}{name} [{unit}]" if unit else READING + name
 
 
 def _run_column(run: Run) -> dict[str, Any]:
@@ -109,11 +151,13 @@ def compare(recording: Path, findings: Findings) -> Run:
         pair = beside_model(
             points[place], drives[place], header.setup, findings.connections[-1].acquisition.rate
         )
-        pairs.append(
-            pair._replace(series=header.series_at(number), descending=findings.directions[number] == "down")
-        )
-    checks = [*findings.checks.values(), *judge(points, header.plan.limits)]
-    complete = len(findings.finished) == len(header.points)
+        descending, target = findings.directions[number] == "down", header.points[number].target
+        pairs.append(pair._replace(series=header.series_at(number), descending=descending, target=target))
+    if header.plan.format == 1 and (missed := [str(pair.target) for pair in pairs if not pair.point.reached]):
+        findings.warnings.append(notice("run.not_reached", targets=list(dict.fromkeys(missed))))
+    chirp = ChirpResult.of(findings.chirp) if findings.chirp else None
+    findings.warnings += chirp.notices() if chirp else []
+    checks, complete = [*findings.checks.values(), *judge(pairs, header.plan)], findings.complete
     run = Run(
         points=points,
         complete=complete,
@@ -124,7 +168,7 @@ def compare(recording: Path, findings: Findings) -> Run:
         recording=recording,
         table=None,
         report=None,
-        _details=Details(pairs, checks, findings),
+        _details=Details(pairs, checks, findings, chirp),
     )
     if run.fault:
         run.fault.run = run
@@ -139,6 +183,14 @@ def labelled_series(batch: Run) -> Iterator[tuple[Run, list[str], list[Compariso
             yield run, [name for name in (run._details.name, pairs[0].series.name) if name], pairs
 
 
+def findings_of(run: Run) -> list[str]:
+    """Of one run's chirp and hysteresis, in words."""
+    details = details_of(run)
+    said = details.chirp.findings() if details.chirp else []
+    said += [f"Hysteresis{f' of {loop.series}' if loop.series else ''}: {loop}" for loop in details.loops]
+    return list(map(details.named, said))
+
+
 def verdict_of(run: Run) -> str:
     """Of one run, in a few words."""
     details = details_of(run)
@@ -148,7 +200,7 @@ def verdict_of(run: Run) -> str:
         causes.append("not finished")
     if causes:
         return f"FAILED: {', '.join(causes)}"
-    if all(point.reached for point in run.points):
+    if all(row["reached"] for row in run.rows):
         return "passed"
     return "no check failed, but a target was not reached"
 
@@ -170,15 +222,25 @@ def run_facts(run: Run) -> dict[str, Any]:
     return {
         **_own_facts(run),
         **{name: path and str(path.absolute()) for name, path in files.items()},
+        "spread": run.spread,
         "runs": [_run_column(member) | _own_facts(member) for member in run.runs],
     }
+
+
+def _point_facts(pair: Comparison) -> dict[str, Any]:
+    readings = {name: reading._asdict() for name, reading in pair.point.readings.items()}
+    return facts_of(pair) | ({"readings": readings} if readings else {})
 
 
 def _own_facts(run: Run) -> dict[str, Any]:
     findings = details_of(run).findings
     connection = findings.connections[-1] if findings.connections else None
     return {
-        "points": [facts_of(pair) for pair in details_of(run).pairs],
+        "points": [_point_facts(pair) for pair in details_of(run).pairs],
+        "serial": run.serial or None,
+        "chirp": run.chirp,
+        "resonances": list(map(resonance_facts, run.resonances)),
+        "hysteresis": run.hysteresis,
         "complete": run.complete,
         "passed": run.passed,
         "checks": run.checks,

@@ -9,12 +9,14 @@ from .run import Run
 
 
 def columns_of(run: Run) -> dict[str, list[Any]]:
-    """The table by columns, with None where a point lacks one. The run's name and the targets come first."""
+    """The table by columns, with None where a point lacks one. The run, its serial and the targets come first."""
     rows = run.rows
     names = list(dict.fromkeys(key for row in rows for key in row)) or ["flow_lpm", "reached", "simulated"]
     return {
         name: [row.get(name) for row in rows]
-        for name in sorted(names, key=lambda name: (name != "run", not name.startswith("target_")))
+        for name in sorted(
+            names, key=lambda name: (name != "run", name != "serial", not name.startswith("target_"))
+        )
     }
 
 

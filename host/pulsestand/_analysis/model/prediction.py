@@ -1,9 +1,12 @@
 """What the model expects the stand to read: its cycle, seen through the same sensors and sampling."""
 
+import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.config.scaling import time_constants
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
@@ -13,8 +16,13 @@ from ..._basics.samples import Trace
 from ..signals.cycle_shape import Shape, cycle_shape
 from ..signals.smoothing import smoothed
 
+if TYPE_CHECKING:
+    from pulsesim.cycle.steady_state import Waveform
+
 _FASTEST_RATE = 100_000  # Hz; finer sampling shows no more
 _PHASES = 8  # of the samples against the cycle
+_RUN_UP = 7  # time constants of the holder's mode
+_MOST_RUN_UP = 2_000_000  # points
 
 
 @dataclass(frozen=True)
@@ -49,7 +57,9 @@ def predict(drive: Drive, setup: Setup, flow: float, rate: float, fast: bool = F
     interval = float(wave.time[1] - wave.time[0])
     pressure, position = (
         Lag(lag, float(signal[0]))(signal, interval)
-        for lag, signal in zip(time_constants(setup), (wave.pressure, wave.position), strict=True)
+        for lag, signal in zip(
+            time_constants(setup), (wave.pressure, _seen(drive, wave, interval)), strict=True
+        )
     )
     if cycle.frequency is None or len(wave.openings) < 3:
         return Prediction(cycle.regime, cycle.frequency, waveform=Trace(wave.time, pressure, position))
@@ -75,3 +85,18 @@ def predict(drive: Drive, setup: Setup, flow: float, rate: float, fast: bool = F
     whole = edges[edges < wave.time[-1]] - edge
     shape = cycle_shape(sensed, whole[:-1], np.diff(whole), rate)
     return Prediction(cycle.regime, cycle.frequency, highest, lowest, stroke, sensed, shape)
+
+
+def _seen(drive: Drive, wave: "Waveform", interval: float) -> Floats:
+    """The head's position with the holder's ringing, which the cycles before these have built up."""
+    from pulsesim.plant.holder import HolderMode
+
+    holder = drive.holder
+    if not holder.frequency or len(wave.openings) < 2:
+        return wave.position
+    decay_time = 1 / (math.tau * holder.frequency * holder.damping_ratio)
+    count = min(math.ceil(_RUN_UP * decay_time / interval), _MOST_RUN_UP)
+    first, last = wave.openings[[0, -1]]
+    earlier = first + (wave.time[0] - first + interval * np.arange(-count, 0)) % (last - first)
+    position = np.concatenate([np.interp(earlier, wave.time, wave.position), wave.position])
+    return HolderMode(position[0]).seen(holder, position, interval)[count:]

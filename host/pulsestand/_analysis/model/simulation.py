@@ -11,6 +11,7 @@ from pulsesim.parameters import ParameterError, Value
 from pulsesim.solvers.cutting_load import ChipFigures
 
 from ..._basics.errors import InputError
+from ..._basics.notices import notice, warn
 from ..._basics.shown import Shown, presenter
 from ..._inputs.descriptions import ConfigSources, Overrides
 from ..._inputs.target import parse_flow
@@ -64,6 +65,8 @@ def simulate(
         blow = blow_of(described, cycle)
     except ParameterError as error:
         raise InputError(str(error)) from None
+    if described.holder.frequency:
+        warn(notice("input.holder_unseen"))
     wave = cycle.waveform
     return Simulation(
         flow=cycle.flow,

@@ -17,6 +17,7 @@ from ..._basics.outliers import MOST_OUTLIERS, measurements_needed, screen
 from ..._basics.samples import Acquisition, RawBlock, Trace, trace_of
 from ..._basics.shown import Shown
 from ..._basics.waveforms import Signal
+from ..._inputs.readings import Reading
 from ..._inputs.target import Target
 from ..lathe.following import TOLERANCE as PER_TURN_TOLERANCE, Following, following
 from ..lathe.measured_chip import MeasuredChip, measured_chip
@@ -100,6 +101,7 @@ class Point(Shown):
     largest_feed: Estimate | None = None  # in a turn, at which the measured motion breaks the chip: geometry
     breaks: bool | None = None  # at lathe.feed; None without that, or if it is too close to tell
     off_target: float | None = None  # s, in all of a log; None for a sweep's point
+    readings: dict[str, Reading] = field(default_factory=dict, hash=False)  # of other instruments, by name
     _curves: Curves = field(default=Curves(), repr=False, compare=False)
     _evidence: Evidence = field(default=Evidence(), repr=False, compare=False)
 

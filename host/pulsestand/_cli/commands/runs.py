@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Unpack
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from typer import Argument, Option
 
@@ -13,7 +13,9 @@ from ..._basics.keywords import spelt_out
 from .. import options
 from ..terminal import output
 
-_REPEATS = 9
+if TYPE_CHECKING:
+    from ..._inputs.target import Kind
+
 _ARGUMENTS = {"frequency": "frequencies", "flow": "flows", "per_turn": "per_turn"}
 
 
@@ -23,15 +25,30 @@ def sweep(
         Path | None, Argument(help="A plan file, or a shipped plan: study or acceptance.")
     ] = None,
     freq: Annotated[
-        str | None, Option(metavar="LIST", help="Frequencies in Hz: 20,40,60 or 10:100:10.")
+        str | None,
+        Option(
+            metavar="LIST", help="Frequencies in Hz: 20,40,60, 10:100:10, or 10:100:log7 in equal ratios."
+        ),
     ] = None,
     flow: Annotated[str | None, Option(metavar="LIST", help="Flows in L/min: 3,6,9 or 1:12:1.")] = None,
     per_turn: Annotated[
         str | None, Option(metavar="LIST", help="Cycles in each turn of the lathe's spindle: 2.5:5.5:1.")
     ] = None,
+    direction: Annotated[
+        str | None, Option(metavar="WAY", help="Sort the list: up, down, or up-and-down for the hysteresis.")
+    ] = None,
+    chirp: Annotated[
+        str | None,
+        Option(metavar="FIRST:LAST", help="Ramp the frequency without stopping: 10:100, or 10:100:log."),
+    ] = None,
+    seconds: Annotated[
+        str | None, Option(metavar="TIME", help="How long the chirp takes. Default: 60.")
+    ] = None,
+    note: options.Note = "",
+    serial: options.Serial = "",
     out: options.Out = None,
     repeats: Annotated[
-        int | None, Option(metavar="N", help=f"Measurements at each point. Default: {_REPEATS}.")
+        int | None, Option(metavar="N", help="Measurements at each point. Default: 9.")
     ] = None,
     resume: Annotated[
         Path | None, Option(metavar="DIR", help="Go on with this run or log where it ended.")
@@ -41,20 +58,22 @@ def sweep(
 ) -> None:
     """Measure the drive at each target, and write a recording, a table and a report."""
     from ..._inputs.descriptions import ConfigSources
-    from ..._inputs.plan import read_plan
-    from ..._inputs.target import check_repeats
+    from ..._inputs.sweeps import planned_sweep
     from ..._storage.folders import choose_folder
     from ..connecting import Connecting
 
     connecting = Connecting(given, as_json)
     with output.reporting_errors(as_json, connecting.no_run):
         lists = _lists(freq, flow, per_turn)
-        if plan and not resume and lists:
-            raise InputError("A plan holds its own points. Leave out --freq, --flow and --per-turn.")
-        if len(lists) > 1 or not (lists or plan or resume):
-            raise InputError("Give a sweep either --freq or --flow or --per-turn, such as --freq 10:100:10.")
-        points: dict[str, Any] = {"repeats": repeats} | {_ARGUMENTS[kind]: lists[kind] for kind in lists}
+        if len(lists) > 1 or not (lists or plan or chirp or resume):
+            raise InputError(
+                "Give a sweep either --freq or --flow or --per-turn or --chirp, such as --freq 10:100:10."
+            )
+        points: dict[str, Any] = {"repeats": repeats, "direction": direction, "serial": serial}
+        points |= {_ARGUMENTS[kind]: lists[kind] for kind in lists}
         if resume:
+            if chirp or seconds or note:
+                raise InputError("A resumed run keeps its settings. Leave out --chirp, --seconds and --note.")
             if out and out.resolve() != resume.resolve():
                 raise InputError("A resumed run stays in its own folder. Leave out --out.")
             work = partial(
@@ -69,14 +88,14 @@ def sweep(
             )
             return connecting.run(work)
         # Bad input is refused before a board is touched.
-        if plan:
-            with output.quietly():
-                config = ConfigSources.read(given["drive"], given["stand"], connecting.overrides)
-                read_plan(plan, config.drive())
+        with output.quietly():
+            drive = ConfigSources.read(given["drive"], given["stand"], connecting.overrides).drive()
+            planned, _ = planned_sweep(drive, list(lists.items()), plan, chirp, seconds, direction, repeats)
+        planned.labelled(note, serial)
         choose_folder(out)
-        check_repeats(_REPEATS if repeats is None else repeats)
+        points |= {"plan": plan, "chirp": chirp, "seconds": seconds, "note": note}
         connected = connecting.open()
-        connecting.run(partial(pulsestand.sweep, connected, plan=plan, out=out, **points), connected)
+        connecting.run(partial(pulsestand.sweep, connected, out=out, **points), connected)
 
 
 @spelt_out
@@ -93,14 +112,15 @@ def record(
     seconds: Annotated[
         str | None, Option(metavar="TIME", help='How long: 10 or "2 min". Default: until Ctrl-C.')
     ] = None,
-    note: Annotated[str, Option(metavar="TEXT", help="Kept with the recording.")] = "",
+    note: options.Note = "",
+    serial: options.Serial = "",
     out: options.Out = None,
     as_json: options.Json = False,
     **given: Unpack[options.Connection],
 ) -> None:
     """Log every sample at one setting."""
     from ..._basics import units
-    from ..._inputs.plan import checked_text
+    from ..._inputs.plan import Plan
     from ..._inputs.steps import ENDLESS_MODEL, LONGEST_LOG, SHORTEST_LOG
     from ..._inputs.target import parse_target
     from ..._storage.folders import choose_folder
@@ -124,11 +144,13 @@ def record(
         if seconds is not None:
             duration = units.parse(seconds, "s", "--seconds", bare=True)
             units.within(duration, SHORTEST_LOG, LONGEST_LOG, "s", "--seconds")
-        checked_text(note, "--note")
+        Plan().labelled(note, serial)
         choose_folder(out)
         connected = connecting.open()
         output.tell("Recording. Ctrl-C ends it.")
-        work = partial(pulsestand.record, connected, seconds=seconds, note=note, out=out, **setting)
+        work = partial(
+            pulsestand.record, connected, seconds=seconds, note=note, serial=serial, out=out, **setting
+        )
         connecting.run(work, connected)
 
 
@@ -150,9 +172,9 @@ def report(
         show_run(run, as_json)
 
 
-def _lists(freq: str | None, flow: str | None, per_turn: str | None) -> dict[str, list[float | str]]:
+def _lists(freq: str | None, flow: str | None, per_turn: str | None) -> dict["Kind", list[float | str]]:
     """The library's arguments, for each kind of target that was given."""
-    from ..._inputs.target import Kind, as_argument, parse_targets
+    from ..._inputs.target import as_argument, parse_targets
 
     flags: list[tuple[Kind, str, str | None]] = [
         ("frequency", "--freq", freq),

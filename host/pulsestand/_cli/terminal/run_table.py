@@ -4,7 +4,8 @@ from ... import Run
 from ..._inputs.steps import Log
 from ..._report.batch import differences
 from ..._report.columns import COLUMNS, target_of
-from ..._report.run import SIMULATED, details_of, run_facts, verdict_of
+from ..._report.run import SIMULATED, details_of, findings_of, run_facts, verdict_of
+from ..._report.spread import SPREAD_HEADER, spread_cells
 from . import output
 
 _COLUMNS = ("compared_flow", "frequency", "model_frequency", "pressure_max", "stroke")
@@ -28,14 +29,22 @@ def _tell_of_early_end(run: Run) -> None:
     output.tell(details.named(str(run.fault or "The run ended early.")))
     if findings.open_logs:
         output.tell(f"{sum(findings.logged.values()):.0f} s were logged, and are in {folder}.")
+    elif findings.header.chirp:
+        output.tell(f"{len(run.chirp)} s of the chirp are in {folder}.")
     else:
         output.tell(f"{len(run.points)} of {details.planned} points are finished, and are in {folder}.")
     if not run.complete and not any(
         isinstance(step, Log) and not step.seconds for step in findings.header.points
     ):
         port = " --port PORT" if any(connection.served for connection in findings.connections[-1:]) else ""
-        rest = "log" if findings.open_logs else "measure"
-        output.tell(f'To {rest} the rest: pulsestand sweep --resume "{folder}"{port}')
+        rest = (
+            "log the rest"
+            if findings.open_logs
+            else "measure the rest"
+            if details.planned
+            else "run it again"
+        )
+        output.tell(f'To {rest}: pulsestand sweep --resume "{folder}"{port}')
 
 
 def _print_points(batch: Run) -> None:
@@ -65,6 +74,19 @@ def _print_points(batch: Run) -> None:
             print(f"{target}: {remark}")
 
 
+def _print_batch(batch: Run) -> None:
+    print()
+    if not any(run.serial for run in batch.runs):
+        print(*(details_of(run).named(verdict_of(run)) for run in batch.runs), sep="\n")
+        return
+    runs = sorted(batch.runs, key=lambda run: run.serial.casefold())
+    rows = [[run.serial or "-", details_of(run).name, verdict_of(run)] for run in runs]
+    output.print_table(["serial number", "run", "result"], rows)
+    if batch.spread:
+        print()
+        output.print_table(SPREAD_HEADER, list(map(spread_cells, batch.spread)))
+
+
 def _print_run(batch: Run) -> None:
     if settings := [[key, *values, ""] for key, values in differences(batch).items()]:
         output.print_table(["what differs", *(details_of(run).name for run in batch.runs), ""], settings)
@@ -76,9 +98,12 @@ def _print_run(batch: Run) -> None:
     for details in map(details_of, batch.runs):
         for check in details.checks:
             print(f"{'passed' if check.passed else 'FAILED'}  {details.named(check.name)}: {check.finding}")
+    for run in batch.runs:
+        for line in findings_of(run):
+            print(line)
     if batch.runs[1:]:
-        print("", *(details_of(run).named(verdict_of(run)) for run in batch.runs), sep="\n")
-    if any(point["flow_source"] == "waveform" for point in points):
+        _print_batch(batch)
+    if any(point.get("flow_source") == "waveform" for point in points):
         print(
             "The waveforms' flow takes head.area for granted, and no leak. The report says what it still tests."
         )

@@ -19,7 +19,6 @@ from ..._storage.importers.time_range import TimeRange
 from ..._storage.recording.merged import open_recording
 from .. import Run, details_of, read_runs, table
 from ..batch import with_others
-from ..run import NOTE
 from .mcap_file import write_mcap
 
 FORMATS = ("csv", "excel", "xlsx", "mat", "tdms", "mcap", "svg", "pdf")
@@ -166,17 +165,18 @@ def _mat(run: Run, table_columns: dict[str, Any], waveforms: Pieces, temp_files:
         }
         return {"time_s": piece.time, **signals}
 
-    points, note_names = {}, {}
+    points = {}
+    own_names: dict[str, dict[str, str]] = {}
     for place, (name, values) in enumerate(table_columns.items()):
-        # A field's name must be a Latin identifier, so a note's own name is kept as a text.
-        field = f"note_{place}" if name.startswith(NOTE) else name
-        if field != name:
-            note_names[field] = name.removeprefix(NOTE)
+        # A field's name must be a Latin identifier, so a note's or a reading's own name is kept as a text.
+        kind, colon, own = name.partition(": ")
+        field = f"{kind}_{place}" if colon else name
+        if colon:
+            own_names.setdefault(f"{kind}_names", {})[field] = own
         points[field] = np.array(values, object) if isinstance(values, list) else values
     for part in _in_files(waveforms, _MAT_ROWS):
         first = next(part)
-        facts = {"rate_hz": first.rate, "simulated": run.simulated, "points": points}
-        facts |= {"note_names": note_names} if note_names else {}
+        facts = {"rate_hz": first.rate, "simulated": run.simulated, "points": points, **own_names}
         facts |= {"third_name": third.name, "third_unit": third.unit} if third.name else {}
         path = temp_files.new(f"run{details_of(run).file_tag}.mat")
         write_mat(path, facts, map(columns, itertools.chain([first], part)))

@@ -19,9 +19,10 @@ from ..._inputs.descriptions import display
 from ..batch import differences, parameters
 from ..columns import COLUMNS, DASH, target_of, with_uncertainty
 from ..comparison import FIGURES, FREQUENCY, Comparison, Figure
-from ..plots import curves, drawing, waveforms
+from ..plots import chirp as chirp_plots, curves, drawing, waveforms
 from ..plots.chip_picture import GEOMETRY, chip_picture
-from ..run import Run, details_of, verdict_of, warnings_of
+from ..run import Run, details_of, findings_of, verdict_of, warnings_of
+from ..spread import SPREAD_HEADER, latest_of_each, spread_cells
 
 _MODEL_NOTES = {
     "regular": "",
@@ -56,6 +57,11 @@ def _own_plots(run: Run) -> Iterator[tuple[str, Plot]]:
     setup = findings.header.setup
     if findings.before_fault:
         yield "fault", waveforms.before_fault(findings.before_fault, setup)
+    if (chirp := details_of(run).chirp) and chirp.tracker.on_the_ramp:
+        yield "chirp", chirp_plots.against_frequency(chirp)
+        yield "waterfall", chirp_plots.waterfall(chirp)
+    if loops := details_of(run).loops:
+        yield "hysteresis", curves.hysteresis(loops)
     for number, pair in enumerate(details_of(run).pairs, 1):
         plot = waveforms.of_point(pair, with_displacement=setup.displacement_sensor.present)
         yield f"point-{number:02}", plot
@@ -80,6 +86,9 @@ def as_html(batch: Run) -> str:
         several=len(runs) > 1,
         title=f"{len(runs)} runs compared" if runs[1:] else header.plan.title or _title(batch),
         differences=differences(batch),
+        latest=latest_of_each(batch.runs),
+        spread_header=SPREAD_HEADER,
+        spread=list(map(spread_cells, batch.spread)),
         warnings=warnings_of(batch),
         figures=FIGURES,
         summary=_summary(batch),
@@ -101,7 +110,9 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
         "prefix": details.named(""),
         "result": run,
         "verdict": verdict_of(run),
-        "reached": f"{sum(point.reached for point in run.points)} of {details.planned}",
+        "reached": f"{sum(point.reached for point in run.points)} of {details.planned}"
+        if details.planned
+        else DASH,
         "findings": findings,
         "setup": header.setup,
         "missing": [
@@ -110,7 +121,9 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
         "unfinished_log": next(
             (findings.logged[n] for n in findings.open_logs & findings.points.keys()), None
         ),
-        "fault_image": images.get(f"fault{tag}"),
+        "said": findings_of(run),
+        "chirp": details.chirp,
+        "images": {name: images.get(name + tag) for name in ("fault", "chirp", "waterfall", "hysteresis")},
         "calibration": header.calibration.as_toml().split("\n", 2)[2] if header.calibration.date else "",
         "rows": [
             row_of(pair)
@@ -133,7 +146,8 @@ def _title(run: Run) -> str:
 
 def _summary(batch: Run) -> str:
     reached = [pair for run in batch.runs for pair in details_of(run).pairs if pair.point.reached]
-    text = f"{len(reached)} of {sum(details_of(run).planned for run in batch.runs)} targets were reached."
+    planned = sum(details_of(run).planned for run in batch.runs)
+    text = f"{len(reached)} of {planned} targets were reached." if planned else ""
     largest, explained = [], []
     for figure in FIGURES:
         known = [both for pair in reached if (both := figure.difference(pair))]
@@ -173,6 +187,7 @@ def row_of(pair: Comparison) -> dict[str, Any]:
         "flows": [_flow_cell(flow, point.compared_flow) for flow in (by_curve, point.waveform_flow)],
         "spindle": point.spindle_speed,
         "chip": COLUMNS["chip"].value(pair),
+        "readings": point.readings,
         "log": evidence_of(point).log,
         "cells": [_cells(figure, pair) | {"column": column} for column, figure in enumerate(FIGURES)],
         "phases": curves_of(point).shape and phases,

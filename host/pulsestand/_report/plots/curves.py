@@ -16,6 +16,7 @@ from pulsesim.units import LPM
 from ..._analysis.flow.flow_source import SOURCES, at_temperature, mean_temperature
 from ..._analysis.model.prediction import predict
 from ..comparison import FREQUENCY, PRESSURE_MAX, STROKE, Comparison, Figure
+from ..results.hysteresis import Loop
 from ..run import Run, details_of, labelled_series
 from .drawing import MEASURED, MODEL, THIRD, new_plot
 
@@ -118,6 +119,26 @@ def differences(run: Run) -> Plot:
         axes.set(xlabel=_FLOW_LABEL, xlim=(0, None), ylim=(-reach, reach))
         axes.set_title(figure.label, fontsize="medium")
     plot.axes[0].set_ylabel("Difference from model, %")
+    return plot
+
+
+def hysteresis(loops: list[Loop]) -> Plot:
+    """Frequency against RV's duty, on the way up and on the way down."""
+    plot = new_plot(3.2)
+    axes = plot.subplots()
+    for loop, colour in zip(loops, cycle(_COLOURS)):
+        name = f"{loop.series[:40].lstrip('_')}, " if loop.series else ""
+        for way, points, marker, style in (
+            ("up", loop.up, "^", "-"),
+            ("down", [*loop.down, loop.up[-1]], "v", "--"),
+        ):
+            duty, frequency = np.transpose(sorted(points))
+            face = colour if way == "up" else "white"
+            axes.plot(
+                100 * duty, frequency, marker + style, color=colour, mfc=face, ms=5, lw=0.9, label=name + way
+            )
+    axes.set(xlabel="RV's duty, %", ylabel="Frequency, Hz")
+    plot.legend(loc="outside upper center", ncols=min(len(loops), 3) if loops[1:] else 2)
     return plot
 
 

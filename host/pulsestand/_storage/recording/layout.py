@@ -18,6 +18,7 @@ from ..._inputs.calibration import Calibration
 from ..._inputs.descriptions import build, restore
 from ..._inputs.plan import Plan, Series, log_plan
 from ..._inputs.steps import (
+    Chirp,
     Measure,
     Step,
     log_steps,
@@ -29,7 +30,7 @@ from ..._inputs.steps import (
 from ..._inputs.target import Target
 from ..indexed_mcap import Topic
 
-FORMAT = 4  # a new topic or step needs a new format, because an older reader could not resume such a run
+FORMAT = 5  # a new topic or step needs a new format, because an older reader could not resume such a run
 METADATA, EXPORT_METADATA = "pulsestand", "pulsestand export"
 BLOCKS, HISTORY, EVENTS, TURNS = "/blocks", "/history", "/events", "/turns"
 
@@ -112,6 +113,10 @@ class Header:
         return [step for step in self.steps if isinstance(step, Measure)]
 
     @property
+    def chirp(self) -> Chirp | None:
+        return next((step for step in self.steps if isinstance(step, Chirp)), None)
+
+    @property
     def targets(self) -> list[Target]:
         return [step.target for step in self.points]
 
@@ -161,7 +166,7 @@ class Header:
 def _old_steps(stored: dict[str, Any], plan: Plan) -> tuple[Step, ...]:
     """Formats 1 to 3 have targets only, and a log is known by its title."""
     targets = [target_from_json(target) for target in stored["targets"]]
-    if len(targets) == 1 and plan.title == log_plan(targets[0], "", "").title and not plan.series[0].name:
+    if len(targets) == 1 and plan.title == log_plan(targets[0]).title and not plan.series[0].name:
         return log_steps(targets[0], None)
     return sweep_steps(plan, targets, int(stored["repeats"]))
 

@@ -5,11 +5,11 @@ import json
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from pulsefw import protocol
 
-from ..._analysis.point.limits import Verdict
+from ..._analysis.chirp.tracking import ChirpTracker
 from ..._analysis.point.point import Point, analyse_point
 from ..._analysis.whole_log import WholeLog
 from ..._basics.errors import StandFault
@@ -17,6 +17,7 @@ from ..._basics.notices import Notice, notice
 from ..._basics.samples import Acquisition, RawBlock, Trace, Turn, trace_of, zeroed
 from ..._inputs.calibration import Calibration
 from ..._inputs.plausibility import check_calibration, objection
+from ..._inputs.readings import Reading
 from ..._inputs.steps import Log
 from ..._inputs.target import Direction
 from . import layout
@@ -25,6 +26,14 @@ from .reader import Recording
 Span = tuple[int, int, int]  # a connection, and the first sample and the end in it
 
 _LONGEST_HELD = 30  # s of blocks; past that, it pays to look ahead for those that the point needs
+
+
+class Verdict(NamedTuple):
+    """The outcome of one check, with its finding in words."""
+
+    name: str
+    passed: bool
+    finding: str
 
 
 @dataclass
@@ -39,6 +48,8 @@ class Findings:
     logs: dict[int, WholeLog] = field(default_factory=dict)
     logged: dict[int, float] = field(default_factory=dict)  # s for which each log has held its target
     open_logs: set[int] = field(default_factory=set)  # those that have not come to their end
+    chirp: ChirpTracker | None = None  # of the latest try
+    chirp_ended: bool = False
     fault: StandFault | None = None
     before_fault: Trace | None = None  # time is zero at the trip
     earlier_faults: list[StandFault] = field(default_factory=list)  # after which the run was resumed
@@ -53,6 +64,10 @@ class Findings:
     def finished(self) -> set[int]:
         """The points that need no more work."""
         return self.points.keys() - self.open_logs
+
+    @property
+    def complete(self) -> bool:
+        return len(self.finished) == len(self.header.points) and (self.chirp_ended or not self.header.chirp)
 
 
 def replay(recording: Recording, calibration: Calibration | None = None, analysing: bool = True) -> Findings:
@@ -99,6 +114,7 @@ class Player:
         self._needed: dict[int, range] | None = None  # once it has looked ahead
         self._number = 0  # of the point under way
         self._log: WholeLog | None = None  # once its first figures have been taken
+        self._chirp: ChirpTracker | None = None  # while one is under way
         self._previous: int | None = None  # the last point, unless RV has opened since
         self._opened_at = -1  # the end of the last block with RV open
         self.time = 0  # ns: the log time of the latest block
@@ -144,6 +160,8 @@ class Player:
             self.findings.logged[self._number] += len(block.counts) / self._acquisition.rate
         if self._log:
             self._log.add(block)
+        if self._chirp:
+            self._chirp.add(block)
         if self._analysing and self._blocks is not None:
             self._hold(self._blocks, block)
 
@@ -168,7 +186,7 @@ class Player:
                 self._rescale(replace(self._acquisition, pressure=pressure, displacement=displacement))
             self._end, self._blocks = findings.connections[-1].first_index, None
             self.history, self._turns = [], []
-            self._log = self._previous = None
+            self._log = self._chirp = self._previous = None
             if findings.fault:
                 findings.earlier_faults.append(findings.fault)
             findings.fault, findings.before_fault, findings.interrupted = None, None, False
@@ -179,6 +197,17 @@ class Player:
             self._measured(event)
         elif name == "logged":
             findings.open_logs.discard(event["point"])
+        elif name == "readings" and event["point"] in findings.points:
+            readings = {
+                name: Reading(float(value), str(unit)) for name, (value, unit) in event["readings"].items()
+            }
+            findings.points[event["point"]] = replace(findings.points[event["point"]], readings=readings)
+        elif name == "chirp" and findings.header.chirp and self._analysing:
+            findings.chirp = self._chirp = ChirpTracker(
+                findings.header.chirp, event["first"], self._acquisition
+            )
+        elif name == "chirped":
+            findings.chirp_ended, self._chirp = True, None
         elif name == "fault":
             findings.fault = StandFault(event["code"], event["message"], event["time"])
             findings.before_fault = self._before_fault(event)

@@ -1,0 +1,85 @@
+"""Readings of other instruments, which an operator takes at each point."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import NamedTuple
+
+from pulsesim.parameters import read_words
+from pulsesim.units import temperature_scale
+
+from .._basics import units
+from .._basics.errors import InputError, quoted
+
+_MOST, _LONGEST_NAME, _LONGEST_UNIT = 100, 60, 20
+
+
+class Reading(NamedTuple):
+    """Another instrument's value, in its own unit. That may be any word, such as dB or HRC."""
+
+    value: float
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.value:.6g} {self.unit}".rstrip()
+
+
+def in_unit(reading: Reading, unit: str) -> float | None:
+    """The reading's value in that unit. None if the two are not of one kind."""
+    if reading.unit == unit:
+        return reading.value
+    own, other = temperature_scale(reading.unit), temperature_scale(unit)
+    if own and other:
+        return (reading.value - own.zero) * own.size / other.size + other.zero
+    # The library of units would scale a level in dB as if it were a ratio.
+    if own or other or "db" in f"{reading.unit} {unit}".lower() or not units.convertible(reading.unit, unit):
+        return None
+    return reading.value * units.size(reading.unit) / units.size(unit)
+
+
+def reading_name(name: object) -> str:
+    """As a recording and a plan's limits spell it."""
+    try:
+        if isinstance(name, str) and (words := read_words(name, _LONGEST_NAME)):
+            return words
+    except ValueError:
+        pass
+    raise InputError(
+        f"{quoted(name)} is no name for a reading. Write 1 to {_LONGEST_NAME} printable characters."
+    )
+
+
+def parse_reading(given: object, name: str) -> Reading:
+    """Of "3.2 µm", (3.2, "µm") or a plain number."""
+    text = " ".join(map(str, given)) if isinstance(given, tuple | list) and len(given) == 2 else given
+    value, unit = units.split(text, "µm", name)
+    if (
+        len(unit) > _LONGEST_UNIT
+        or not unit.isprintable()
+        or (unit[:1] in tuple("0123456789.,") and unit[:2] != "1/")
+    ):
+        raise InputError(f'{name} is {quoted(text)}. Write one number and a short unit, such as "3.2 µm".')
+    return Reading(value, unit)
+
+
+def parse_readings(given: object, known_units: dict[str, str]) -> dict[str, Reading]:
+    """None and NaN are left out. Each name keeps the first unit that it had, which goes into `known_units`."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping) or len(given) > _MOST:
+        raise InputError(
+            f'read_instruments must return a dict of at most {_MOST} readings, such as {{"Ra": "3.2 µm"}}, or None.'
+        )
+    readings = {}
+    for key, value in given.items():
+        number, name = value[0] if isinstance(value, tuple | list) and value else value, reading_name(key)
+        if number is None or (isinstance(number, Real) and math.isnan(number)):
+            continue
+        reading = parse_reading(value, f"The reading {quoted(name)}")
+        unit = known_units.setdefault(name, reading.unit)
+        if (converted := in_unit(reading, unit)) is None:
+            raise InputError(
+                f"The reading {quoted(name)} is {reading} now, and was in {quoted(unit)} before. Keep one kind of unit."
+            )
+        readings[name] = Reading(converted, unit)
+    return readings

@@ -1,0 +1,1 @@
+"""What a run shows as a whole: its limits, its hysteresis, and a chirp."""

@@ -1,0 +1,131 @@
+"""Pass or fail, by a plan's limits."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..._analysis.point.point import TOLERANCE
+from ..._analysis.signals.estimate import Estimate
+from ..._basics import units
+from ..._inputs.limits import COVERED, FIGURES, Limit
+from ..._inputs.plan import Plan
+from ..._inputs.readings import Reading, in_unit
+from ..._storage.recording.replay import Verdict
+from ..columns import COLUMNS, target_of
+from ..comparison import Comparison
+from .hysteresis import hysteresis_of
+
+_COLUMN_OF = {COVERED: "frequency", "opening_pressure": "pressure_max"}
+_MOST_NAMED = 5  # points in a finding
+
+
+class _Value(NamedTuple):
+    """A figure at one place, in its limit's unit."""
+
+    place: str
+    mean: float | None
+    uncertainty: float = 0.0
+    target: float | None = None  # if the board was to hold this very figure
+
+
+def judge(pairs: list[Comparison], plan: Plan) -> Iterator[Verdict]:
+    """Each limit, at the points that were reached. From format 2 on, the others fail a check of their own."""
+    if plan.format >= 2 and pairs:
+        missed = [_place(pair, plan) for pair in pairs if not pair.point.reached]
+        yield Verdict(
+            "targets", not missed, f"Not reached: {_listed(missed)}." if missed else "All were reached."
+        )
+    for limit in plan.limits:
+        series = None if limit.series is None else plan.series[limit.series]
+        reached = [
+            pair
+            for pair in pairs
+            if series in (None, pair.series) and limit.target in (None, pair.target)
+            if pair.point.reached and pair.point.frequency
+        ]
+        yield Verdict(limit_name(limit, plan), *_judged(limit, reached, plan))
+
+
+def limit_name(limit: Limit, plan: Plan) -> str:
+    """Its figure, and where it holds."""
+    name = limit.figure if limit.of_reading else limit.figure.replace(COVERED, "frequency").replace("_", " ")
+    name += f" at {limit.target}" if limit.target else ""
+    return name if limit.series is None else f"{name}, {plan.series[limit.series].name}"
+
+
+def _judged(limit: Limit, pairs: list[Comparison], plan: Plan) -> tuple[bool, str]:
+    if not pairs:
+        return False, f"No point was reached; {limit} is wanted."
+    if limit.figure == "hysteresis" and not limit.of_reading:
+        loops = hysteresis_of(pairs)
+        values = [_Value(loop.series, 100 * loop.share, 100 * loop.uncertainty) for loop in loops]
+        values = values or [_Value("any point, as none was reached on the way up and on the way down", None)]
+    else:
+        values = [_value(limit, pair, _place(pair, plan)) for pair in pairs]
+    if lacking := [value.place for value in values if value.mean is None]:
+        if limit.figure == "stroke" and not pairs[0].setup.displacement_sensor.present:
+            return False, f"There is no displacement sensor to measure it; {limit} is wanted."
+        unit = " in a unit of that kind" if limit.of_reading else ""
+        return False, f"It was not measured{unit} at {_listed(lacking)}; {limit} is wanted."
+    means = [value.mean for value in values if value.mean is not None]
+    lowest, highest = min(means), max(means)
+    found = f"{lowest:.4g} to {highest:.4g}" if means[1:] else f"{lowest:.4g}"
+    found = f"{found} {limit.unit}".rstrip() + _source(limit, pairs)
+    if limit.figure == COVERED and not limit.of_reading:
+        low, high = limit.low or lowest, limit.high or highest
+        return lowest <= low * (1 + TOLERANCE) and highest >= high * (
+            1 - TOLERANCE
+        ), f"{found}; it must cover {limit}."
+    finding = f"{found}; it must {'be' if None in (limit.low, limit.high) else 'lie within'} {limit}."
+    margins = [(_margin(limit, value), value) for value in values]
+    if (outside := [value.place for margin, value in margins if margin < 0]) and values[1:]:
+        finding += f" That is missed at {_listed(outside)}."
+    if all(margin > -value.uncertainty for margin, value in margins) and (
+        close := [value.place for margin, value in margins if abs(margin) < value.uncertainty]
+    ):
+        finding += f" At {_listed(close)} it is nearer to the limit than its uncertainty."
+    return not outside, finding
+
+
+def _margin(limit: Limit, value: _Value) -> float:
+    """Negative outside the limit. An end that is the point's own target allows what counts as reaching that."""
+    assert value.mean is not None
+    ends = [(end, side) for end, side in ((limit.low, 1), (limit.high, -1)) if end is not None]
+    return min(
+        side * (value.mean - end) + (TOLERANCE * end if end == value.target else 0) for end, side in ends
+    )
+
+
+def _value(limit: Limit, pair: Comparison, place: str) -> _Value:
+    point = pair.point
+    if limit.of_reading:
+        reading = point.readings.get(limit.figure)
+        return _Value(place, in_unit(reading, limit.unit) if reading else None)
+    # The waveforms do not see a leak, so the flow that was supplied is judged, and not the compared one.
+    metered = point.meter_flow if limit.figure == "flow" else None
+    found = metered or COLUMNS[_COLUMN_OF.get(limit.figure, limit.figure)].value(pair)
+    if found is None:
+        return _Value(place, None)
+    mean, uncertainty = (found.mean, found.uncertainty) if isinstance(found, Estimate) else (found, 0.0)
+    unit = pair.setup.third_sensor.unit if limit.figure == "third" else FIGURES[limit.figure]
+    size = units.size(FIGURES[limit.figure])
+    middle, top = (in_unit(Reading(end / size, unit), limit.unit) for end in (mean, mean + uncertainty))
+    if middle is None or top is None:
+        return _Value(place, None)
+    target = {"frequency": point.target_frequency, "per_turn": point.target_per_turn}.get(limit.figure)
+    return _Value(place, float(f"{middle:.12g}"), top - middle, target)
+
+
+def _source(limit: Limit, pairs: list[Comparison]) -> str:
+    if limit.figure != "flow" or limit.of_reading:
+        return ""
+    return " by the flow meter" if all(pair.point.meter_flow for pair in pairs) else " by RV's curve"
+
+
+def _place(pair: Comparison, plan: Plan) -> str:
+    return f"{target_of(pair)} ({pair.series.name})" if plan.series[1:] else target_of(pair)
+
+
+def _listed(places: list[str]) -> str:
+    places = list(dict.fromkeys(places))
+    more = f" and {len(places) - _MOST_NAMED} more" if places[_MOST_NAMED:] else ""
+    return ", ".join(places[:_MOST_NAMED]) + more

@@ -1,0 +1,83 @@
+"""A batch of drives: how each figure spreads over them, at each point that several have reached."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from statistics import fmean, stdev
+from typing import Any
+
+from .columns import COLUMNS, rounded
+from .comparison import FIGURES
+from .run import Run, details_of
+
+SPREAD_HEADER = ["figure", "target", "drives", "mean", "std. deviation", "lowest", "highest", "series"]
+
+_COLUMNS = [
+    COLUMNS["flow"]._replace(label="Flow by RV's curve"),
+    COLUMNS["meter_flow"]._replace(label="Flow by the meter"),
+    *(COLUMNS[figure.name] for figure in FIGURES),
+]
+
+
+def latest_of_each(runs: Sequence[Run]) -> list[Run]:
+    """A drive that was tested again counts once, by its last run. A run without a serial is a drive of its own."""
+    in_order = sorted(runs, key=_started)
+    latest = {run.serial or place: run for place, run in enumerate(in_order)}
+    return [run for run in runs if run in latest.values()]
+
+
+def _started(run: Run) -> float:
+    connections = details_of(run).findings.connections
+    return datetime.fromisoformat(connections[0].started).timestamp() if connections else 0.0
+
+
+def spread_of(runs: Sequence[Run]) -> list[dict[str, Any]]:
+    """A row for each figure of each point. Empty unless a run has a serial number."""
+    if not any(run.serial for run in runs):
+        return []
+    found: dict[tuple[str, str, str, str, str], dict[str, float]] = {}
+    for run in latest_of_each(runs):
+        for pair in details_of(run).pairs:
+            point, own = pair.point, pair.target.kind if pair.target else ""
+            # What the point was to hold says nothing of the drive.
+            columns = [column for column in _COLUMNS if column.name != own and column.applies(pair)]
+            figures = {(column.label, column.unit): column.values(pair)[0] for column in columns}
+            figures |= {(name, reading.unit): reading.value for name, reading in point.readings.items()}
+            place = pair.series.name, str(pair.target), "down" if pair.descending else "up"
+            for figure, value in figures.items():
+                if point.reached and value is not None:
+                    found.setdefault((*place, *figure), {})[run.serial or details_of(run).name] = value
+    return [
+        rounded(
+            dict(zip(("series", "target", "direction", "figure", "unit"), key, strict=True))
+            | _statistics(values)
+        )
+        for key, values in found.items()
+        if len(values) > 1
+    ]
+
+
+def _statistics(values: dict[str, float]) -> dict[str, Any]:
+    lowest, highest = (extreme(values, key=values.__getitem__) for extreme in (min, max))
+    return {
+        "count": len(values),
+        "mean": fmean(values.values()),
+        "std": stdev(values.values()),
+        "lowest": values[lowest],
+        "lowest_serial": lowest,
+        "highest": values[highest],
+        "highest_serial": highest,
+    }
+
+
+def spread_cells(row: dict[str, Any]) -> list[str]:
+    """Under `SPREAD_HEADER`."""
+    point = " ".join(filter(None, (row["target"], "↓" if row["direction"] == "down" else "")))
+    return [
+        ", ".join(filter(None, (row["figure"], row["unit"]))),
+        point,
+        str(row["count"]),
+        f"{row['mean']:#.4g}",
+        f"{row['std']:#.2g}",
+        *(f"{row[end]:#.4g} ({row[f'{end}_serial']})" for end in ("lowest", "highest")),
+        row["series"],
+    ]
