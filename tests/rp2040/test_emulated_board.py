@@ -251,7 +251,7 @@ def test_a_damaged_stand_json_is_named_with_rv_taken_and_flash_restores_it(board
 
 def test_flash_fails_clearly_if_the_firmware_does_not_start(board, cli, monkeypatch):
     boot_script = build.boot_script
-    monkeypatch.setattr(build, "boot_script", lambda wiring: boot_script(wiring) + LEAVES_NO_MEMORY)
+    monkeypatch.setattr(build, "boot_script", lambda *arguments: boot_script(*arguments) + LEAVES_NO_MEMORY)
     said = cli("flash", "--port", board.port, status=3).stderr
     assert "does not start" in said
     assert "MemoryError" in said

@@ -60,7 +60,7 @@ def resolve_port(wish: str) -> str:
         if not matches:
             unasked = "".join(f" {board.note}" for board in found if board.note)
             raise InputError(
-                f"{quoted(wish)} is no port, and no board that answers has that name or serial number. "
+                f"Cannot open the port {quoted(wish)}: no board that answers has that name or serial number. "
                 f"Connected boards: {', '.join(map(str, found)) or 'none'}.{unasked}"
             )
     if matches[1:]:

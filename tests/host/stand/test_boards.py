@@ -36,7 +36,7 @@ def test_the_doctor_finds_each_trouble(cli, served):
 def test_the_doctor_finds_a_link_that_loses_samples_and_an_old_firmware(cli, served, monkeypatch):
     advance = served.stand.advance
     monkeypatch.setattr(served.stand, "advance", lambda: advance() * (round(served.stand.time * 100) % 4 > 0))
-    monkeypatch.setattr("pulsesim.config.board_settings.firmware_digest", lambda: "newer")
+    monkeypatch.setattr("pulsesim.config.board_settings.firmware_digest", lambda custom=None: "newer")
     failed = findings(cli, served.address)
     assert failed.keys() == {"firmware", "link"}
     # Three quarters arrive. Where the count starts depends on the moment at which the client connects.

@@ -7,6 +7,7 @@ from locations import FORMATS
 from pulsesim.drive import Drive
 from pulsestand._inputs.calibration import read_calibration
 from pulsestand._inputs.descriptions import ConfigSources
+from pulsestand._inputs.limits import Limit
 from pulsestand._inputs.plan import read_plan
 from pulsestand._report.run import details_of
 
@@ -35,7 +36,12 @@ def test_drive_1_of_another_scheme():
 
 def test_plan_1():
     plan, targets, repeats = read_plan(FORMATS / "plan-1.toml", Drive())
-    assert (plan.title, plan.zero, plan.limits, repeats) == ("Sample", True, {"stroke": (0.5e-3, 2e-3)}, 3)
+    assert (plan.title, plan.zero, plan.limits, repeats) == (
+        "Sample",
+        True,
+        (Limit("stroke", "mm", 0.5, 2),),
+        3,
+    )
     assert (plan.series[0].opening_pressure, plan.series[0].notes) == (8e6, {"lathe": "16К20"})
     assert [str(target) for target in targets] == ["3 L/min"]
 
@@ -106,3 +112,18 @@ def test_recording_4_of_a_log(tmp_path):
     run = pulsestand.report(FORMATS / "recording-4-log.mcap", out=tmp_path)
     assert (run.complete, details_of(run).findings.header.points[0].seconds) == (True, 2.5)
     assert (run.points[0].reached, run.points[0].off_target) == (True, 0)
+
+
+def test_recording_5_with_plan_2(tmp_path):
+    run = pulsestand.report(FORMATS / "recording-5.mcap", out=tmp_path)
+    assert details_of(run).findings.header.plan == read_plan(FORMATS / "plan-2.toml", Drive())[0].labelled(
+        "", "№ 7"
+    )
+    assert [check["name"] for check in run.checks if not check["passed"]] == ["flow at 40 Hz, One"]
+    assert (len(run.checks), run.points[0].readings) == (5, {"Ra": (2.5, "µm")})
+
+
+def test_recording_5_of_a_chirp(tmp_path):
+    run = pulsestand.report(FORMATS / "recording-5-chirp.mcap", out=tmp_path)
+    assert run.complete
+    assert [row["frequency_hz"] for row in run.chirp] == pytest.approx([42.3, 47.3], rel=0.02)

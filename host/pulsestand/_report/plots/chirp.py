@@ -56,7 +56,7 @@ def waterfall(result: ChirpResult) -> Plot:
     upper, lower = plot.subplots(2, 1, sharex=True, height_ratios=(3, 2))
     scale = LogNorm(peak / 10**_DECADES, peak, clip=True)
     dots = upper.scatter(
-        lines, np.repeat(pulses, HARMONICS), 9, amplitudes, "s", norm=scale, cmap="magma_r", lw=0
+        lines, np.repeat(pulses, HARMONICS), 9, amplitudes, marker="s", norm=scale, cmap="magma_r", lw=0
     )
     dots.set_rasterized(True)
     label = f"{'Displacement' if result.tracker.of_displacement else 'Pressure'}, {unit}"

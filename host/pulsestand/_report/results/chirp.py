@@ -49,7 +49,8 @@ class ChirpResult:
         if band:
             other = " other" if found else ""
             said.append(
-                f"No{other} resonance was found from {band[0]:.0f} to {band[1]:.0f} Hz. A faint or well damped one would not be."
+                f"No{other} resonance was found from {band[0]:.0f} to {band[1]:.0f} Hz. "
+                "A faint or well damped one would not show."
             )
         return said
 

@@ -202,12 +202,15 @@ class Session:
 
     def clear(self) -> None:
         """Raises the fault again while its cause is there."""
+        until = self.time + board_settings.stop_time(self.setup)  # after a repair, a pressure must still fall
         self.skip(1)  # the board judges by its newest block
-        if self.ask(protocol.CLEAR).result != protocol.DONE:
-            fault = self._explain()
-            raise StandFault(
-                fault.code, f"The fault cannot be cleared while its cause is there. {fault}", fault.time
-            )
+        while self.ask(protocol.CLEAR).result != protocol.DONE:
+            if self.time > until:
+                fault = self._explain()
+                raise StandFault(
+                    fault.code, f"The fault cannot be cleared while its cause is there. {fault}", fault.time
+                )
+            self.skip(_BLOCKS_PER_TURN)
         self.latch.clear()
         self._muted = False
         for reason in self._aborts.copy():
