@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Generator, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import pytest
 
@@ -71,32 +71,20 @@ def faults(stand: "Stand") -> "Faults":
     return Faults(stand)
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_setup(item: pytest.Item) -> Generator[None, None, None]:
-    try:
-        return (yield)
-    except NeedsModel as error:
-        if item.config.getoption("--stand-strict") or "faults" not in getattr(item, "fixturenames", ()):
-            raise
-        pytest.skip(str(error))
-
-
-pytest_runtest_call = pytest_runtest_setup
-
-
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-    report = yield
+@pytest.hookimpl(hookwrapper=True)  # the newer kind of wrapper would stop every run of an older pytest
+def pytest_runtest_makereport(item: pytest.Item, call: "pytest.CallInfo[None]") -> Generator[None, Any, None]:
+    report = (yield).get_result()
+    may_skip = "faults" in getattr(item, "fixturenames", ()) and not item.config.getoption("--stand-strict")
+    if may_skip and call.excinfo and call.excinfo.errisinstance(NeedsModel):
+        place = str(item.path), (item.location[1] or 0) + 1
+        report.outcome, report.longrepr = "skipped", (*place, f"Skipped: {call.excinfo.value}")
     if _JOURNAL in item.stash and (report.failed or report.when == "teardown"):
         with contextlib.closing(item.stash[_JOURNAL]) as journal:
             del item.stash[_JOURNAL]
-            if report.failed:
-                said = _keep(journal, item)
-                if hasattr(report.longrepr, "addsection"):  # this reaches the JUnit file too
-                    report.longrepr.addsection("pulsestand", said)  # type: ignore[union-attr]
-                else:
-                    report.sections.append(("pulsestand", said))
-    return report
+            if report.failed and hasattr(report.longrepr, "addsection"):  # this reaches the JUnit file too
+                report.longrepr.addsection("pulsestand", _keep(journal, item))
+            elif report.failed:
+                report.sections.append(("pulsestand", _keep(journal, item)))
 
 
 def _keep(journal: "Journal", test: pytest.Item) -> str:

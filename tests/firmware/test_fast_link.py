@@ -122,7 +122,7 @@ def test_a_program_is_told_and_leaves_the_usual_baud(line, monkeypatch, caplog, 
     monkeypatch.setattr(connecting, "Link", ChipTimedLink)
     with monkeypatch.context() as patch:
         patch.setattr(line, "close", lambda: None)
-        with connecting.open_stand("fake", ConfigSources.read(None, None, None), 2500, 0) as station:
+        with connecting.open_stand("fake://", ConfigSources.read(None, None, None), 2500, 0) as station:
             assert station.session.acquisition.rate == rate
             told = "".join(map(str, station.session.notices)), caplog.text
     assert ["fallen back" in text for text in told] == [rate == 1250] * 2

@@ -14,7 +14,6 @@ from .._stand.station import Station
 from .._storage import folders
 from .._storage.recording.layout import Header
 from .._storage.recording.reader import Recording
-from .._storage.recording.writer import Recorder
 from .recording import record_fault, recording
 from .runner import new_recorder
 
@@ -45,8 +44,9 @@ class Journal:
         self._recorder.event("measured", point=self._number, **span, direction=self._stand.direction)
 
     def keep(self, folder: Path) -> list[Path]:
-        """Ends the recording. Gives it and its plot, in that folder or in one with a number added."""
-        from .._report.plots import drawing, timeline  # matplotlib takes a second to import
+        """Opens RV, and ends the recording. Gives it and its plot, in that folder or in one with a number added."""
+        self._stand.session.link.stop_now()  # this takes seconds, and the drive is not to pulse meanwhile
+        from .._report.plots import drawing, timeline
 
         if fault := self._stand.session.latch.fault:
             record_fault(self._stand, self._recorder, fault, self._first_index)
@@ -54,7 +54,7 @@ class Journal:
         self._recorder.check()
         # A recording starts with its steps, which only now are known.
         header = replace(self._header, steps=tuple(self._steps))
-        kept: Recorder = new_recorder(folders.RunFolder(folder, named=False).make(), header)
+        kept = new_recorder(folders.RunFolder(folder, named=False).make(), header)
         kept.copy(Recording(self._recorder.path).messages())
         kept.close()
         with drawing.styled():

@@ -44,9 +44,10 @@ def changed_values(given: Mapping[str, object]) -> dict[str, float]:
     return {key: float(value) for key, value in values.items()}
 
 
-def seconds(given: float | str, name: str) -> float:
-    """A time on the stand's clock, or a delay."""
-    return units.within(units.parse(given, "s", name, bare=True), 0, _LATEST, "s", name)
+def seconds(given: float | str, name: str, may_be_past: bool = False) -> float:
+    """A time on the stand's clock, or a delay. One that is past counts as now."""
+    time = units.parse(given, "s", name, bare=True)
+    return units.within(max(time, 0.0) if may_be_past else time, 0, _LATEST, "s", name)
 
 
 def parse_injections(texts: Iterable[str]) -> list[Injection]:

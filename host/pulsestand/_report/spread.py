@@ -46,12 +46,13 @@ def spread_of(runs: Sequence[Run]) -> list[dict[str, Any]]:
             for figure, value in figures.items():
                 if point.reached and value is not None:
                     found.setdefault((*place, *figure), {})[run.serial or details_of(run).name] = value
+    order = [key[3:] for key in found]
     return [
         rounded(
             dict(zip(("series", "target", "direction", "figure", "unit"), key, strict=True))
             | _statistics(values)
         )
-        for key, values in found.items()
+        for key, values in sorted(found.items(), key=lambda entry: order.index(entry[0][3:]))
         if len(values) > 1
     ]
 

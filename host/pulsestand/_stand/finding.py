@@ -1,7 +1,6 @@
 """The boards that are plugged in, and which of them `--port` names."""
 
 import contextlib
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -50,7 +49,7 @@ def _identify(candidate: ports.Candidate) -> PluggedBoard:
 
 def resolve_port(wish: str) -> str:
     """The port of the board with this serial number or name. A port's own name stays as it is."""
-    if is_port(wish) or os.path.exists(wish):
+    if is_port(wish) or ports.exists(wish):
         return wish
     wanted, candidates = " ".join(wish.split()).casefold(), ports.boards()
     matches = [each.device for each in candidates if (each.serial_number or "").casefold() == wanted != ""]

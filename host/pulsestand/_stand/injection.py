@@ -67,7 +67,11 @@ class Faults:
 
     def _plan(self, what: str | dict[str, float], after: float | str, over: float | str) -> None:
         now = self._station.time
-        plan(self._station, [Injection(what, now + seconds(after, "after"), seconds(over, "over"))], now)
+        plan(
+            self._station,
+            [Injection(what, now + seconds(after, "after", may_be_past=True), seconds(over, "over"))],
+            now,
+        )
 
     def _truth(self, name: str) -> Any:
         return self._station.ask_model("truth")[name]

@@ -189,11 +189,11 @@ def test_a_bad_fault_option(cli, fault, message):
     assert message in cli(*SWEEP, "--freq", 40, "--fault", fault, status=2).stderr
 
 
-def test_faults_need_the_model_in_this_process(cli, served):
-    assert (
-        "only with --port sim"
-        in cli("sweep", "--port", served.address, "--freq", 40, "--fault", "estop@1", status=2).stderr
-    )
+def test_faults_need_the_model_of_what_they_break(cli, served):
+    served_sweep = "sweep", "--port", served.address, "--freq", 40, "--fault", "estop@1", "--json"
+    assert cli(*served_sweep, status=3).facts["fault"]["code"] == "estop"
+    fed = *SWEEP, "--plant", "sim", "--freq", 40
+    assert "needs the virtual board" in cli(*fed, "--fault", "link-lost@1", status=2).stderr
     assert (
         cli(*SWEEP, "--plant", "sim", "--freq", 40, "--fault", "estop@1", status=3).facts["fault"]["code"]
         == "estop"

@@ -15,7 +15,7 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import with_values
 from pulsesim.plant.plant import Plant
 from pulsestand._analysis.signals.instruments import Instruments
-from pulsestand._experiment.runner import Runner
+from pulsestand._experiment import recording
 from pulsestand._inputs.calibration import Calibration, read_calibration
 from pulsestand._inputs.descriptions import ConfigSources
 from pulsestand._stand.link import trips
@@ -96,12 +96,12 @@ def test_each_board_has_its_own_budget_until_it_is_calibrated():
 
 
 def test_a_report_takes_the_budget_of_the_board_in_the_recording(cli, monkeypatch):
-    own = Runner._connection
+    own = recording._connection
 
     def on_an_esp32(sweep):
         return replace(own(sweep), simulated=False, versions=own(sweep).versions | {"board": "esp32"})
 
-    monkeypatch.setattr(Runner, "_connection", on_an_esp32)
+    monkeypatch.setattr(recording, "_connection", on_an_esp32)
     facts = cli("sweep", "--port", "sim", "--flow", "4", "--repeats", "2", "--json").facts
     assert pulsestand.report(facts["recording"]).points[0].pressure_max.instrument > 0.6e6
 

@@ -1,6 +1,7 @@
 """The report: one HTML file that needs nothing else."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import jinja2
@@ -49,7 +50,9 @@ def plots(batch: Run) -> Iterator[tuple[str, Plot]]:
         yield "characteristics", curves.characteristics(batch)
         yield "differences", curves.differences(batch)
     for run in batch.runs:
-        yield from ((name + details_of(run).file_tag, plot) for name, plot in _own_plots(run))
+        # A batch of drives would have hundreds of waveforms. Each drive's own report has them.
+        own = chain(_own_plots(run), () if batch.spread else _plots_of_points(run))
+        yield from ((name + details_of(run).file_tag, plot) for name, plot in own)
 
 
 def _own_plots(run: Run) -> Iterator[tuple[str, Plot]]:
@@ -62,6 +65,10 @@ def _own_plots(run: Run) -> Iterator[tuple[str, Plot]]:
         yield "waterfall", chirp_plots.waterfall(chirp)
     if loops := details_of(run).loops:
         yield "hysteresis", curves.hysteresis(loops)
+
+
+def _plots_of_points(run: Run) -> Iterator[tuple[str, Plot]]:
+    setup = details_of(run).findings.header.setup
     for number, pair in enumerate(details_of(run).pairs, 1):
         plot = waveforms.of_point(pair, with_displacement=setup.displacement_sensor.present)
         yield f"point-{number:02}", plot
@@ -128,7 +135,7 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
         "rows": [
             row_of(pair)
             | {"run": details.name}
-            | {"waveform": images[f"point-{n:02}{tag}"], "picture": images.get(f"chip-{n:02}{tag}")}
+            | {"waveform": images.get(f"point-{n:02}{tag}"), "picture": images.get(f"chip-{n:02}{tag}")}
             for n, pair in enumerate(details.pairs, 1)
         ],
     }

@@ -36,8 +36,9 @@ class ChirpResult:
         """In words."""
         chirp, (found, band) = self.tracker.chirp, self.search
         errors = [abs(row.frequency / row.target - 1) for row in self.rows if row.frequency]
+        where = "" if len(errors) == len(self.rows) else ", where there were pulses"
         said = (
-            [f"Chirp, {chirp}: the frequency kept within {100 * max(errors):.1f} % of the ramp."]
+            [f"Chirp, {chirp}: the frequency kept within {100 * max(errors):.1f} % of the ramp{where}."]
             if errors
             else []
         )
@@ -58,7 +59,10 @@ class ChirpResult:
         said, chirp = [], self.tracker.chirp
         if missed := [row.target for row in self.rows if not row.reached]:
             span = {"low": min(missed), "high": max(missed), "percent": 100 * TOLERANCE}
-            said.append(notice("chirp.strayed", count=len(missed), rows=len(self.rows), **span))
+            said.append(
+                notice("chirp.strayed", count=len(missed), rows=len(self.rows), **span)
+                + notice("chirp.keep_up")
+            )
         if not self.search.band:
             said.append(notice("chirp.no_search"))
         elif not self.tracker.of_displacement:

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import os
 import re
 import select
 import sys
@@ -90,6 +91,11 @@ def present_name(name: str, serial_number: str | None) -> str:
         return name
     twins = [board.device for board in boards() if board.serial_number == serial_number]
     return twins[0] if twins and name not in twins else name
+
+
+def exists(name: str) -> bool:
+    """Whether a file or a serial port has this name."""
+    return os.path.exists(name) or name.lower() in (port.device.lower() for port in list_ports.comports())
 
 
 def is_local(name: str) -> bool:
