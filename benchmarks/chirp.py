@@ -12,7 +12,7 @@ import pulsestand
 
 from .results import Result
 
-SEEDS = range(2000, 2030)
+SEEDS = range(3000, 3030)
 
 
 class Outcome(NamedTuple):

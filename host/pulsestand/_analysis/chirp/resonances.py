@@ -29,9 +29,7 @@ _TRIED_DAMPING = (0.02, 0.07)
 _DAMPING = (0.002, 0.15)  # beyond these, a mode cannot be told from noise or from the background
 _HIGHEST = 0.4  # of the sampling rate
 _LEAST_PROMISE = 0.4  # explained at a frequency that is tried, for a fit to start there
-_LEAST_EXPLAINED = (
-    0.75  # of what the background leaves. In the model a mode gives over 0.8, and ripple under 0.65
-)
+_LEAST_EXPLAINED = 0.7  # of what the polynomial leaves. In the model, ripple gives up to 0.65
 _LEAST_SWING = 0.03  # of a harmonic
 
 
