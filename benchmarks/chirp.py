@@ -12,7 +12,7 @@ import pulsestand
 
 from .results import Result
 
-SEEDS = range(3000, 3030)
+SEEDS = range(4000, 4030)
 
 
 class Outcome(NamedTuple):

@@ -29,7 +29,9 @@ _TRIED_DAMPING = (0.02, 0.07)
 _DAMPING = (0.002, 0.15)  # beyond these, a mode cannot be told from noise or from the background
 _HIGHEST = 0.4  # of the sampling rate
 _LEAST_PROMISE = 0.4  # explained at a frequency that is tried, for a fit to start there
-_LEAST_EXPLAINED = 0.7  # of what the polynomial leaves. In the model, ripple gives up to 0.65
+_LEAST_EXPLAINED = 0.7  # of what the polynomial leaves. In the model, ripple gives up to 0.6
+_WELL_EXPLAINED = 0.9
+_LOCKED_BAND, _CROWDED = 0.005, 3  # such a band holds this many times the slices of its neighbours
 _LEAST_SWING = 0.03  # of a harmonic
 
 
@@ -47,6 +49,7 @@ class Search(NamedTuple):
 
     resonances: list[Resonance]
     band: tuple[float, float] | None
+    vague: list[float]  # the frequencies of those whose fit is too poor to trust its damping ratio
 
 
 class _Mode(NamedTuple):
@@ -76,11 +79,10 @@ class _Passage(NamedTuple):
 def find_resonances(slices: list[Slice], rate: float) -> Search:
     """By rising frequency."""
     if len(slices) < 2 * _FEWEST_SLICES:
-        return Search([], None)
-    pulses, values = (
-        np.array([each.frequency for each in slices]),
-        np.array([each.harmonics for each in slices]),
-    )
+        return Search([], None, [])
+    every = np.array([each.frequency for each in slices])
+    free = ~_locked(every)
+    pulses, values = every[free], np.array([each.harmonics for each in slices])[free]
     lines = pulses[:, None] * np.arange(1, HARMONICS + 1)
     steps = math.log(min(lines.max(), _HIGHEST * rate) / pulses.min(), _STEP)
     grid = pulses.min() * _STEP ** np.arange(max(steps, 1))
@@ -96,7 +98,17 @@ def find_resonances(slices: list[Slice], rate: float) -> Search:
         if all(abs(math.log(mode.frequency / better.frequency)) > _WIDTH for better in modes):
             modes.append(mode)
     band = _widest_band(grid, np.array([bool(each) for each in passages]))
-    return Search([_resonance(mode, pulses.min(), pulses.max()) for mode in sorted(modes)], band)
+    vague = [mode.frequency for mode in sorted(modes) if mode.explained < _WELL_EXPLAINED]
+    return Search([_resonance(mode, every.min(), every.max()) for mode in sorted(modes)], band, vague)
+
+
+def _locked(pulses: Floats) -> NDArray[np.bool_]:
+    """Where the drive clings to a fraction of the ripple's frequency. Its cycle there is no smooth function of f."""
+    bands, places, counts = np.unique(
+        np.round(np.log(pulses) / _LOCKED_BAND), return_inverse=True, return_counts=True
+    )
+    usual = np.array([np.median(counts[abs(bands - band) * _LOCKED_BAND < _WIDTH / 2]) for band in bands])
+    return np.asarray(counts > _CROWDED * usual)[places]
 
 
 def _resonance(mode: _Mode, lowest: float, highest: float) -> Resonance:

@@ -34,7 +34,7 @@ class ChirpResult:
 
     def findings(self) -> list[str]:
         """In words."""
-        chirp, (found, band) = self.tracker.chirp, self.search
+        chirp, (found, band, _) = self.tracker.chirp, self.search
         errors = [abs(row.frequency / row.target - 1) for row in self.rows if row.frequency]
         where = "" if len(errors) == len(self.rows) else ", where there were pulses"
         said = (
@@ -70,7 +70,7 @@ class ChirpResult:
         for mode in self.search.resonances:
             if (hurry := self._hurry(mode)) > 1:
                 said.append(notice("chirp.too_fast", frequency=mode.frequency, seconds=hurry * chirp.seconds))
-        return said
+        return said + [notice("chirp.vague", frequency=frequency) for frequency in self.search.vague]
 
     def _hurry(self, mode: Resonance) -> float:
         """How many times too fast its strongest harmonics pass the mode."""
