@@ -1,5 +1,6 @@
 """The board modules on MicroPython, against fakes of the chips that have the real ones' faults."""
 
+import json
 import struct
 from types import SimpleNamespace
 
@@ -104,6 +105,16 @@ def test_late_ticks_are_flagged(run, chip):
     seen = run(chip, "late")
     assert 1 <= sum(block.flags & protocol.UNEVEN for block in seen.blocks) <= 2
     assert (seen.stream.lost, seen.stream.end) == (0, run(chip, "steady").stream.end)
+
+
+@pytest.mark.parametrize(
+    ("chip", "minor_version", "inits"), [("esp32", 28, 1), ("esp32s3", 28, 1), ("esp32", 99, 301)]
+)
+def test_300_starts_at_300_rates_do_not_stop_an_esp32s_clock(micropython, chip, minor_version, inits):
+    wiring = wiring_for(chip, Setup())[1] | {"inverted": False}
+    seen = micropython("timer_restarts.py", json.dumps(wiring), minor_version)
+    assert seen["periods"] == pytest.approx(list(range(400, 1000, 2)), abs=1.2)  # it is timed to 10 µs in 9
+    assert (seen["blocks"], seen["readings_while_stopped"], seen["inits"]) == (300, 0, inits)
 
 
 def late_share(run, folder, platform, rate):

@@ -39,7 +39,7 @@ class Esp32Board(WiredBoard):
         if cause != machine.PWRON_RESET:
             self.reset_cause = "watchdog" if cause == machine.WDT_RESET else "requested"
         self._pwm: "Any" = None
-        self._adc = esp32_adc.TimerAdc(wiring["inputs"], wiring["reference_mv"])
+        self._adc = esp32_adc.TimerAdc(wiring["board"], wiring["inputs"], wiring["reference_mv"])
         self.uart = Uart(self._stdout)  # the S3 copies its USB output to it, too
         self.watch_spindle(wiring["spindle"], time.ticks_us, _TICKS_MASK)
 
@@ -96,6 +96,7 @@ class Esp32Board(WiredBoard):
 
     def close(self) -> None:
         super().close()
+        self._adc.close()
         self.uart.close()
         if self._watchdog:  # it cannot be stopped, only given longer
             machine.WDT(timeout=_A_DAY)

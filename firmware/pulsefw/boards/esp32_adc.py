@@ -10,9 +10,10 @@ The callback only stores its readings. They become counts a block at a time, in 
 from array import array
 from time import ticks_add, ticks_diff, ticks_us
 
-from machine import ADC, Pin, Timer
+from machine import ADC, Pin
 
 from ..compat import const, micropython, ptr16, ptr32
+from .esp32_timer import Ticker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,16 +38,16 @@ def _to_counts(reference_mv: int, start: int, size: int, microvolts: ptr32, coun
 class TimerAdc:
     """Fills blocks of samples from a timer, and hands them to the main loop."""
 
-    def __init__(self, pins: "list[int]", reference_mv: int) -> None:
+    def __init__(self, chip: str, pins: "list[int]", reference_mv: int) -> None:
         adc: "Any" = ADC
         # The default attenuation depends on the version.
         self._pressure, self._displacement = (adc(Pin(pin), atten=adc.ATTN_11DB) for pin in pins)
         self._reference_mv = reference_mv
-        self._timer: "Any" = Timer(0)
         self._filled = self._taken = 0  # slots
         self._error: "BaseException | None" = None
         self.lost = self.skew_ns = 0
         self.uneven = False
+        self._ticker = Ticker(chip, self._on_tick)
 
     def start(self, rate: int, count: int) -> None:
         self._period, self._size = period_us(rate), 2 * count
@@ -58,14 +59,17 @@ class TimerAdc:
         self._pressure.read_uv()
         self.skew_ns = 1000 * ticks_diff(ticks_us(), before)
         self._due = ticks_add(before, 1_000_000)
-        self._timer.init(mode=Timer.PERIODIC, period=self._period, tick_hz=1_000_000, callback=self._on_tick)
+        self._ticker.start(self._period)
         # A quarter of a period early, since the timer started a little before this line.
         self._due = ticks_add(ticks_us(), self._period * 3 // 4)
         self._end = ticks_add(self._due, -(self._period * 3 // 4))  # of the last block read
 
     def stop(self) -> None:
-        self._timer.deinit()
+        self._ticker.stop()
         self._taken = self._filled
+
+    def close(self) -> None:
+        self._ticker.close()
 
     def read(self, samples: memoryview) -> bool:
         if self._error:

@@ -60,7 +60,7 @@ class Time:
     """Starts just short of the wrap, which a 64-bit MicroPython would never reach."""
 
     sleep_ms = staticmethod(lambda milliseconds: World.wait(1000 * milliseconds))
-    ticks_us = staticmethod(lambda: (World.now - 300_000) % WRAP)
+    ticks_us = staticmethod(lambda: 0 if Timer.has_stopped_the_clock() else (World.now - 300_000) % WRAP)
     ticks_add = staticmethod(lambda ticks, delta: (ticks + delta) % WRAP)
     ticks_diff = staticmethod(lambda end, start: (end - start + WRAP // 2) % WRAP - WRAP // 2)
 
@@ -147,23 +147,44 @@ class Timer:
     held = False  # by a stall
     shut_out = False  # by the code that is running
     running = None
+    inits = 0
 
     def __init__(self, number):
         self.queued = 0
         self.calling = False
+        self.base = (0x3FF5F000 if World.chip == "esp32" else 0x6001F000) + 0x24 * number
         World.tasks.append(self.run)
 
+    @staticmethod
+    def has_stopped_the_clock():
+        """Each `init` takes a reference to the timer's group, whose count has 8 bits."""
+        return Timer.inits >= 255 and (1, 26) <= World.version < (1, 29)
+
     def init(self, mode, period, tick_hz, callback):
-        self.period, self.callback = period * 1_000_000 // tick_hz, callback
-        self.due = World.now + self.period
+        Timer.inits += 1
+        self.alarm, self.callback = [period * 10_000_000 // tick_hz, 0], callback  # it counts at 10 MHz
+        self.loaded_at = World.now
         Timer.running = self
 
     def deinit(self):
         Timer.running, self.queued = None, 0
 
+    def __getitem__(self, address):
+        if address - self.base not in (0x10, 0x14):
+            raise Violation("no such register: " + hex(address))
+        return self.alarm[(address - self.base) // 4 - 4]
+
+    def __setitem__(self, address, value):
+        if address == self.base + 0x20:
+            self.loaded_at = World.now
+        else:
+            self[address]  # raises if there is none
+            self.alarm[(address - self.base) // 4 - 4] = value
+
     def run(self):
-        while Timer.running is self and World.now >= self.due:
-            self.due += self.period
+        period = (self.alarm[0] + (self.alarm[1] << 32)) // 10 if Timer.running is self else 0
+        while period and World.now >= self.loaded_at + period:
+            self.loaded_at += period
             self.queued = min(self.queued + 1, 8)
         while self.queued and not (Timer.held or Timer.shut_out or self.calling):
             self.queued -= 1
@@ -357,10 +378,23 @@ class DMA:
         """Before 1.27 this does not stop a transfer."""
 
 
+class Esp32Registers:
+    """Only those of the timer, which has no clock until it is started."""
+
+    def __getitem__(self, address):
+        moved = World.version >= (1, 99)  # an imagined MicroPython, whose Timer(0) is another
+        return Timer.running[address] if Timer.running and not moved else 0
+
+    def __setitem__(self, address, value):
+        if not self[address & ~0xFF | 0x10]:
+            raise Violation("a write to a timer that is not the firmware's")
+        Timer.running[address] = value
+
+
 class Machine:
     PWRON_RESET, WDT_RESET = 1, 3
     Pin, PWM, WDT, ADC, Timer = Pin, PWM, WDT, ADC, Timer
-    mem32 = Rp2Adc()
+    mem32 = adc = Rp2Adc()
     reset_cause = staticmethod(lambda: World.reset_cause)
     freq = staticmethod(lambda hertz: setattr(World, "clock", hertz))
     idle = staticmethod(lambda: World.wait(100))
@@ -374,6 +408,8 @@ def install(chip, version):
     World.chip, World.version = chip, version
     for name, fake in (("machine", Machine), ("rp2", Rp2), ("select", Select), ("time", Time), ("os", Os)):
         sys.modules[name] = fake
+    if chip.startswith("esp32"):
+        Machine.mem32 = Esp32Registers()
     from pulsefw.boards import wired
 
     wired.sys = console

@@ -115,7 +115,7 @@ for name in ("boot", "main"):
     seen["after_" + name] = [World.modes[RV], World.levels[RV], World.levels[wiring["pump"]]]
 seen["ended_at"] = World.now
 seen["sampling"] = bool(
-    Machine.mem32.cs & 8 or any(dma.busy for dma in DMA.claimed) or Timer.running or Pin.handler
+    Machine.adc.cs & 8 or any(dma.busy for dma in DMA.claimed) or Timer.running or Pin.handler
 )
 seen["clock"] = World.clock
 seen["watchdog"] = World.watchdog
