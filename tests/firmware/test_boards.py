@@ -133,6 +133,13 @@ def test_native_functions_would_make_its_samples_late(run, tmp_path):
     assert late_share(run, tmp_path / "copy", "rp2", 1250) > 0.05
 
 
+def test_a_ctrl_c_that_comes_as_a_callback_ends_is_not_lost(run, tmp_path):
+    timed_copy.write(tmp_path / "copy", lambda path: build.source_for("esp32", path))
+    seen = run("esp32", "interrupted-callback-end", 1000, tmp_path / "copy")
+    assert (seen.ended_by, seen.after_main) == ("KeyboardInterrupt: ", ["out", 0, 0])
+    assert seen.ended_at < 0.66e6
+
+
 @pytest.mark.parametrize(("chip", "rate"), [("esp32", 1251), ("rp2040", 100_001)])
 def test_a_rate_beyond_the_board_is_refused(run, chip, rate):
     seen = run(chip, "steady", rate)

@@ -1,6 +1,6 @@
 """A copy of the firmware in which each statement takes time, and only bytecode lets a callback in.
 
-MicroPython looks for scheduled callbacks at the jumps of bytecode, and never in machine code.
+MicroPython looks for scheduled callbacks and Ctrl-C at the jumps of bytecode, and never in machine code.
 """
 
 import ast
@@ -32,6 +32,8 @@ class _Timing(ast.NodeTransformer):
                     call = f"spend({_CYCLES[self.kind]}, {int(jumps and self.kind == 'bytecode')})"
                     timed += [ast.parse(call).body[0], statement]
                 setattr(node, field, timed)
+        if self.kind == "bytecode" and isinstance(node, ast.Try) and node.handlers:
+            node.orelse.insert(0, ast.parse("spend(0, 1)").body[0])  # the jump over its handlers
         return node
 
 

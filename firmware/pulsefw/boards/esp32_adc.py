@@ -96,6 +96,7 @@ class TimerAdc:
                 self._catch_up(late, self._pressure.read_uv(), self._displacement.read_uv())
             elif late >= 0:
                 self._keep(self._pressure.read_uv(), self._displacement.read_uv())
+            return  # to run off the end of the `try` is a jump, at which Ctrl-C would be raised outside it
         except BaseException as error:  # noqa: BLE001
             self._error = error
 

@@ -30,6 +30,7 @@ class World:
     watchdog = None  # its time-out, in ms
     fed_at = 0
     tasks = []  # noqa: RUF012  called as time passes
+    ctrl_c = False  # it has come, and waits for a jump of a timed copy
     blocked = 0  # µs spent in writes
 
     @classmethod
@@ -43,6 +44,9 @@ def spend(cycles, lets_callbacks_in):
     """Called before each statement of a timed copy of the firmware."""
     if World.chip is None:  # no chip yet
         return
+    if World.ctrl_c and lets_callbacks_in:
+        World.ctrl_c = False
+        raise KeyboardInterrupt
     World.owed += cycles
     Timer.shut_out = not lets_callbacks_in
     if World.owed > 20_000 or (lets_callbacks_in and Timer.running and Timer.running.queued):

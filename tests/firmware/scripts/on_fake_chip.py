@@ -65,6 +65,18 @@ def interrupt_a_callback():
     fake_chips.ADC.read_uv = lambda self: fail(KeyboardInterrupt())
 
 
+def interrupt_the_end_of_a_callback():
+    from pulsefw.boards.esp32_adc import TimerAdc
+
+    keep = TimerAdc._keep
+
+    def keep_once(*arguments):
+        keep(*arguments)
+        TimerAdc._keep, World.ctrl_c = keep, True
+
+    TimerAdc._keep = keep_once
+
+
 trouble = {
     "steady": lambda: None,
     "late": lambda: stall(3500),
@@ -74,6 +86,7 @@ trouble = {
     "estop": lambda: World.levels.update({wiring["estop"]: 1}),
     "exception": lambda: fail(ValueError()),
     "interrupted-callback": interrupt_a_callback,
+    "interrupted-callback-end": interrupt_the_end_of_a_callback,
 }[scenario]
 events = [
     (20_000, lambda: send(protocol.HELLO)),
