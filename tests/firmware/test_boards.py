@@ -1,5 +1,6 @@
 """The board modules on MicroPython, against fakes of the chips that have the real ones' faults."""
 
+import json
 import struct
 from types import SimpleNamespace
 
@@ -106,6 +107,16 @@ def test_late_ticks_are_flagged(run, chip):
     assert (seen.stream.lost, seen.stream.end) == (0, run(chip, "steady").stream.end)
 
 
+@pytest.mark.parametrize(
+    ("chip", "minor_version", "inits"), [("esp32", 28, 1), ("esp32s3", 28, 1), ("esp32", 99, 301)]
+)
+def test_300_starts_at_300_rates_do_not_stop_an_esp32s_clock(micropython, chip, minor_version, inits):
+    wiring = wiring_for(chip, Setup())[1] | {"inverted": False}
+    seen = micropython("timer_restarts.py", json.dumps(wiring), minor_version)
+    assert seen["periods"] == pytest.approx(list(range(400, 1000, 2)), abs=1.2)  # it is timed to 10 µs in 9
+    assert (seen["blocks"], seen["readings_while_stopped"], seen["inits"]) == (300, 0, inits)
+
+
 def late_share(run, folder, platform, rate):
     timed_copy.write(folder, lambda path: build.source_for(platform, path))
     seen = run("esp32", "steady", rate, folder)
@@ -120,6 +131,13 @@ def test_an_esp32_samples_in_time_although_callbacks_wait_for_the_code(run, tmp_
 
 def test_native_functions_would_make_its_samples_late(run, tmp_path):
     assert late_share(run, tmp_path / "copy", "rp2", 1250) > 0.05
+
+
+def test_a_ctrl_c_that_comes_as_a_callback_ends_is_not_lost(run, tmp_path):
+    timed_copy.write(tmp_path / "copy", lambda path: build.source_for("esp32", path))
+    seen = run("esp32", "interrupted-callback-end", 1000, tmp_path / "copy")
+    assert (seen.ended_by, seen.after_main) == ("KeyboardInterrupt: ", ["out", 0, 0])
+    assert seen.ended_at < 0.66e6
 
 
 @pytest.mark.parametrize(("chip", "rate"), [("esp32", 1251), ("rp2040", 100_001)])
