@@ -8,6 +8,7 @@ import pytest
 
 import pulsestand
 from locations import ROOT
+from pulsestand._report.run import warnings_of
 from pulsestand._stand import connecting
 from rig import Truth
 
@@ -67,6 +68,7 @@ def test_a_failed_test_leaves_its_files_and_points_go_into_junit(pytester):
             stand.hold_frequency(40)
             stand.measure(2)
             if fault:
+                faults.change({"head.cutting_force": "700 N"})
                 faults.inject(fault)
                 list(stand.stream(1))
         """
@@ -79,6 +81,7 @@ def test_a_failed_test_leaves_its_files_and_points_go_into_junit(pytester):
         "recording.mcap",
     ]
     run = pulsestand.report(folder)
+    assert any("head.cutting_force to 700 N" in warning for warning in warnings_of(run))
     first, second = (
         {each.get("name"): each.get("value") for each in case.iter("property")}
         for case in ElementTree.parse("junit.xml").iter("testcase")

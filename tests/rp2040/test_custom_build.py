@@ -13,4 +13,4 @@ def test_a_custom_build_shows_its_mistake_runs_when_mended_and_is_not_replaced_u
     path.write_text(sound, encoding="utf-8")
     facts = cli(*flash, "--firmware", copy, "--set", "board.name=Верстат 2", "--json").facts
     assert (facts["name"], facts["firmware"][:7]) == ("Верстат 2", "custom-")
-    assert "Nothing was changed" in cli(*flash, status=2).stderr
+    assert "left as it is" in cli(*flash, status=2).stderr

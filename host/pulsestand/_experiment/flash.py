@@ -56,10 +56,8 @@ def flash(
     "stock". Another kind of board than `board`, such as "pico", is refused. A `dry_run` checks the stand and builds
     the firmware for that kind, and touches no board.
     """
-    config, tell = (
-        ConfigSources.read(None, stand, overrides, firmware=firmware),
-        (operator or Operator()).tell,
-    )
+    config = ConfigSources.read(None, stand, overrides, firmware=firmware)
+    tell = (operator or Operator()).tell
     expected = None if board is None else build.stock_target(board)
     if dry_run:
         if not expected:

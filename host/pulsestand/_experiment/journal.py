@@ -30,7 +30,8 @@ class Journal:
             folder = Path(owned.enter_context(tempfile.TemporaryDirectory(prefix="pulsestand-")))
             self._recorder = new_recorder(folder, self._header)
             owned.callback(self._recorder.close)
-            self._first_index = owned.enter_context(recording(stand, self._recorder))
+            self._recording = owned.enter_context(contextlib.ExitStack())
+            self._first_index = self._recording.enter_context(recording(stand, self._recorder))
             self._owned = owned.pop_all()
         stand.witnesses.append(self)
 
@@ -50,6 +51,7 @@ class Journal:
 
         if fault := self._stand.session.latch.fault:
             record_fault(self._stand, self._recorder, fault, self._first_index)
+        self._recording.close()
         self._recorder.close()
         self._recorder.check()
         # A recording starts with its steps, which only now are known.

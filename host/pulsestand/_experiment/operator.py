@@ -54,4 +54,5 @@ class Operator:
 
 def has_own(operator: Operator, method: str) -> bool:
     """Whether the operator has its own method of that name, and so does more than an absent one."""
-    return getattr(getattr(operator, method), "__func__", None) is not getattr(Operator, method)
+    found = getattr(operator, method, None)  # an operator need not derive from this class
+    return found is not None and getattr(found, "__func__", None) is not getattr(Operator, method)

@@ -139,6 +139,8 @@ class PointSteps:
         self._recorder.event("logged", point=number)
 
     def _read_instruments(self, point: Point) -> dict[str, Reading]:
+        if not has_own(self._operator, "read_instruments"):
+            return {}
         readings = parse_readings(self._operator.read_instruments(point), self._units)
         with self._stand.turn() as session:
             session.check()  # RV may have opened while a slow instrument was read

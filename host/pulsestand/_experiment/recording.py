@@ -15,12 +15,19 @@ from .._storage.recording.writer import Recorder
 
 @contextlib.contextmanager
 def recording(stand: Station, recorder: Recorder) -> Iterator[int]:
-    """Records every block meanwhile. Gives the index of the first sample."""
+    """Records every block meanwhile. Gives the index of the first sample.
+
+    Notices that come up meanwhile, such as of a change of the virtual stand, are recorded at the end.
+    """
     with contextlib.ExitStack() as listening:
         with stand.turn():  # no block may come between these two
             recorder.connect(connection := _connection(stand))
             listening.enter_context(stand.listening(recorder.block))
-        yield connection.first_index
+        try:
+            yield connection.first_index
+        finally:
+            if later := [text for text in texts(stand.session.notices) if text not in connection.notices]:
+                recorder.event("notices", notices=later)
 
 
 def record_fault(stand: Station, recorder: Recorder, fault: StandFault, first_index: int) -> None:

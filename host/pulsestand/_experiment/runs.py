@@ -120,10 +120,8 @@ def resume(
 
     The run keeps its settings: those from `frequencies` to `calibration` are only checked against it.
     """
-    operator, given = (
-        operator or Operator(),
-        ConfigSources.read(drive, stand, overrides, calibration, firmware=firmware),
-    )
+    operator = operator or Operator()
+    given = ConfigSources.read(drive, stand, overrides, calibration, firmware=firmware)
     lists = _given(frequencies, flows, None, per_turn)
     targets = listed_targets(lists, direction) if lists else None
     run = Unfinished.open(folder)

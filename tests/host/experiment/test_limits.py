@@ -20,9 +20,11 @@ MARKUP = "<b>=1+1"
 
 @pytest.fixture
 def sweep(tmp_path):
-    def run(plan, overrides=None, **options):
+    def run(plan, overrides=None, changes=(), **options):
         (tmp_path / "plan.toml").write_text(plan, encoding="utf-8")
         with pulsestand.connect("sim", overrides=overrides, rate=4000) as stand:
+            for change in changes:
+                pulsestand.inject(stand, change)
             return pulsestand.sweep(stand, plan=tmp_path / "plan.toml", repeats=2, runs=tmp_path, **options)
 
     return run
@@ -114,6 +116,18 @@ class WithGauge(pulsestand.Operator):
     def read_instruments(self, point):
         first = point.frequency.mean < 40
         return {"Ra": "3,2 µm" if first else (0.004, "mm"), MARKUP: (80, "dB") if first else None}
+
+
+def test_an_operator_of_its_own_class_needs_no_instruments(sweep):
+    methods = {name: method for name, method in vars(pulsestand.Operator).items() if name[0] != "_"}
+    del methods["read_instruments"]
+    assert sweep('[[series]]\nflow = "6"\n', operator=type("Own", (), methods)()).complete
+
+
+def test_a_limit_on_hysteresis_holds_for_either_sign(sweep):
+    plan = 'format = 2\n[limits]\nhysteresis = { max = "3 %" }\n[[series]]\nflow = "3;5;7"\ndirection = "up-and-down"\n'
+    run = sweep(plan, changes=["chamber.leak=1 L/min@0:20"])  # so the way down gives less
+    assert (run_facts(run)["hysteresis"][0]["span_percent"] < -3, run.passed) == (True, False)
 
 
 def test_readings_reach_the_recording_the_table_the_report_and_the_limits(sweep):

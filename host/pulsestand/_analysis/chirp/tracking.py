@@ -32,9 +32,8 @@ class Slice(NamedTuple):
     pressure_min: float
     stroke: float
     duty: float
-    harmonics: NDArray[
-        np.complex128
-    ]  # of the displacement, or else of the pressure; phases count from the pulse
+    # Of the displacement, or else of the pressure. Phases count from the pulse.
+    harmonics: NDArray[np.complex128]
 
 
 class Row(NamedTuple):

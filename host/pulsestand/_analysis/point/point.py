@@ -112,7 +112,7 @@ class Point(Shown):
 
 
 def evidence_of(point: Point) -> Evidence:
-    """The point's `Evidence`, which are no part of the public API."""
+    """The point's `Evidence`, which is no part of the public API."""
     return point._evidence
 
 

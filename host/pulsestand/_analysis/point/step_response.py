@@ -19,9 +19,7 @@ class StepResponse:
 
     start: float  # Hz before the step; 0 from rest
     target: float  # Hz
-    settling_time: (
-        float | None
-    )  # s from the setpoint until it stayed within 2 % of the target; None if it never did
+    settling_time: float | None  # s until it stayed within 2 % of the target; None if it never did
     overshoot: float  # how far it went past the target, as a share of the step
     cycles: list[MeasuredCycle] = field(repr=False)  # their times count from the setpoint
 

@@ -37,13 +37,8 @@ def _tell_of_early_end(run: Run) -> None:
         isinstance(step, Log) and not step.seconds for step in findings.header.points
     ):
         port = " --port PORT" if any(connection.served for connection in findings.connections[-1:]) else ""
-        rest = (
-            "log the rest"
-            if findings.open_logs
-            else "measure the rest"
-            if details.planned
-            else "run it again"
-        )
+        rest = "measure the rest" if details.planned else "run it again"
+        rest = "log the rest" if findings.open_logs else rest
         output.tell(f'To {rest}: pulsestand sweep --resume "{folder}"{port}')
 
 

@@ -37,11 +37,10 @@ class ChirpResult:
         chirp, (found, band, _) = self.tracker.chirp, self.search
         errors = [abs(row.frequency / row.target - 1) for row in self.rows if row.frequency]
         where = "" if len(errors) == len(self.rows) else ", where there were pulses"
-        said = (
-            [f"Chirp, {chirp}: the frequency kept within {100 * max(errors):.1f} % of the ramp{where}."]
-            if errors
-            else []
-        )
+        said = []
+        if errors:
+            worst = 100 * max(errors)
+            said.append(f"Chirp, {chirp}: the frequency kept within {worst:.1f} % of the ramp{where}.")
         said += [
             f"Resonance at {mode.frequency:.1f} Hz, with a damping ratio of {mode.damping_ratio:.2g}. Pulses at "
             f"{', '.join(f'{pulse:.1f}' for pulse in mode.excited_by)} Hz excite it."

@@ -57,7 +57,7 @@ def _judged(limit: Limit, pairs: list[Comparison], plan: Plan) -> tuple[bool, st
         return False, f"No point was reached; {limit} is wanted."
     if limit.figure == "hysteresis" and not limit.of_reading:
         loops = hysteresis_of(pairs)
-        values = [_Value(loop.series, 100 * loop.share, 100 * loop.uncertainty) for loop in loops]
+        values = [_Value(loop.series, 100 * abs(loop.share), 100 * loop.uncertainty) for loop in loops]
         values = values or [_Value("any point, as none was reached on the way up and on the way down", None)]
     else:
         values = [_value(limit, pair, _place(pair, plan)) for pair in pairs]
@@ -72,9 +72,8 @@ def _judged(limit: Limit, pairs: list[Comparison], plan: Plan) -> tuple[bool, st
     found = f"{found} {limit.unit}".rstrip() + _source(limit, pairs)
     if limit.figure == COVERED and not limit.of_reading:
         low, high = limit.low or lowest, limit.high or highest
-        return lowest <= low * (1 + TOLERANCE) and highest >= high * (
-            1 - TOLERANCE
-        ), f"{found}; it must cover {limit}."
+        covered = lowest <= low * (1 + TOLERANCE) and highest >= high * (1 - TOLERANCE)
+        return covered, f"{found}; it must cover {limit}."
     finding = f"{found}; it must {'be' if None in (limit.low, limit.high) else 'lie within'} {limit}."
     margins = [(_margin(limit, value), value) for value in values]
     if (outside := [value.place for margin, value in margins if margin < 0]) and values[1:]:

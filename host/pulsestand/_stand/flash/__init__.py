@@ -71,8 +71,8 @@ def flash(
             stored = install.stored_files(repl)
             if stored.custom_build and not replace_custom:
                 raise InputError(
-                    f"The board on {port} runs a custom build of the firmware, {stored.custom_build}. Nothing was "
-                    f"changed. Give its folder as --firmware DIR, or replace it with --firmware {STOCK}."
+                    f"The board on {port} runs a custom build of the firmware, {stored.custom_build}, which was "
+                    f"left as it is. Give its folder as --firmware DIR, or replace it with --firmware {STOCK}."
                 )
             pins, files = built(target, _setup(config, stored, target.chip, tell), config.firmware)
             tell(f"Installing {len(files)} files, {sum(map(len, files.values())) // 1000} kB.")

@@ -179,8 +179,7 @@ class Player:
         findings, name = self.findings, event["event"]
         if name == "connected":
             findings.connections.append(layout.Connection.from_json(event))
-            stored = [notice("text.verbatim", text=text) for text in findings.connections[-1].notices]
-            findings.warnings += [each for each in stored if each not in findings.warnings]
+            self._warn(findings.connections[-1].notices)
             if self._recalibrating:
                 pressure, displacement = findings.header.instruments.scales
                 self._rescale(replace(self._acquisition, pressure=pressure, displacement=displacement))
@@ -220,10 +219,16 @@ class Player:
             self._rescale(zeroed(self._acquisition, event["counts"]))
         elif name == "check":
             findings.checks[event["name"]] = Verdict(event["name"], event["passed"], event["finding"])
+        elif name == "notices":
+            self._warn(event["notices"])
         elif name == "interrupted":
             findings.interrupted = True
         elif name == "error":
             findings.error = event["message"]
+
+    def _warn(self, texts: list[str]) -> None:
+        stored = [notice("text.verbatim", text=str(text)) for text in texts]
+        self.findings.warnings += [each for each in stored if each not in self.findings.warnings]
 
     def _setting(self, number: int) -> None:
         findings = self.findings
