@@ -24,13 +24,14 @@ quick: $(VENV)/dev-installed
 	$(BIN)/python -m pytest -n auto $(QUICK) $(ARGS)
 
 test: $(VENV)/dev-installed
-	$(BIN)/python -m pytest -n auto --ignore tests/rp2040 $(ARGS)
+	$(BIN)/python -m pytest -n auto --ignore tests/boards $(ARGS)
 
 # Set PULSESTAND_RP2_IMAGE to a MicroPython .uf2 file for a Pico, a Pico W or a Pico 2. The last needs Node.js.
+# Or set PULSESTAND_ESP32_IMAGE to a .bin file, and PULSESTAND_ESP32_QEMU to the library of lcgamboa/qemu.
 test-boards test-rp2040: $(VENV)/dev-installed
 	@test -z "$$PULSESTAND_RP2_IMAGE" || { chip=$$($(BIN)/python tests/support/emulator.py "$$PULSESTAND_RP2_IMAGE") && \
 		{ test $$chip != rp2350 || $(MAKE) --no-print-directory tests/support/chips/node_modules/installed; }; }
-	$(BIN)/python -m pytest tests/rp2040 --timeout 3600 $(ARGS)
+	$(BIN)/python -m pytest tests/boards --timeout 3600 $(ARGS)
 
 fuzz: $(VENV)/dev-installed
 	$(BIN)/python -m pytest -n auto tests/properties --hypothesis-profile fuzz --timeout 3600 $(ARGS)

@@ -1,4 +1,4 @@
-"""An emulated Pico, Pico W or Pico 2 on a pseudo-terminal, with its ADC and its RV pin wired to the model."""
+"""An emulated Pico, Pico W, Pico 2 or ESP32 on a pseudo-terminal, with its ADC and its RV pin wired to the model."""
 
 import os
 import sys
@@ -6,9 +6,10 @@ import threading
 import time
 
 from chips import POINTS, STEP
+from chips.esp32 import Esp32
 from chips.rp2040 import Rp2040
 from chips.rp2350 import Rp2350
-from pulsefw.protocol import TICKS
+from pulsefw.protocol import FAST_BAUDS, TICKS, USUAL_BAUD
 from pulsesim.config.stand import Setup
 from pulsesim.config.wiring import wiring_for
 from pulsesim.drive import Drive
@@ -17,22 +18,28 @@ from pulsesim.plant.heartbeat_timeout import HeartbeatTimeout
 from pulsesim.plant.plant import Plant
 from pulsesim.virtual.transports import Terminal
 
-NO_IMAGE = "PULSESTAND_RP2_IMAGE does not name a MicroPython .uf2 file for a Pico, a Pico W or a Pico 2"
+NO_IMAGE = {
+    "rp2": "PULSESTAND_RP2_IMAGE does not name a MicroPython .uf2 file for a Pico, a Pico W or a Pico 2",
+    "esp32": "PULSESTAND_ESP32_IMAGE does not name a MicroPython .bin file for an ESP32",
+}
 
 _FAMILIES = {0xE48BFF56: "rp2040", 0xE48BFF59: "rp2350"}  # as UF2 numbers them; the RP2350's Arm cores
-_CHIPS = {"rp2040": Rp2040, "rp2350": Rp2350}
+_CHIPS = {"rp2040": Rp2040, "rp2350": Rp2350, "esp32": Esp32}
 
 
-def image_path():
-    return os.environ.get("PULSESTAND_RP2_IMAGE")
+def image_path(platform="rp2"):
+    return os.environ.get(f"PULSESTAND_{platform.upper()}_IMAGE")
 
 
 def chip_for(image):
     with open(image, "rb") as file:
+        header = file.read(14)
+        if header[:1] == b"\xe9" and header[12:] == bytes(2):  # esptool's mark, and the chip's id
+            return "esp32"
         file.seek(512 + 28)  # in the second block: an RP2350's first may be of no chip's family
         family = int.from_bytes(file.read(4), "little")
     if family not in _FAMILIES:
-        raise ValueError(f"{image} is no .uf2 file for an RP2040, or for an RP2350's Arm cores.")
+        raise ValueError(f"{image} is no image for an RP2040, an RP2350's Arm cores or an ESP32.")
     return _FAMILIES[family]
 
 
@@ -50,6 +57,7 @@ class Emulator:
         self._heartbeat_timeout = HeartbeatTimeout(Setup())
         self._terminal = Terminal()
         self.port = self._terminal.address
+        self._line = os.open(self.port, os.O_RDONLY | os.O_NOCTTY)  # only to see the host's settings
         self._to_host = bytearray()
         self._calls = []
         self._closing = False
@@ -65,11 +73,23 @@ class Emulator:
         self._closing = True
         self._thread.join()
         self.chip.close()
+        os.close(self._line)
         self._terminal.close()
 
     @property
     def time(self):
         return self.chip.nanos / 1e9
+
+    @property
+    def rv_function(self):
+        return self.chip.function(self.pins["rv"])
+
+    @property
+    def host_baud(self):
+        import termios  # Windows has none, and the benchmarks import this module there too
+
+        bauds = {getattr(termios, f"B{baud}", baud): baud for baud in FAST_BAUDS}
+        return bauds.get(termios.tcgetattr(self._line)[5], USUAL_BAUD)
 
     @property
     def flash_content(self):

@@ -4,31 +4,20 @@ import numpy as np
 import pytest
 
 import pulsestand
+from chips import SIO
 from following import errors
 from pulsefw import protocol
 from pulsesim.config.lathe import Lathe
 from pulsesim.units import RPM
-from pulsestand._inputs.descriptions import ConfigSources
-from pulsestand._stand.flash import build, flash
+from pulsestand._stand.flash import build
 from pulsestand._stand.link import handshake
-from pulsestand._stand.link.link import Link
-from pulsestand._stand.link.port import Port
 from pulsestand._stand.link.repl import Repl
 from pulsestand._stand.stand import station_of
 from rig import Truth, peak_and_stroke
 
-SIO, PWM = 5, 4
+pytestmark = pytest.mark.parametrize("image", ["rp2"], indirect=True)
+
 LEAVES_NO_MEMORY = "taken = []\nwhile gc.mem_free() > 40_000:\n taken.append(bytearray(2000))\n"
-
-
-def rv_function(board):
-    return board.chip.function(board.pins["rv"])
-
-
-def abandon(stand):
-    """As when the host is killed."""
-    station_of(stand)._keepalive.close()
-    station_of(stand).session.link.port.close()
 
 
 def test_the_host_holds_a_frequency(board):
@@ -48,7 +37,7 @@ def test_the_host_holds_a_frequency(board):
     assert (point.pressure_max.mean, point.stroke.mean) == pytest.approx((peak, stroke), rel=0.03)
     assert stand.lost_samples == 0
     assert truth.is_at_rest()
-    assert rv_function(board) == SIO
+    assert board.rv_function == SIO
 
 
 def test_it_follows_a_spindle_that_bounces_slows_and_stops(board):
@@ -68,18 +57,7 @@ def test_it_follows_a_spindle_that_bounces_slows_and_stops(board):
     assert abs(missed).max() < 0.005
     assert (raised.value.code, stand.lost_samples) == ("spindle-lost", 0)
     assert truth.cut_at - silent_from < 0.27
-    assert rv_function(board) == SIO
-
-
-def test_a_sweep_holds_two_frequencies(board, cli):
-    truth = Truth(board.plant)
-    facts = cli("sweep", "--port", board.port, "--freq", "40,80", "--repeats", 2, "--json").facts
-    assert [point["reached"] for point in facts["points"]] == [True, True]
-    assert [point["frequency_hz"] for point in facts["points"]] == pytest.approx([40, 80], rel=0.01)
-    for target in (40, 80):
-        assert np.isclose(1 / np.diff(truth.openings), target, rtol=0.03).sum() >= 10
-    assert (facts["lost_samples"], facts["fault"]) == (0, None)
-    assert rv_function(board) == SIO
+    assert board.rv_function == SIO
 
 
 def test_a_host_that_stops_reading_blocks_nothing_and_the_loss_is_exact(board):
@@ -128,43 +106,7 @@ def test_the_dma_restarts_itself_and_an_overrun_keeps_the_channels_apart(board):
             assert all(samples == pytest.approx(expected, abs=900) for _, samples in seen)
 
 
-def test_flashing_over_a_running_firmware_with_its_watchdog_armed(board, cli):
-    truth = Truth(board.plant)
-    stand = pulsestand.connect(board.port, rate=2000)
-    stand.hold_flow(6)
-    list(stand.stream(0.4))
-    abandon(stand)
-    assert rv_function(board) == PWM
-    assert board.chip.watchdog_armed
-    interrupted_at = board.time
-    facts = cli("flash", "--port", board.port, "--set", "limits.stroke=2.8 mm", "--json").facts
-    assert truth.cut_at - interrupted_at < 0.3  # by Ctrl-C, before the link's time-out
-    assert (facts["board"], facts["pins"]["rv"]) == (board.kind, 2)
-    restarted = handshake.await_board(board.port, None)[1]
-    assert (restarted.reset_cause, restarted.fault) == ("requested", 0)
-    assert (restarted.setup.limits.stroke, restarted.setup.limits.pressure) == pytest.approx((2.8e-3, 11.5e6))
-
-
-def test_an_interrupted_flash_leaves_the_old_firmware_and_can_be_repeated(board, monkeypatch):
-    truth = Truth(board.plant)
-    write = Repl.write
-
-    def pull_the_cable(repl, path, data):
-        write(repl, path, data[: len(data) // 2] if "commands" in path else data)
-        if "commands" in path:
-            board.power_cycle()
-            raise KeyboardInterrupt
-
-    config = ConfigSources.read(None, None, {"limits.pressure": "11 MPa"})
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        patch.setattr(Repl, "write", pull_the_cable)
-        flash(board.port, config, None, print)
-    assert handshake.await_board(board.port, None)[1].setup.limits.pressure == 11.5e6
-    assert flash(board.port, config, None, print).board.setup.limits.pressure == 11e6
-    assert truth.current.max() == 0
-
-
-def test_ctrl_c_stops_the_adc_the_dma_and_the_watchdog(board):
+def test_ctrl_c_stops_the_adc_the_dma_and_the_watchdog(board, abandon):
     stand = pulsestand.connect(board.port, rate=2000)
     stand.hold_flow(6)
     list(stand.stream(0.3))
@@ -174,12 +116,12 @@ def test_ctrl_c_stops_the_adc_the_dma_and_the_watchdog(board):
     assert not board.chip.sampling
     assert not board.chip.dma_active
     assert not board.chip.watchdog_armed
-    assert rv_function(board) == SIO
+    assert board.rv_function == SIO
     assert not any(board.chip.is_high(board.pins[job]) for job in ("rv", "pump"))
     abandon(stand)
 
 
-def test_a_hang_ends_in_a_watchdog_reset_that_says_so(board):
+def test_a_hang_ends_in_a_watchdog_reset_that_says_so(board, abandon):
     truth = Truth(board.plant)
     stand = pulsestand.connect(board.port, rate=2000)
     stand.hold_flow(6)
@@ -196,57 +138,12 @@ def test_a_hang_ends_in_a_watchdog_reset_that_says_so(board):
     assert truth.is_at_rest()
 
 
-def test_junk_of_any_length_moves_nothing_and_blocks_nothing(board):
-    truth = Truth(board.plant)
-    port = Port(board.port)
-    for length in (63, 64, 65):
-        port.write(b"#" + b"a" * (length - 2) + b"\n" + b"AT+CGMI\r\n#0104")
-        assert handshake.do_handshake(Link(port)).kind == board.kind
-    port.close()
-    assert truth.current.max() == 0
-
-
-def test_with_the_modelled_plant_the_real_pin_stays_safe(board, cli):
-    real = Truth(board.plant)
-    board.plant.estop = True  # as on a bare board
-    facts = cli(
-        "sweep",
-        "--port",
-        board.port,
-        "--plant",
-        "sim",
-        "--rate",
-        1000,
-        "--freq",
-        40,
-        "--repeats",
-        2,
-        "--json",
-    ).facts
-    assert facts["points"][0]["frequency_hz"] == pytest.approx(40, rel=0.01)
-    assert facts["simulated"]
-    assert real.current.max() == 0
-
-
 def test_the_doctor_passes_a_sound_stand(board, cli):
     board.plant.spindle.lathe = Lathe(spindle_speed=900 * RPM)  # the board has a spindle's pin
     checks = {check["name"]: check for check in cli("doctor", "--port", board.port, "--json").facts["checks"]}
     assert "at 100000 Hz, 0 lost" in checks["link"]["finding"]
     assert int(checks["memory"]["finding"].removesuffix(" kB free at 100000 Hz")) >= 30
     assert handshake.await_board(board.port, None)[1].free_memory >= 30_000
-
-
-def test_a_damaged_stand_json_is_named_with_rv_taken_and_flash_restores_it(board):
-    with Repl(board.port) as repl:
-        repl.write("stand.json", b"{")
-        repl.reset()
-    with pytest.raises(pulsestand.StandFault, match=r"stand\.json on the board is damaged"):
-        handshake.await_board(board.port, None)
-    assert (rv_function(board), board.chip.is_high(board.pins["rv"])) == (SIO, False)
-    assert (
-        flash(board.port, ConfigSources.read(None, None, None), None, print).board.setup.limits.pressure
-        == 11.5e6
-    )
 
 
 def test_flash_fails_clearly_if_the_firmware_does_not_start(board, cli, monkeypatch):

@@ -1,0 +1,61 @@
+import contextlib
+import functools
+import time
+from types import SimpleNamespace
+
+import pytest
+from mpremote import transport_serial
+
+import emulator
+from pulsestand._inputs.descriptions import ConfigSources
+from pulsestand._stand.flash import flash
+from pulsestand._stand.link import handshake
+from pulsestand._stand.link.handshake import await_board
+from pulsestand._stand.link.link import Link
+from pulsestand._stand.stand import station_of
+
+
+@pytest.fixture
+def image(request):
+    """Each module names its platforms as this fixture's parameters."""
+    return emulator.image_path(request.param) or pytest.skip(emulator.NO_IMAGE[request.param])
+
+
+@contextlib.contextmanager
+def emulated(image, content=None):
+    with pytest.MonkeyPatch.context() as patch, emulator.Emulator(image, content) as board:
+        # On a busy computer the chip is a hundred times slower than a real one, so the host waits longer.
+        patch.setattr(Link, "now", property(lambda link: time.monotonic() / 5))
+        patch.setattr(handshake, "_RESTART_TIMEOUT", 300.0)
+        if board.kind == "esp32":  # on a UART, the host's time-outs must fit the board's
+            patch.setattr(Link, "now", property(lambda link: board.time))
+            slow = SimpleNamespace(monotonic=lambda: time.monotonic() / 10, sleep=time.sleep)
+            patch.setattr(transport_serial, "time", slow)
+        yield board
+
+
+@functools.cache
+def flashed(image):
+    """The flash memory of a blank board after `pulsestand flash`."""
+    with emulated(image) as board:
+        keys = {"limits.pressure": "11.5 MPa", "board.spindle_pin": "auto"}
+        flash(board.port, ConfigSources.read(None, None, keys), None, print)
+        return board.flash_content
+
+
+@pytest.fixture
+def board(image):
+    with emulated(image, flashed(image)) as board:
+        await_board(board.port, None)
+        yield board
+
+
+@pytest.fixture
+def abandon():
+    """Leaves a stand as when the host is killed."""
+
+    def abandon(stand):
+        station_of(stand)._keepalive.close()
+        station_of(stand).session.link.port.close()
+
+    return abandon
