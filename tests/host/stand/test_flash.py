@@ -1,4 +1,4 @@
-"""Flashing, as far as it can be shown without a chip. tests/rp2040 flashes an emulated one."""
+"""Flashing, as far as it can be shown without a chip. tests/boards flashes an emulated one."""
 
 import struct
 import subprocess
