@@ -1,6 +1,10 @@
 """A lab's copy of the firmware, flashed to an emulated board."""
 
+import pytest
+
 import pulsestand
+
+pytestmark = pytest.mark.parametrize("image", ["rp2", "esp32"], indirect=True)
 
 
 def test_a_custom_build_shows_its_mistake_runs_when_mended_and_is_not_replaced_unasked(board, cli, tmp_path):
