@@ -27,10 +27,10 @@ def emulated(image, content=None):
         # On a busy computer the chip is a hundred times slower than a real one, so the host waits longer.
         patch.setattr(Link, "now", property(lambda link: time.monotonic() / 5))
         patch.setattr(handshake, "_RESTART_TIMEOUT", 300.0)
+        slow = SimpleNamespace(monotonic=lambda: time.monotonic() / 10, sleep=time.sleep)
+        patch.setattr(transport_serial, "time", slow)
         if board.kind == "esp32":  # on a UART, the host's time-outs must fit the board's
             patch.setattr(Link, "now", property(lambda link: board.time))
-            slow = SimpleNamespace(monotonic=lambda: time.monotonic() / 10, sleep=time.sleep)
-            patch.setattr(transport_serial, "time", slow)
         yield board
 
 
