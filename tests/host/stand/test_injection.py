@@ -9,6 +9,8 @@ import pulsestand
 from pulsesim.virtual import lock_step
 from pulsesim.virtual.faults import NAMES
 from pulsestand import Faults, InputError, StandFault
+from pulsestand._analysis.point.step_response import step_response
+from pulsestand._basics.samples import MeasuredCycle
 from pulsestand._stand.link.port import is_local
 from pulsestand._stand.stand import station_of
 from rig import Truth
@@ -157,3 +159,13 @@ def test_a_steps_figures_are_the_models_own():
         openings[2:-2][abs(frequency - 60) > 1.2][-1] - began, abs=0.06
     )
     assert step.overshoot == pytest.approx((frequency.max() - 60) / 30, abs=0.005)
+
+
+@pytest.mark.parametrize(("start", "peak"), [(40, 66), (80, 54)])
+def test_overshoot_is_a_share_of_the_step_in_its_direction(start, peak):
+    frequencies = np.repeat([start, peak, 60.0], [5, 30, 100])
+    ends = np.cumsum(1 / frequencies)
+    cycles = [MeasuredCycle(*cycle, 0, 0, None) for cycle in zip(ends, frequencies, strict=True)]
+    step = step_response(start, 60, cycles, ends[-1])
+    assert step.overshoot == pytest.approx(0.3)
+    assert step.settling_time == pytest.approx(ends[34], abs=0.03)
