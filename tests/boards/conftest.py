@@ -23,6 +23,7 @@ def image(request):
 
 @contextlib.contextmanager
 def emulated(image, content=None):
+    restart_timeout = handshake._RESTART_TIMEOUT
     with pytest.MonkeyPatch.context() as patch, emulator.Emulator(image, content) as board:
         # On a busy computer the chip is a hundred times slower than a real one, so the host waits longer.
         patch.setattr(Link, "now", property(lambda link: time.monotonic() / 5))
@@ -31,6 +32,8 @@ def emulated(image, content=None):
         patch.setattr(transport_serial, "time", slow)
         if board.kind == "esp32":  # on a UART, the host's time-outs must fit the board's
             patch.setattr(Link, "now", property(lambda link: board.time))
+            patch.setattr(handshake, "time", SimpleNamespace(monotonic=lambda: board.time, sleep=time.sleep))
+            patch.setattr(handshake, "_RESTART_TIMEOUT", restart_timeout)
         yield board
 
 
