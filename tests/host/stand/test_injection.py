@@ -168,4 +168,4 @@ def test_overshoot_is_a_share_of_the_step_in_its_direction(start, peak):
     cycles = [MeasuredCycle(*cycle, 0, 0, None) for cycle in zip(ends, frequencies, strict=True)]
     step = step_response(start, 60, cycles, ends[-1])
     assert step.overshoot == pytest.approx(0.3)
-    assert step.settling_time == pytest.approx(ends[34], abs=0.03)
+    assert step.settling_time == pytest.approx(ends[36])  # the middle of the first four cycles at 60 Hz
