@@ -4,7 +4,8 @@ import pytest
 
 import pulsestand
 
-pytestmark = pytest.mark.parametrize("image", ["rp2", "esp32"], indirect=True)
+PANICS = pytest.mark.xfail(reason="the emulated chip panics after it is flashed again: see docs/boards.md")
+pytestmark = pytest.mark.parametrize("image", ["rp2", pytest.param("esp32", marks=PANICS)], indirect=True)
 
 
 def test_a_custom_build_shows_its_mistake_runs_when_mended_and_is_not_replaced_unasked(board, cli, tmp_path):
