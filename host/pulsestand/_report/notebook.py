@@ -125,7 +125,8 @@ def _simulation(result: Simulation) -> str:
         for value in [getattr(result, figure.name)]
     ]
     title = f"The model at {result.flow / LPM:g} L/min"
-    return fragment(title, [result.note], [(["", "model"], rows)], [lambda: waveforms.cycle(result)])
+    notes = [result.note, *(f"Check: {check}" for check in result.checks)]
+    return fragment(title, notes, [(["", "model"], rows)], [lambda: waveforms.cycle(result)])
 
 
 @as_html.register

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..drive import Drive
-from ..drive.schemes.hammer import STRIKER, WORKPIECE
+from ..drive.schemes.hammer import STRIKER, WORKPIECE, Hammer
 from ..parts.kinds import FRAME, Stop
 from ..solvers import trace as columns
 from ..solvers.cavity.model import Cavity
@@ -26,22 +26,23 @@ class Blow:
 
 def blow_of(drive: Drive, cycle: SteadyCycle) -> Blow | None:
     """None unless the drive is a hammer that pulses regularly and reaches its workpiece."""
-    if not (drive.has("workpiece") and cycle.regime == "regular" and cycle.frequency):
+    hammer = drive.scheme
+    if not (isinstance(hammer, Hammer) and cycle.regime == "regular" and cycle.frequency):
         return None
     hydraulics = settled(drive, cycle.flow)[1]
     assert isinstance(hydraulics, Cavity)
     hydraulics.take_impacts()
     cycles = hydraulics.feed(cycle.flow, 1 / cycle.frequency, _CYCLES)[1]
-    stops = [(part.behind, part.ahead) for part in drive.scheme.parts() if isinstance(part, Stop)]
+    stops = [(part.behind, part.ahead) for part in hammer.parts() if isinstance(part, Stop)]
     impacts = dict(zip(stops, hydraulics.take_impacts(), strict=True))
     speed, depth = impacts[WORKPIECE, STRIKER], -float(cycles[:, columns.POSITION_MIN].min())
     if not speed:
         return None
     return Blow(
         speed=speed,
-        energy=drive.striker.mass * speed**2 / 2,
+        energy=hammer.drive.striker.mass * speed**2 / 2,
         rate=cycle.frequency,
-        peak_force=drive.workpiece.stiffness * depth,
+        peak_force=hammer.drive.workpiece.stiffness * depth,
         depth=depth,
         hits_body=impacts[FRAME, STRIKER] > 0,
     )

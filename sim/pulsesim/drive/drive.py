@@ -1,27 +1,12 @@
-"""A whole drive: the list of schemes, which sections each uses, and whether they fit together."""
+"""A whole drive: which sections its scheme uses, and whether they fit together."""
 
 from dataclasses import dataclass
 from operator import attrgetter
 
 from ..parameters import ParameterError, Value, choice, flatten, with_values
-from .common import Common
+from .catalogue import SCHEME_CLASSES, AllSections
 from .scheme import Scheme
-from .schemes import five_line, hammer, pilots, single_stage, switching, two_poppet
 
-SCHEME_CLASSES: dict[str, type[Scheme]] = {
-    "poppet": single_stage.PlainPoppet,
-    "spool": single_stage.WithSpool,
-    "ball": single_stage.WithSpool,
-    "regulator": single_stage.Regulator,
-    "differential": single_stage.Differential,
-    "inlet": single_stage.AtTheInlet,
-    "combined": single_stage.Combined,
-    "pilot-outlet": pilots.PilotAtTheOutlet,
-    "pilot-inlet": pilots.PilotAtTheInlet,
-    "two-poppet": two_poppet.TwoPoppet,
-    "five-line": five_line.FiveLine,
-    "hammer": hammer.Hammer,
-}
 SCHEMES = {name: kind.sections for name, kind in SCHEME_CLASSES.items()}
 THESIS_SCHEMES = tuple(name for name, kind in SCHEME_CLASSES.items() if kind.thesis_defaults is not None)
 MODELS = ("thesis", "cavity")
@@ -54,16 +39,7 @@ class _Named:
 
 
 @dataclass(frozen=True)
-class Drive(
-    # A scheme's module adds its sections here. A file lists them from the last of these to the first.
-    five_line.Sections,
-    two_poppet.Sections,
-    switching.Sections,
-    pilots.Sections,
-    hammer.Sections,
-    Common,
-    _Named,
-):
+class Drive(AllSections, _Named):
     """The sections of all schemes, of which `scheme` uses some. Raises ParameterError if they do not fit."""
 
     def __post_init__(self) -> None:

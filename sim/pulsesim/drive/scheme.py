@@ -3,8 +3,9 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from decimal import ROUND_CEILING, Context
 from operator import attrgetter
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from ..parameters import ParameterError, Value
 from ..parts.kinds import DRAIN, FRAME, TANK, Edge, Face, Mass, Orifice, Part, Spring, Volume, between_stops
@@ -14,9 +15,45 @@ from .sections import Head
 CHAMBER, POPPET, HEAD, BEHIND, SECOND_HEAD = "chamber", "poppet", "head", "inlet", "second head"
 
 
+class SizeCheck(NamedTuple):
+    """A length that has no part in the motion, against the least that a formula allows. In m."""
+
+    name: str
+    key: str
+    value: float
+    least: float
+    formula: str
+
+    def __str__(self) -> str:
+        return f"{self.name} {'passes' if self.passed else 'FAILS'}: {self.finding} {self.remedy}".rstrip()
+
+    @property
+    def passed(self) -> bool:
+        return self.value >= self.least
+
+    @property
+    def finding(self) -> str:
+        return f"{self.key} is {self.value * 1e3:g} mm, and {self.formula} asks for {self._asked} mm or more."
+
+    @property
+    def remedy(self) -> str:
+        return "" if self.passed else f"Enlarge it to {self._asked} mm."
+
+    @property
+    def _asked(self) -> str:
+        """Rounded up, so that it passes when typed in."""
+        return f"{float(Context(3, ROUND_CEILING).create_decimal(self.least * 1e3)):g}"
+
+
 class Scheme(ABC):
     """One drive, seen as a machine of this scheme."""
 
+    drive: Common  # a scheme with sections of its own declares the class that has them
+
+    names: ClassVar[
+        tuple[str, ...]
+    ] = ()  # for `generator.scheme`; none for a class that only others build on
+    figure: ClassVar[float] = math.inf  # its number in the thesis's first chapter, by which lists are sorted
     sections: ClassVar[tuple[str, ...]] = ()  # that it adds to those of every drive
     lacks: ClassVar[tuple[str, ...]] = ()  # sections or keys of every drive that it has no use for
     defaults: ClassVar[Mapping[str, Value]] = {}  # where its reference drive departs from the sections' own
@@ -81,6 +118,10 @@ class Scheme(ABC):
             raise ParameterError(
                 f"{key} ({value * 1e3:g} mm) must be under {other_key} ({other * 1e3:g} mm), {reason}."
             )
+
+    def size_checks(self) -> list[SizeCheck]:
+        """Which `simulate` shows. A drive that fails one still runs, unlike one that `check` refuses."""
+        return []
 
     @property
     def open_lift(self) -> float:

@@ -151,7 +151,7 @@ def _finding(drive: Drive, cycle: SteadyCycle) -> tuple[str, str]:
     ):
         return (
             "weeps",
-            "No pulses: the poppet hangs just open, and passes the whole flow as a relief valve would.",
+            "No pulses: the valve hangs just open, and passes the whole flow as a relief valve would.",
         )
     return cycle.regime, "No pulses: the generator opens and never closes."
 

@@ -7,6 +7,7 @@ from pulsesim.arrays import Floats
 from pulsesim.cycle.hammer_blow import Blow, blow_of
 from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
 from pulsesim.drive import Drive
+from pulsesim.drive.scheme import SizeCheck
 from pulsesim.parameters import ParameterError, Value
 from pulsesim.solvers.cutting_load import ChipFigures
 
@@ -46,6 +47,7 @@ class Simulation(Shown):
     warnings: list[str] = field(default_factory=list, repr=False)
     drain_pressure_max: float | None = None  # at the valve's outlet, with a drain line, as is the array
     drain_pressure: Floats | None = field(default=None, repr=False)
+    checks: list[SizeCheck] = field(default_factory=list, repr=False)  # of sizes that the motion ignores
 
     @plain_arguments
     def write_plot(self, path: FilePath) -> Path:
@@ -96,6 +98,7 @@ def simulate(
         warnings=texts(config.model_notices),
         drain_pressure_max=cycle.drain_pressure_max if described.drain.length else None,
         drain_pressure=wave.drain_pressure if described.drain.length else None,
+        checks=described.scheme.size_checks(),
     )
 
 

@@ -4,9 +4,10 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 import pulsestand
+from pulsesim.units import LPM
 
 from ..._basics.errors import NotDrawn
 from .. import options
@@ -14,6 +15,7 @@ from ..terminal import output
 
 if TYPE_CHECKING:
     from pulsesim.cycle.hammer_blow import Blow
+    from pulsesim.drive.scheme import SizeCheck
     from pulsesim.solvers.cutting_load import ChipFigures
 
 
@@ -33,8 +35,6 @@ def simulate(
     as_json: options.Json = False,
 ) -> None:
     """Compute the drive's steady cycle at one flow."""
-    from pulsesim.units import LPM
-
     from ..._storage.folders import checked_file
 
     with output.reporting_errors(as_json):
@@ -56,33 +56,41 @@ def simulate(
                 output.tell(str(failure))
     for warning in result.warnings:
         output.tell(warning)
-    surge = result.drain_pressure_max
     if as_json:
         if result.note:
             output.tell(result.note)
-        output.print_json(
-            {
-                "flow_lpm": round(result.flow / LPM, 9),
-                "regime": result.regime,
-                "frequency_hz": result.frequency,
-                "pressure_max_mpa": result.pressure_max / 1e6,
-                "pressure_min_mpa": result.pressure_min / 1e6,
-                "stroke_mm": result.stroke * 1e3,
-                "note": result.note,
-                "warnings": result.warnings,
-                "parameters": result.parameters,
-                **({"drain_pressure_max_mpa": surge / 1e6} if surge is not None else {}),
-                **({"fmu": str(fmu)} if fmu else {}),
-                **({"chip": _chip_keys(result.chip)} if result.chip else {}),
-                **({"blow": _blow_keys(result.blow)} if "workpiece.stiffness" in result.parameters else {}),
-            }
-        )
-        return
+        output.print_json({**_keys(result), **({"fmu": str(fmu)} if fmu else {})})
+    else:
+        _print(result)
+    if not all(check.passed for check in result.checks):
+        raise Exit(output.CHECK_FAILED)
+
+
+def _keys(result: "pulsestand.Simulation") -> dict[str, object]:
+    surge = result.drain_pressure_max
+    return {
+        "flow_lpm": round(result.flow / LPM, 9),
+        "regime": result.regime,
+        "frequency_hz": result.frequency,
+        "pressure_max_mpa": result.pressure_max / 1e6,
+        "pressure_min_mpa": result.pressure_min / 1e6,
+        "stroke_mm": result.stroke * 1e3,
+        "note": result.note,
+        "warnings": result.warnings,
+        "checks": [_check_keys(check) for check in result.checks],
+        "parameters": result.parameters,
+        **({"drain_pressure_max_mpa": surge / 1e6} if surge is not None else {}),
+        **({"chip": _chip_keys(result.chip)} if result.chip else {}),
+        **({"blow": _blow_keys(result.blow)} if "workpiece.stiffness" in result.parameters else {}),
+    }
+
+
+def _print(result: "pulsestand.Simulation") -> None:
     print(f"Flow       {result.flow / LPM:g} L/min")
     print(f"Frequency  {f'{result.frequency:.2f} Hz' if result.frequency else 'none'}")
     print(f"Pressure   {result.pressure_min / 1e6:.2f} to {result.pressure_max / 1e6:.2f} MPa")
     print(f"Stroke     {result.stroke * 1e3:.3f} mm")
-    if surge is not None:
+    if (surge := result.drain_pressure_max) is not None:
         print(f"Drain      up to {surge / 1e6:.2f} MPa at the valve's outlet")
     if chip := result.chip:
         verdict = (
@@ -95,6 +103,8 @@ def simulate(
     if blow := result.blow:
         print(f"Blow       {blow.energy:.3g} J at {blow.speed:.2f} m/s, {blow.rate:.1f} times a second")
         print(f"Peak force {blow.peak_force / 1e3:.3g} kN, in a dent of {blow.depth * 1e3:.3f} mm")
+    for check in result.checks:
+        print(f"Check      {check}")
     if result.note:
         print(result.note)
 
@@ -106,6 +116,18 @@ def _tell_of_unit(path: Path, own_force: float | str | None) -> None:
             f"Its input cutting_force adds to the drive's own {own_force:g} N. "
             "If your model gives the whole force, write it with --set head.cutting_force=0."
         )
+
+
+def _check_keys(check: "SizeCheck") -> dict[str, object]:
+    return {
+        "name": check.name,
+        "passed": check.passed,
+        "finding": check.finding,
+        "remedy": check.remedy,
+        "key": check.key,
+        "value_mm": check.value * 1e3,
+        "least_mm": check.least * 1e3,
+    }
 
 
 def _blow_keys(blow: "Blow | None") -> dict[str, float] | None:

@@ -103,6 +103,11 @@ def run(entrant: Entrant, point: Point, given: Given) -> ComparedDrive:
         reasons.append(
             f"was regular at no flow tried from {amount(LEAST_FLOW, 'L/min')} to {amount(MOST_FLOW, 'L/min')}"
         )
+    reasons += [
+        f"fails a check: {check.finding.rstrip('.')}"
+        for check in drive.scheme.size_checks()
+        if not check.passed
+    ]
     if wanted:
         reasons += shortfalls(drive, wanted, cycle, band)
     shown_flow = flow if cycle or point.flow else None

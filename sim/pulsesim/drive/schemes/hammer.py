@@ -76,6 +76,8 @@ class Hammer(Scheme):
 
     drive: Sections
 
+    names = ("hammer",)
+    figure = 17
     sections = ("striker", "inner_spring", "seat", "workpiece")
     lacks = ("poppet", "sleeve", "head", "bellows", "chip")
     defaults = {

@@ -1,6 +1,6 @@
 """Two stages: a small generator, the pilot, opens a main spool that dumps the chamber to the tank.
 
-The thesis describes their working (its figures 1.8 to 1.12). The equations and all dimensions are ours.
+The thesis describes their working (its figures 1.8 to 1.10, and 1.12). The equations and all dimensions are ours.
 """
 
 import math
@@ -73,22 +73,28 @@ class Sections(Common):
     pusher: Pusher = Pusher()
 
 
+def main_stage_parts(main: MainStage, coefficient: float) -> list[Part]:
+    """The spool, its spring, and its edge from the chamber to the tank. The scheme adds the faces."""
+    rim = math.pi * main.diameter
+    return [
+        *between_stops(Mass(MAIN, main.mass, main.overlap + main.stroke, main.damping)),
+        Spring(MAIN, main.stiffness, main.preload),
+        Orifice(CHAMBER, TANK, coefficient, Edge(MAIN, rim, -rim * main.overlap), hole(main.ports)),
+    ]
+
+
 class _Piloted(TwoSeats):
     """The pilot starts a cycle. At a high flow the main stage may not get home between two."""
 
     drive: Sections
 
     def parts(self) -> list[Part]:
-        drive, main = self.drive, self.drive.main_stage
-        rim = math.pi * main.diameter
-        edge = Edge(MAIN, rim, -rim * main.overlap)
+        drive = self.drive
         return [
             self.chamber(),
             *self.measured_head(CHAMBER),
             self.oil(CONTROL, drive.control.volume),
-            *between_stops(Mass(MAIN, main.mass, main.overlap + main.stroke, main.damping)),
-            Spring(MAIN, main.stiffness, main.preload),
-            Orifice(CHAMBER, TANK, drive.orifice_coefficient, edge, hole(main.ports)),
+            *main_stage_parts(drive.main_stage, drive.orifice_coefficient),
         ]
 
     def check(self) -> None:
@@ -118,6 +124,8 @@ class PilotAtTheOutlet(_Piloted):
     p1 and p2 are the pilot's, so they are pressures of that cavity. Only p1 is also the chamber's.
     """
 
+    names = ("pilot-outlet",)
+    figure = 8
     sections = ("main_stage", "control")
     defaults = _PILOT
     remedies = {
@@ -148,6 +156,8 @@ class PilotAtTheOutlet(_Piloted):
 class PilotAtTheInlet(_Piloted):
     """The pilot fills the control cavity behind a pusher, and drains it through a throttle. The spool is balanced."""
 
+    names = ("pilot-inlet",)
+    figure = 10
     sections = ("main_stage", "control", "pusher")
     dead_ends = True
     defaults = _PILOT | {

@@ -106,6 +106,7 @@ class TwoSeats(Scheme):
 class PlainPoppet(TwoSeats):
     """The scheme `poppet`, which the reference drive has: the valve dumps the head's chamber to the tank."""
 
+    names = ("poppet",)
     thesis_defaults = {}
     defaults = _WITH_A_CAVITY
 
@@ -113,6 +114,7 @@ class PlainPoppet(TwoSeats):
 class WithSpool(TwoSeats):
     """One moving part, which is its own second seat."""
 
+    names = ("spool", "ball")
     sections = ("spool",)
     lacks = (
         "poppet.stem_diameter",
@@ -153,6 +155,7 @@ class WithSpool(TwoSeats):
 class Regulator(TwoSeats):
     """The scheme `regulator`: a further spring joins for the last part of the lift, and so raises p2."""
 
+    names = ("regulator",)
     sections = ("closing_spring",)
     thesis_defaults = {}
     defaults = _WITH_A_CAVITY | {
@@ -185,6 +188,7 @@ class Regulator(TwoSeats):
 class Differential(TwoSeats):
     """The scheme `differential`: the pressure on a plunger helps the spring, so a softer one gives the same p1."""
 
+    names = ("differential",)
     sections = ("plunger",)
     thesis_defaults = {"poppet.stiffness": 84.45e3}
     defaults = {
@@ -236,6 +240,7 @@ class _AtTheInlet(TwoSeats):
 class AtTheInlet(_AtTheInlet):
     """The scheme `inlet`: the valve lets an accumulator into the head, and drains the head when it shuts."""
 
+    names = ("inlet",)
     sections = ("inlet",)
     head_is_behind = True
     thesis_defaults = {"sleeve.diameter": 14e-3, "head.area": 700e-6, "head.preload": 0.5e-3}
@@ -252,6 +257,7 @@ class AtTheInlet(_AtTheInlet):
 class Combined(_AtTheInlet):
     """The scheme `combined`: the measured head is on the pump's chamber, and a second one is behind the valve."""
 
+    names = ("combined",)
     sections = ("inlet", "second_head")
     second = SECOND_HEAD
     thesis_defaults = {

@@ -1,4 +1,4 @@
-"""A pilot that switches control lines between the chamber and the tank, as `two-poppet` and `five-line` need.
+"""A pilot that switches control lines between the chamber and the tank, for the main valves of figures 1.13 to 1.16.
 
 It is the first seat of every other scheme. In place of a second seat it has a ring, on which the cavity's pressure
 holds it open, and a spool's edges half way along its stroke.
@@ -26,7 +26,7 @@ class Switch:
 
 @dataclass(frozen=True)
 class Sections(Common):
-    """The section that `two-poppet` and `five-line` share."""
+    """The section of each scheme with this pilot."""
 
     switch: Switch = Switch()
 
@@ -38,14 +38,11 @@ def land(mass: str, diameter: float, stroke: float, overlap: float) -> tuple[Edg
 
 
 class Switching(TwoSeats):
-    """The main stage lets the accumulator into the measured head, which must take its oil under p2."""
+    """The pilot, and the lines from it to the main stage."""
 
     drive: Sections
 
     lacks = ("sleeve", "poppet.stem_diameter", "cavity.slots", "inlet.overlap")
-    behind = BEHIND
-    head_is_behind = True
-    dead_ends = True
 
     def _second_seat(self, outlet: str) -> list[Part]:
         return [Face(POPPET, CAVITY, self.drive.switch.ring)]
@@ -94,6 +91,14 @@ class Switching(TwoSeats):
     @property
     def charge_volume(self) -> float:
         return self.oil_to_reach(self.opening_pressure)
+
+
+class FromAnAccumulator(Switching):
+    """The main stage lets the accumulator into the measured head, which must take its oil under p2."""
+
+    behind = BEHIND
+    head_is_behind = True
+    dead_ends = True
 
     @property
     def discharge(self) -> float:

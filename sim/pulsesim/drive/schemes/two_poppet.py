@@ -7,7 +7,7 @@ from ...parameters import quantity
 from ...parts.kinds import TANK, Edge, Face, Mass, Orifice, Part, Spring, between_stops, hole
 from ..scheme import BEHIND, CHAMBER, circle, cone_seat
 from . import switching
-from .switching import UNEVEN, Switching
+from .switching import UNEVEN, FromAnAccumulator
 
 INLET, OUTLET = "inlet poppet", "outlet poppet"
 # The thesis's A1, A2, A3 and D. The line that holds the inlet shut is the one that opens the outlet.
@@ -54,11 +54,13 @@ class Sections(switching.Sections):
     outlet_poppet: OutletPoppet = OutletPoppet()
 
 
-class TwoPoppet(Switching):
+class TwoPoppet(FromAnAccumulator):
     """The scheme `two-poppet`: one poppet fills the head from the accumulator, and the other drains it."""
 
     drive: Sections
 
+    names = ("two-poppet",)
+    figure = 14
     sections = ("inlet", "switch", "inlet_poppet", "outlet_poppet")
     valve = INLET
     defaults = {
