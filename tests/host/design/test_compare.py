@@ -106,6 +106,12 @@ def test_a_hammer_is_credited_with_its_blows():
     assert examine(drive, FLOW)[1].useful_power == pytest.approx(blow.energy * blow.rate, rel=0.01)
 
 
+def test_a_drive_that_fails_a_check_of_its_sizes_says_so():
+    (row,) = design.compare("two-line", overrides={"main_spool.chamfer": "0.002 mm"}).drives
+    assert (row.regime, len(row.reasons)) == ("regular", 1)
+    assert row.reasons[0].startswith("fails a check: main_spool.chamfer is 0.002 mm")
+
+
 def test_the_five_line_pump_works_against_nearly_p1():
     drive = reference("five-line")
     assert 0.9 < examine(drive, FLOW)[1].pump_power / (FLOW * drive.opening_pressure) < 1

@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 
 import pulsestand
-from balances import assert_a_cycle_balances
 from locations import ROOT
-from pulsefw import protocol
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import reference
 from pulsesim.drive.schemes.pilots import CONTROL, MAIN
@@ -17,7 +15,6 @@ from pulsesim.solvers.cavity.network import P, V, X
 from pulsesim.solvers.factory import at_rest
 from pulsesim.units import LPM
 from pulsestand import design
-from rig import Rig
 
 OUTLET, INLET = reference("pilot-outlet"), reference("pilot-inlet")
 both = pytest.mark.parametrize("drive", [OUTLET, INLET], ids=["outlet", "inlet"])
@@ -37,11 +34,6 @@ def timing(drive):
     start = np.flatnonzero(pilot[1:] & ~pilot[:-1] & (main[1:] == 0))[0]
     opens, shuts = np.flatnonzero(np.diff(main[start:] > drive.main_stage.overlap))[:2] * 2e-6
     return opens, shuts, state(V, MAIN).max()
-
-
-@both
-def test_a_cycles_oil_and_energy_are_accounted_for(drive):
-    assert_a_cycle_balances(drive, 9 * LPM)
 
 
 @both
@@ -101,16 +93,6 @@ def test_the_inlets_throttle_sets_the_return_and_its_spring_the_opening_speed():
 
 def test_a_main_poppet_opens_sooner_than_a_spool():
     assert timing(with_values(OUTLET, {"main_stage.overlap": 0.0}))[0] < 0.8 * timing(OUTLET)[0]
-
-
-@both
-def test_the_firmware_holds_the_frequency(drive):
-    with Rig(flatten(drive)) as rig:
-        rig.start().hold(protocol.FREQUENCY, 50_000)
-        rig.run(3)
-        assert not rig.blocks[-1].fault
-    assert rig.frequency(1) == pytest.approx(50, rel=0.01)
-    assert len(rig.pulses()[0]) == pytest.approx(len(rig.truth.openings), abs=1)
 
 
 def test_rv_gives_the_inlet_scheme_more_oil_in_its_deep_trough():

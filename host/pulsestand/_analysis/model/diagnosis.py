@@ -145,10 +145,8 @@ def _finding(drive: Drive, cycle: SteadyCycle) -> tuple[str, str]:
             f"The pulses are irregular: periods run from {shortest * 1e3:.3g} to {longest * 1e3:.3g} ms. "
             "The figures are means over many cycles."
         )
-    if (
-        drive.generator.model == "cavity"
-        and near_p1 < cycle.pressure_min < drive.opening_pressure / WEEPS_ABOVE
-    ):
+    middle = (cycle.pressure_min + cycle.pressure_max) / 2  # a weeping valve may flutter
+    if drive.generator.model == "cavity" and near_p1 < middle < drive.opening_pressure / WEEPS_ABOVE:
         return (
             "weeps",
             "No pulses: the valve hangs just open, and passes the whole flow as a relief valve would.",

@@ -19,7 +19,6 @@ class FiveLine(PinSpool, FromAnAccumulator):
     figure = 16
     sections = ("inlet", "second_head", "switch", "main_spool", "vent")
     sensed = OUTLET
-    valve = SPOOL
     second = SECOND_HEAD
     # A narrow ring and a long spring keep p2 near p1.
     defaults = {

@@ -53,7 +53,7 @@ class PilotBall(Scheme):
         "control.throttle": 0.6e-6,
     }
     remedies = {
-        "chatters": {_DIAMETER: 1, _PORTS: -1, _VOLUME: 1},
+        "chatters": {_THROTTLE: -1, _DIAMETER: 1, _PORTS: -1, _VOLUME: 1},
         "overrun": {_PORTS: 1, _VOLUME: 1, _THROTTLE: 1},
         "opens-twice": {_PORTS: -1, _DIAMETER: 1, _VOLUME: 1},
         "stays-open": {_PORTS: 1, _DIAMETER: -1, _THROTTLE: 1},
@@ -107,5 +107,11 @@ class PilotBall(Scheme):
         return main.stiffness * (main.preload + main.overlap + main.stroke) / circle(main.diameter)
 
     @property
-    def main_stage(self) -> tuple[str, float]:
-        return MAIN, self.drive.main_stage.overlap
+    def open_lift(self) -> float:
+        """A cycle counts by the edge: behind a narrow throttle, the spool bounces on the oil that it traps."""
+        main = self.drive.main_stage
+        return main.overlap + 0.05 * main.stroke
+
+    @property
+    def shut_lift(self) -> float:
+        return (self.drive.main_stage.overlap + self.open_lift) / 2

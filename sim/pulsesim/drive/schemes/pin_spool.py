@@ -57,11 +57,14 @@ class PinSpool(Switching):
 
     drive: Sections
 
+    valve = SPOOL
+
     def piloted_spool(self) -> list[Part]:
         """Both stages, without the spool's working edges."""
-        spool = self.drive.main_spool
-        pin = circle(spool.pin_diameter)
-        seat = cone_seat(SPOOL, spool.pin_diameter, pin)
+        spool, vent, coefficient = self.drive.main_spool, self.drive.vent, self.drive.orifice_coefficient
+        pin, plunger = circle(spool.pin_diameter), circle(vent.plunger_diameter)
+        step = plunger - circle(vent.diameter)
+        cone = cone_seat(VENT, vent.diameter, circle(vent.diameter), against=SPOOL)
         return [
             *self.generator(),
             *self.control_line(_PULSE_LINE, fed_when_open=True),
@@ -69,30 +72,19 @@ class PinSpool(Switching):
             Spring(SPOOL, spool.stiffness, spool.preload),
             *self.throttled(UNDER_PIN, spool.control_volume, _PULSE_LINE, spool.throttle),
             self.oil(ROUND_PIN, spool.control_volume),
-            Face(SPOOL, UNDER_PIN, pin),
-            Face(SPOOL, ROUND_PIN, circle(spool.diameter) - pin),
-            Orifice(UNDER_PIN, ROUND_PIN, self.drive.orifice_coefficient, seat),
-            *self._vent(),
-        ]
-
-    def _vent(self) -> list[Part]:
-        """It frees the oil that the returning spool traps round its pin.
-
-        It rides in the pin: open while level with it, and shut a stroke ahead of it. So each face of the vent
-        is a face that the spool lacks.
-        """
-        vent = self.drive.vent
-        seat, plunger = circle(vent.diameter), circle(vent.plunger_diameter)
-        cone = cone_seat(VENT, vent.diameter, seat, against=SPOOL)
-        edge = cone._replace(rim=-cone.rim, at_rest=cone.rim * vent.stroke)
-        faces = [Face(VENT, UNDER_PIN, plunger), Face(VENT, ROUND_PIN, seat - plunger)]
-        return [
+            Face(SPOOL, UNDER_PIN, pin - plunger),
+            Face(SPOOL, ROUND_PIN, circle(spool.diameter) - pin + step),
+            Orifice(UNDER_PIN, ROUND_PIN, coefficient, cone_seat(SPOOL, spool.pin_diameter, pin)),
+            # The vent frees the oil that the returning spool traps round its pin. It rides in the pin, so its
+            # faces are cut from the spool's. It is open while level with the spool, and shut a stroke ahead.
             Mass(VENT, vent.mass, vent.stroke),
             Stop(SPOOL, VENT),
             Stop(VENT, SPOOL, vent.stroke),
-            *faces,
-            *(Face(SPOOL, face.volume, -face.area) for face in faces),
-            Orifice(ROUND_PIN, TANK, self.drive.orifice_coefficient, edge),
+            Face(VENT, UNDER_PIN, plunger),
+            Face(VENT, ROUND_PIN, -step),
+            Orifice(
+                ROUND_PIN, TANK, coefficient, cone._replace(rim=-cone.rim, at_rest=cone.rim * vent.stroke)
+            ),
         ]
 
     def check(self) -> None:

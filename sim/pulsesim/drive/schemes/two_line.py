@@ -14,7 +14,7 @@ _VOLUME, _RING = "chamber.volume", "switch.ring"
 
 
 class TwoLine(PinSpool):
-    """The scheme `two-line`. The pilot starts a cycle, and both p1 and p2 are pressures of the head's chamber."""
+    """The scheme `two-line`. Both p1 and p2 are pressures of the head's chamber."""
 
     names = ("two-line",)
     figure = 15
@@ -31,10 +31,9 @@ class TwoLine(PinSpool):
         "poppet.damping": 10,
         "cavity.volume": 0.15e-6,
         "cavity.bleed": 0.08e-6,
-        "switch.ring": 30e-6,
+        "switch.ring": 15e-6,
     }
     remedies = {
-        "idle": {_SPRING: -1, "main_spool.overlap": -1, _RING: 1},
         "chatters": {_RING: 1, _THROTTLE: -1, _VOLUME: 1},
         "overrun": {_PORTS: 1, _VOLUME: 1, _THROTTLE: -1},
         "opens-twice": {_THROTTLE: -1, _RING: 1, _VOLUME: 1},
@@ -54,6 +53,17 @@ class TwoLine(PinSpool):
             *self.measured_head(CHAMBER),
         ]
 
+    def check(self) -> None:
+        super().check()
+        # Released files of `five-line` may break this, and must still open.
+        self.require_under("vent.plunger_diameter", "main_spool.pin_diameter", "since it sits in the pin")
+
     @property
-    def main_stage(self) -> tuple[str, float]:
-        return SPOOL, self.drive.main_spool.overlap
+    def open_lift(self) -> float:
+        spool = self.drive.main_spool
+        return spool.overlap + 0.05 * (spool.stroke - spool.overlap)
+
+    @property
+    def shut_lift(self) -> float:
+        """Behind a narrow throttle, the spool shuts its edge without ever reaching its seat."""
+        return (self.drive.main_spool.overlap + self.open_lift) / 2

@@ -124,6 +124,8 @@ def settle(net: Record, source: Source) -> None:
                 # A mass that was moved takes along what presses on it, or the two would rattle without end.
                 other = stop.behind if moved == stop.ahead else stop.ahead
                 y[X + other] += _gap(stop, y) if moved == stop.ahead else -_gap(stop, y)
+            elif stop.welded and stop.pressed and moved == stop.behind == GROUND:
+                y[X + stop.ahead] = -stop.gap  # a part that struck a seized valve must not push it free
     for number in range(net.stop_count):
         stop = net.stops[number]
         stop.touching = _gap(stop, y) < _TOUCH
