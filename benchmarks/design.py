@@ -11,7 +11,7 @@ import numpy as np
 
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive, reference
-from pulsesim.drive.drive import SCHEME_CLASSES
+from pulsesim.drive.catalogue import SCHEME_CLASSES
 from pulsesim.parameters import with_values
 from pulsesim.units import LPM
 from pulsestand import design

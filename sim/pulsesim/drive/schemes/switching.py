@@ -6,6 +6,7 @@ holds it open, and a spool's edges half way along its stroke.
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 from ...parameters import ParameterError, quantity
 from ...parts.kinds import TANK, Edge, Face, Orifice, Part, check_valve, hole
@@ -42,7 +43,7 @@ class Switching(TwoSeats):
 
     drive: Sections
 
-    lacks = ("sleeve", "poppet.stem_diameter", "cavity.slots", "inlet.overlap")
+    lacks: ClassVar[tuple[str, ...]] = ("sleeve", "poppet.stem_diameter", "cavity.slots", "inlet.overlap")
 
     def _second_seat(self, outlet: str) -> list[Part]:
         return [Face(POPPET, CAVITY, self.drive.switch.ring)]
