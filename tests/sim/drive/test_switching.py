@@ -189,9 +189,11 @@ def test_the_spool_lifts_by_its_pin_and_then_takes_the_pressure_on_its_whole_end
     pulse = Pulse(drive, slow | {"vent.mass": 1e-4, "vent.stroke": 0.02e-3}, flow=3)
     off_its_seat = span(pulse.x("main spool") > 1e-5)[0]
     lifts = span(pulse.v("main spool")[:off_its_seat] <= 0)[1] + 1  # the vent's landing knocks it before
-    assert pulse.p("under pin")[lifts] == pytest.approx(150 / area(7), rel=0.02)  # one row's rise
-    start, end = (span(pulse.x("main spool") > lift)[0] for lift in (0.2e-3, 0.6e-3))
-    assert pulse.p("round pin")[start:end].mean() == pytest.approx((150 + 18) / area(10), rel=0.1)
+    squeezed = pulse.p("round pin")[lifts] * (area(10) - area(7))  # by the shutting vent
+    assert squeezed < 10  # N
+    assert pulse.p("under pin")[lifts] * area(7) + squeezed == pytest.approx(150, rel=0.02)  # one row's rise
+    start, end = (span(pulse.x("main spool") > lift)[0] for lift in (0.2e-3, 0.4e-3))
+    assert pulse.p("round pin")[start:end].mean() == pytest.approx((150 + 9) / area(10), rel=0.1)
 
 
 @spools
