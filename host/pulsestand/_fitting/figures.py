@@ -1,6 +1,6 @@
 """The figures that a fit compares, and how far each may be off in a model that is right."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ _FLOORS = {
     "ramp": (0.004, 0.002),
 }
 _PEAK_ERROR = 0.004  # of the peak, by which the whole ramp is divided
+_NONLINEARITY, _WAVES = 0.002, 3  # of the highest peak (rms), in up to this many half waves from zero to it
 _LEAST_STROKE = 0.2  # of the sensor's range; the errors of a shorter one do not shrink with it
 _UNKNOWN_FLOW = 0.3  # of the frequency
 _TIMING, _TIMING_SAMPLES = 1e-4, 0.25  # s and samples, by which the fall can be misplaced
@@ -41,6 +42,7 @@ class Data:
     ramp: bool = False
     lag_error: float = 0.0  # s, of a pressure sensor that the setup may not describe
     trusts_flows: bool = True  # if not, the frequencies say nothing of the drive
+    through_rv: bool = True  # if not, the model gets a constant flow
 
     @property
     def columns(self) -> list[str]:
@@ -50,6 +52,14 @@ class Data:
     @property
     def flows(self) -> Floats:
         return np.array([point.flow.mean for point in self.points])
+
+    def at_flows(self, shares: Floats | float) -> "Data":
+        """The same figures, as if they were measured at these shares of their flows."""
+        points = [
+            replace(point, flow=replace(point.flow, mean=flow))
+            for point, flow in zip(self.points, (shares * self.flows).tolist(), strict=True)
+        ]
+        return replace(self, points=points)
 
     def measured(self) -> Floats:
         """A row for each point, and a column for each of `columns`. What is missing is NaN."""
@@ -86,6 +96,7 @@ class Data:
         scatter = own * sizes
         shared = [common * sizes * alone for alone in np.eye(len(common))]
         shared += [_PEAK_ERROR * sizes * (np.array(self.columns) == "ramp"), *self._of_instruments()]
+        shared += self._of_nonlinearity()
         for row, point in enumerate(self.points):
             for column, name in enumerate(self.figures):
                 figure = getattr(point, name)
@@ -127,6 +138,23 @@ class Data:
             effects += [
                 effect * error("pressure_max") for effect in (zero, measured * is_pressure / peaks.max())
             ]
+        return effects
+
+    def _of_nonlinearity(self) -> list[Floats]:
+        """The pressure sensor and the ADC's wide codes bend every ramp alike, as a cutter or air does."""
+        if "pressure_max" not in self.figures:
+            return []
+        measured, names = self.measured(), np.array(self.columns)
+        peaks, in_ramp = measured[:, names == "pressure_max"], names == "ramp"
+        is_pressure = np.isin(names, ("pressure_max", "pressure_min"))
+        pressures, size = np.where(in_ramp, measured * peaks, measured), _NONLINEARITY * peaks.max()
+        effects = []
+        for order in range(1, _WAVES + 1):
+            error, at_peaks = (
+                size * np.sqrt(2 / _WAVES) * np.cos(order * np.pi * read / peaks.max())
+                for read in (pressures, peaks)
+            )
+            effects.append(np.where(in_ramp, (error - measured * at_peaks) / peaks, error * is_pressure))
         return effects
 
 

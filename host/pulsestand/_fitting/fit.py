@@ -39,6 +39,7 @@ class Basis(NamedTuple):
     used: Data
     held_back: list[Point]
     modelled: Floats  # at the used points, then at those held back
+    deviations: Floats  # of the data, likewise
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,6 +168,6 @@ def fit(
         held_back_after=found.held_back_after,
         warnings=texts(found.warnings),
         drive_file=path,
-        _basis=Basis(start, found.drive, used, held_back, found.modelled),
+        _basis=Basis(start, found.drive, used, held_back, found.modelled, found.deviations),
         explanations=found.explanations,
     )

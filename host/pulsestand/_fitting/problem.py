@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
@@ -21,25 +23,38 @@ SOFT_FROM = 3.0  # standard deviations, past which a residual's pull grows no mo
 
 
 def _rows(data: Data, drive: Drive, flows: list[float]) -> Floats:
-    return np.array([data.predicted(predict(drive, data.setup, flow, data.rate, True)) for flow in flows])
+    models = (predict(drive, data.setup, flow, data.rate, True, data.through_rv) for flow in flows)
+    return np.array([data.predicted(model) for model in models])
+
+
+class Allowance(NamedTuple):
+    """What one drive adds to the errors of the data."""
+
+    covariance: Floats
+    excused: NDArray[np.bool_]  # the points near which the model's pulses end, so that it may do anything there
 
 
 class Objective:
     """Holds drives against the data. Each drive is simulated once."""
 
-    def __init__(self, data: Data) -> None:
+    def __init__(self, data: Data, allowance: Allowance | None = None) -> None:
         self.data = data
         self._without_points = replace(data, points=[])  # little to send to another core
         # One for each core, since a single flow is hardly worth sending.
         self._parts = [part.tolist() for part in np.array_split(data.flows, parallel.count()) if len(part)]
         self.measured = data.measured()
-        covariance = data.covariance()
+        self._jobs: dict[Drive, list[parallel.Job[Floats]]] = {}
+        self._likely: list[parallel.Job[Floats]] = []
+        self.allow(allowance or Allowance(np.zeros(1), np.zeros(len(data.points), bool)))
+
+    def allow(self, allowance: Allowance) -> None:
+        """In place of the last one. Every cost changes, and no drive is simulated again."""
+        self.allowance, covariance = allowance, self.data.covariance() + allowance.covariance
         scale = np.sqrt(np.diag(covariance))
+        self.deviations: Floats = scale.reshape(self.measured.shape)
         # The symmetric root keeps each residual with its own figure, so that one odd figure stays one.
         sizes, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
         self.whitener: Floats = axes / np.sqrt(sizes) @ axes.T / scale
-        self._jobs: dict[Drive, list[parallel.Job[Floats]]] = {}
-        self._likely: list[parallel.Job[Floats]] = []
 
     def modelled(self, drives: Sequence[Drive | None]) -> Floats:
         """Like `measured`, for each drive. None stands for one that cannot be built."""
@@ -59,7 +74,8 @@ class Objective:
         return self._jobs[drive] if drive else []
 
     def residuals(self, drives: Sequence[Drive | None]) -> Floats:
-        differences = np.where(np.isnan(self.measured), 0, self.measured - self.modelled(drives))
+        unused = np.isnan(self.measured) | self.allowance.excused[:, None]
+        differences = np.where(unused, 0, self.measured - self.modelled(drives))
         differences = differences.reshape(len(drives), -1)
         return np.where(np.isnan(differences), _NO_PULSES, np.nan_to_num(differences) @ self.whitener.T)
 

@@ -10,6 +10,7 @@ from pulsesim.arrays import Floats
 
 from .._basics.errors import InputError
 from .problem import SOFT_FROM, Problem
+from .supply import allowance
 
 GOOD_FIT = 1.25  # a misfit; a model that is right has under 1
 
@@ -18,6 +19,7 @@ _MOST_CORNERS, _FAR_DESCENTS = 8, 2
 _NEAR = 0.15
 _MOST_STEPS = 12
 _SETTLED = 0.01  # of the cost: the least lies a tenth of a standard error away
+_MOST_ALLOWANCES, _SAME_DRIVE = 3, 0.05  # rounds, and the move after which another is due, as a place
 _INSIDE = 0.01  # from a limit, on which the solver's first step would have no length
 
 
@@ -66,7 +68,7 @@ def best_of(ends: list[End]) -> End:
 
 
 def search(problem: Problem) -> list[End]:
-    """Where each start ended."""
+    """Where each start ended. It leaves the objective with the allowance for the drive that it found."""
     count = len(problem.keys.names)
     ends = [descend(problem, np.zeros(count))]
     all_corners = list(itertools.product((-1, 1), repeat=count))
@@ -77,5 +79,18 @@ def search(problem: Problem) -> list[End]:
         ]
         costs = problem.costs(far)
         ends += [descend(problem, far[index]) for index in np.argsort(costs, kind="stable")[:_FAR_DESCENTS]]
-    middle = best_of(ends).place
-    return ends + [descend(problem, middle + reach * corners[0]) for reach in (_NEAR, -_FAR)]
+    middle = _with_allowance(problem, best_of(ends).place)
+    # Any of these may have stopped where one point's cycle jumps, which no longer holds it.
+    ends = [descend(problem, end.place) for end in ends]
+    return [*ends, middle, *(descend(problem, middle.place + reach * corners[0]) for reach in (_NEAR, -_FAR))]
+
+
+def _with_allowance(problem: Problem, place: Floats) -> End:
+    """The allowance depends on the drive, and the best drive on the allowance."""
+    for _ in range(_MOST_ALLOWANCES):
+        problem.objective.allow(allowance(problem.objective, problem.keys.drive(place)))
+        end = descend(problem, place)
+        if np.allclose(end.place, place, atol=_SAME_DRIVE):
+            break
+        place = end.place
+    return end

@@ -19,10 +19,14 @@ from .patterns import patterns
 from .problem import Objective, Problem
 from .search import GOOD_FIT, End, best_of, descend, search
 from .spread import RISE, Spread, spread
+from .supply import allowance
 from .suspects import GAIN, Trial, trials
 
 _CONFOUNDED = 0.995
 _UNDETERMINED = 0.3  # a standard error, as a place
+# The volume is what a fit is mostly run for, and designs go on from it. Its 95 % interval should be within 5 %.
+_ROUGH_VOLUME = 0.025
+_NEAR_ZERO = 0.1  # of a figure's scale; a trough at zero would make any difference from it look huge
 _AT_LIMIT, _UNMOVED = 0.015, 0.011  # places
 _DISAGREE = 3.0  # standard errors
 _NEARLY = 1.2  # times the least misfit
@@ -42,6 +46,7 @@ class Solution:
     warnings: list[Notice]
     explanations: list[str]
     modelled: Floats  # like `Data.measured`, at the used points and then at those held back
+    deviations: Floats  # of the data, likewise
 
 
 def solve(start: Drive, free: list[str], used: Data, held_back: list[Point]) -> Solution:
@@ -55,24 +60,27 @@ def solve(start: Drive, free: list[str], used: Data, held_back: list[Point]) -> 
         found = spread(problem, best_of(ends))
     checks = _Checks(problem, best_of(ends), found)
     drive, before, after, judged = checks.drive, None, None, 0.0
-    modelled = problem.objective.modelled([drive])[0]
+    modelled, deviations = problem.objective.modelled([drive])[0], problem.objective.deviations
     if held_back:
         judge = Objective(replace(used, points=held_back))
+        judge.allow(allowance(judge, drive))
         both = judge.modelled([start, drive])
         # A point at which the model does not pulse counts as 100 % off.
-        shares = np.nan_to_num(both / np.where(judge.measured, judge.measured, np.nan) - 1, nan=1.0)
+        sizes = np.maximum(abs(judge.measured), _NEAR_ZERO * judge.data.error_scales())
+        shares = np.nan_to_num((both - judge.measured) / sizes, nan=1.0)
         before, after = np.sqrt(np.mean(shares[:, np.isfinite(judge.measured)] ** 2, axis=1)).tolist()
         judged = float(np.sqrt(np.mean(judge.residuals([drive]) ** 2)))
-        modelled = np.vstack([modelled, both[1]])
+        modelled, deviations = np.vstack([modelled, both[1]]), np.vstack([deviations, judge.deviations])
     if np.isnan(modelled[: len(used.points), 0]).all():
         checks.without_pulses()
     else:
         checks.check_model(judged)
         checks.check_starts(ends)
         checks.check_keys()
+        checks.check_volume()
     errors = dict(zip(free, checks.errors.tolist(), strict=True))
     return Solution(
-        drive, errors, checks.misfit, before, after, checks.warnings, checks.explanations, modelled
+        drive, errors, checks.misfit, before, after, checks.warnings, checks.explanations, modelled, deviations
     )
 
 
@@ -157,6 +165,20 @@ class _Checks:
                 self._at_limit(index, float(self._keys.values(limit)[index]))
             elif vague[index] and index not in confounded:
                 self.warnings.append(notice("fit.vague", key=key))
+
+    def check_volume(self) -> None:
+        """Says if the data leave chamber.volume open, and why."""
+        key, drive = "chamber.volume", self.drive
+        if key not in self._keys.names:
+            return
+        index = self._keys.names.index(key)
+        share = self._found.errors[index] / drive.chamber.volume
+        if share <= _ROUGH_VOLUME:
+            return
+        if share <= _UNDETERMINED and math.isfinite(self.errors[index]):  # or another warning has said more
+            self.warnings.append(notice("fit.rough", key=key, share=2 * self.errors[index] / drive.chamber.volume))
+        if drive.has("inlet") and (stored := drive.inlet.accumulator / drive.compliance) > 0.5:
+            self.warnings.append(notice("fit.accumulator", share=stored))
 
     def _at_limit(self, index: int, limit: float) -> None:
         key = self._keys.names[index]

@@ -93,16 +93,12 @@ def _at_other_flows(problem: Problem, end: End) -> Trial | None:
     told, place = problem.objective.data, np.zeros(len(end.place))  # the keys may have made up for the flow
     if problem.size - len(told.points) <= len(place):
         return None
-    objective = Objective(replace(told, trusts_flows=False))
+    objective = Objective(replace(told, trusts_flows=False), problem.objective.allowance)
     for _ in range(_ROUNDS):
         for _ in range(_MATCHES):
             short = objective.measured[:, 0] / objective.modelled([problem.keys.drive(place)])[0, :, 0]
             changes = np.nan_to_num(short, nan=1 / _MOST_CHANGE).clip(1 / _MOST_CHANGE, _MOST_CHANGE)
-            points = [
-                replace(point, flow=replace(point.flow, mean=point.flow.mean * change))
-                for point, change in zip(objective.data.points, changes.tolist(), strict=True)
-            ]
-            objective = Objective(replace(objective.data, points=points))
+            objective = Objective(objective.data.at_flows(changes), objective.allowance)
         wider, before = Problem(objective, problem.keys), place
         cost, place = descend(wider, place)
         if np.allclose(place, before, atol=0.03):

@@ -73,14 +73,21 @@ class SteadyCycle:
 
 
 def steady_cycle(
-    drive: Drive, flow: float, step_scale: float = 1.0, fast: bool = False, keep_waveform: bool = False
+    drive: Drive,
+    flow: float,
+    step_scale: float = 1.0,
+    fast: bool = False,
+    keep_waveform: bool = False,
+    pump: float = 0.0,
 ) -> SteadyCycle:
     """Start the drive from rest, and run it until its cycle repeats or clearly never will.
 
     `fast` is for searches: it gives up sooner on a drive that does not settle, and leaves out the waveform
-    unless `keep_waveform`.
+    unless `keep_waveform`. With the delivery of a stand's `pump`, the flow is what RV leaves of that.
     """
-    return _run_in(ready_for(drive, flow, step_scale), flow, fast, keep_waveform)
+    hydraulics = ready_for(drive, flow, step_scale)
+    hydraulics.pump = pump
+    return _run_in(hydraulics, flow, fast, keep_waveform)
 
 
 def settled(drive: Drive, flow: float) -> tuple[SteadyCycle, Hydraulics]:

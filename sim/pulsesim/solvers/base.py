@@ -31,6 +31,7 @@ class Hydraulics(ABC):
     def __init__(self, drive: Drive, step_scale: float, relief: tuple[float, float]) -> None:
         self._step_scale, self._relief = step_scale, relief
         self.seized = False  # a fault: once the valve is shut, it stays so
+        self.pump = 0.0  # the delivery behind `feed`, of which RV bleeds the excess; 0 for an ideal source
         self.cut = Cut(step_scale)
         self._start(drive)
         self.adjust(drive)
@@ -57,8 +58,9 @@ class Hydraulics(ABC):
         return trace, cycles[:count].copy()
 
     def feed(self, flow: float, interval: float, rows: int) -> tuple[Floats, Floats]:
-        """`advance` at a constant flow."""
-        return self.advance(interval, np.full(rows, flow), np.zeros(rows))
+        """`advance` at a constant flow. With a `pump`, more comes while the pressure is under RV's knee."""
+        bleed = self.pump - flow if 0 < flow < self.pump else 0.0
+        return self.advance(interval, np.full(rows, flow + bleed), np.full(rows, bleed))
 
     def pump_pressure(self, trace: Floats) -> Floats:
         """In the pump's chamber, along the last trace. The trace's own pressure is where the sensor sits."""

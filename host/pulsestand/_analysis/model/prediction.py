@@ -1,4 +1,4 @@
-"""What the model expects the stand to read: its cycle, seen through the same sensors and sampling."""
+"""What the model expects the stand to read: its cycle on the same supply, seen through the same sensors and sampling."""
 
 import math
 from dataclasses import dataclass, replace
@@ -40,14 +40,21 @@ class Prediction:
         return replace(self, waveform=None, shape=None)
 
 
-def predict(drive: Drive, setup: Setup, flow: float, rate: float, fast: bool = False) -> Prediction:
-    """`fast` is for searches: it gives up sooner on a drive that does not settle."""
+def predict(
+    drive: Drive, setup: Setup, flow: float, rate: float, fast: bool = False, through_rv: bool = True
+) -> Prediction:
+    """`fast` is for searches: it gives up sooner on a drive that does not settle.
+
+    RV cannot bleed its share from an empty chamber, so a drive that empties it gets more than `flow`.
+    Without `through_rv`, the flow is constant.
+    """
     from pulsesim.cycle.cut_settling import CutTooSlow
     from pulsesim.cycle.steady_state import steady_cycle
     from pulsesim.plant.sensors import Lag  # numba is slow to import, and a file's report may not need it
 
     try:
-        cycle = steady_cycle(drive, flow, fast=fast, keep_waveform=True)
+        pump = setup.pump.flow if through_rv else 0.0
+        cycle = steady_cycle(drive, flow, fast=fast, keep_waveform=True, pump=pump)
     except CutTooSlow:
         return Prediction("beyond the model")
     except ParameterError:  # a trickle, which the model refuses

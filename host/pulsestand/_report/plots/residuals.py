@@ -29,7 +29,7 @@ def write_beside(result: Fit) -> Path:
 
 def before_and_after(result: Fit) -> Plot:
     """The points over flow, on the curves of the drive that the fit started from and of the fitted one."""
-    start, fitted, used, held_back, _ = basis_of(result)
+    start, fitted, used, held_back, *_ = basis_of(result)
     flows = [point.flow.mean for point in (*used.points, *held_back)]
     grid = np.linspace(0.8 * min(flows), 1.1 * max(flows), 16)
     drawn = drawing.new_plot(2.9)
@@ -53,7 +53,7 @@ def plot(result: Fit) -> Plot:
     basis = basis_of(result)
     data = replace(basis.used, points=basis.used.points + basis.held_back)
     left, flows = data.measured() - basis.modelled, data.flows / LPM
-    bars = 2 * np.sqrt(np.diag(data.covariance())).reshape(left.shape)
+    bars = 2 * basis.deviations
     held = np.arange(len(flows)) >= len(basis.used.points)
     figures = [figure for figure in FIGURES if figure.name in data.figures]
     drawn = drawing.new_plot(2.7 + 2.5 * data.ramp)

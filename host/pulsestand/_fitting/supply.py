@@ -1,0 +1,36 @@
+"""How far a real supply can move this drive's figures, beyond the floors that hold for any drive.
+
+The model's flow is steady, and the pump's has a ripple. At high flows the cutter still rings when the valve opens
+again, and the cycle can jump from one kind to another. Near such a jump the ripple decides which kind runs, so a
+model that is right can miss by a third. The model shows where that is: its figures bend sharply over the flow.
+
+RV gives a drive more oil while its chamber is empty. The model has that, but a real RV's knee is not known.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pulsesim.drive import Drive
+
+from .problem import Allowance, Objective
+
+_NEARBY = 0.1  # of the flow
+# A figure's standard deviation, as a share of its bend. It takes on a share of its point's largest bend first,
+# since two jumps can cancel in one figure.
+_OF_THE_BEND, _OF_THE_POINT = 0.4, 0.3
+_OF_THE_KNEE = 0.5  # a standard deviation, as a share of all that it does
+
+
+def allowance(objective: Objective, drive: Drive) -> Allowance:
+    """For the objective's points, if `drive` is about right."""
+    data, here = objective.data, objective.modelled([drive])[0]
+    others = (data.at_flows(1 - _NEARBY), data.at_flows(1 + _NEARBY), replace(data, through_rv=False))
+    less, more, constant = (Objective(other).modelled([drive])[0] for other in others)
+    sizes = np.nan_to_num(data.error_scales())
+    bends = np.nan_to_num(abs(less - 2 * here + more))
+    largest = (bends / np.where(sizes, sizes, np.inf))[:, : len(data.figures)].max(axis=1, keepdims=True)
+    scatter = _OF_THE_BEND * np.hypot(bends, _OF_THE_POINT * largest * sizes).ravel()
+    of_knee = _OF_THE_KNEE * np.nan_to_num(here - constant).ravel()
+    pulses = np.isfinite([less[:, 0], here[:, 0], more[:, 0]])
+    return Allowance(np.diag(scatter**2) + np.outer(of_knee, of_knee), pulses.any(axis=0) & ~pulses.all(axis=0))
