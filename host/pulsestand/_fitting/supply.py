@@ -10,15 +10,16 @@ RV gives a drive more oil while its chamber is empty. The model has that, but a 
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from pulsesim.drive import Drive
 
 from .problem import Allowance, Objective
 
 _NEARBY = 0.1  # of the flow
-# A figure's standard deviation, as a share of its bend. It takes on a share of its point's largest bend first,
-# since two jumps can cancel in one figure.
-_OF_THE_BEND, _OF_THE_POINT = 0.4, 0.3
+# A jump moves all figures of a point together, and its bend is one standard deviation of that. Each figure also
+# scatters by a share of its own bend, and of the point's largest, since two jumps can cancel in one figure.
+_OF_ITS_OWN, _OF_THE_LARGEST = 0.3, 0.09
 _OF_THE_KNEE = 0.5  # a standard deviation, as a share of all that it does
 
 
@@ -27,10 +28,9 @@ def allowance(objective: Objective, drive: Drive) -> Allowance:
     data, here = objective.data, objective.modelled([drive])[0]
     others = (data.at_flows(1 - _NEARBY), data.at_flows(1 + _NEARBY), replace(data, through_rv=False))
     less, more, constant = (Objective(other).modelled([drive])[0] for other in others)
-    sizes = np.nan_to_num(data.error_scales())
-    bends = np.nan_to_num(abs(less - 2 * here + more))
-    largest = (bends / np.where(sizes, sizes, np.inf))[:, : len(data.figures)].max(axis=1, keepdims=True)
-    scatter = _OF_THE_BEND * np.hypot(bends, _OF_THE_POINT * largest * sizes).ravel()
-    of_knee = _OF_THE_KNEE * np.nan_to_num(here - constant).ravel()
+    sizes, bends = data.error_scales(), np.nan_to_num(less - 2 * here + more)
+    largest = np.nanmax(abs(bends / sizes)[:, : len(data.figures)], axis=1, keepdims=True)
+    scatter = np.hypot(_OF_ITS_OWN * bends, _OF_THE_LARGEST * largest * sizes).ravel()
+    shared = np.vstack([block_diag(*bends), _OF_THE_KNEE * np.nan_to_num(here - constant).ravel()])
     pulses = np.isfinite([less[:, 0], here[:, 0], more[:, 0]])
-    return Allowance(np.diag(scatter**2) + np.outer(of_knee, of_knee), pulses.any(axis=0) & ~pulses.all(axis=0))
+    return Allowance(np.diag(scatter**2) + shared.T @ shared, pulses.any(axis=0) & ~pulses.all(axis=0))
