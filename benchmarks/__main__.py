@@ -18,7 +18,7 @@ USUAL = (
     "live",
     "board",
 )
-NAMES = (*USUAL, "spool", "fitting", "tuning", "chirp", "following", "campaign", "soak", "chain")
+NAMES = (*USUAL, "spool", "fitting", "volumes", "tuning", "chirp", "following", "campaign", "soak", "chain")
 
 missed = False
 for name in sys.argv[1:] or USUAL:

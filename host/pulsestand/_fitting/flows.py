@@ -10,7 +10,7 @@ from dataclasses import replace
 from pulsesim.drive import Drive
 
 from .._analysis.flow.flow_source import disagreements, with_sources
-from .._analysis.point.point import Point, evidence_of
+from .._analysis.point.point import Point, evidence_of, with_evidence
 from .._basics.notices import Notice, notice
 from .solution import Solution
 
@@ -32,6 +32,10 @@ def at_best_flows(points: list[Point], drive: Drive, free: list[str]) -> tuple[l
         warnings.append(notice("fit.at_waveform_flow"))
         # A point that has only a curve which has failed would spoil the others.
         sourced = [point for point in sourced if point.flow_source in ("waveform", "meter")]
+        sourced = [
+            with_evidence(point, evidence_of(point)._replace(overruled=_without_waveform_flow(point).flow))
+            for point in sourced
+        ]
     # The fit takes `instrument` for an error that the points share, at their largest flow.
     shared = max(seen, default=0.0)
     return [

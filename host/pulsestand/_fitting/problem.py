@@ -31,7 +31,7 @@ class Allowance(NamedTuple):
     """What one drive adds to the errors of the data."""
 
     covariance: Floats
-    excused: NDArray[np.bool_]  # the points near which the model's pulses end, so that it may do anything there
+    excused: NDArray[np.bool_]  # the points near which the model's cycle jumps or ends, which do not count
 
 
 class Objective:

@@ -80,7 +80,15 @@ def solve(start: Drive, free: list[str], used: Data, held_back: list[Point]) -> 
         checks.check_volume()
     errors = dict(zip(free, checks.errors.tolist(), strict=True))
     return Solution(
-        drive, errors, checks.misfit, before, after, checks.warnings, checks.explanations, modelled, deviations
+        drive,
+        errors,
+        checks.misfit,
+        before,
+        after,
+        checks.warnings,
+        checks.explanations,
+        modelled,
+        deviations,
     )
 
 
@@ -92,6 +100,7 @@ class _Checks:
         self.errors = found.errors.copy()
         self.warnings: list[Notice] = []
         self.explanations: list[str] = []
+        self._has_cause = False  # that has widened the errors
 
     def without_pulses(self) -> None:
         self.errors[:] = math.inf
@@ -110,7 +119,11 @@ class _Checks:
             self.warnings.append(notice("fit.pattern", places=words))
             self.errors *= seen[0].score / 2
         misses = self.misfit > GOOD_FIT or held_back_misfit > _HELD_BACK_MISS or bool(seen)
-        better = trials(problem, best, misses)
+        tried = trials(problem, best, misses)
+        better = [trial for trial in tried if not trial.as_good]
+        for trial in tried:
+            if trial.as_good:
+                self._allow_for(trial, "fit.as_good")
         if problem.size == len(best.place):
             self.warnings.append(notice("fit.few_figures"))
             return
@@ -119,9 +132,7 @@ class _Checks:
         for trial in better:
             if trial.suffices and trial.cost < better[0].cost + GAIN:
                 self.explanations.append(trial.name)
-                self.warnings.append(self._cause(trial, "fit.explains"))
-                values = flatten(trial.drive)
-                self._cover(np.array([values[key] for key in self._keys.names], float), trial.errors)
+                self._allow_for(trial, "fit.explains")
         if not self.explanations:
             self.warnings += [self._cause(trial, "fit.explains_part") for trial in better[:1]]
             self.warnings.append(notice("fit.unexplained"))
@@ -172,11 +183,15 @@ class _Checks:
         if key not in self._keys.names:
             return
         index = self._keys.names.index(key)
-        share = self._found.errors[index] / drive.chamber.volume
-        if share <= _ROUGH_VOLUME:
+        share, by_data = (
+            errors[index] / drive.chamber.volume for errors in (self.errors, self._found.errors)
+        )
+        if self._has_cause or max(share, by_data) <= _ROUGH_VOLUME:
             return
-        if share <= _UNDETERMINED and math.isfinite(self.errors[index]):  # or another warning has said more
-            self.warnings.append(notice("fit.rough", key=key, share=2 * self.errors[index] / drive.chamber.volume))
+        if by_data <= _UNDETERMINED and math.isfinite(share):  # or another warning has said more
+            self.warnings.append(notice("fit.rough", key=key, share=2 * float(share)))
+        if by_data <= _ROUGH_VOLUME:
+            return
         if drive.has("inlet") and (stored := drive.inlet.accumulator / drive.compliance) > 0.5:
             self.warnings.append(notice("fit.accumulator", share=stored))
 
@@ -186,6 +201,11 @@ class _Checks:
         self.warnings.append(notice(code, key=key, limit=self._shown(key, limit)))
         if limit:  # at zero, the error still says how much there can be
             self.errors[index] = math.inf
+
+    def _allow_for(self, trial: Trial, code: str) -> None:
+        self.warnings.append(self._cause(trial, code))
+        values, self._has_cause = flatten(trial.drive), True
+        self._cover(np.array([values[key] for key in self._keys.names], float), trial.errors)
 
     def _cover(self, values: Floats, errors: Floats | float = 0.0) -> None:
         """Widen each interval until it holds that around `values`."""

@@ -20,6 +20,9 @@ _NEARBY = 0.1  # of the flow
 # A jump moves all figures of a point together, and its bend is one standard deviation of that. Each figure also
 # scatters by a share of its own bend, and of the point's largest, since two jumps can cancel in one figure.
 _OF_ITS_OWN, _OF_THE_LARGEST = 0.3, 0.09
+# A point near which a stroke or a pressure changes by this share only tells where the jump lies, and the ripple
+# moves that. Half way up such a jump there is no bend.
+_WHOLE_JUMP = 0.2
 _OF_THE_KNEE = 0.5  # a standard deviation, as a share of all that it does
 
 
@@ -33,4 +36,6 @@ def allowance(objective: Objective, drive: Drive) -> Allowance:
     scatter = np.hypot(_OF_ITS_OWN * bends, _OF_THE_LARGEST * largest * sizes).ravel()
     shared = np.vstack([block_diag(*bends), _OF_THE_KNEE * np.nan_to_num(here - constant).ravel()])
     pulses = np.isfinite([less[:, 0], here[:, 0], more[:, 0]])
-    return Allowance(np.diag(scatter**2) + shared.T @ shared, pulses.any(axis=0) & ~pulses.all(axis=0))
+    changes = (np.ptp([less, here, more], axis=0) / sizes)[:, 1 : len(data.figures)]  # but for the frequency
+    excused = (changes > _WHOLE_JUMP).any(axis=1) | (pulses.any(axis=0) & ~pulses.all(axis=0))
+    return Allowance(np.diag(scatter**2) + shared.T @ shared, excused & ~excused.all())

@@ -11,6 +11,7 @@ from pulsesim.drive import Drive
 from pulsesim.parameters import Value, with_values
 from pulsesim.units import LPM
 
+from .._analysis.point.point import evidence_of
 from .keys import Keys
 from .patterns import patterns
 from .problem import Objective, Problem
@@ -38,10 +39,11 @@ class Trial(NamedTuple):
     misfit: float
     suffices: bool  # it leaves no miss and no pattern
     flows: tuple[float, ...] = ()  # that it took, over those that it was told
+    as_good: bool = False  # it matches no better than the fit itself, so the data cannot tell which is right
 
 
 def trials(problem: Problem, end: End, misses: bool) -> list[Trial]:
-    """Those that match clearly better than `end`, the best first.
+    """Those that match clearly better than `end`, or are `as_good`, the best first.
 
     A leak and air are looked for even if the model seems right, since the freed keys can hide most of either.
     A hose brings a volume of its own, so it must do better than another volume alone.
@@ -74,7 +76,11 @@ def trials(problem: Problem, end: End, misses: bool) -> list[Trial]:
             found.append(_trial(name, wider, End(cost, place), len(free)))
         if name == "volume":
             to_beat = min(to_beat, cost)
-    if (misses or found) and (other := _at_other_flows(problem, end)):
+    if leak := _leak_at_the_curves_flows(problem, end):
+        earlier = next((trial for trial in found if trial.name == "leak"), None)
+        if not earlier or leak.cost < earlier.cost + _HINT:  # it also explains why the flows disagree
+            found = [*(trial for trial in found if trial is not earlier), leak]
+    if (misses or any(not trial.as_good for trial in found)) and (other := _at_other_flows(problem, end)):
         found.append(other)
     return sorted(found, key=lambda trial: trial.cost)
 
@@ -86,6 +92,24 @@ def _trial(name: str, wider: Problem, end: End, own_keys: int) -> Trial:
     return Trial(
         name, keys.names[own_keys:], keys.drive(end.place), errors[:own_keys], end.cost, misfit, suffices
     )
+
+
+def _leak_at_the_curves_flows(problem: Problem, end: End) -> Trial | None:
+    """The waveforms' flow lacks most of what leaks. So a curve that it has overruled may have been right."""
+    told, free = problem.objective.data, problem.keys.names
+    points = [replace(point, flow=flow) for point in told.points if (flow := evidence_of(point).overruled)]
+    if not points or problem.size <= len(free) + 1:
+        return None
+    objective = Objective(replace(told, points=points), problem.objective.allowance)
+    lost, fitted = float(np.mean(objective.data.flows - told.flows)), problem.keys.drive(end.place)
+    if lost <= 0:
+        return None
+    start = with_values(fitted, {"chamber.leak": fitted.chamber.leak + lost})
+    wider = Problem(objective, Keys(start, [*free, "chamber.leak"]))
+    trial = _trial("leak", wider, descend(wider, np.zeros(len(free) + 1)), len(free))
+    if end.cost - trial.cost > GAIN * max(trial.misfit, 1) ** 2:
+        return trial
+    return trial._replace(as_good=True) if trial.suffices and trial.cost < end.cost + _HINT else None
 
 
 def _at_other_flows(problem: Problem, end: End) -> Trial | None:

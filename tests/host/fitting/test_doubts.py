@@ -107,7 +107,7 @@ def test_a_leak_that_is_not_there_ends_at_zero_with_an_error():
 
 def test_the_flows_error_is_in_the_standard_error():
     exact, rough = (fitted([VOLUME], {}, flow_scale=1.04, flow_error=error) for error in (0.0, 0.5))
-    assert rough.warnings == []
+    assert [warning.code for warning in rough.warnings] == ["fit.rough"]
     assert covers(rough, VOLUME, 120e-6)
     assert exact.warnings or not covers(exact, VOLUME, 120e-6)
 

@@ -67,6 +67,7 @@ class Evidence(NamedTuple):
     curve: str = "line"  # RV's: the stand file's line or table, or a calibration
     rise: Rise | None = None  # from which the waveforms' flow follows
     compared: Estimate | None = None  # from all its sources
+    overruled: Estimate | None = None  # the curve's, where a fit has put the waveforms' in its place
     trouble: Notice | None = None  # with the third sensor
     can_drift: bool = False  # our driver sets the coil's voltage, so its temperature moves the flow
     drift: float = 0.0  # by this much at most, if the stand file gives rv.coil_heating
