@@ -39,7 +39,7 @@ class Basis(NamedTuple):
     used: Data
     held_back: list[Point]
     modelled: Floats  # at the used points, then at those held back
-    deviations: Floats  # of the data, likewise
+    deviations: Floats  # of the data, likewise; NaN at a point that was left out
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,7 +30,8 @@ def patterns(problem: Problem, place: Floats, jacobian: Floats) -> list[Pattern]
     residuals, basis = problem.residuals([place])[0], np.linalg.qr(jacobian)[0]
     found = []
     for shape, words in _shapes(problem.objective.data):
-        whole = np.append(problem.objective.whitener @ np.nan_to_num(shape).ravel(), np.zeros(len(place)))
+        counted = np.nan_to_num(shape) * ~problem.objective.allowance.excused[:, None]
+        whole = np.append(problem.objective.whitener @ counted.ravel(), np.zeros(len(place)))
         left = whole - basis @ (basis.T @ whole)
         if (size := float(np.linalg.norm(left))) > _ABSORBED * np.linalg.norm(whole):
             found.append(Pattern(abs(float(left @ residuals)) / size, words))

@@ -49,9 +49,13 @@ class Objective:
 
     def allow(self, allowance: Allowance) -> None:
         """In place of the last one. Every cost changes, and no drive is simulated again."""
-        self.allowance, covariance = allowance, self.data.covariance() + allowance.covariance
+        self.allowance, counts = allowance, np.repeat(~allowance.excused, self.measured.shape[1])
+        self.count = int(counts.sum())  # of the figures that are not excused
+        covariance = self.data.covariance() + allowance.covariance
+        # An excused figure says nothing of the errors that it shares, either.
+        covariance = np.where(np.outer(counts, counts), covariance, np.diag(np.diag(covariance)))
         scale = np.sqrt(np.diag(covariance))
-        self.deviations: Floats = scale.reshape(self.measured.shape)
+        self.deviations: Floats = np.where(counts, scale, np.nan).reshape(self.measured.shape)
         # The symmetric root keeps each residual with its own figure, so that one odd figure stays one.
         sizes, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
         self.whitener: Floats = axes / np.sqrt(sizes) @ axes.T / scale
@@ -106,7 +110,7 @@ class Problem:
 
     def misfit(self, place: Floats) -> float:
         squares = np.sum(self.residuals([place])[0, : self.size] ** 2)
-        return float(np.sqrt(squares / max(self.size - len(place), 1)))
+        return float(np.sqrt(squares / max(self.objective.count - len(place), 1)))
 
     def jacobian(self, place: Floats, both_sides: bool = False) -> Floats:
         """A side that lies past a limit, or at which the pulses end, gives no slope. The other is taken then."""

@@ -46,7 +46,7 @@ class Solution:
     warnings: list[Notice]
     explanations: list[str]
     modelled: Floats  # like `Data.measured`, at the used points and then at those held back
-    deviations: Floats  # of the data, likewise
+    deviations: Floats  # of the data, likewise; NaN at a point that was left out
 
 
 def solve(start: Drive, free: list[str], used: Data, held_back: list[Point]) -> Solution:
@@ -68,8 +68,9 @@ def solve(start: Drive, free: list[str], used: Data, held_back: list[Point]) -> 
         # A point at which the model does not pulse counts as 100 % off.
         sizes = np.maximum(abs(judge.measured), _NEAR_ZERO * judge.data.error_scales())
         shares = np.nan_to_num((both - judge.measured) / sizes, nan=1.0)
-        before, after = np.sqrt(np.mean(shares[:, np.isfinite(judge.measured)] ** 2, axis=1)).tolist()
-        judged = float(np.sqrt(np.mean(judge.residuals([drive]) ** 2)))
+        counted = np.isfinite(judge.measured + judge.deviations)
+        before, after = np.sqrt(np.mean(shares[:, counted] ** 2, axis=1)).tolist()
+        judged = float(np.sqrt(np.sum(judge.residuals([drive]) ** 2) / judge.count))
         modelled, deviations = np.vstack([modelled, both[1]]), np.vstack([deviations, judge.deviations])
     if np.isnan(modelled[: len(used.points), 0]).all():
         checks.without_pulses()

@@ -22,7 +22,7 @@ _NEARBY = 0.1  # of the flow
 _OF_ITS_OWN, _OF_THE_LARGEST = 0.3, 0.09
 # A point near which a stroke or a pressure changes by this share only tells where the jump lies, and the ripple
 # moves that. Half way up such a jump there is no bend.
-_WHOLE_JUMP = 0.2
+_WHOLE_JUMP = 0.1
 _OF_THE_KNEE = 0.5  # a standard deviation, as a share of all that it does
 
 

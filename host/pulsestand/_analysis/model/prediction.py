@@ -1,4 +1,4 @@
-"""What the model expects the stand to read: its cycle on the same supply, seen through the same sensors and sampling."""
+"""What the model expects the stand to read: its cycle on that supply, seen through its sensors and sampling."""
 
 import math
 from dataclasses import dataclass, replace

@@ -54,7 +54,9 @@ def plot(result: Fit) -> Plot:
     data = replace(basis.used, points=basis.used.points + basis.held_back)
     left, flows = data.measured() - basis.modelled, data.flows / LPM
     bars = 2 * basis.deviations
-    held = np.arange(len(flows)) >= len(basis.used.points)
+    kept = np.isfinite(bars[:, 0])
+    jumps, left, flows, bars = flows[~kept], left[kept], flows[kept], bars[kept]
+    held = np.flatnonzero(kept) >= len(basis.used.points)
     figures = [figure for figure in FIGURES if figure.name in data.figures]
     drawn = drawing.new_plot(2.7 + 2.5 * data.ramp)
     rows = drawn.subfigures(1 + data.ramp, 1, squeeze=False)[:, 0]
@@ -70,11 +72,13 @@ def plot(result: Fit) -> Plot:
                 )  # fmt: skip
         if (lost := np.isnan(values)).any():
             axes.plot(flows[lost], 0 * flows[lost], "x", color=drawing.ALARM, label="No pulses in the model")
-        axes.set(xlabel="Flow, L/min", xlim=(0, 1.1 * flows.max()))
+        if len(jumps):
+            axes.plot(jumps, 0 * jumps, "x", color=drawing.THIRD, label="Left out: the cycle jumps")
+        axes.set(xlabel="Flow, L/min", xlim=(0, 1.1 * data.flows.max() / LPM))
         axes.set_title(f"{figure.label},\n{figure.unit}", fontsize="medium")
         _about_zero(axes, abs(values) + spans)
     panels[0].set_ylabel("Measured less model")
-    rows[0].legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    rows[0].legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     if data.ramp:
         _ramps(rows[1].subplots(), flows, held, 100 * left[:, len(figures) :], 100 * bars[:, len(figures) :])
     return drawn
