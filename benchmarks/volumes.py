@@ -19,7 +19,7 @@ from pulsestand._basics.parallel import VARIABLE
 
 from .results import Result
 
-FIRST_SEED = 2000  # the fit's thresholds were chosen on seeds under 400
+FIRST_SEED = 2000  # the fit's thresholds were chosen on seeds under 400, and that of a jump on 2055 too
 
 _VOLUME, _CLOSE = "chamber.volume", 0.03
 _SMALLER, _LARGER = (0.6, 0.9), (1.1, 1.8)  # times the default
