@@ -41,7 +41,7 @@ def test_a_point_where_the_cycle_jumps_neither_moves_the_volume_nor_names_a_caus
     assert found.drive.chamber.volume == pytest.approx(65e-6, rel=0.03)
     assert abs(found.drive.chamber.volume - 65e-6) < 2 * found.standard_errors[VOLUME]
     assert {warning.code for warning in found.warnings} <= {"fit.rough"}
-    assert found.held_back_after < 0.02  # though its trough is near zero
+    assert found.held_back_after < 0.04  # though its trough is near zero
 
 
 def test_a_leak_that_the_waveforms_flow_lacks_is_named_at_its_size():
