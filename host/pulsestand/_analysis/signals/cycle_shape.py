@@ -75,8 +75,8 @@ def cycle_shape(trace: Trace, starts: Floats, periods: Floats, rate: float) -> S
     }
     pressure, position = (np.roll(signal, -peak - low[-1]) for signal in (pressure, position))
     start_pressure = None
-    if np.ptp(position) > _LEAST_STROKE:
-        arrives, leaves, farthest = _cutters_moments(position, noise)
+    if np.ptp(position) > _LEAST_STROKE and (moments := _cutters_moments(position, noise)):
+        arrives, leaves, farthest = moments
         steps |= {"rest": leaves - arrives, "out": count + farthest - leaves, "back": arrives - farthest}
         start_pressure = float(pressure[round(leaves) % count])
     phases = {name: float(length * period / count) for name, length in steps.items()}
@@ -90,15 +90,20 @@ def _mean_cycle(rows: Floats, repeats: float) -> tuple[Floats, float]:
     return denoised(rows.mean(axis=0), noise, 1.5 * repeats), noise
 
 
-def _cutters_moments(position: Floats, noise: float) -> tuple[float, float, float]:
-    """The points at which it comes to rest, leaves it, and turns back. They count on from the farthest sample."""
+def _cutters_moments(position: Floats, noise: float) -> tuple[float, float, float] | None:
+    """The points at which it comes to rest, leaves it, and turns back. They count on from the farthest sample.
+
+    None if the cycles differ by so much that their mean has no stroke beyond that.
+    """
     highest = int(np.argmax(position))
     rolled = np.roll(position, -highest)
     home, top = (
         float(np.median(rolled[abs(rolled - end) <= _NOISE_REACHES * noise]))
         for end in (rolled.min(), rolled[0])
     )
-    level = (rolled - home) / ((top - home) or 1)
+    if top <= home:
+        return None
+    level = (rolled - home) / (top - home)
     resting = np.flatnonzero(level <= _AT_REST)
     # Friction holds the cutter at the top, where noise decides the farthest sample. So its way back is traced up to
     # where it began, as a line, a parabola or between them.
