@@ -122,3 +122,11 @@ def test_a_wrong_model_is_not_explained_by_the_uncertainty(cli, served):
     assert right["start_pressure_mpa"] == pytest.approx(right["model_start_pressure_mpa"], rel=0.02)
     (slow,) = cli("sweep", "--port", "sim", "--flow", 0.5, "--repeats", 2, "--json").facts["points"]
     assert slow["start_pressure_mpa"] == pytest.approx((2450 + 480) / 490, rel=0.03)  # the static balance
+
+
+def test_cycles_whose_strokes_cancel_have_no_phases_of_the_cutter():
+    time = np.arange(1001) / 1e4
+    position = 1e-3 * (np.sin(np.pi * 50 * time) + 0.05 * np.sin(2 * np.pi * 50 * time))
+    trace = Trace(time, 1e7 * (time * 50 % 1), position)
+    shape = cycle_shape(trace, np.arange(4) / 50, np.full(4, 0.02), 1e4)
+    assert set(shape.phases) == {"rise", "hold", "fall", "dwell"}
