@@ -145,7 +145,9 @@ def play(seed: int) -> Outcome:
         for key, error in found.standard_errors.items()
     )
     named = found.explanations[:1] == [case.secret]
-    return Outcome(case.secret, covered, bool(found.warnings), named, time.process_time() - begun)
+    # That one only puts the interval into words, so it is neither a false alarm nor an excuse.
+    warned = any(warning.code != "fit.rough" for warning in found.warnings)
+    return Outcome(case.secret, covered, warned, named, time.process_time() - begun)
 
 
 def measure() -> Iterator[Result]:
