@@ -74,12 +74,14 @@ hardware-test: $(VENV)/dev-installed
 # KiCad's module belongs to the system's Python, or to the one that comes with KiCad.
 KICAD_PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python)
 pcb:
+	rm -f build/controller-gerbers.zip
+	"$(KICAD_PYTHON)" hardware/pcb/check_schematic.py hardware/pcb/controller.kicad_sch
 	"$(KICAD_PYTHON)" hardware/pcb/fabricate.py hardware/pcb/controller.kicad_pcb build/controller-gerbers.zip
 
 # Needs gerbv and unzip.
 pcb-picture: pcb
 	unzip -qo build/controller-gerbers.zip -d build/gerbers
-	cd build/gerbers && gerbv -x png -a -B 1 -D 200 -b '#0b3d1e' -o ../../hardware/pcb/top.png \
+	cd build/gerbers && gerbv -x png -a -B 1 -D 160 -b '#0b3d1e' -o ../../hardware/pcb/top.png \
 		-f '#000000ff' -f '#000000ff' -f '#d9b65cff' -f '#ffffffff' -f '#1f7a3dff' -f '#ffffffff' *.drl *.gts *.gto *.gtl *.gm1
 
 # The two libraries that go into each FMI unit. They are committed, as users have no compiler.

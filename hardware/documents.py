@@ -10,6 +10,7 @@ from pulsestand._inputs.descriptions import ConfigSources
 
 from .bom import bom
 from .circuit import Circuit
+from .enclosure import Enclosure
 from .hydraulic import Hydraulic
 from .hydraulic_parts import HydraulicParts
 from .parts_list import parts_list
@@ -29,7 +30,7 @@ def documents(stand_file: Path, boards: Sequence[str], drive_file: Path | None =
     """Each file's text, by its path under hardware/."""
     setup = read_setup(stand_file)
     hydraulics = HydraulicParts(setup, ConfigSources.read(drive_file, None, None).drive())
-    texts = {"hydraulic.svg": Hydraulic(hydraulics).svg()}
+    texts = {"hydraulic.svg": Hydraulic(hydraulics).svg(), "enclosure.svg": Enclosure().svg()}
     for board in boards:
         if board not in CHIPS:
             raise InputError(f"There is no board {board}. Choose from: {', '.join(CHIPS)}.")

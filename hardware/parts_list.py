@@ -3,11 +3,13 @@
 from pulsesim.config.scaling import displacement_scale, pressure_scale
 from pulsesim.units import LPM
 
-from .circuit import COIL, SENSOR_SUPPLY, Circuit, Part
+from . import enclosure
+from .circuit import COIL, FULL_CURRENT, HEADROOM, SENSOR_SUPPLY, SUPPLY_AMPERES, Circuit, Part
 from .circuit.catalogue import nearest_e96
 from .hydraulic_parts import HydraulicParts
 
 _TEST_PRESSURE = 0.6e6
+INPUT_DROP = 0.65  # V, across an input's diode
 
 
 def rating(part: Part) -> str:
@@ -21,9 +23,9 @@ def dummy_loads(circuit: Circuit) -> dict[int, tuple[float, float]]:
     scales = (pressure_scale(circuit.setup), displacement_scale(circuit.setup))
     for n, scale, reading in zip((1, 2), scales, (_TEST_PRESSURE, 0.0), strict=True):
         if scale.present and circuit.jumper(n) == "I":
-            inside = float(circuit.parts[f"R{n}1"].value) + circuit.shunt(n)
-            ohms = nearest_e96(SENSOR_SUPPLY / (scale.count(reading) * scale.amperes_per_count) - inside)
-            loads[n] = (ohms, SENSOR_SUPPLY / (ohms + inside))
+            volts, shunt = SENSOR_SUPPLY - INPUT_DROP, circuit.shunt(n)
+            ohms = nearest_e96(volts / (scale.count(reading) * scale.amperes_per_count) - shunt)
+            loads[n] = (ohms, volts / (ohms + shunt))
     return loads
 
 
@@ -74,7 +76,13 @@ def parts_list(circuit: Circuit, hydraulics: HydraulicParts) -> str:
     """The parts on the circuit board, those around it, and the hydraulics."""
     setup = circuit.setup
     outside: list[tuple[str, ...]] = [
-        ("G1", "24 V supply", "3 A, ±10 %, safety extra-low voltage", "all but the processor"),
+        (
+            "G1",
+            "24 V supply",
+            f"{SUPPLY_AMPERES:g} A, ±10 %, safety extra-low voltage, that gives a constant current into a short: "
+            "such as Mean Well NDR-120-24",
+            "everything. A weaker one may not open F1",
+        ),
         ("F2", "fuse", "1 A, slow", "KM1"),
         (
             "S1",
@@ -93,7 +101,8 @@ def parts_list(circuit: Circuit, hydraulics: HydraulicParts) -> str:
             "Y1",
             "flow regulator RV",
             f"normally open, {setup.rv.flow / LPM:g} L/min, {setup.relief.pressure / 1e6:g} MPa or more; "
-            f"24 V coil, at most 1.5 A ({COIL[0]:g} Ω and {COIL[1] * 1e3:g} mH are simulated)",
+            f"its coil takes {FULL_CURRENT:g} A on at most {HEADROOM:g} V when hot, or [R132 is changed]"
+            f"(../circuit.md#your-coil) ({COIL[0]:g} Ω and {COIL[1] * 1e3:g} mH are simulated)",
             "sets the flow",
         ),
         *_sensors(circuit),
@@ -112,10 +121,12 @@ def parts_list(circuit: Circuit, hydraulics: HydraulicParts) -> str:
         (
             f"# Parts for the {circuit.chip}\n",
             "`make hardware` writes this from the stand file. The circuit has been simulated, not built.",
-            f"With the jumpers at I, its filters cut off at {circuit.cut_off:.0f} Hz, and delay the signals by "
-            f"{circuit.filter_delay * 1e3:.2f} ms.\n",
+            f"With the jumpers at I, its filters cut off at {' or '.join(f'{f:.0f}' for f in circuit.cut_offs)} Hz.\n",
             "## On the controller\n",
             *_table(("part", "value", "rating", "maker's number", "job"), _inside(circuit)),
+            "\n## The box\n",
+            "[The box's page](../enclosure.md) shows where each goes.\n",
+            *_table(("part", "what", "maker's number", "notes"), list(enclosure.PARTS)),
             "\n## Around it\n",
             *_table(("part", "value", "rating", "job"), outside),
             "\n## Hydraulics\n",

@@ -38,7 +38,12 @@ def _line(part: Part, jumper: str) -> str:
 
 
 def _run(
-    parts: Iterable[Part], bench: str, commands: str, jumper: str, corner: Mapping[str, float], folder: str = "."
+    parts: Iterable[Part],
+    bench: str,
+    commands: str,
+    jumper: str,
+    corner: Mapping[str, float],
+    folder: str = ".",
 ) -> str:
     values = " ".join(f"{name}={value}" for name, value in {**_TYPICAL, **corner}.items())
     lines = (_line(part, jumper) for part in parts)
@@ -46,7 +51,9 @@ def _run(
     control = (".control", "set num_threads=1", "set xtrtol=7", commands, ".endc", ".end")
     deck = "\n".join(("pulsestand", f".param {values}", _MODELS, *lines, bench, *control))
     deck = re.sub(r"\b(?=3V3|5V|18V|20V|24V)", "rail", deck)  # ngspice reads such a name as a number
-    done = subprocess.run(["ngspice", "-b"], input=deck, capture_output=True, text=True, timeout=120, cwd=folder)
+    done = subprocess.run(
+        ["ngspice", "-b"], input=deck, capture_output=True, text=True, timeout=120, cwd=folder
+    )
     # Without an operating point, ngspice falls back on a short transient, whose end has not settled.
     if re.search(r"error|aborted|failed!|Transient op", done.stdout + done.stderr, re.IGNORECASE):
         raise RuntimeError(f"ngspice could not do this:\n{done.stdout}{done.stderr}")
@@ -60,11 +67,15 @@ def simulate(
 
     `jumper` is "I", "V", or "" for none. `corner` replaces typical values of the models.
     """
-    found = re.findall(r"^(\w+)\s*=\s*(\S+e[+-]\d+)", _run(parts, bench, commands, jumper, corner), re.MULTILINE)
+    found = re.findall(
+        r"^(\w+)\s*=\s*(\S+e[+-]\d+)", _run(parts, bench, commands, jumper, corner), re.MULTILINE
+    )
     return {name: float(value) for name, value in found}
 
 
-def waves(parts: Iterable[Part], bench: str, transient: str, **corner: float) -> dict[str, NDArray[np.float64]]:
+def waves(
+    parts: Iterable[Part], bench: str, transient: str, **corner: float
+) -> dict[str, NDArray[np.float64]]:
     """Every vector of a transient: "time", each net's voltage by its name, and currents such as "i(lcoil)".
 
     The names are in lower case.
@@ -74,5 +85,8 @@ def waves(parts: Iterable[Part], bench: str, transient: str, **corner: float) ->
         head, _, body = Path(folder, "waves.raw").read_bytes().partition(b"Binary:\n")
     names = re.findall(r"^\t\d+\t(\S+)", head.decode(), re.MULTILINE)
     columns = np.frombuffer(body).reshape(-1, len(names)).T
-    found = {re.sub(r"^v\((?:rail(?=\d))?(.*)\)$", r"\1", name): wave for name, wave in zip(names, columns, strict=True)}
+    found = {
+        re.sub(r"^v\((?:rail(?=\d))?(.*)\)$", r"\1", name): wave
+        for name, wave in zip(names, columns, strict=True)
+    }
     return found | {"0": np.zeros_like(found["time"])}

@@ -19,10 +19,13 @@ class Wiring(Canvas):
         self.text((left, 3), title, "left", 15)
         note = "Contacts are drawn at rest. S1 is the emergency stop: one button, three break contacts."
         self.text((left, 2.3), note, "left")
-        self._device("J1", "G1: 24 V supply", ("+24 V", "0 V"), "0.75 mm²")
+        self._device(
+            "J1", "G1: 24 V supply", ("+24 V", "0 V: earthed or floating", "the machine's earth"), "0.75 mm²"
+        )
         for n, job in circuit.channels.items():
             self._sensor(n, job)
         self._spindle()
+        self._shields()
         self._stop("J10", "S1a", "cuts RV's current; 0.75 mm²")
         self._device(
             "J4",
@@ -30,18 +33,22 @@ class Wiring(Canvas):
             ("coil", "coil; with no current, RV is open"),
             "0.75 mm², twisted, apart from the sensors'",
         )
-        wires = ("command, 0 to 10 V", "the command's 0 V", "enable")
+        wires = ("command, 0 to 10 V", "the command's 0 V", "enable", "the enable's 0 V")
         self._device(
             "J9",
             "or RV's amplifier card",
             wires,
-            "shielded",
+            "shielded; shield to J13",
             "Feed the card from J10.2, behind S1a, and from G1's 0 V.",
         )
         self._stop("J5", "S1c", "tells the board; it stops nothing")
         self._pump()
         if circuit.is_pico:
-            self.text((8, 0.7), "Circuit board, with the Pico in\nits socket. USB to the computer.")
+            self.text(
+                (8, 0.7),
+                "Circuit board, with the Pico in its socket.\nUSB through the isolator, always.",
+                size=10,
+            )
         else:
             self.text((8, 0.7), "Controller\n(see the schematic)", size=12)
             self._module()
@@ -49,9 +56,9 @@ class Wiring(Canvas):
     def _module(self) -> None:
         circuit = self._circuit
         rows = [(circuit.pin(job), job) for job in circuit.pins]
-        rows += [("3V3", "3V3"), ("5V (VBUS)", "5V"), ("GND", "GND")]
+        rows += [("3V3", "3V3"), ("5V", "5V"), ("GND", "GND")]
         self.box(-1, -1 - len(rows), 3.6, 1.3)
-        self.text((1.3, 0.7), f"{circuit.chip} board\nUSB to the computer", size=12)
+        self.text((1.3, 0.7), f"{circuit.chip} board\nUSB through the isolator", size=11)
         for number, (pin, net) in enumerate(rows):
             y = -1.2 - number
             self.line((3.6, y), (_LEFT, y), color=BLUE)
@@ -91,7 +98,7 @@ class Wiring(Canvas):
             "0 V, if it has three wires" if is_loop else "0 V",
         )
         title = f"B{n}: {job} sensor{', if any' if n == 3 else ''}"
-        self._device(circuit.blocks[job][0].name, title, wires, "shielded; shield to J1.2")
+        self._device(circuit.blocks[job][0].name, title, wires, "shielded; shield to J13")
 
     def _spindle(self) -> None:
         wires = (
@@ -101,7 +108,12 @@ class Wiring(Canvas):
             "0 V",
         )
         note = "A plain contact goes from J8.1 to J8.2; bridge J8.3 to J8.4."
-        self._device("J8", "B4: the spindle's sensor, if any", wires, "shielded; shield to J1.2", note)
+        self._device("J8", "B4: the spindle's sensor, if any", wires, "shielded; shield to J13", note)
+
+    def _shields(self) -> None:
+        cables = ("B1", "B2", "B3", "B4", "the card")
+        wires = tuple(f"the shield of {cable}'s cable" for cable in cables)
+        self._device("J13", "Shields", wires, "as short as they will go", "Leave each shield's far end open.")
 
     def _contact(self, start: Spot, name: str, closed: bool) -> None:
         x, y = start
@@ -119,24 +131,24 @@ class Wiring(Canvas):
     def _pump(self) -> None:
         first, second = self._terminals("J6")
         self.box(_LEFT, second - 0.6, _RIGHT, 1.3)
-        self.line((_RIGHT, first), (13, first))
-        self._contact((13, first), "S2 pump off", closed=True)
-        self.line((15, first), (16, first))
-        self._contact((16, first), "S1b", closed=True)
-        self.line((18, first), (22, first))
+        self.line((_RIGHT, first), (24, first))
         self.box(19.5, first - 0.15, 20.5, first + 0.15)
         self.text((20, first + 0.5), "F2")
-        self.text((22.2, first), "G1 +24 V", "left")
+        self.text((24.2, first), "G1 +24 V", "left")
+        # The stop comes after the board, so that no fault at J6 can feed the contactor past it.
         y = second - 1.2
-        self.line((_RIGHT, second), (12, second), (12, y), (13, y))
-        self._contact((13, y), "S3 pump on", closed=False)
-        self.line((13, y), (13, y - 1.4))
-        self._contact((13, y - 1.4), "KM1", closed=False)
-        self.line((15, y - 1.4), (15, y), (19, y))
-        self.dot((13, y), (15, y))
-        self.box(19, y - 0.5, 19.7, y + 0.5)
-        self.text((19.35, y - 0.9), "KM1: the pump's contactor")
-        self.line((19.7, y), (22, y))
-        self.text((22.2, y), "G1 0 V", "left")
+        self.line((_RIGHT, second), (11.8, second), (11.8, y), (12.2, y))
+        self._contact((12.2, y), "S1b", closed=True)
+        self.line((14.2, y), (14.8, y))
+        self._contact((14.8, y), "S2 pump off", closed=True)
+        self.line((16.8, y), (17.8, y), (17.8, y - 1.4))
+        self._contact((17.8, y), "S3 pump on", closed=False)
+        self._contact((17.8, y - 1.4), "KM1", closed=False)
+        self.line((19.8, y - 1.4), (19.8, y), (22, y))
+        self.dot((17.8, y), (19.8, y))
+        self.box(22, y - 0.5, 22.7, y + 0.5)
+        self.text((22.7, y - 0.9), "KM1: the pump's contactor")
+        self.line((22.7, y), (24, y))
+        self.text((24.2, y), "G1 0 V", "left")
         note = "KM1 holds itself. Once S1 or the board has dropped it, only S3 starts the pump again."
         self.text((_RIGHT, y - 2.1), note, "left", 10)

@@ -42,7 +42,9 @@ PUMP = (
     device("Q2", "2N7000", "pulled pump_on PGND", "switches K1"),
     device("K1", "50.12", "24V pulled, contact1 contact2, PGND released", "pump enable"),
     device("D41", "1N4148", "pulled 24V", "flyback path"),
-    terminal("J6", "PUMP", "K1's contact, for KM1's coil", "MSTB 5.08", ("contact1", "COM"), ("contact2", "NO")),
+    terminal(
+        "J6", "PUMP", "K1's contact, for KM1's coil", "MSTB 5.08", ("contact1", "COM"), ("contact2", "NO")
+    ),
     resistor("R43", 330, "5V", "released", "gives K1's break contact its least load"),
     resistor("R44", 4.7e3, "released", "relay", "divides 5 V for the pin"),
     resistor("R45", 10e3, "relay", "0", "divides 5 V for the pin"),
@@ -50,7 +52,12 @@ PUMP = (
 # A resistor stands in each wire, so either may touch 24 V or 0 V.
 STOP = (
     terminal(
-        "J5", "STOP SENSE", "the stop's contact that tells the board", "MC 3.81", ("stop_out", "OUT"), ("stop", "IN")
+        "J5",
+        "STOP SENSE",
+        "the stop's contact that tells the board",
+        "MC 3.81",
+        ("stop_out", "OUT"),
+        ("stop", "IN"),
     ),
     resistor("R53", 1e3, "24V", "stop_out", "sets the contact's 10 mA", "power"),
     resistor("R52", 1e3, "stop", "stop_led", "sets the contact's 10 mA", "power"),

@@ -145,7 +145,7 @@ _PLUGS = {
     ),
     "GMSTB 7.62": (
         "Connector_Phoenix_GMSTB:PhoenixContact_GMSTBVA_2,5_{0}-G-7,62_1x0{0}_P7.62mm_Vertical",
-        {2: ("1766770", "1766990"), 3: ("1766783", "1767009")},
+        {2: ("1766770", "1766990"), 3: ("1766783", "1767012")},
     ),
     "MC 5.08": (
         "Connector_Phoenix_MC_HighVoltage:PhoenixContact_MCV_1,5_{0}-G-5.08_1x0{0}_P5.08mm_Vertical",
@@ -169,7 +169,16 @@ def terminal(name: str, title: str, job: str, family: str, *poles: tuple[str, st
     )
     symbol = f"Connector:Screw_Terminal_01x0{count}"
     return Part(
-        name, title, _pads(nets), job, header, footprint.format(count), symbol, family, labels=labels, extras=(plug,)
+        name,
+        title,
+        _pads(nets),
+        job,
+        header,
+        footprint.format(count),
+        symbol,
+        family,
+        labels=labels,
+        extras=(plug,),
     )
 
 

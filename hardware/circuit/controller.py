@@ -165,7 +165,9 @@ class Circuit:
             device(_numbered("D", n, 4), "P6KE33CA", f"0 {signal}", "clamps a surge"),
             device(f"JP{n}", "I or V", f"{loop} {signal} {volts}", "current or voltage", ("I", "", "V")),
             device(_numbered("D", n, 3), "1N4148", f"{loop} {blocked}", "blocks a reversed loop"),
-            device(_numbered("Q", n, 1), "IRLZ44N", f"{blocked} ceiling {top}", "limits the current of a short"),
+            device(
+                _numbered("Q", n, 1), "IRLZ44N", f"{blocked} ceiling {top}", "limits the current of a short"
+            ),
             resistor(_numbered("R", n, 2), self.shunt(n), top, "0", "shunt", "shunt"),
             resistor(
                 _numbered("R", n, 3), _FILTER_OHMS[0], top, mid, "filter, and the divider's foot", "precise"

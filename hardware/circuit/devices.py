@@ -28,7 +28,14 @@ _DO41 = "Diode_THT:D_DO-41_SOD81_P10.16mm_Horizontal"
 def _fuse(number: str, what: str) -> _Type:
     holder = "Fuse:Fuseholder_Cylinder-5x20mm_Schurter_0031_8201_Horizontal_Open"
     fuse = Item("Littelfuse", number, what)
-    return _Type(Item("Schurter", "0031.8201", "fuse holder"), holder, "Device:Fuse", "5 × 20 mm", "1 2", extras=(fuse,))
+    return _Type(
+        Item("Schurter", "0031.8201", "fuse holder"),
+        holder,
+        "Device:Fuse",
+        "5 × 20 mm",
+        "1 2",
+        extras=(fuse,),
+    )
 
 
 _TYPES = {

@@ -30,7 +30,9 @@ SET_POINT = (
         "chops the reference, and empties the loop while it is off",
     ),
     ceramic("C133", 100e-9, "5V", "0", "decoupling, at U14"),
-    resistor("R132", full_current_resistor(FULL_CURRENT), "chopped", "set", "sets the full current", "precise"),
+    resistor(
+        "R132", full_current_resistor(FULL_CURRENT), "chopped", "set", "sets the full current", "precise"
+    ),
     resistor("R133", _FOOT, "set", "0", "sets the full current", "precise"),
     film("C131", 150e-9, "set", "0", "smooths the PWM"),
     resistor("R134", 10e3, "REF", "most", "thresholds: 2 A and 30 mA"),
@@ -42,7 +44,9 @@ SET_POINT = (
 )
 # A PI controller against a ramp. Its output passes REF only if the coil cannot take the current.
 LOOP = (
-    device("U15", "MCP6022", "5V 0, set fed_back drive, low_seen low_gain back", "the loop, and the current back"),
+    device(
+        "U15", "MCP6022", "5V 0, set fed_back drive, low_seen low_gain back", "the loop, and the current back"
+    ),
     ceramic("C144", 100e-9, "5V", "0", "decoupling, at U15"),
     resistor("R141", 10e3, "amps", "fed_back", "the loop's gain"),
     resistor("R142", 22e3, "fed_back", "summed", "the loop's gain"),
@@ -67,7 +71,12 @@ LOOP = (
 # No large capacitor lies behind the stop's contact. Each switch limits itself to 3 A until the latch acts.
 SWITCHES = (
     terminal(
-        "J10", "STOP 24V", "the stop's contact in RV's supply", "GMSTB 7.62", ("24V", "OUT"), ("24V_RV", "BACK")
+        "J10",
+        "STOP 24V",
+        "the stop's contact in RV's supply",
+        "GMSTB 7.62",
+        ("24V", "OUT"),
+        ("24V_RV", "BACK"),
     ),
     device("D35", "1.5KE33CA", "PGND 24V_RV", "clamps a surge"),
     resistor("R39", 10, "24V_RV", "snubbed", "takes the kick of the stop's wires"),

@@ -5,12 +5,18 @@ from .devices import device, probe
 
 SUPPLY, LOWEST_SUPPLY, HIGHEST_SUPPLY = 24.0, 21.6, 26.4
 SUPPLY_AMPERES = 5.0  # G1's rating: F1 must open on less
-SENSOR_SUPPLY, LOWEST_SENSOR_SUPPLY, HIGHEST_SENSOR_SUPPLY = 18.0, 16.2, 19.8  # at a terminal, with 0 to 50 mA
+SENSOR_SUPPLY, LOWEST_SENSOR_SUPPLY, HIGHEST_SENSOR_SUPPLY = (
+    18.0,
+    16.2,
+    19.8,
+)  # at a terminal, with 0 to 50 mA
 SENSOR_AMPERES = 0.05  # that each terminal gives
 SENSOR_NEEDS = 13.0  # V across a two-wire sensor
 
 POWER = (
-    terminal("J1", "SUPPLY", "24 V supply", "MSTB 5.08", ("24V_IN", "+24V"), ("PGND", "0V"), ("EARTH", "EARTH")),
+    terminal(
+        "J1", "SUPPLY", "24 V supply", "MSTB 5.08", ("24V_IN", "+24V"), ("PGND", "0V"), ("EARTH", "EARTH")
+    ),
     device("F1", "T 2 A", "24V_IN 24V_FUSED", "the board and RV"),
     device("D71", "1.5KE33CA", "PGND 24V_FUSED", "clamps a surge"),
     device("D72", "SB5100", "24V_FUSED 24V", "blocks a reversed supply"),

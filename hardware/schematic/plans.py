@@ -92,7 +92,7 @@ _PLANS = {
     ),
     "switches": Plan(
         "RV's driver: the two switches",
-        "J10 0 -2, D35 9 5 ^, R39 17 0 v, C34 17 5 v, R40 23 0 v, TP8 23 -1, R152 29 1 v, Q5 40 5 |, R156 46 5 <,"
+        "J10 0 -2, D35 9 5 ^, R39 17 0 v, C34 17 5 v, R40 23 0 v, TP8 23 -1, R152 29 0 v, Q5 40 5 |, R156 46 5 <,"
         "R151 50 0 v, Q1 48 10, R153 29 12 v, Q6 27 18, D33 50 19 ^, R38 58 14, U10 66 4, TP7 79 3, C151 85 7 v,"
         "J4 76 18 |, R35 38 27, R36 43 28 v, Q7 53 33 |, R155 58 33 <, Q4 60 27, D36 70 30 ^, R154 62 35 v",
         ("The emergency stop's contact S1a goes across J10.",),
@@ -112,7 +112,7 @@ _PLANS = {
     "pump": Plan(
         "Pump enable",
         ":pump 0 1 <, R41 1 1 v, U3C 6 0, U3D 18 0, R42 26 0 v, Q2 33 0, K1 35 -8, D41 27 -4 ^, +24V 27 -9,"
-        "J6 46 -17 |, R43 54 -14 v, R44 58 -10, R45 63 -10 v, :relay 66 -10",
+        "J6 34 -17, R43 54 -14 v, R44 58 -10, R45 63 -10 v, :relay 66 -10",
     ),
     "card": Plan(
         "For a valve's amplifier card",
@@ -139,9 +139,28 @@ _PLANS = {
     "module": Plan("The board's pins", "A1 0 0", ("5V feeds the board's 5 V pin. 3V3 is its own.",)),
 }
 COLUMNS = (
-    ("power", "logic power", "sensor power", "pressure", "displacement", "third", "buffers", "time-out", "pump"),
+    (
+        "power",
+        "logic power",
+        "sensor power",
+        "pressure",
+        "displacement",
+        "third",
+        "buffers",
+        "time-out",
+        "pump",
+    ),
     ("set point", "loop", "switches", "watch", "latch", "card"),
-    ("pressure supply", "displacement supply", "third supply", "spindle supply", "card enable", "stop", "spindle", "grounds"),
+    (
+        "pressure supply",
+        "displacement supply",
+        "third supply",
+        "spindle supply",
+        "card enable",
+        "stop",
+        "spindle",
+        "grounds",
+    ),
     ("pico", "module", "reference", "pressure filter", "displacement filter", "third filter"),
 )
 

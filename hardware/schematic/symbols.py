@@ -97,7 +97,9 @@ NPN = NMOS._replace(
     lines=(_path(0.8, -0.7, 0.8, 0.7), _path(0.8, -0.3, 2, -1), _path(0.8, 0.3, 2, 1)),
     solids=(_path(2, 1, 1.5, 0.94, 1.7, 0.6, 2, 1),),
 )
-PNP = NPN._replace(name="pnp", pins=PMOS.pins, solids=(_path(0.9, -0.36, 1.4, -0.42, 1.2, -0.76, 0.9, -0.36),))
+PNP = NPN._replace(
+    name="pnp", pins=PMOS.pins, solids=(_path(0.9, -0.36, 1.4, -0.42, 1.2, -0.76, 0.9, -0.36),)
+)
 # Input, adjust, output.
 REGULATOR = Symbol(
     "regulator",
@@ -229,7 +231,9 @@ def chip(name: str, pins: str) -> Symbol:
     found = []
     for label, side, row, kind, *_ in ((*pin.split(), "passive") for pin in pins.split(",")):
         found.append(Pin((0 if side == "L" else 9, int(row)), LEFT if side == "L" else RIGHT, 1, kind, label))
-    return Symbol(name, tuple(found), (_box(1, -0.8, 8, max(pin.at[1] for pin in found) + 0.8),), numbered=True)
+    return Symbol(
+        name, tuple(found), (_box(1, -0.8, 8, max(pin.at[1] for pin in found) + 0.8),), numbered=True
+    )
 
 
 SHUNT_AMPLIFIER = chip(

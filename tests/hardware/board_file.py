@@ -2,9 +2,10 @@
 
 import cmath
 import math
+import re
 from typing import NamedTuple
 
-from tests.hardware.kicad_nets import every, one, parse
+from hardware.pcb.check_schematic import every, one, parse
 
 
 def _point(node, key):
@@ -30,7 +31,8 @@ class Track(NamedTuple):
 
 class BoardFile:
     def __init__(self, path):
-        root = parse(path.read_text(encoding="utf-8"))
+        text = path.read_text(encoding="utf-8")
+        root = parse(re.sub(r"(?s)\(filled_polygon.*?\n    \)", "", text))  # half of the file
         nets = {net[1]: net[2] for net in every(root, "net")}
         self.texts = [(text[1], _point(text, "at")) for text in every(root, "gr_text") if _is_silk(text)]
         self.tracks = [
@@ -43,6 +45,9 @@ class BoardFile:
             for zone in every(root, "zone")
             for outline in every(zone, "polygon")
             if not every(zone, "keepout")
+        ]
+        self.outline = [
+            _point(line, "start") for line in every(root, "gr_line") if one(line, "layer") == ["Edge.Cuts"]
         ]
         self.parts, self.pads, self.printed = {}, {}, {}
         for footprint in every(root, "footprint"):

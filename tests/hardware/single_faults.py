@@ -80,7 +80,9 @@ def _bench(revision, fault, earthed, blown):
             one, other = part.pins.values()
             whole = f"(1 - {_after(_FUSE)})" if part.name in blown else 1
             lines.append(f"V{part.name} {one} in{part.name} 0")
-            lines.append(f"B{part.name} in{part.name} {other} I = v(in{part.name}, {other}) * ({whole} * 15 + 1n)")
+            lines.append(
+                f"B{part.name} in{part.name} {other} I = v(in{part.name}, {other}) * ({whole} * 15 + 1n)"
+            )
     for name, part in parts.items():
         if part.value in _BEARS:
             pad = _BEARS[part.value][0]
@@ -90,7 +92,9 @@ def _bench(revision, fault, earthed, blown):
     if what == "reversed":
         wiring = wiring.replace("plus J1_1", "plus J1_2").replace("minus J1_2", "minus J1_1")
     if "F2" in blown:
-        wiring = wiring.replace("RF2 fused J6_1 0.2", f"BF2 fused J6_1 I = v(fused, J6_1) * 5 * (1 - {_after(_FUSE)})")
+        wiring = wiring.replace(
+            "RF2 fused J6_1 0.2", f"BF2 fused J6_1 I = v(fused, J6_1) * 5 * (1 - {_after(_FUSE)})"
+        )
     wanted = f"(time < {_IDLE} || time > {_HUNG + 1e-4})"
     level = f"v(pwm) * {wanted}" if revision is A else f"{3.3 * DUTY} * {wanted}"
     lines += [
@@ -115,7 +119,9 @@ class _Run:
 
     def overloads(self):
         """Each whole fuse's current, over its rating."""
-        ratings = {p.name: _FUSES[p.value] for p in self.revision.parts.values() if p.kind == "F"} | {"F2": 1.0}
+        ratings = {p.name: _FUSES[p.value] for p in self.revision.parts.values() if p.kind == "F"} | {
+            "F2": 1.0
+        }
         return {
             name: abs(self.mean(self.waves[f"i(v{name.lower()})"])) / rating
             for name, rating in ratings.items()
@@ -155,7 +161,9 @@ class _Run:
         amperes = abs(self.mean(self.volts("frame"))) / (USB if self.revision is A else 1e8)
         if amperes > 0.5:
             yield f"USB carries {amperes:.2f} A"
-        yield from (f"{name} is overloaded, and may hold" for name, load in self.overloads().items() if load > 1.2)
+        yield from (
+            f"{name} is overloaded, and may hold" for name, load in self.overloads().items() if load > 1.2
+        )
 
     def signs(self, fault):
         """What the firmware or the operator sees, without what merely follows from a loss of 24 V."""
@@ -171,7 +179,11 @@ class _Run:
             return
         if high("estop"):
             yield "stop"
-        faults = {"coil-short": high("coil_short"), "coil-open": high("coil_open"), "relay-welded": high("relay", _LAST)}
+        faults = {
+            "coil-short": high("coil_short"),
+            "coil-open": high("coil_open"),
+            "relay-welded": high("relay", _LAST),
+        }
         yield from (name for name, is_seen in faults.items() if is_seen)
         for n, net in enumerate(_PINS[:3], 1):
             if not SETUP.limits.loop_low < self.mean(self.waves[net]) / 100 < SETUP.limits.loop_high:

@@ -109,5 +109,9 @@ def field_wiring(revision, volts=HIGHEST_SUPPLY, earthed=False, leads=None, ohms
         lead = (leads or {}).get(pole, LEAD)
         lines.append(f"Cwire{pole} {pole} 0 100p")
         is_formula = isinstance(lead, str)
-        lines.append(f"Blead{pole} {net} {pole} I = v({net}, {pole}) * ({lead})" if is_formula else f"Rlead{pole} {net} {pole} {lead}")
+        lines.append(
+            f"Blead{pole} {net} {pole} I = v({net}, {pole}) * ({lead})"
+            if is_formula
+            else f"Rlead{pole} {net} {pole} {lead}"
+        )
     return "\n".join(lines)

@@ -7,7 +7,15 @@ from pathlib import Path
 
 import pytest
 
-from hardware.circuit import FIELD_GROUND, GROUND, HIGHEST_SUPPLY, LOWEST_SUPPLY, POWER_GROUND, REFERENCE, Circuit
+from hardware.circuit import (
+    FIELD_GROUND,
+    GROUND,
+    HIGHEST_SUPPLY,
+    LOWEST_SUPPLY,
+    POWER_GROUND,
+    REFERENCE,
+    Circuit,
+)
 from hardware.documents import BOARDS, STAND_FILE, read_setup
 from hardware.spice import simulate
 from pulsesim.config.chips import CHIPS
@@ -95,11 +103,15 @@ def test_a_wrong_input_reads_outside_the_range(jumper, source, low, high):
 
 @spice
 @pytest.mark.parametrize("jumper", ["I", "V"])
-@pytest.mark.parametrize(("board", "position"), [*(("rp2040", each) for each in FILTERS), ("esp32", FILTERS[0])])
+@pytest.mark.parametrize(
+    ("board", "position"), [*(("rp2040", each) for each in FILTERS), ("esp32", FILTERS[0])]
+)
 def test_each_position_of_the_filter_is_the_one_that_the_host_counts(board, position, jumper):
     circuit, rate = Circuit(board, SETUP), max(position.lowest_rate, 1000)
     # A pin that is low may as well float.
-    pins = "\n".join(f"V{x} filter_{x} 0 3.3" for x, level in zip("ab", position.levels, strict=True) if level)
+    pins = "\n".join(
+        f"V{x} filter_{x} 0 3.3" for x, level in zip("ab", position.levels, strict=True) if level
+    )
     sources = {
         "I": f"I1 0 in1 dc 12m ac {1 / circuit.shunt(1)}",
         "V": f"V1 in1 0 dc 5 ac {circuit.divider(1)}",

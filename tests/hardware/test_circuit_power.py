@@ -44,12 +44,18 @@ SUPPLIES = blocks("power", "grounds", "logic power", "sensor power")
 # Without the current loop, whose ramp would make a run of a second slow. A high pin calls for current.
 OUTPUTS = blocks("power", "grounds", "sensor power", "time-out", "latch", "pump", "card", "card enable")
 LOADS = f"{CARD}\n{CONTACT}\nBdemand demand 0 V = v(5V) * (v(rv) > 0.8)\nRsound 5V steady 10k\nRgate on 0 10k"
-SURGED = [pole for pole in B.poles() if pole.split("_")[0] not in ("J6", "J13") and B.poles()[pole][-3:] not in ("GND", "RTH")]
+SURGED = [
+    pole
+    for pole in B.poles()
+    if pole.split("_")[0] not in ("J6", "J13") and B.poles()[pole][-3:] not in ("GND", "RTH")
+]
 
 
 def test_a_reversed_supply_draws_nothing():
     got = operating_point(
-        SUPPLIES, supply(-HIGHEST_SUPPLY), {"drawn": "abs(i(Vsupply))", "rail": "v(24V, PGND)", "sensors": "v(18V)"}
+        SUPPLIES,
+        supply(-HIGHEST_SUPPLY),
+        {"drawn": "abs(i(Vsupply))", "rail": "v(24V, PGND)", "sensors": "v(18V)"},
     )
     assert got["drawn"] < 1e-3
     assert min(got["rail"], got["sensors"]) > -0.3
@@ -74,7 +80,9 @@ def test_a_surge_on_any_pole_leaves_every_part_within_its_rating(pole, peak):
     def most(high, low="0"):
         return (got[high] - got[low]).max()
 
-    assert max(most("24v"), most("24v_rv"), most("coil", "low_shunt"), most("high_pull")) < 50  # Q4 takes 55 V
+    assert (
+        max(most("24v"), most("24v_rv"), most("coil", "low_shunt"), most("high_pull")) < 50
+    )  # Q4 takes 55 V
     assert most("24v", "24v_fused") < 80  # D72
     assert most("24v", "18v") < 32  # U4
     assert most("high_shunt", "high_gate") < 20  # Q1's gate
@@ -113,7 +121,11 @@ def test_the_supply_can_open_the_fuse_and_the_load_cannot():
 def test_releasing_the_stop_stays_under_its_contacts_3_a(revision, low, high):
     names = ("F1", "D71", "D72", "C33", "C71", "D35", "R39", "C34", "R40", "R151", "R152", "Q1", "R70")
     got = simulate(
-        [revision.parts[name] for name in names if name in revision.parts and (name != "Q1" or revision is B)],
+        [
+            revision.parts[name]
+            for name in names
+            if name in revision.parts and (name != "Q1" or revision is B)
+        ],
         f"""Vsupply source PGND {HIGHEST_SUPPLY}\nRlead source 24V_IN 0.05\nRload 24V PGND 1k\nRempty 24V_RV PGND 10k
         Vcontact 24V wire 0\nLwire wire moving 1u\nSstop moving 24V_RV closed 0 contact\nRleak switched 0 4k
         {revision.models}
@@ -143,7 +155,9 @@ def test_a_loop_keeps_13_v_at_the_lowest_supply_with_real_leads():
     [(HIGHEST_SUPPLY, 1e-5, 1.3, 100e-6, 1.02), (LOWEST_SUPPLY, SENSOR_AMPERES, 1.2, 50e-6, 0.98)],
     ids=["highest", "lowest"],
 )
-def test_a_sensors_supply_stays_within_its_limits_beside_a_shorted_one(volts, load, regulated, adjusting, ratio):
+def test_a_sensors_supply_stays_within_its_limits_beside_a_shorted_one(
+    volts, load, regulated, adjusting, ratio
+):
     got = operating_point(
         scaled([*SUPPLIES, *blocks("pressure supply", "third supply")], R73=ratio),
         f"{supply(volts)}\nIcoil 24V PGND 1.5\nIsensor feed1 0 {load}\nVshort feed3 0 0",

@@ -15,11 +15,12 @@ from hardware.hydraulic_parts import HydraulicParts
 from hardware.parts_list import dummy_loads
 from hardware.schematic import Project, lay_out
 from pulsesim.config.scaling import displacement_scale, pressure_scale
+from pulsesim.config.stand import STATUS_SIGNALS
 from pulsesim.config.wiring import wiring_for
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import reference
 from pulsesim.parameters import ParameterError, with_values
-from tests.hardware.kicad_nets import every, fields, one, parse, trace
+from hardware.pcb.check_schematic import breaches, every, fields, one, parse, trace
 
 SETUP = read_setup()
 PICO = Circuit("rp2040", SETUP)
@@ -59,11 +60,26 @@ def test_the_committed_files_are_those_of_the_stand_file():
 
 def test_kicads_schematic_joins_what_the_circuit_joins():
     assert trace(committed("pcb/controller.kicad_sch")) == nets_of(PICO)
+    assert not list(breaches(committed("pcb/controller.kicad_sch")))
 
 
 def test_the_tracing_sees_a_missing_wire():
     text = re.sub(r"\(wire .*\n", "", committed("pcb/controller.kicad_sch"), count=1)
     assert trace(text) != nets_of(PICO)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "rule"),
+    [
+        (r"\(no_connect .*\n", "", "fewer than two pins"),
+        (r'\(global_label "chop"', '(global_label "chopper"', "only inputs"),
+        (r'\(global_label "clear"', '(global_label "tripped"', "two outputs"),
+        (r"\(pin power_out line \(at 0 0", "(pin passive line (at 0 0", "no supply"),
+    ],
+)
+def test_the_check_of_the_electrical_rules_can_fail(old, new, rule):
+    text = committed("pcb/controller.kicad_sch")
+    assert rule in " ".join(breaches(re.sub(old, new, text, count=0 if "pin" in old else 1)))
 
 
 def test_each_symbol_has_its_parts_footprint_number_and_uuid():
@@ -102,7 +118,10 @@ def test_they_show_the_pins_that_the_firmware_gets(board):
     inputs = {"board.spindle_pin": "auto"} | ({"board.third_pin": "auto"} if board == "rp2040" else {})
     firmware = wiring_for(board, with_values(SETUP, inputs))[1]
     expected = dict(zip(("pressure", "displacement", "third"), firmware["inputs"], strict=False))
-    expected |= {job: firmware[job] for job in ("rv", "heartbeat", "pump", "estop", "spindle")}
+    expected |= {
+        job: firmware[job] for job in ("rv", "heartbeat", "pump", "estop", "spindle", *STATUS_SIGNALS)
+    }
+    expected |= dict(zip(("filter_a", "filter_b"), firmware["filter"], strict=False))
     assert gpios_in(sheet_of(board)) == expected
     wired = {job: int(n) for n, job in re.findall(r"GPIO(\d+) (\w+)", committed(f"{board}/wiring.svg"))}
     assert wired == ({} if board == "rp2040" else expected)  # a Pico sits in its socket
@@ -140,7 +159,7 @@ def test_another_stand_file_gives_other_drawings_and_leaves_the_circuit_board(tm
 @pytest.mark.parametrize("values", [{"rv.polarity": "inverted"}, {"board.heartbeat_pin": "none"}])
 def test_a_stand_that_this_circuit_would_make_unsafe_is_refused(values):
     with pytest.raises(ParameterError, match=next(iter(values))):
-        Circuit("rp2040", with_values(SETUP, values))
+        Circuit("rp2040", with_values(read_setup(FOLDER / "stand-revision-a.toml"), values))
 
 
 @pytest.mark.parametrize("supply", [LOWEST_SENSOR_SUPPLY, HIGHEST_SENSOR_SUPPLY])

@@ -21,7 +21,9 @@ QUICK = ".options reltol=0.005 abstol=10n vntol=0.1m chgtol=1p"  # it steps over
 class Run:
     """A duty is a number or a formula in time. It stands for the PWM's mean, unless `pin` gives the real one."""
 
-    def __init__(self, duty, seconds, volts=SUPPLY, coil=COIL, more="", pin="", full=FULL_CURRENT, step=20e-6, **corner):
+    def __init__(
+        self, duty, seconds, volts=SUPPLY, coil=COIL, more="", pin="", full=FULL_CURRENT, step=20e-6, **corner
+    ):
         ohms, henries = coil
         parts = [p._replace(value=full_current_resistor(full)) if p.name == "R132" else p for p in DRIVER]
         self.waves = waves(
@@ -43,7 +45,9 @@ class Run:
 
     def mean(self, start, end, wave=None):
         """Under a window, so that a part of one period of the ripple does not count."""
-        return np.average(self.sampled(self.current if wave is None else wave, start, end), weights=np.hanning(20_000))
+        return np.average(
+            self.sampled(self.current if wave is None else wave, start, end), weights=np.hanning(20_000)
+        )
 
     def first_high(self, net):
         high = self.time[(self.waves[net] > 1.65) & (self.time > 0.3e-3)]
@@ -71,7 +75,14 @@ def test_the_assumed_coil_is_the_models_and_fits_the_headroom():
 @thorough
 @pytest.mark.parametrize(("full", "henries"), [(0.6, 0.06), (0.8, 0.2), (1.5, 0.01)])
 def test_other_coils_are_held_up_to_the_headroom_and_trip_nothing(full, henries):
-    run = Run("min(time / 0.06, 1) * (time < 0.09)", 0.1, LOWEST_SUPPLY, (HEADROOM / full, henries), QUICK, full=full)
+    run = Run(
+        "min(time / 0.06, 1) * (time < 0.09)",
+        0.1,
+        LOWEST_SUPPLY,
+        (HEADROOM / full, henries),
+        QUICK,
+        full=full,
+    )
     assert run.mean(0.08, 0.09) == pytest.approx(full, rel=0.02)
     assert run.mean(0.085, 0.09, run.waves["coil_open"]) < 0.4
     assert run.first_high("coil_short") is None
@@ -80,7 +91,9 @@ def test_other_coils_are_held_up_to_the_headroom_and_trip_nothing(full, henries)
 @thorough
 @pytest.mark.parametrize("offset", [-5e-3, 5e-3])
 def test_the_largest_current_trips_nothing_cold_at_the_highest_supply_and_heats_no_switch(offset):
-    run = Run("min(time / 5m, 1) * (time < 0.02)", 0.028, HIGHEST_SUPPLY, (7.2, 0.015), full=1.5, offset=offset)
+    run = Run(
+        "min(time / 5m, 1) * (time < 0.02)", 0.028, HIGHEST_SUPPLY, (7.2, 0.015), full=1.5, offset=offset
+    )
     got = run.waves
     through = (got["24v_rv"] - got["high_shunt"]) / 0.2
     heat = run.mean(0.014, 0.02, (got["high_shunt"] - got["switched"]) * through)
@@ -105,14 +118,18 @@ def test_the_dither_passes_and_a_step_takes_2_ms():
     after = run.sampled(run.current, 0.02, 0.04)
     delay = 0.02 * np.mean((0.6 - after) / 0.2)
     dither = run.mean(0.035, 0.04) - run.mean(0.045, 0.05)
-    print(f"delay {delay * 1e3:.2f} ms, peak {after.max():.3f} A, dither {dither / 0.024:.2f}, ripple {np.ptp(after[-4000:]):.3f} A")
+    print(
+        f"delay {delay * 1e3:.2f} ms, peak {after.max():.3f} A, dither {dither / 0.024:.2f}, ripple {np.ptp(after[-4000:]):.3f} A"
+    )
     assert 0.5e-3 < delay < 2.5e-3
     assert after.max() < 0.66
     assert dither == pytest.approx(0.024, rel=0.15)
 
 
 @thorough
-@pytest.mark.parametrize(("duty", "offset", "flows"), [(0.022, -5e-3, False), (0.022, 5e-3, False), (0.05, 5e-3, True)])
+@pytest.mark.parametrize(
+    ("duty", "offset", "flows"), [(0.022, -5e-3, False), (0.022, 5e-3, False), (0.05, 5e-3, True)]
+)
 def test_under_3_percent_both_switches_are_open(duty, offset, flows):
     run = Run(duty, 0.008, more=QUICK, offset=offset)
     assert (run.waves["gate"][-1] > 4) == flows
@@ -120,7 +137,11 @@ def test_under_3_percent_both_switches_are_open(duty, offset, flows):
 
 @pytest.mark.parametrize(
     ("duty", "ohms", "within"),
-    [(0.2, 1e6, 0.02), pytest.param(0.05, 1e6, 0.07, marks=thorough), pytest.param(1, 24, 0.02, marks=thorough)],
+    [
+        (0.2, 1e6, 0.02),
+        pytest.param(0.05, 1e6, 0.07, marks=thorough),
+        pytest.param(1, 24, 0.02, marks=thorough),
+    ],
 )
 def test_an_open_coil_or_one_of_too_many_ohms_shows_as_open(duty, ohms, within):
     run = Run(duty, within, LOWEST_SUPPLY, (ohms, 0.06), QUICK if duty == 0.2 else "")
@@ -132,7 +153,14 @@ def test_an_open_coil_or_one_of_too_many_ohms_shows_as_open(duty, ohms, within):
 @pytest.mark.parametrize("start", [0, 0.012], ids=["from the start", "while it runs"])
 @pytest.mark.parametrize(
     ("ends", "duty"),
-    [("coil_plus coil", 0.2), ("far coil", 0.2), ("far coil", 0.1), ("far PGND", 0.2), ("coil source", 0.2), ("far source", 0.2)],
+    [
+        ("coil_plus coil", 0.2),
+        ("far coil", 0.2),
+        ("far coil", 0.1),
+        ("far PGND", 0.2),
+        ("coil source", 0.2),
+        ("far source", 0.2),
+    ],
 )
 def test_a_short_is_limited_cut_at_once_and_held_until_the_duty_is_0(ends, duty, start):
     fault = f"Bfault {ends} I = v({ends.replace(' ', ', ')}) * 10 * min(max((time - {start}) / 1u, 0), 1)"
@@ -141,7 +169,9 @@ def test_a_short_is_limited_cut_at_once_and_held_until_the_duty_is_0(ends, duty,
     high, low = (got["24v_rv"] - got["high_shunt"]) / 0.2, got["low_shunt"] / 0.2
     heat = (got["high_shunt"] - got["switched"]) * high + (got["coil"] - got["low_shunt"]) * low
     joules = run.sampled(heat, start, 0.025).mean() * (0.025 - start)
-    print(f"{(tripped - start) * 1e3:.2f} ms, peaks {high.max():.1f} and {low.max():.1f} A, {joules * 1e3:.1f} mJ")
+    print(
+        f"{(tripped - start) * 1e3:.2f} ms, peaks {high.max():.1f} and {low.max():.1f} A, {joules * 1e3:.1f} mJ"
+    )
     assert 0 < tripped - start < (0.5e-3 if start else 0.02)
     assert max(high.max(), low.max()) < 20  # for a microsecond or so; each switch takes 76 A or more
     assert joules < 0.02
@@ -155,3 +185,11 @@ def test_the_stops_contact_alone_opens_rv_in_10_ms():
     run = Run(1, 0.025, more=f"Vclosed closed 0 pwl(15m 1 15.01m 0)\n{QUICK}")
     assert run.current[-1] < 0.1 * SETUP.rv.dead_band < run.mean(0.013, 0.015)
     assert run.first_high("coil_short") is None
+
+
+@thorough
+def test_releasing_the_stop_on_a_long_cable_is_not_taken_for_a_short():
+    more = "Vclosed closed 0 pwl(1m 0 1.0001m 1)\nClong coil_plus PGND 5n\nClong2 coil PGND 5n"
+    run = Run(0, 0.003, HIGHEST_SUPPLY, more=more)
+    assert run.first_high("coil_short") is None
+    assert run.waves["live"].max() < 1.5

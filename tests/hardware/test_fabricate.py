@@ -23,11 +23,12 @@ BOARD = """(kicad_pcb (version 20211014) (generator pcbnew)
 TRACK = '(segment (start 5 5) (end 15 5) (width 1) (layer "F.Cu") (net 1))'
 
 
-def make_pcb(folder, beside=10, track=TRACK):
+def make_pcb(folder, beside=10, track=TRACK, wire=""):
     pcb = folder / "hardware" / "pcb"
     pcb.mkdir(parents=True)
-    for name in ("fabricate.py", "controller.kicad_pro"):
+    for name in ("fabricate.py", "check_schematic.py", "controller.kicad_pro"):
         shutil.copy(FOLDER / "pcb" / name, pcb)
+    (pcb / "controller.kicad_sch").write_text(f"(kicad_sch (lib_symbols) {wire})")
     (pcb / "controller.kicad_pcb").write_text(BOARD.format(beside=beside, track=track))
     archive = folder / "build" / "controller-gerbers.zip"
     archive.parent.mkdir()
@@ -41,12 +42,17 @@ def test_a_sound_board_gives_an_archive(tmp_path):
     assert done.returncode == 0, done.stderr
     with zipfile.ZipFile(archive) as files:
         kinds = {name.rpartition(".")[2] for name in files.namelist()}
-    assert kinds >= {"gtl", "gbl", "gts", "gbs", "gto", "gbo", "gm1", "drl"}
+    assert kinds >= {"gtl", "g2", "g3", "gbl", "gts", "gbs", "gto", "gbo", "gm1", "drl"}
 
 
 # A gap of 0.22 mm passes KiCad's own rule, and fails ours.
 @pytest.mark.parametrize(
-    ("fault", "found"), [({"track": ""}, "[unconnected_items]"), ({"beside": 6.72}, "[clearance]")]
+    ("fault", "found"),
+    [
+        ({"track": ""}, "[unconnected_items]"),
+        ({"beside": 6.72}, "[clearance]"),
+        ({"wire": "(wire (pts (xy 0 0) (xy 5 0)))"}, "electrical rules"),
+    ],
 )
 def test_a_faulty_board_is_refused_and_leaves_no_archive(tmp_path, fault, found):
     done, archive = make_pcb(tmp_path, **fault)
