@@ -8,8 +8,8 @@ from .circuit import COIL, FULL_CURRENT, HEADROOM, SENSOR_SUPPLY, SUPPLY_AMPERES
 from .circuit.catalogue import nearest_e96
 from .hydraulic_parts import HydraulicParts
 
-_TEST_PRESSURE = 0.6e6
-INPUT_DROP = 0.65  # V, across an input's diode
+_TEST_PRESSURE = 0.5e6
+_INPUT_DROP = 0.65  # V, across an input's diode
 
 
 def rating(part: Part) -> str:
@@ -23,7 +23,7 @@ def dummy_loads(circuit: Circuit) -> dict[int, tuple[float, float]]:
     scales = (pressure_scale(circuit.setup), displacement_scale(circuit.setup))
     for n, scale, reading in zip((1, 2), scales, (_TEST_PRESSURE, 0.0), strict=True):
         if scale.present and circuit.jumper(n) == "I":
-            volts, shunt = SENSOR_SUPPLY - INPUT_DROP, circuit.shunt(n)
+            volts, shunt = SENSOR_SUPPLY - _INPUT_DROP, circuit.shunt(n)
             ohms = nearest_e96(volts / (scale.count(reading) * scale.amperes_per_count) - shunt)
             loads[n] = (ohms, volts / (ohms + shunt))
     return loads

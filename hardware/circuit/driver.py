@@ -42,7 +42,7 @@ SET_POINT = (
     probe(6, "set", "SET"),
     probe(15, "REF", "REF"),
 )
-# A PI controller against a ramp. Its output passes REF only if the coil cannot take the current.
+# A PI controller against a ramp. Its output passes 2 V, over the ramp's top, only if the coil cannot take the current.
 LOOP = (
     device(
         "U15", "MCP6022", "5V 0, set fed_back drive, low_seen low_gain back", "the loop, and the current back"
@@ -55,12 +55,12 @@ LOOP = (
     device(
         "U11",
         "LM339",
-        "5V 0, set least demand, swing ramp square, drive ramp chop, drive REF coil_open",
+        "5V 0, set least demand, swing ramp square, drive ramp chop, drive most coil_open",
         "the call for current, the ramp, the PWM, and an open coil",
     ),
     ceramic("C145", 100e-9, "5V", "0", "decoupling, at U11"),
     resistor("R143", 100e3, "5V", "swing", "the ramp's height"),
-    resistor("R144", 47e3, "swing", "0", "the ramp's height"),
+    resistor("R144", 27e3, "swing", "0", "the ramp's height"),
     resistor("R146", 100e3, "swing", "square", "the ramp's height"),
     resistor("R147", 3.3e3, "5V", "square", "pull-up"),
     resistor("R148", 33e3, "ramp", "square", "the ramp's frequency"),

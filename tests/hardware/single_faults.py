@@ -109,7 +109,10 @@ class _Run:
     def __init__(self, revision, fault, earthed, blown):
         parts, bench, corner = _bench(revision, fault, earthed, blown)
         self.revision, self.blown = revision, blown
-        self.waves = waves(parts, bench, f"tran 10u {_END} 0 20u uic", **corner)
+        try:
+            self.waves = waves(parts, bench, f"tran 10u {_END} 0 20u uic", **corner)
+        except RuntimeError:  # about one run in 200 does not converge on those steps
+            self.waves = waves(parts, bench, f"tran 10u {_END} 0 13u uic", **corner)
 
     def volts(self, net, other="0"):
         return self.waves[net.lower()] - self.waves[other.lower()]

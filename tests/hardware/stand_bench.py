@@ -101,8 +101,9 @@ def field_wiring(revision, volts=HIGHEST_SUPPLY, earthed=False, leads=None, ohms
     if revision is B:
         lines += [f"Rpull_{pin} 3V3 {pin} 50k" for pin in ("coil_open", "coil_short", "relay")]
     for name in ("J2", "J3", "J7"):
+        across = f"v({name}_1, {name}_2)"
         lines += [
-            f"B{name} {name}_1 {name}_2 I = {LOOP} * tanh(uramp(v({name}_1, {name}_2)) / 3) + 1n * v({name}_1, {name}_2)",
+            f"B{name} {name}_1 {name}_2 I = {LOOP} * tanh(uramp({across}) / 3) + 1n * {across}",
             f"Rown{name} {name}_1 {name}_3 2k",
         ]
     for pole, net in revision.poles().items():

@@ -57,7 +57,7 @@ def cases():
             yield pytest.param(step, corner, marks=marks, id=f"{number} {step.name}, {corner}")
 
 
-@pytest.mark.parametrize(("step", "corner"), cases())
+@pytest.mark.parametrize(("step", "corner"), list(cases()))
 def test_the_simulation_gives_what_the_step_expects(step, corner):
     got = settled(step.module, step.duty, step.broken, corner)
     if step.point:
@@ -78,3 +78,8 @@ def test_each_part_that_a_remedy_names_is_on_the_board():
     }
     names = {word for word in words if word[:1].isupper() and word[-1:].isdigit()}
     assert names <= PICO.parts.keys()
+
+
+def test_the_steps_name_the_resistors_of_the_parts_list():
+    said = " ".join(step.do for step in STEPS)
+    assert all(f"{ohms / 1e3:g} kΩ" in said for ohms, _ in dummy_loads(PICO).values())

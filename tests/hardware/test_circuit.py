@@ -149,7 +149,8 @@ def test_it_survives_24_v_across_the_input(volts, powered, jumper):
     }
     got = simulate(
         inputs(PICO),
-        f"{LOGIC if powered else 'Roff 5V 0 1k'}\nVsensors 18V 0 {19.7 * powered}\nVshort in1 0 pwl(0 0 0.1m 0 0.101m {volts})",
+        f"{LOGIC if powered else 'Roff 5V 0 1k'}\nVsensors 18V 0 {19.7 * powered}\n"
+        f"Vshort in1 0 pwl(0 0 0.1m 0 0.101m {volts})",
         """tran 10u 2m
         let above = v(plus1) - v(3V3)
         let over = v(pressure) - v(3V3)

@@ -173,7 +173,8 @@ def test_a_sensors_supply_stays_within_its_limits_beside_a_shorted_one(
 def test_the_logic_keeps_its_supply_when_usb_drops_out(stepped):
     got = simulate(
         SUPPLIES,
-        f"{supply(LOWEST_SUPPLY)}\nVusb bus 0 pwl(1m 5.25 1.001m 0 3m 0 3.001m 5.25)\nDpico bus 5V schottky_1a\nRload 5V 0 47",
+        f"{supply(LOWEST_SUPPLY)}\nVusb bus 0 pwl(1m 5.25 1.001m 0 3m 0 3.001m 5.25)\n"
+        "Dpico bus 5V schottky_1a\nRload 5V 0 47",
         "tran 10u 4m\nmeas tran low min v(5V)\nmeas tran high max v(5V)",
         stepped=stepped,
     )

@@ -13,6 +13,7 @@ from hardware.circuit.catalogue import resistor
 from hardware.documents import BOARDS, FOLDER, STAND_FILE, documents, read_setup
 from hardware.hydraulic_parts import HydraulicParts
 from hardware.parts_list import dummy_loads
+from hardware.pcb.check_schematic import breaches, every, fields, one, parse, trace
 from hardware.schematic import Project, lay_out
 from pulsesim.config.scaling import displacement_scale, pressure_scale
 from pulsesim.config.stand import STATUS_SIGNALS
@@ -20,7 +21,6 @@ from pulsesim.config.wiring import wiring_for
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import reference
 from pulsesim.parameters import ParameterError, with_values
-from hardware.pcb.check_schematic import breaches, every, fields, one, parse, trace
 
 SETUP = read_setup()
 PICO = Circuit("rp2040", SETUP)

@@ -30,7 +30,8 @@ class Run:
             parts,
             f"""Vsupply source PGND pwl(0 0 0.1m {volts})\nRleads source 24V_IN 0.3
             Vlogic 5V 0 pwl(0 0 20u 4.7)\nVrail 3V3 0 pwl(0 0 20u 3.3)
-            Venabled enable 0 pwl(0.3m 0 0.31m 2.5)\n{pin or f"Bduty rv 0 V = 3.3 * ({duty})"}\nRinside 3V3 coil_short 50k
+            Venabled enable 0 pwl(0.3m 0 0.31m 2.5)
+            {pin or f"Bduty rv 0 V = 3.3 * ({duty})"}\nRinside 3V3 coil_short 50k
             Bstop 24V wire I = v(24V, wire) * (5 * v(closed) + 1n)\nLstop wire 24V_RV 10u\nRwires wire 24V_RV 100
             {"" if "closed" in more else "Vclosed closed 0 1"}\nRcable coil_plus near 0.15\nLcable near far 10u
             Rcoil far inside {ohms}\nLcoil inside coil {henries}\nReddy inside coil {ohms * 30}
@@ -118,9 +119,7 @@ def test_the_dither_passes_and_a_step_takes_2_ms():
     after = run.sampled(run.current, 0.02, 0.04)
     delay = 0.02 * np.mean((0.6 - after) / 0.2)
     dither = run.mean(0.035, 0.04) - run.mean(0.045, 0.05)
-    print(
-        f"delay {delay * 1e3:.2f} ms, peak {after.max():.3f} A, dither {dither / 0.024:.2f}, ripple {np.ptp(after[-4000:]):.3f} A"
-    )
+    print(f"delay {delay * 1e3:.2f} ms, peak {after.max():.3f} A, ripple {np.ptp(after[-4000:]):.3f} A")
     assert 0.5e-3 < delay < 2.5e-3
     assert after.max() < 0.66
     assert dither == pytest.approx(0.024, rel=0.15)
