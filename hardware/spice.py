@@ -74,14 +74,29 @@ def simulate(
 
 
 def waves(
-    parts: Iterable[Part], bench: str, transient: str, **corner: float
+    parts: Iterable[Part], bench: str, seconds: float, step: float = 20e-6, **corner: float
 ) -> dict[str, NDArray[np.float64]]:
     """Every vector of a transient: "time", each net's voltage by its name, and currents such as "i(lcoil)".
 
-    The names are in lower case.
+    The names are in lower case. It starts with every capacitor empty, and takes no step longer than `step`.
     """
+    listed = list(parts)
     with tempfile.TemporaryDirectory() as folder:
-        _run(parts, bench, f"{transient}\nwrite waves.raw", "I", corner, folder)
+
+        def run(longest: float) -> None:
+            _run(
+                listed,
+                bench,
+                f"tran {longest / 2} {seconds} 0 {longest} uic\nwrite waves.raw",
+                "I",
+                corner,
+                folder,
+            )
+
+        try:
+            run(step)
+        except RuntimeError:  # about one run in a hundred does not converge at some edge of a switch
+            run(0.65 * step)
         head, _, body = Path(folder, "waves.raw").read_bytes().partition(b"Binary:\n")
     names = re.findall(r"^\t\d+\t(\S+)", head.decode(), re.MULTILINE)
     columns = np.frombuffer(body).reshape(-1, len(names)).T

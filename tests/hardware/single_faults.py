@@ -16,6 +16,7 @@ DUTY = 0.4
 _FAULT, _FUSE, _IDLE, _HUNG, _END = 5e-3, 6.5e-3, 11e-3, 16e-3, 21e-3
 _RUNNING, _RESTING, _LAST = ((end - 1.5e-3, end) for end in (_IDLE, _HUNG, _END))
 _STRAY = 0.15  # of the full current, that a fault may add for a millisecond
+_UNFUSED, _LINK = 0.25, 5e-3  # A that a USB cable may carry, and R70's ohms
 _FUSES = {"T 2.5 A": 2.5, "T 2 A": 2.0, "F 1 A": 1.0}
 # The two pads of a type's main current, and the watts that it bears in still air at 40 °C.
 _BEARS = {
@@ -26,7 +27,8 @@ _BEARS = {
     "SB5100": ("1", "2", 2.0),
     "LM317": ("3", "2", 1.7),
 }
-_PINS = ("pressure", "displacement", "third", "estop", "spindle", "coil_open", "coil_short", "relay")
+_PINS = ("pressure", "displacement", "third", "estop", "spindle")
+_STATUS = ("coil_open", "coil_short", "relay")
 _RAILS = {"3v3": 3.6, "5v": 5.5, "18v": 20.0, "20v": 22.0}
 WIRE_FAULTS = ("open", "to earth", "to 24 V", "to the next pole")
 
@@ -37,7 +39,7 @@ class Fault(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    seen: str  # as hardware/faults.md words it
+    seen: str  # on revision B, as hardware/faults.md words it
     harms: list[str]
 
 
@@ -109,10 +111,7 @@ class _Run:
     def __init__(self, revision, fault, earthed, blown):
         parts, bench, corner = _bench(revision, fault, earthed, blown)
         self.revision, self.blown = revision, blown
-        try:
-            self.waves = waves(parts, bench, f"tran 10u {_END} 0 20u uic", **corner)
-        except RuntimeError:  # about one run in 200 does not converge on those steps
-            self.waves = waves(parts, bench, f"tran 10u {_END} 0 13u uic", **corner)
+        self.waves = waves(parts, bench, _END, **corner)
 
     def volts(self, net, other="0"):
         return self.waves[net.lower()] - self.waves[other.lower()]
@@ -157,13 +156,15 @@ class _Run:
                 continue
             if (watts := max(self.mean(heat, span) for span in (_RUNNING, _RESTING))) > bears:
                 yield f"{part.name} takes {watts:.2f} W"
-        limits = dict.fromkeys(_PINS, 3.6) | _RAILS
+        limits = dict.fromkeys(_PINS + _STATUS if self.revision is B else _PINS, 3.6) | _RAILS
         for net in limits.keys() & self.waves.keys():
             if not -0.3 < (volts := self.mean(self.waves[net])) < limits[net]:
                 yield f"{net} has {volts:.1f} V"
         amperes = abs(self.mean(self.volts("frame"))) / (USB if self.revision is A else 1e8)
-        if amperes > 0.5:
+        if amperes > _UNFUSED:
             yield f"USB carries {amperes:.2f} A"
+        if (amperes := abs(self.mean(self.volts("PGND"))) / _LINK) > 1:
+            yield f"the signal ground carries {amperes:.2f} A"
         yield from (
             f"{name} is overloaded, and may hold" for name, load in self.overloads().items() if load > 1.2
         )
@@ -172,7 +173,7 @@ class _Run:
         """What the firmware or the operator sees, without what merely follows from a loss of 24 V."""
 
         def high(net, span=_RUNNING):
-            return net in self.waves and self.mean(self.waves[net], span) > 1.65
+            return self.mean(self.waves[net], span) > 1.65
 
         yield from (f"{name} opens" for name in self.blown)
         if self.mean(self.volts("plus", "minus")) < 15:
@@ -207,4 +208,5 @@ def outcome(revision, fault, earthed):
     if blown := tuple(name for name, load in run.overloads().items() if load > 2.1):
         run = _Run(revision, fault, earthed, blown)
         harms += run.turns_rv_on()
-    return Outcome(", ".join(run.signs(fault)) or "runs on", [*harms, *run.burns()])
+    seen = ", ".join(run.signs(fault)) or "runs on" if revision is B else ""
+    return Outcome(seen, [*harms, *run.burns()])

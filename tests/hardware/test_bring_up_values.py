@@ -44,7 +44,7 @@ def settled(module, duty, broken, corner):
             else "Venabled enable 0 pwl(1m 0 1.1m 2.5)",
         ]
     parts = [part for name, some in PICO.blocks.items() if "filter" not in name for part in some]
-    got = waves(parts, "\n".join(bench), f"tran 10u {_END} 0 20u uic", **models)
+    got = waves(parts, "\n".join(bench), _END, **models)
     last = np.linspace(_END - 0.006, _END, 2000)
     return {name: np.interp(last, got["time"], wave).mean() for name, wave in got.items()}
 

@@ -16,17 +16,16 @@ from hardware.circuit import (
     REFERENCE,
     Circuit,
 )
-from hardware.documents import BOARDS, STAND_FILE, read_setup
+from hardware.documents import BOARDS, STAND_FILE
 from hardware.spice import simulate
 from pulsesim.config.chips import CHIPS
 from pulsesim.config.input_filter import FILTERS
 from pulsesim.parameters import ParameterError
 from pulsestand._inputs.descriptions import ConfigSources
+from tests.hardware.stand_bench import PICO, SETUP, A, B
 
 spice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
 
-SETUP = read_setup()
-PICO = Circuit("rp2040", SETUP)
 LOGIC = "Vrail 3V3 0 3.3\nVlogic 5V 0 4.6"
 RAIL = f"{LOGIC}\nVsensors 18V 0 17.4"  # the lowest that U4 gives
 
@@ -237,6 +236,18 @@ def test_the_stops_contact_carries_enough_to_stay_clean(contact, volts):
     )
     assert got["read"] < 0.4 if contact < 1 else got["read"] > 3.2
     assert 9e-3 < got["carried"] < 14e-3 or contact > 1
+
+
+@spice
+@pytest.mark.parametrize(("revision", "survives"), [(B, True), (A, False)], ids="BA")
+def test_24_v_on_the_stops_open_contact_spares_the_pin(revision, survives):
+    names = ("R51", "R52", "U16", "R70")
+    got = simulate(
+        [revision.parts[name] for name in names if name in revision.parts],
+        f"{RAIL}\nVwrong stop 0 {HIGHEST_SUPPLY}",
+        "op\nlet read = v(estop)\nprint read",
+    )
+    assert (got["read"] < 3.6) == survives
 
 
 @pytest.mark.parametrize("board", BOARDS)

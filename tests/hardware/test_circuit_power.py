@@ -74,11 +74,12 @@ def test_a_surge_on_any_pole_leaves_every_part_within_its_rating(pole, peak):
         Vrail 3V3 0 pwl(0 0 1m 3.3)\nRcoil coil_plus inside 14\nLcoil inside coil 35m\nRb turn_b 0 1k\nRa turn_a 0 1k
         Ron on 0 1k\nRoff off 0 1k\nRchop chop 0 1k\nRback back 0 1k\nRdrive drive 0 1k\nRfed fed_back 0 1k
         Rcontact contact1 0 1k\nRcontact2 contact2 0 1k\nRopen coil_open 0 1k""",
-        "tran 1u 15.3m 14.9m 50u uic",
+        0.0153,
+        50e-6,
     )
 
     def most(high, low="0"):
-        return (got[high] - got[low]).max()
+        return (got[high] - got[low])[got["time"] > 0.0149].max()
 
     assert (
         max(most("24v"), most("24v_rv"), most("coil", "low_shunt"), most("high_pull")) < 50

@@ -36,7 +36,8 @@ class Run:
             {"" if "closed" in more else "Vclosed closed 0 1"}\nRcable coil_plus near 0.15\nLcable near far 10u
             Rcoil far inside {ohms}\nLcoil inside coil {henries}\nReddy inside coil {ohms * 30}
             Ccable coil_plus coil 2n\n{more}""",
-            f"tran 10u {seconds} 0 {step} uic",
+            seconds,
+            step,
             **corner,
         )
         self.time, self.current = self.waves["time"], self.waves["i(lcoil)"]
@@ -59,7 +60,8 @@ class Run:
 def test_the_current_holds_over_80_k_and_a_tenth_of_the_supply(duty):
     ends = ((HIGHEST_SUPPLY, COIL[0]), (LOWEST_SUPPLY, COIL[0] * HOT))
     end, step = 0.03, 20e-6 if duty == 1 else 3e-6  # a long step makes the ramp jitter by a milliampere
-    runs = [Run(duty, end, volts, (ohms, COIL[1]), QUICK, step=step) for volts, ohms in ends]
+    rising = f"{duty} * min(time / {0.008 * duty}, 1)"
+    runs = [Run(rising, end, volts, (ohms, COIL[1]), QUICK, step=step) for volts, ohms in ends]
     cold, hot = (run.mean(end - 0.012, end) for run in runs)
     print(f"{cold:.4f} A cold at 26.4 V, {hot:.4f} A hot at 21.6 V")
     assert hot == pytest.approx(cold, rel=SETUP.rv.current_error)

@@ -60,8 +60,8 @@ def test_a_single_fault_turns_nothing_on_and_burns_nothing(fault, earthed, seen)
         case(Fault("J10.1", "to earth"), False, "F1 is overloaded"),
         case(Fault("J1", "reversed"), True, "USB carries"),
         case(Fault("J1.2", "open"), True, "USB carries"),
-        case(Fault("J4.1", "to the next pole"), False, "Q1 takes|F1 is overloaded"),
-        case(Fault("J5.1", "to 24 V"), False, "estop has"),
+        case(Fault("J4.1", "to the next pole"), False, "R38 takes"),
+        case(Fault("J5.1", "to 24 V"), False, "the signal ground carries"),
         case(Fault("J7.1", "to earth"), True, "U4 takes"),
         case(Fault("J9.1", "to 24 V"), False, "the card gets"),
     ],
@@ -73,4 +73,4 @@ def test_revision_a_fails_the_same_check(fault, earthed, harm):
 @spice
 @pytest.mark.thorough
 def test_revision_a_passes_it_without_a_fault():
-    assert outcome(A, Fault("J1.2", "to earth"), False) == ("runs on", [])
+    assert outcome(A, Fault("J1.2", "to earth"), False).harms == []
