@@ -16,7 +16,7 @@ from hardware.circuit import (
     SUPPLY_AMPERES,
 )
 from hardware.spice import simulate, waves
-from tests.hardware.stand_bench import PICO, SETUP, A, B, blocks
+from tests.hardware.stand_bench import LEAD, PICO, SETUP, A, B, blocks
 
 pytestmark = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
 
@@ -101,7 +101,7 @@ def test_a_surge_on_any_pole_leaves_every_part_within_its_rating(pole, peak):
 def test_the_bulk_capacitors_inrush_spares_the_fuse():
     got = simulate(
         SUPPLIES,
-        f"Vsupply source PGND pwl(0 0 10u {HIGHEST_SUPPLY})\nRlead source lead 0.05\nLlead lead 24V_IN 1u",
+        f"Vsupply source PGND pwl(0 0 10u {HIGHEST_SUPPLY})\nRleads source lead {2 * LEAD}\nLleads lead 24V_IN 1u",
         """tran 2u 2m
         let heating = i(Vsupply) ^ 2
         meas tran melting integ heating
