@@ -112,7 +112,7 @@ _PLANS = {
     "pump": Plan(
         "Pump enable",
         ":pump 0 1 <, R41 1 1 v, U3C 6 0, U3D 18 0, R42 26 0 v, Q2 33 0, K1 35 -8, D41 27 -4 ^, +24V 27 -9,"
-        "J6 34 -17, R43 54 -14 v, R44 58 -10, R45 63 -10 v, :relay 66 -10",
+        "J6 66 -1 |, R43 54 -14 v, R44 58 -10, R45 63 -10 v, :relay 66 -10",
     ),
     "card": Plan(
         "For a valve's amplifier card",
