@@ -44,8 +44,8 @@ def settled(module, duty, broken, corner):
             else "Venabled enable 0 pwl(1m 0 1.1m 2.5)",
         ]
     parts = [part for name, some in PICO.blocks.items() if "filter" not in name for part in some]
-    # With no coil, a long step across Q1's first short pulse lets the solver charge its drain over the supply.
-    got = waves(parts, "\n".join(bench), _END, 4e-6 if broken == "coil-open" else 20e-6, **models)
+    # At a low duty, a step that spans a whole pulse of Q1 lets the solver charge its drain over the supply.
+    got = waves(parts, "\n".join(bench), _END, 4e-6 if duty else 20e-6, **models)
     last = np.linspace(_END - 0.006, _END, 2000)
     return {name: np.interp(last, got["time"], wave).mean() for name, wave in got.items()}
 

@@ -139,13 +139,13 @@ def test_under_3_percent_both_switches_are_open(duty, offset, flows):
 @pytest.mark.parametrize(
     ("duty", "ohms", "within"),
     [
-        (0.2, 1e6, 0.02),
+        (1, 24, 0.02),
+        pytest.param(0.2, 1e6, 0.02, marks=thorough),
         pytest.param(0.05, 1e6, 0.07, marks=thorough),
-        pytest.param(1, 24, 0.02, marks=thorough),
     ],
 )
 def test_an_open_coil_or_one_of_too_many_ohms_shows_as_open(duty, ohms, within):
-    run = Run(duty, within, LOWEST_SUPPLY, (ohms, 0.06), QUICK if duty == 0.2 else "")
+    run = Run(duty, within, LOWEST_SUPPLY, (ohms, 0.06), QUICK, step=20e-6 if duty == 1 else 4e-6)
     assert run.waves["coil_open"][-1] > 3
     assert run.first_high("coil_short") is None
 
