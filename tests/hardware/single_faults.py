@@ -16,7 +16,7 @@ DUTY = 0.4
 _FAULT, _FUSE, _IDLE, _HUNG, _END = 5e-3, 6.5e-3, 11e-3, 16e-3, 21e-3
 _RUNNING, _RESTING, _LAST = ((end - 1.5e-3, end) for end in (_IDLE, _HUNG, _END))
 _STRAY = 0.15  # of the full current, that a fault may add for a millisecond
-_UNFUSED, _LINK = 0.25, 5e-3  # A that a USB cable may carry, and R70's ohms
+_UNFUSED, _LINK = 0.1, 5e-3  # A that a USB cable may carry, and R70's ohms
 _FUSES = {"T 2.5 A": 2.5, "T 2 A": 2.0, "F 1 A": 1.0}
 # The two pads of a type's main current, and the watts that it bears in still air at 40 °C.
 _BEARS = {
