@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-c
 # Nothing is compiled on installing, so without this each process of the tests would compile all its libraries anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo flash quick test docs test-boards test-rp2040 fuzz soak chain validate lint wheel-check bench hardware hardware-test pcb pcb-picture fmu-relay diagrams lock
+.PHONY: demo flash quick test docs test-boards test-rp2040 fuzz soak chain validate lint wheel-check bench hardware hardware-test pcb pcb-picture fmu-relay diagrams messages lock
 
 demo: $(VENV)/installed
 	$(BIN)/pulsestand sweep --port sim --drive cavity --freq 10:100:10
@@ -103,14 +103,18 @@ fmu-relay: $(VENV)/installed
 diagrams: $(VENV)/installed
 	$(BIN)/python -m docs.diagrams $(ARGS)
 
+# Brings each translations/*.po up to date with the source. ARGS=pl also starts a new language.
+messages: $(VENV)/dev-installed
+	$(BIN)/python -m translations $(ARGS)
+
 # Needs uv.
 lock:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-header --no-annotate --quiet -o requirements.lock
 
-$(VENV)/installed: pyproject.toml requirements.lock
+$(VENV)/installed: pyproject.toml requirements.lock $(wildcard translations/*.po)
 	@$(PYTHON) -c "import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and 'pulsestand needs Python 3.11 to 3.14: make PYTHON=python3.11')"
 	$(PYTHON) -m venv $(VENV)
-	$(PIP) hatchling editables
+	$(PIP) hatchling editables babel
 	$(PIP) --no-build-isolation -e .
 	touch $@
 

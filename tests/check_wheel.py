@@ -32,7 +32,7 @@ with tempfile.TemporaryDirectory() as name:
         ROOT / "requirements.lock",
     ]
     run(sys.executable, "-m", "venv", folder / "venv")
-    run(*install, "--target", folder / "tools", "build", "hatchling")
+    run(*install, "--target", folder / "tools", "build", "hatchling", "babel")
     build = [scripts / "python", "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
     run(*build, stderr=subprocess.STDOUT, env=os.environ | {"PYTHONPATH": str(folder / "tools")})
     (wheel,) = folder.glob("*.whl")
@@ -47,7 +47,9 @@ with tempfile.TemporaryDirectory() as name:
     )
     assert [round(point["frequency_hz"]) for point in facts["points"]] == [20, 80], facts
     assert Path(facts["report"]).stat().st_size > 10_000
-    assert {"pair.py", "live.js", "sheet.html", "notices.toml"} <= {path.name for path in packages.rglob("*")}
+    assert {"pair.py", "live.js", "sheet.html", "notices.toml", "uk.mo"} <= {
+        path.name for path in packages.rglob("*")
+    }
     version = runpy.run_path(str(ROOT / "host/pulsestand/_basics/version.py"))["of_checkout"]()
     assert run(scripts / "pulsestand", "--version").strip() == wheel.name.split("-")[1] == version
     print(

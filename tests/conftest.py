@@ -20,6 +20,7 @@ settings.load_profile("quick")
 
 # The tests fill the cores themselves. tests/host/basics/test_parallel.py tries more.
 os.environ.setdefault("PULSESTAND_CORES", "1")
+os.environ.pop("PULSESTAND_LANGUAGE", None)
 
 # A shell's background job ignores SIGINT, and so would every process to which a test sends Ctrl-C.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
@@ -50,6 +51,11 @@ def no_figure_fails_unseen(request, caplog):
     if "failing_figures" not in request.fixturenames:
         said = [record.getMessage() for record in caplog.get_records("call")]
         assert not [text for text in said if text.startswith(("A figure could not", "The report could not"))]
+
+
+@pytest.fixture
+def ukrainian(monkeypatch):
+    monkeypatch.setenv("PULSESTAND_LANGUAGE", "uk")
 
 
 @pytest.fixture(params=["micropython", "cpython"])

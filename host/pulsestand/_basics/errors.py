@@ -3,6 +3,8 @@
 import errno
 from typing import Any
 
+from pulsesim.wording import Text, quoted as quoted, text_of, tr
+
 
 class PulsestandError(Exception):
     """The base of this package's errors."""
@@ -35,7 +37,7 @@ class StandFault(PulsestandError):
         self.run: Any = None  # a Run: what a sweep had measured until then
 
     def __reduce__(self) -> tuple[type, tuple[str, str, float | None]]:
-        return StandFault, (self.code, str(self), self.time)
+        return StandFault, (self.code, text_of(self), self.time)
 
 
 class Unattended(KeyboardInterrupt):
@@ -46,8 +48,12 @@ def host_error(thread: str, error: BaseException | None) -> StandFault:
     """For one of this program's threads that has died."""
     return StandFault(
         "host-error",
-        f"An error ended pulsestand's {thread} thread: {repr(error)[:300]}. RV is open. "
-        "Connect again. If it comes back, report it with this message.",
+        tr(
+            "An error ended pulsestand's {thread} thread: {error}. RV is open. "
+            "Connect again. If it comes back, report it with this message.",
+            thread=thread,
+            error=repr(error)[:300],
+        ),
     )
 
 
@@ -64,10 +70,6 @@ def disk_is_full(error: OSError) -> bool:
 
 def reason_of(error: BaseException) -> str:
     """A library's error for a message: on one line, and not too long."""
+    if isinstance(ours := text_of(error), Text) and len(ours) <= 200 and "\n" not in ours:
+        return ours
     return " ".join(str(error).split())[:200] or type(error).__name__
-
-
-def quoted(text: object) -> str:
-    """A user's text for a message: on one line, and not too long."""
-    shown = "".join(letter if letter.isprintable() else " " for letter in str(text)[:61])
-    return f'"{shown[:57]}..."' if len(shown) > 60 else f'"{shown}"'

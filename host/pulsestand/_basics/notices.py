@@ -1,19 +1,20 @@
 """Warnings as values. Code decides by a notice's `code`, and only what shows it makes text of it.
 
-notices.toml has the wording of each code, so a translation needs no change of the code.
+notices.toml has the English wording of each code.
 """
 
 import contextlib
 import functools
 import logging
-import string
 import tomllib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .errors import quoted
+from pulsesim.wording import Message, Text, joined, worded
+
+from .language import localized
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,10 @@ class Notice:
         return Notice(self.code, self.arguments, (*self.more, other)) if other else self
 
     def __str__(self) -> str:
-        section, name = self.code.split(".")
-        wording = catalogue()[section][name]
-        if isinstance(wording, dict):
-            wording = wording["one" if self.arguments["count"] == 1 else "other"]
-        return " ".join([_Formatter().format(wording, **self.arguments), *map(str, self.more)])
+        return str(self.as_text())
+
+    def as_text(self) -> Text:
+        return joined([worded(message(self.code), self.arguments), *self.more])
 
 
 def notice(code: str, **arguments: object) -> Notice:
@@ -40,9 +40,9 @@ def notice(code: str, **arguments: object) -> Notice:
     return Notice(code, arguments)
 
 
-def warn(said: Notice) -> None:
-    """Log it, for a notice that belongs to no result. The command line prints the log."""
-    logging.getLogger("pulsestand").warning("%s", said)
+def warn(said: Notice | Text) -> None:
+    """Log it in the chosen language, for a notice that belongs to no result. The command line prints the log."""
+    logging.getLogger("pulsestand").warning("%s", localized(said))
 
 
 @contextlib.contextmanager
@@ -61,7 +61,7 @@ def quietly() -> Iterator[None]:
 
 
 def texts(notices: Iterable[Notice]) -> list[str]:
-    """For JSON and for the library's results, whose `warnings` are texts."""
+    """For JSON and for the library's results, whose `warnings` are plain English."""
     return list(map(str, notices))
 
 
@@ -71,11 +71,8 @@ def catalogue() -> dict[str, dict[str, Any]]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
-class _Formatter(string.Formatter):
-    def convert_field(self, value: Any, conversion: str | None) -> Any:
-        return quoted(value) if conversion == "q" else value
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        return ", ".join(
-            format(each, format_spec) for each in (value if isinstance(value, list) else [value])
-        )
+def message(code: str) -> Message:
+    """The English wording of that code."""
+    section, name = code.split(".")
+    wording = catalogue()[section][name]
+    return Message(wording["one"], wording["other"]) if isinstance(wording, dict) else Message(wording)

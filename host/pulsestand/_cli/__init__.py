@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from .._basics.language import speaking
 from .commands import (
     analysis,
     boards,
@@ -22,7 +23,7 @@ from .commands import (
     tuning,
 )
 from .terminal import shell, streams
-from .terminal.output import WarningHandler
+from .terminal.output import WarningHandler, reporting_errors
 
 app = typer.Typer(
     help="A test stand for hydraulic pulse drives. Without hardware, try: "
@@ -42,6 +43,7 @@ for command in (
     app.command()(command)
 app.add_typer(designing.app, name="design")
 shell.expand_paths(app, patterns=sys.platform == "win32")
+shell.offer_languages(app)
 
 
 def _print_version(wanted: bool) -> None:
@@ -54,11 +56,15 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
+    language: shell.LanguageOption = None,
     version: Annotated[
         bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
     ] = False,
 ) -> None:
-    pass
+    if language is not None:
+        with reporting_errors(as_json=False):
+            context.with_resource(speaking(language))
 
 
 def main() -> None:

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pulsesim.wording import Text, figures
+
 from .._basics import units
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -23,17 +25,19 @@ def pretty_unit(unit: str) -> str:
     return unit.replace("*", "·").replace("um", "µm").replace("deg", "°")
 
 
-def number(value: float, digits: int = 4) -> str:
+def number(value: float, digits: int = 4) -> Text:
     """With at most that many significant digits, and a power of ten only where it is needed."""
     rounded = float(f"{value:.{digits}g}") + 0.0
     text = f"{rounded:.12g}" if rounded == 0 or 1e-3 <= abs(rounded) < 1e6 else f"{rounded:.11e}"
     text = re.sub(r"\.?0*e(.\d+)", lambda power: "·10" + str(int(power[1])).translate(_RAISED), text)
-    return text.replace("-", "−")
+    return figures(text.replace("-", "−"))
 
 
-def amount(value: float, unit: str, digits: int = 4) -> str:
+def amount(value: float, unit: str, digits: int = 4) -> Text:
     """An SI value, in that unit."""
-    return f"{number(value / units.size(unit), digits)} {pretty_unit(unit)}".rstrip().replace(" °", "°")
+    return figures(
+        f"{number(value / units.size(unit), digits)} {pretty_unit(unit)}".rstrip().replace(" °", "°")
+    )
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ class Term:
         size, scale = units.size(unit), _SI_OVER_READ.get(unit, 1.0)
 
         def printed(digits: int) -> _Printed:
-            text = amount(value, unit, digits)
+            text = str(amount(value, unit, digits))
             binding = _SUM if value < 0 else _PRODUCT if unit or "·" in text else _ATOM
             return _Printed(_Text(text, binding), float(f"{value / size:.{digits}g}") * size / scale)
 
@@ -73,7 +77,7 @@ class Term:
 
     @property
     def formula(self) -> str:
-        return self._symbols.text
+        return figures(self._symbols.text)
 
     @property
     def numbers(self) -> str:
@@ -82,7 +86,7 @@ class Term:
             text, value = self._printed(digits)
             if abs(value - self.value) <= _CHECKS_WITHIN * abs(self.value):
                 break
-        return text.text
+        return figures(text.text)
 
     def __add__(self, other: "Operand") -> "Term":
         return _joined(self, " + ", other, operator.add, _SUM, _SUM)
@@ -120,7 +124,7 @@ Operand = Term | float
 
 def term(operand: Operand) -> Term:
     """The operand as a term. A plain number is its own symbol."""
-    return operand if isinstance(operand, Term) else Term.named(number(operand), operand)
+    return operand if isinstance(operand, Term) else Term.named(str(number(operand)), operand)
 
 
 def in_si(operand: Operand, unit: str) -> float:

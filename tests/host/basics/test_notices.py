@@ -62,7 +62,10 @@ def test_a_notice_becomes_text_only_when_it_is_shown(monkeypatch):
         said,
     )
     assert str(said).startswith("2 spikes in {p}, the first at 0.25 s, were left out")
-    other = {"signal": {"spikes": {"other": "{name!q}: {count}."}}, "file": {"cut_short": "Обірвано."}}
+    other = {
+        "signal": {"spikes": {"one": "", "other": "{name!q}: {count}."}},
+        "file": {"cut_short": "Обірвано."},
+    }
     monkeypatch.setattr(notices, "catalogue", lambda: other)
     assert str(said) == '"{p}": 2. Обірвано.'
 

@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from pulsesim.wording import joined, tr
+
 from ..._basics.errors import InputError, StandFault, disk_is_full, fault_facts
+from ..._basics.language import localized
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -24,16 +27,21 @@ class WarningHandler(logging.Handler):
         tell(record.getMessage())
 
 
-def tell(message: str) -> None:
-    """Prints to standard error at once."""
+def show(result: object = "") -> None:
+    """Prints to standard output, in the chosen language."""
+    print(localized(result))
+
+
+def tell(message: object) -> None:
+    """Prints to standard error at once, in the chosen language."""
     with contextlib.suppress(OSError):  # a closed terminal must not end a run
-        print(message, file=sys.stderr, flush=True)
+        print(localized(message), file=sys.stderr, flush=True)
 
 
 def prompt(question: str) -> str | None:
     """None if there is nobody to answer."""
     try:
-        print(question, end=" ", file=sys.stderr, flush=True)
+        print(localized(question), end=" ", file=sys.stderr, flush=True)
         line = sys.stdin.readline(1000)
     except OSError:  # the terminal has closed
         return None
@@ -42,8 +50,8 @@ def prompt(question: str) -> str | None:
 
 def confirm(question: str) -> None:
     """Returns only if the operator says yes."""
-    if (prompt(f"{question} [y/N]") or "").lower() not in ("y", "yes", "так", "т"):
-        raise InputError("Nothing was started. Answer y to go on, or give --yes.")
+    if (prompt(joined([question, tr("[y/N]")])) or "").lower() not in ("y", "yes", "так", "т"):
+        raise InputError(tr("Nothing was started. Answer y to go on, or give --yes."))
 
 
 def print_json(facts: dict[str, Any]) -> None:
@@ -54,6 +62,7 @@ def print_json(facts: dict[str, Any]) -> None:
 def print_table(header: list[str], rows: list[list[str]], texts: Container[int] | None = None) -> None:
     """The columns at the places `texts` are text, the others numbers. By default, those are the first and the last."""
     left = (0, len(header) - 1) if texts is None else texts
+    header, *rows = ([localized(cell) for cell in row] for row in (header, *rows))
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     for row in (header, *rows):
         cells = (
@@ -82,15 +91,15 @@ def reporting_errors(as_json: bool, without_result: dict[str, Any] | None = None
             if not disk_is_full(error):
                 raise
             raise InputError(
-                f"A working file cannot be written: {error.strerror}. Free some space."
+                tr("A working file cannot be written: {reason}. Free some space.", reason=error.strerror)
             ) from None
     except InputError as error:
-        tell(str(error))
+        tell(error)
         if as_json:
             print_json({"error": str(error)})
         raise typer.Exit(BAD_INPUT) from None
     except StandFault as fault:
-        tell(str(fault))
+        tell(fault)
         if as_json:
             print_json({**(without_result or {}), "fault": fault_facts(fault)})
         raise typer.Exit(FAULTED) from None

@@ -3,16 +3,26 @@
 import contextlib
 import functools
 import glob
+import inspect
 import io
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
 from ..._basics.arguments import from_home
 from ..._basics.errors import InputError
+from ..._basics.language import VARIABLE, speaking
+from .output import reporting_errors
+
+LanguageOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="CODE", help=f"Of texts, reports and drawings: en or uk. {VARIABLE} sets the default."
+    ),
+]
 
 
 def write_every_symbol() -> None:
@@ -27,12 +37,37 @@ def expand_paths(app: typer.Typer, patterns: bool = True) -> None:
 
     Windows shells also leave `patterns` with * and ? to the program.
     """
+    _wrap_commands(app, functools.partial(_with_expanded_paths, patterns=patterns))
+
+
+def offer_languages(app: typer.Typer) -> None:
+    """Give every command the option --language."""
+    _wrap_commands(app, _with_language)
+
+
+def _wrap_commands(app: typer.Typer, wrapped: Callable[[Callable[..., Any]], Callable[..., Any]]) -> None:
     for command in app.registered_commands:
         if command.callback:
-            command.callback = _with_expanded_paths(command.callback, patterns)
+            command.callback = wrapped(command.callback)
     for group in app.registered_groups:
         if group.typer_instance:
-            expand_paths(group.typer_instance, patterns)
+            _wrap_commands(group.typer_instance, wrapped)
+
+
+def _with_language(command: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(command)
+    def run(language: str | None = None, **arguments: Any) -> Any:
+        with contextlib.ExitStack() as chosen:
+            with reporting_errors(arguments.get("as_json", False)):
+                chosen.enter_context(speaking(language))
+            return command(**arguments)
+
+    signature = inspect.signature(command)
+    option = inspect.Parameter(
+        "language", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=LanguageOption
+    )
+    vars(run)["__signature__"] = signature.replace(parameters=[*signature.parameters.values(), option])
+    return run
 
 
 def _with_expanded_paths(command: Callable[..., Any], patterns: bool) -> Callable[..., Any]:

@@ -5,8 +5,6 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-import jinja2
-
 from pulsesim.config.input_filter import filter_at
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
@@ -34,6 +32,7 @@ from ..run import (
     warnings_of,
 )
 from ..spread import SPREAD_HEADER, latest_of_each, spread_cells
+from .environment import TEMPLATES as TEMPLATES
 from .planned_section import planned_section
 
 _MODEL_NOTES = {
@@ -46,13 +45,6 @@ _MODEL_NOTES = {
 _MOST_CURVES = 9  # of a planned experiment, which may have a series for each of hundreds of settings
 _MARKS = {"agrees": "", "differs": " †", "undecided": " ?"}
 
-TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("pulsestand._report"),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
 TEMPLATES.globals["columns"] = COLUMNS
 TEMPLATES.globals["filter_at"] = filter_at
 _OF_THE_SHAPE = (*PHASES, "start_pressure", "cycle_coefficient", "model_cycle_coefficient", "jitter")
