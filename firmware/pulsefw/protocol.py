@@ -77,9 +77,8 @@ BAUD_LEASE_MS = const(12000)
 # START's options.
 THIRD_CHANNEL = const(1)
 FED = const(2)
-FED_STATUS = const(
-    24
-)  # the bit of FEED's inputs at which the status pins begin, in the order of their faults
+# The bit of FEED's inputs at which the status pins begin, in the order of their faults.
+FED_STATUS = const(24)
 
 # A reply's payload: header, then what the operation adds.
 REPLY_HEADER = "<BBBBIII"  # number, operation, result, fault, its index, causes, next index

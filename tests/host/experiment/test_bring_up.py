@@ -13,6 +13,7 @@ from pulsesim.virtual.server import Server
 from pulsesim.virtual.stand import VirtualStand
 from pulsesim.virtual.transports import Listener
 from pulsestand._experiment.doctor import bring_up
+from pulsestand._experiment.doctor.checks import verdict_of
 from pulsestand._experiment.manual import SimulatedOperator
 from pulsestand._stand import connecting
 from rig import Truth
@@ -33,6 +34,8 @@ def test_it_passes_on_the_model_and_sends_no_flow_even_if_the_pump_runs(monkeypa
     checkup = pulsestand.doctor("sim", overrides=keys, bring_up=True)
     assert checkup.passed
     assert len(checkup.checks) == sum(step.only != "card" for step in STEPS)
+    verdicts = {check.name: verdict_of(check) for check in checkup.checks}
+    assert (verdicts["1. supply"], verdicts["2. logic's supply"]) == ("ok", "skipped")
     assert truths[0].current.max() > 0.06
     assert truths[0].pressure.max() < 0.5e6
 

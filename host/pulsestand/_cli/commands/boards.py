@@ -117,6 +117,7 @@ def doctor(
     as_json: options.Json = False,
 ) -> None:
     """Check the port, the firmware, both sensors, the link and the memory. RV stays open."""
+    from ..._experiment.doctor.checks import verdict_of
     from ..terminal.operator import WithMeter
 
     with output.reporting_errors(as_json):
@@ -137,7 +138,7 @@ def doctor(
     else:
         width = max(24, *(len(check.name) + 1 for check in checkup.checks))
         for check in checkup.checks:
-            print(f"{'ok' if check.passed else 'FAILED':<8}{check.name:<{width}}{check.finding}")
+            print(f"{verdict_of(check):<8}{check.name:<{width}}{check.finding}")
             if not check.passed:
                 print(f"{'':<8}{check.remedy}")
     if not checkup.passed:

@@ -23,7 +23,7 @@ from ..._stand.connecting import open_stand
 from ..._stand.station import Station
 from ..manual import Abandoned, manual_steps
 from ..operator import Operator
-from .checks import Check
+from .checks import Check, Skipped
 
 _UNDER_FLOW = 0.7  # of the duty at which RV's flow begins: its curve is only a belief as yet
 _LEAST_DUTY = 0.06  # well over the one at which the driver starts
@@ -80,8 +80,9 @@ def walk(port: str | None, config: ConfigSources, operator: Operator) -> Iterato
             try:
                 if number == 1:
                     bench.confirm(first)
-                passed, finding = bench.perform(step, f"Step {number} of {len(steps)}.")
-                yield Check(name, passed, finding, f"Expected {step.expected}. {step.remedy}")
+                met, finding = bench.perform(step, f"Step {number} of {len(steps)}.")
+                kind, passed = (Skipped, True) if met is None else (Check, met)
+                yield kind(name, passed, finding, f"Expected {step.expected}. {step.remedy}")
             except Abandoned:
                 passed = False
                 yield Check(
@@ -137,15 +138,15 @@ class _Bench:
             if answer.lower() in _YES:
                 return
 
-    def perform(self, step: Step, place: str) -> tuple[bool, str]:
-        """Whether it has passed, and what was found."""
+    def perform(self, step: Step, place: str) -> tuple[bool | None, str]:
+        """Whether it has passed, or None if it cannot be checked, and what was found."""
         if step.do:
             self.confirm(f"{place} {step.do}")
         if not step.module:
             return self._measure(step, place)
         stand = self._connected()
         if step.broken == "heartbeat" and stand.simulated and not stand.virtual:
-            return True, "not checked on a served stand"
+            return None, "not checked on a served stand"
         try:
             step = self._bring_about(stand, step)
             if step.point:
@@ -156,7 +157,7 @@ class _Bench:
                 return False, "no fault"
             with stand.turn() as session:
                 if "relay" not in session.setup.status_signals:
-                    return True, 'not checked: board.relay_pin is "none"'
+                    return None, 'not checked: board.relay_pin is "none"'
                 position = "closed" if session.is_high(protocol.RELAY_WELDED) else "released"
             return position == step.relay, f"the relay is {position}"
         except StandFault as fault:
@@ -212,10 +213,10 @@ class _Bench:
         elif what and what != "heartbeat":
             stand.ask_model(*(("plan", what, 0) if broken else ("repair", what)))
 
-    def _measure(self, step: Step, place: str) -> tuple[bool, str]:
+    def _measure(self, step: Step, place: str) -> tuple[bool | None, str]:
         volts = self._in_the_model(step) if self._modelled else self._typed(step, place)
         if volts is None:
-            return True, f"not in the model; expect {step.expected}"
+            return None, f"not in the model; expect {step.expected}"
         source = " in the model" if self._modelled else ""
         within = abs(volts - step.volts) <= step.tolerance + 1e-9
         return within, f"{volts:.4g} V{source}; expect {step.expected}"

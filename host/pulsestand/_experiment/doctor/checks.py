@@ -13,6 +13,15 @@ class Check(NamedTuple):
     remedy: str = ""  # of a check that has failed
 
 
+class Skipped(Check):
+    """One that could not be made. It fails nothing, and proves nothing."""
+
+
+def verdict_of(check: Check) -> str:
+    """In one word."""
+    return "skipped" if isinstance(check, Skipped) else "ok" if check.passed else "FAILED"
+
+
 @dataclass(frozen=True)
 class Checkup:
     """What `doctor` found, in the order of its checks."""
@@ -27,6 +36,6 @@ class Checkup:
     def _repr_html_(self) -> str:
         from ..._report.notebook import fragment
 
-        rows = [[c.name, "ok" if c.passed else "FAILED", c.finding, c.remedy] for c in self.checks]
-        title = "The stand passes every check" if self.passed else "The stand fails a check"
+        rows = [[c.name, verdict_of(c), c.finding, c.remedy] for c in self.checks]
+        title = "The stand fails no check" if self.passed else "The stand fails a check"
         return fragment(title, [], [(["Check", "", "finding", "remedy"], rows)])

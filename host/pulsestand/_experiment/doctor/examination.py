@@ -26,7 +26,7 @@ from ..._stand.link.session import Session
 from ..._stand.station import Station
 from ..manual import Abandoned, manual_steps
 from ..operator import Operator
-from .checks import Check
+from .checks import Check, Skipped
 
 _LISTEN_BLOCKS = 100
 _SPINDLE_TIMEOUT = 7 * 60 // protocol.LOWEST_RPM  # s: seven of the slowest turns
@@ -192,7 +192,7 @@ def _steady_gap(stand: Station, operator: Operator | None) -> Check:
     """At rest, a sensor for vibration alone can read just as a sound one does. Only a gap that is held tells."""
     name, setup, scale = "steady gap", stand.session.setup, stand.session.acquisition.displacement
     if not (operator or stand.plant):
-        return Check(name, True, "not checked: run `pulsestand doctor --shim` once for each new sensor")
+        return Skipped(name, True, "not checked: run `pulsestand doctor --shim` once for each new sensor")
 
     def reading() -> float:
         return float(scale.value(stand.rest_readings(_GAP_READING)[0][1]))
