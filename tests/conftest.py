@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from pulsesim.config import board_settings
 from pulsesim.virtual.firmware_process import micropython_command
+from translations.build import compile_all
 
 pytest_plugins = ["pytester"]
 
@@ -21,6 +22,8 @@ settings.load_profile("quick")
 # The tests fill the cores themselves. tests/host/basics/test_parallel.py tries more.
 os.environ.setdefault("PULSESTAND_CORES", "1")
 os.environ.pop("PULSESTAND_LANGUAGE", None)
+
+compile_all()  # a .po file may have changed since the install
 
 # A shell's background job ignores SIGINT, and so would every process to which a test sends Ctrl-C.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:

@@ -13,7 +13,9 @@ from .messages import fields
 def read(path: Path) -> Catalog:
     """An empty catalogue if there is no file yet. Babel then knows the language's plural forms."""
     if not path.exists():
-        unnamed: Any = dict.fromkeys(("version", "msgid_bugs_address", "last_translator", "language_team"), " ")
+        unnamed: Any = dict.fromkeys(
+            ("version", "msgid_bugs_address", "last_translator", "language_team"), " "
+        )
         return Catalog(path.stem, project="pulsestand", header_comment="", fuzzy=False, **unnamed)
     with path.open("rb") as file:
         return pofile.read_po(file, abort_invalid=True)

@@ -51,7 +51,8 @@ class Translation(Language):
     def unit(self, english: str) -> str:
         """One with an unknown symbol stays whole: half of it in each alphabet would mislead."""
         if all(symbol in self._units for symbol in _SYMBOL.findall(english)):
-            return _SYMBOL.sub(lambda symbol: self._units[symbol[0]], english)
+            printed = english.replace("^2", "²").replace("^3", "³").replace("^4", "⁴").replace("*", "·")
+            return _SYMBOL.sub(lambda symbol: self._units[symbol[0]], printed)
         return english
 
     def stored(self, english: str) -> str:
