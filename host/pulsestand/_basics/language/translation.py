@@ -12,7 +12,7 @@ from .recognition import Recognizer
 DECIMAL_MARK = Message(".", context="decimal mark")
 # Each symbol is translated on its own, so "L/min" needs no entry.
 _SYMBOLS = """Pa kPa MPa GPa bar mbar Hz kHz MHz s ms µs us ns min h day m cm mm µm um nm L mL g kg N kN MN J kJ mJ
-W kW V mV A mA µA ohm kΩ Ω F nF pF K rad mrad µrad deg rev rpm cSt cP dB ppm S kS B kB MB GB"""
+W kW V mV A mA µA ohm kohm kΩ Ω F nF pF K rad mrad µrad deg rev rpm cSt cP dB ppm S kS B kB MB GB"""
 UNITS = [Message(symbol, context="unit") for symbol in _SYMBOLS.split()]
 
 _SYMBOL = re.compile(r"[A-Za-zµΩ]+")
