@@ -5,6 +5,7 @@ import math
 import re
 
 from pulsesim.units import LONGEST_VALUE, SYMBOLS, convertible, is_unit, size, temperature_scale
+from pulsesim.wording import Text, figures, tr
 
 from .errors import InputError, quoted
 from .notices import notice, warn
@@ -42,20 +43,29 @@ def within(value: float, low: float, high: float, unit: str, name: str) -> float
     """`value`, if it lies between the limits. All three are in SI."""
     if low - abs(low) * 1e-12 <= value <= high + abs(high) * 1e-12:
         return value
-    scale, suffix = size(unit), f" {unit}".rstrip()
     raise InputError(
-        f"{name} is {value / scale:g}{suffix}, and must be from {low / scale:g} to {high / scale:g}{suffix}. "
-        "Check the number and its unit."
+        tr(
+            "{name} is {value}, and must be from {low:g} to {high}. Check the number and its unit.",
+            name=name,
+            value=amount(value, unit),
+            low=low / size(unit),
+            high=amount(high, unit),
+        )
     )
 
 
-def duration(seconds: float) -> str:
+def amount(value: float, unit: str, form: str = "g") -> Text:
+    """A value in SI, shown in that unit."""
+    return figures(f"{value / size(unit):{form}} {unit}".rstrip())
+
+
+def duration(seconds: float) -> Text:
     """To the second, such as "45 s", "12 min 5 s" or "26 h 3 min 20 s"."""
     whole = round(seconds)
     if whole < 180:
-        return f"{whole} s"
+        return figures(f"{whole} s")
     parts = (whole // 3600, "h"), (whole // 60 % 60, "min"), (whole % 60, "s")
-    return " ".join(f"{count} {unit}" for count, unit in parts if count)
+    return figures(" ".join(f"{count} {unit}" for count, unit in parts if count))
 
 
 def parse_list(text: str, unit: str, name: str, *, several: bool = False) -> list[float]:

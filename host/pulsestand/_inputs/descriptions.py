@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from pulsesim.config.stand import Setup
 from pulsesim.drive import MODELS, THESIS_SCHEMES, Drive, reference
 from pulsesim.parameters import PINS, ParameterError, Spec, Value, flatten, specs, with_values
+from pulsesim.wording import figures
 
 from .._basics import units
 from .._basics.errors import InputError, quoted
@@ -223,11 +224,11 @@ def as_toml(
 
 
 def display(value: Value, spec: Spec, digits: int = 7) -> str:
-    """A value in SI as a user would write it, in the unit of its `spec`."""
+    """A value in SI as a user would write it, in the unit of its `spec`. It can be typed in any language."""
     if isinstance(value, str):
         return value
     rounded = float(f"{value / units.size(spec.unit):.{digits}g}")
-    return f"{rounded:.7g} {spec.unit}".rstrip()
+    return figures(f"{rounded:.7g} {spec.unit}".rstrip())
 
 
 def checked_values(given: Mapping[str, object], known: Mapping[str, Spec]) -> dict[str, Value]:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from ..parameters import ParameterError, choice, quantity, read_words, text
 from ..units import Scale, convertible, size, temperature_scale
+from ..wording import trc
 from .sensor_output import Output, output_of, read_divider, read_output
+from .sensors import DIVIDER
 
 _LONGEST_NAME, _LONGEST_UNIT = 40, 16  # the board stores the stand's description
 _TAKEN_NAMES = ("time", "pressure", "displacement")
@@ -42,18 +44,30 @@ def _read_range(words: str) -> str:
 class ThirdSensor:
     """The section `third_sensor`. Without a name, the channel stays in counts."""
 
-    name: str = text("", _read_name, "of what board.third_pin reads; without one, it is recorded as counts")
-    range: str = text("0 to 100", _read_range, "its readings at the lowest and the highest output")
-    unit: str = text("", _read_unit, 'of its range, such as "L/min", "°C" or "kN"')
+    name: str = text(
+        "",
+        _read_name,
+        trc("third_sensor.name", "of what board.third_pin reads; without one, it is recorded as counts"),
+    )
+    range: str = text(
+        "0 to 100",
+        _read_range,
+        trc("third_sensor.range", "its readings at the lowest and the highest output"),
+    )
+    unit: str = text("", _read_unit, trc("third_sensor.unit", 'of its range, such as "L/min", "°C" or "kN"'))
     role: str = choice(
         "auto",
         ("auto", *_ROLES, "none"),
-        "the drive's flow, the oil's temperature or none; auto goes by the unit",
+        trc("third_sensor.role", "the drive's flow, the oil's temperature or none; auto goes by the unit"),
     )
-    output: str = text("4-20", read_output, '"4-20" or "0-20" in mA, or volts such as "0-10 V"')
-    shunt: float = quantity(100, "ohm", 10, 1000, "across which the ADC reads a loop")
-    divider: str = text("auto", read_divider, "of a voltage: the sensor's volts for each volt at the ADC")
-    accuracy: float = quantity(0.005, "%", 0, 0.1, "its class, of full scale")
+    output: str = text(
+        "4-20", read_output, trc("third_sensor.output", '"4-20" or "0-20" in mA, or volts such as "0-10 V"')
+    )
+    shunt: float = quantity(
+        100, "ohm", 10, 1000, trc("third_sensor.shunt", "across which the ADC reads a loop")
+    )
+    divider: str = text("auto", read_divider, DIVIDER)
+    accuracy: float = quantity(0.005, "%", 0, 0.1, trc("third_sensor.accuracy", "its class, of full scale"))
 
     def __post_init__(self) -> None:
         if not self.name and (self.unit or self.role in _ROLES):

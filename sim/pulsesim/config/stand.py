@@ -9,6 +9,7 @@ from pulsefw import protocol
 
 from ..parameters import ParameterError, choice, count, pin, quantity, read_words, text
 from ..units import LPM
+from ..wording import trc
 from .aux_sensor import ThirdSensor
 from .chips import CHIPS
 from .lathe import Lathe
@@ -25,58 +26,122 @@ STATUS_SIGNALS = {
 
 @dataclass(frozen=True)
 class Detector:
-    min_swing: float = quantity(1e6, "MPa", 1e4, 5e7, "the smallest fall of pressure that is a pulse")
-    max_frequency: float = quantity(400, "Hz", 10, 2000, "anything faster is an open generator's chatter")
+    min_swing: float = quantity(
+        1e6, "MPa", 1e4, 5e7, trc("detector.min_swing", "the smallest fall of pressure that is a pulse")
+    )
+    max_frequency: float = quantity(
+        400, "Hz", 10, 2000, trc("detector.max_frequency", "anything faster is an open generator's chatter")
+    )
 
 
 @dataclass(frozen=True)
 class Regulator:
-    pulse_volume: float = quantity(1.7e-6, "cm^3", 1e-8, 1e-3, "first guess of the oil that one pulse takes")
-    gain: float = quantity(0.5, "", 0.01, 1, "the share of an error that one correction removes")
+    pulse_volume: float = quantity(
+        1.7e-6,
+        "cm^3",
+        1e-8,
+        1e-3,
+        trc("regulator.pulse_volume", "first guess of the oil that one pulse takes"),
+    )
+    gain: float = quantity(
+        0.5, "", 0.01, 1, trc("regulator.gain", "the share of an error that one correction removes")
+    )
 
 
 @dataclass(frozen=True)
 class Limits:
-    pressure: float = quantity(12e6, "MPa", 1e5, 1e8, "the board opens RV above this")
-    stroke: float = quantity(3e-3, "mm", 1e-5, 0.1, "the board opens RV when the cutter passes this")
-    loop_low: float = quantity(3.6e-3, "mA", 0, 4e-3, "a loop under this is broken")
-    loop_high: float = quantity(21e-3, "mA", 20e-3, 30e-3, "a loop over this is shorted")
+    pressure: float = quantity(12e6, "MPa", 1e5, 1e8, trc("limits.pressure", "the board opens RV above this"))
+    stroke: float = quantity(
+        3e-3, "mm", 1e-5, 0.1, trc("limits.stroke", "the board opens RV when the cutter passes this")
+    )
+    loop_low: float = quantity(3.6e-3, "mA", 0, 4e-3, trc("limits.loop_low", "a loop under this is broken"))
+    loop_high: float = quantity(
+        21e-3, "mA", 20e-3, 30e-3, trc("limits.loop_high", "a loop over this is shorted")
+    )
     loop_time: float = quantity(
-        1e-3, "ms", 0, 8e-3, "how long a loop must be out of range; at least 3 samples"
+        1e-3,
+        "ms",
+        0,
+        8e-3,
+        trc("limits.loop_time", "how long a loop must be out of range; at least 3 samples"),
     )
-    stall_pressure: float = quantity(1e6, "MPa", 0, 5e7, "under this, the drive counts as without pressure")
+    stall_pressure: float = quantity(
+        1e6, "MPa", 0, 5e7, trc("limits.stall_pressure", "under this, the drive counts as without pressure")
+    )
     stall_flow: float = quantity(
-        0.3 * LPM, "L/min", 0.01 * LPM, 1000 * LPM, "from this flow on, pressure must build"
+        0.3 * LPM,
+        "L/min",
+        0.01 * LPM,
+        1000 * LPM,
+        trc("limits.stall_flow", "from this flow on, pressure must build"),
     )
-    stall_time: float = quantity(1.2, "s", 0.1, 60, "how long there may be flow without pressure")
-    frozen_band: float = quantity(0.3e6, "MPa", 0, 5e7, "a pressure that stays within this is flat")
-    frozen_move: float = quantity(0.08e-3, "mm", 1e-6, 0.1, "a cutter that swings by this is moving")
-    stop_time: float = quantity(0.5, "s", 0.1, 30, "how long pulses may go on after RV's current is cut")
-    link_timeout: float = quantity(0.6, "s", 0.4, 10, "the board opens RV when the host is silent this long")
-    missed_turns: float = count(2, 0, 10, "spindle pulses in a row that may be missing while it is followed")
-    watchdog: float = quantity(0.5, "s", 0.1, 8, "the board resets when its firmware hangs this long")
+    stall_time: float = quantity(
+        1.2, "s", 0.1, 60, trc("limits.stall_time", "how long there may be flow without pressure")
+    )
+    frozen_band: float = quantity(
+        0.3e6, "MPa", 0, 5e7, trc("limits.frozen_band", "a pressure that stays within this is flat")
+    )
+    frozen_move: float = quantity(
+        0.08e-3, "mm", 1e-6, 0.1, trc("limits.frozen_move", "a cutter that swings by this is moving")
+    )
+    stop_time: float = quantity(
+        0.5, "s", 0.1, 30, trc("limits.stop_time", "how long pulses may go on after RV's current is cut")
+    )
+    link_timeout: float = quantity(
+        0.6, "s", 0.4, 10, trc("limits.link_timeout", "the board opens RV when the host is silent this long")
+    )
+    missed_turns: float = count(
+        2,
+        0,
+        10,
+        trc("limits.missed_turns", "spindle pulses in a row that may be missing while it is followed"),
+    )
+    watchdog: float = quantity(
+        0.5, "s", 0.1, 8, trc("limits.watchdog", "the board resets when its firmware hangs this long")
+    )
 
 
 @dataclass(frozen=True)
 class Hidden:
     """Errors that only the virtual stand knows of, to practise calibration on."""
 
-    pressure_gain: float = quantity(1, "", 0.5, 1.5, "of the pressure sensor (model only)")
-    pressure_offset: float = quantity(0, "MPa", -2e6, 2e6, "(model only)")
-    displacement_gain: float = quantity(1, "", 0.5, 1.5, "of the displacement sensor (model only)")
-    displacement_offset: float = quantity(0, "mm", -1e-3, 1e-3, "(model only)")
+    pressure_gain: float = quantity(
+        1, "", 0.5, 1.5, trc("hidden.pressure_gain", "of the pressure sensor (model only)")
+    )
+    pressure_offset: float = quantity(0, "MPa", -2e6, 2e6, trc("hidden.pressure_offset", "(model only)"))
+    displacement_gain: float = quantity(
+        1, "", 0.5, 1.5, trc("hidden.displacement_gain", "of the displacement sensor (model only)")
+    )
+    displacement_offset: float = quantity(
+        0, "mm", -1e-3, 1e-3, trc("hidden.displacement_offset", "(model only)")
+    )
     displacement_low_cut: float = quantity(
-        0, "Hz", 0, 100, "of a sensor that does not pass a steady gap; 0 passes it (model only)"
+        0,
+        "Hz",
+        0,
+        100,
+        trc(
+            "hidden.displacement_low_cut",
+            "of a sensor that does not pass a steady gap; 0 passes it (model only)",
+        ),
     )
-    reference: float = quantity(0, "V", 0, 5, "the ADC's true one; 0 is adc.reference (model only)")
+    reference: float = quantity(
+        0, "V", 0, 5, trc("hidden.reference", "the ADC's true one; 0 is adc.reference (model only)")
+    )
     coil_warmth: float = quantity(
-        0, "K", -100, 150, "of RV's coil at the start, over that for its curve (model only)"
+        0,
+        "K",
+        -100,
+        150,
+        trc("hidden.coil_warmth", "of RV's coil at the start, over that for its curve (model only)"),
     )
-    rough: float = count(-1, -1, 999_999, "the seed of --rough, or -1 (model only)")
+    rough: float = count(-1, -1, 999_999, trc("hidden.rough", "the seed of --rough, or -1 (model only)"))
     converter: str = choice(
         "auto",
         ("auto", *CHIPS),
-        "whose ADC errors it has; auto is none, or a Pico's with --rough (model only)",
+        trc(
+            "hidden.converter", "whose ADC errors it has; auto is none, or a Pico's with --rough (model only)"
+        ),
     )
 
 
@@ -93,23 +158,41 @@ def _read_board_name(name: str) -> str:
 
 @dataclass(frozen=True)
 class Board:
-    name: str = text("", _read_board_name, "by which --port finds the board, once it is flashed")
-    revision: str = choice(
-        "auto", ("auto", "A", "B"), 'of the controller; auto is B with rv.driver "current"'
+    name: str = text(
+        "", _read_board_name, trc("board.name", "by which --port finds the board, once it is flashed")
     )
-    pressure_pin: str = pin("auto", "analogue input")
-    displacement_pin: str = pin("auto", "analogue input")
-    third_pin: str = pin("none", "a spare analogue input, which third_sensor describes")
-    rv_pin: str = pin("auto", "PWM to RV's driver")
-    pump_pin: str = pin("auto", "high while the pump may run")
-    estop_pin: str = pin("auto", "tied to ground by the emergency stop's closed contact")
-    heartbeat_pin: str = pin("auto", "toggles for the time-out of RV's driver")
-    spindle_pin: str = pin("none", "pulled to ground once in each turn of the lathe's spindle")
-    coil_open_pin: str = pin("auto", "high while RV's coil gets too little current (revision B)")
-    coil_short_pin: str = pin("auto", "high once RV's driver has cut a short (revision B)")
-    relay_pin: str = pin("auto", "low while the pump's relay is released (revision B)")
-    filter_a_pin: str = pin("auto", "selects the inputs' filter (revision B, with a Pico)")
-    filter_b_pin: str = pin("auto", "likewise")
+    revision: str = choice(
+        "auto",
+        ("auto", "A", "B"),
+        trc("board.revision", 'of the controller; auto is B with rv.driver "current"'),
+    )
+    pressure_pin: str = pin("auto", trc("board.pressure_pin", "analogue input"))
+    displacement_pin: str = pin("auto", trc("board.displacement_pin", "analogue input"))
+    third_pin: str = pin(
+        "none", trc("board.third_pin", "a spare analogue input, which third_sensor describes")
+    )
+    rv_pin: str = pin("auto", trc("board.rv_pin", "PWM to RV's driver"))
+    pump_pin: str = pin("auto", trc("board.pump_pin", "high while the pump may run"))
+    estop_pin: str = pin(
+        "auto", trc("board.estop_pin", "tied to ground by the emergency stop's closed contact")
+    )
+    heartbeat_pin: str = pin("auto", trc("board.heartbeat_pin", "toggles for the time-out of RV's driver"))
+    spindle_pin: str = pin(
+        "none", trc("board.spindle_pin", "pulled to ground once in each turn of the lathe's spindle")
+    )
+    coil_open_pin: str = pin(
+        "auto", trc("board.coil_open_pin", "high while RV's coil gets too little current (revision B)")
+    )
+    coil_short_pin: str = pin(
+        "auto", trc("board.coil_short_pin", "high once RV's driver has cut a short (revision B)")
+    )
+    relay_pin: str = pin(
+        "auto", trc("board.relay_pin", "low while the pump's relay is released (revision B)")
+    )
+    filter_a_pin: str = pin(
+        "auto", trc("board.filter_a_pin", "selects the inputs' filter (revision B, with a Pico)")
+    )
+    filter_b_pin: str = pin("auto", trc("board.filter_b_pin", "likewise"))
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from ..parameters import choice, quantity, text
 from ..units import LPM
+from ..wording import trc
 
 _MOST_POINTS = 24  # the board stores the stand's description
 _NUMBER = r"\s*(\d+(?:[.,]\d+)?)\s*"
@@ -56,46 +57,80 @@ def _read_curve(curve: str) -> str:
 class Pump:
     """The section `pump`: a fixed delivery, with a sinusoidal ripple."""
 
-    flow: float = quantity(15 * LPM, "L/min", 0.1 * LPM, 1000 * LPM, "its mean delivery")
-    ripple: float = quantity(0.03, "%", 0, 0.5, "amplitude of its flow ripple (model only)")
-    ripple_frequency: float = quantity(240, "Hz", 1, 5000, "(model only)")
+    flow: float = quantity(15 * LPM, "L/min", 0.1 * LPM, 1000 * LPM, trc("pump.flow", "its mean delivery"))
+    ripple: float = quantity(
+        0.03, "%", 0, 0.5, trc("pump.ripple", "amplitude of its flow ripple (model only)")
+    )
+    ripple_frequency: float = quantity(240, "Hz", 1, 5000, trc("pump.ripple_frequency", "(model only)"))
 
 
 @dataclass(frozen=True)
 class Relief:
     """The section `relief`: the valve that limits the pump's pressure."""
 
-    pressure: float = quantity(14e6, "MPa", 1e5, 1e8, "at which the relief valve cracks")
+    pressure: float = quantity(
+        14e6, "MPa", 1e5, 1e8, trc("relief.pressure", "at which the relief valve cracks")
+    )
 
 
 @dataclass(frozen=True)
 class Rv:
     """The section `rv`: the proportional valve that bleeds the pump's flow to the tank, and its driver."""
 
-    flow: float = quantity(18 * LPM, "L/min", 0.1 * LPM, 1000 * LPM, "what it bleeds when fully open")
-    dead_band: float = quantity(0.15, "%", 0, 0.8, "the duty at which it starts to close")
-    hysteresis: float = quantity(0.02, "%", 0, 0.2, "of the full duty (model only)")
-    lag: float = quantity(0.04, "ms", 1e-3, 1, "its time constant")
-    polarity: str = choice("normal", ("normal", "inverted"), "inverted if a high pin opens RV")
-    pwm_frequency: float = quantity(1000, "Hz", 100, 40e3, "of the solenoid's current")
-    dither: float = quantity(0.012, "%", 0, 0.2, "amplitude, of the full duty")
-    dither_frequency: float = quantity(50, "Hz", 1, 50, "at most half the rate of blocks")
-    ramp_time: float = quantity(0.5, "s", 0, 10, "shortest time from no duty to full duty")
-    timeout: float = quantity(0.17, "ms", 0.02, 10, "its driver's, without a heartbeat (model only)")
-    accuracy: float = quantity(0.01, "%", 0, 0.5, "of its duty-to-flow curve, as a share of rv.flow")
-    curve: str = text("none", _read_curve, 'the flow to the drive at each duty: "30%=0; 50%=4.2; 100%=15"')
+    flow: float = quantity(
+        18 * LPM, "L/min", 0.1 * LPM, 1000 * LPM, trc("rv.flow", "what it bleeds when fully open")
+    )
+    dead_band: float = quantity(
+        0.15, "%", 0, 0.8, trc("rv.dead_band", "the duty at which it starts to close")
+    )
+    hysteresis: float = quantity(0.02, "%", 0, 0.2, trc("rv.hysteresis", "of the full duty (model only)"))
+    lag: float = quantity(0.04, "ms", 1e-3, 1, trc("rv.lag", "its time constant"))
+    polarity: str = choice(
+        "normal", ("normal", "inverted"), trc("rv.polarity", "inverted if a high pin opens RV")
+    )
+    pwm_frequency: float = quantity(
+        1000, "Hz", 100, 40e3, trc("rv.pwm_frequency", "of the solenoid's current")
+    )
+    dither: float = quantity(0.012, "%", 0, 0.2, trc("rv.dither", "amplitude, of the full duty"))
+    dither_frequency: float = quantity(
+        50, "Hz", 1, 50, trc("rv.dither_frequency", "at most half the rate of blocks")
+    )
+    ramp_time: float = quantity(
+        0.5, "s", 0, 10, trc("rv.ramp_time", "shortest time from no duty to full duty")
+    )
+    timeout: float = quantity(
+        0.17, "ms", 0.02, 10, trc("rv.timeout", "its driver's, without a heartbeat (model only)")
+    )
+    accuracy: float = quantity(
+        0.01, "%", 0, 0.5, trc("rv.accuracy", "of its duty-to-flow curve, as a share of rv.flow")
+    )
+    curve: str = text(
+        "none", _read_curve, trc("rv.curve", 'the flow to the drive at each duty: "30%=0; 50%=4.2; 100%=15"')
+    )
     driver: str = choice(
-        "coil", DRIVERS, "coil is revision A's, and current is revision B's; or an amplifier card's command"
+        "coil",
+        DRIVERS,
+        trc("rv.driver", "coil is revision A's, and current is revision B's; or an amplifier card's command"),
     )
-    measured_up_to: float = quantity(1, "%", 0, 1, "the duty over which the flows of rv.curve are guesses")
+    measured_up_to: float = quantity(
+        1, "%", 0, 1, trc("rv.measured_up_to", "the duty over which the flows of rv.curve are guesses")
+    )
     relative_accuracy: float = quantity(
-        0, "%", 0, 1, "of each measured flow of rv.curve; 0 takes rv.accuracy"
+        0, "%", 0, 1, trc("rv.relative_accuracy", "of each measured flow of rv.curve; 0 takes rv.accuracy")
     )
-    least_error: float = quantity(0, "L/min", 0, 100 * LPM, "what adds to that, even at the smallest flow")
-    coil_heating: float = quantity(0, "K", 0, 150, "how far its coil warms at full duty; 0 leaves that out")
-    coil_time: float = quantity(600, "s", 1, 1e4, "the time constant of that warming (model only)")
-    coil_resistance: float = quantity(14, "ohm", 1, 200, 'cold, on the driver "current" (model only)')
-    supply: float = quantity(RATED_SUPPLY, "V", 0, 36, "of our own driver (model only)")
+    least_error: float = quantity(
+        0, "L/min", 0, 100 * LPM, trc("rv.least_error", "what adds to that, even at the smallest flow")
+    )
+    coil_heating: float = quantity(
+        0, "K", 0, 150, trc("rv.coil_heating", "how far its coil warms at full duty; 0 leaves that out")
+    )
+    coil_time: float = quantity(
+        600, "s", 1, 1e4, trc("rv.coil_time", "the time constant of that warming (model only)")
+    )
+    coil_resistance: float = quantity(
+        14, "ohm", 1, 200, trc("rv.coil_resistance", 'cold, on the driver "current" (model only)')
+    )
+    supply: float = quantity(RATED_SUPPLY, "V", 0, 36, trc("rv.supply", "of our own driver (model only)"))
 
     @property
     def has_card(self) -> bool:

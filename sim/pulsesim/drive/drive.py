@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from operator import attrgetter
 
 from ..parameters import ParameterError, Value, choice, flatten, with_values
+from ..wording import trc
 from .catalogue import SCHEME_CLASSES, AllSections
 from .scheme import Scheme
 
@@ -29,8 +30,14 @@ _OF_SOME = {section for sections in SCHEMES.values() for section in sections}
 class Generator:
     """The section `generator`: which scheme the drive has, and which model solves it."""
 
-    scheme: str = choice("poppet", tuple(SCHEMES), f"one of {', '.join(SCHEMES)}")
-    model: str = choice("thesis", MODELS, "cavity solves the pressure between the seats; thesis assumes it")
+    scheme: str = choice(
+        "poppet", tuple(SCHEMES), trc("generator.scheme", "one of {schemes}", schemes=list(SCHEMES))
+    )
+    model: str = choice(
+        "thesis",
+        MODELS,
+        trc("generator.model", "cavity solves the pressure between the seats; thesis assumes it"),
+    )
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from ...parameters import ParameterError, quantity
 from ...parts.kinds import FRAME, TANK, Edge, Face, Mass, Orifice, Part, Spring, Stop, hole
+from ...wording import trc
 from ..common import Common
 from ..scheme import CHAMBER, Scheme, circle, cone_seat
 
@@ -20,42 +21,68 @@ _SURFACE_SHARE = 1e-3  # of the striker's mass: what moves of the workpiece
 
 @dataclass(frozen=True)
 class Striker:
-    rod_diameter: float = quantity(12e-3, "mm", 1e-3, 0.3, "d3")
-    seat_diameter: float = quantity(16e-3, "mm", 1e-3, 0.4, "d1, of the chamfer that seals")
-    diameter: float = quantity(21e-3, "mm", 1e-3, 0.5, "d2, of the piston, whose edge opens the slot")
-    mass: float = quantity(0.25, "g", 5e-3, 100, "m, with the tip and a third of the springs")
-    damping: float = quantity(120, "N*s/m", 0, 1e5, "C")
-    stiffness: float = quantity(300e3, "N/mm", 100, 1e8, "k1, of its own slotted spring")
-    preload: float = quantity(1.11e-3, "mm", 0, 0.2, "y01, set by the screw, with the tip on the workpiece")
-    overlap: float = quantity(1.2e-3, "mm", 1e-5, 0.05, "hd0, the lift at which the slot opens")
-    travel: float = quantity(4e-3, "mm", 1e-4, 0.1, "the lift at which it meets the body")
-    mounting_gap: float = quantity(
-        0.55e-3, "mm", 1e-5, 0.01, "h02, the deepest dent before the body stops it"
+    rod_diameter: float = quantity(12e-3, "mm", 1e-3, 0.3, trc("striker.rod_diameter", "d3"))
+    seat_diameter: float = quantity(
+        16e-3, "mm", 1e-3, 0.4, trc("striker.seat_diameter", "d1, of the chamfer that seals")
     )
-    discharge_coefficient: float = quantity(0.7, "", 0.05, 1, "cd")
+    diameter: float = quantity(
+        21e-3, "mm", 1e-3, 0.5, trc("striker.diameter", "d2, of the piston, whose edge opens the slot")
+    )
+    mass: float = quantity(
+        0.25, "g", 5e-3, 100, trc("striker.mass", "m, with the tip and a third of the springs")
+    )
+    damping: float = quantity(120, "N*s/m", 0, 1e5, trc("striker.damping", "C"))
+    stiffness: float = quantity(
+        300e3, "N/mm", 100, 1e8, trc("striker.stiffness", "k1, of its own slotted spring")
+    )
+    preload: float = quantity(
+        1.11e-3, "mm", 0, 0.2, trc("striker.preload", "y01, set by the screw, with the tip on the workpiece")
+    )
+    overlap: float = quantity(
+        1.2e-3, "mm", 1e-5, 0.05, trc("striker.overlap", "hd0, the lift at which the slot opens")
+    )
+    travel: float = quantity(
+        4e-3, "mm", 1e-4, 0.1, trc("striker.travel", "the lift at which it meets the body")
+    )
+    mounting_gap: float = quantity(
+        0.55e-3,
+        "mm",
+        1e-5,
+        0.01,
+        trc("striker.mounting_gap", "h02, the deepest dent before the body stops it"),
+    )
+    discharge_coefficient: float = quantity(0.7, "", 0.05, 1, trc("striker.discharge_coefficient", "cd"))
 
 
 @dataclass(frozen=True)
 class InnerSpring:
-    stiffness: float = quantity(200e3, "N/mm", 0, 1e8, "k2, of the slotted spring inside the striker")
-    preload: float = quantity(1.11e-3, "mm", 0, 0.2, "y02")
+    stiffness: float = quantity(
+        200e3, "N/mm", 0, 1e8, trc("inner_spring.stiffness", "k2, of the slotted spring inside the striker")
+    )
+    preload: float = quantity(1.11e-3, "mm", 0, 0.2, trc("inner_spring.preload", "y02"))
 
 
 @dataclass(frozen=True)
 class Seat:
-    travel: float = quantity(1.2e-3, "mm", 2e-5, 0.02, "hc0, before mounting; it rides for hc = hc0 − h02")
-    mass: float = quantity(0.06, "g", 1e-3, 10, "ms")
-    damping: float = quantity(20, "N*s/m", 0, 1e5, "Cs")
-    stiffness: float = quantity(
-        10e3, "N/mm", 10, 1e7, "k3, of the coil spring that presses it on the striker"
+    travel: float = quantity(
+        1.2e-3, "mm", 2e-5, 0.02, trc("seat.travel", "hc0, before mounting; it rides for hc = hc0 − h02")
     )
-    preload: float = quantity(5e-3, "mm", 1e-5, 0.2, "y03")
+    mass: float = quantity(0.06, "g", 1e-3, 10, trc("seat.mass", "ms"))
+    damping: float = quantity(20, "N*s/m", 0, 1e5, trc("seat.damping", "Cs"))
+    stiffness: float = quantity(
+        10e3, "N/mm", 10, 1e7, trc("seat.stiffness", "k3, of the coil spring that presses it on the striker")
+    )
+    preload: float = quantity(5e-3, "mm", 1e-5, 0.2, trc("seat.preload", "y03"))
 
 
 @dataclass(frozen=True)
 class Workpiece:
-    stiffness: float = quantity(100e6, "N/mm", 1e5, 1e10, "kw, the force for each mm of the dent")
-    rebound: float = quantity(0.3, "", 0.05, 1, "e, the share of its speed that the striker gets back")
+    stiffness: float = quantity(
+        100e6, "N/mm", 1e5, 1e10, trc("workpiece.stiffness", "kw, the force for each mm of the dent")
+    )
+    rebound: float = quantity(
+        0.3, "", 0.05, 1, trc("workpiece.rebound", "e, the share of its speed that the striker gets back")
+    )
 
 
 @dataclass(frozen=True)

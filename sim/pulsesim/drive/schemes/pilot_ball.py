@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from ...parameters import ParameterError, quantity
 from ...parts.kinds import TANK, Edge, Face, Orifice, Part, hole
+from ...wording import trc
 from ..scheme import CHAMBER, Scheme, circle
 from . import pilots
 from .pilots import CONTROL, MAIN, main_stage_parts
@@ -20,9 +21,15 @@ _VOLUME = "chamber.volume"
 
 @dataclass(frozen=True)
 class Ball:
-    diameter: float = quantity(8e-3, "mm", 1e-3, 0.2, "db, of the ball")
-    hole_diameter: float = quantity(5e-3, "mm", 5e-4, 0.2, "d1, of the spool's axial hole, which it closes")
-    discharge_coefficient: float = quantity(0.7, "", 0.05, 1, "cd")
+    diameter: float = quantity(8e-3, "mm", 1e-3, 0.2, trc("pilot_ball.diameter", "db, of the ball"))
+    hole_diameter: float = quantity(
+        5e-3,
+        "mm",
+        5e-4,
+        0.2,
+        trc("pilot_ball.hole_diameter", "d1, of the spool's axial hole, which it closes"),
+    )
+    discharge_coefficient: float = quantity(0.7, "", 0.05, 1, trc("pilot_ball.discharge_coefficient", "cd"))
 
 
 @dataclass(frozen=True)

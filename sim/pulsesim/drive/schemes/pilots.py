@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from ...parameters import ParameterError, Value, quantity
 from ...parts.kinds import TANK, Edge, Face, Mass, Orifice, Part, Spring, between_stops, hole
+from ...wording import trc
 from ..common import Common
 from ..scheme import CHAMBER, circle
 from .single_stage import TwoSeats
@@ -42,26 +43,38 @@ _PILOT: dict[str, Value] = {
 
 @dataclass(frozen=True)
 class MainStage:
-    diameter: float = quantity(12e-3, "mm", 1e-3, 0.5, "dm, of the spool and its edge")
-    stiffness: float = quantity(30e3, "N/mm", 100, 1e8, "km")
-    preload: float = quantity(3e-3, "mm", 1e-6, 0.2, "z0")
-    mass: float = quantity(0.04, "g", 1e-3, 100, "M")
-    overlap: float = quantity(0.2e-3, "mm", 0, 0.05, "the lift before oil flows; 0 for a poppet")
-    stroke: float = quantity(0.6e-3, "mm", 1e-5, 0.05, "its lift past the overlap")
-    damping: float = quantity(20, "N*s/m", 0, 1e5, "Cm")
-    ports: float = quantity(14e-6, "mm^2", 1e-8, 1e-2, "to the tank, after its edge")
+    diameter: float = quantity(
+        12e-3, "mm", 1e-3, 0.5, trc("main_stage.diameter", "dm, of the spool and its edge")
+    )
+    stiffness: float = quantity(30e3, "N/mm", 100, 1e8, trc("main_stage.stiffness", "km"))
+    preload: float = quantity(3e-3, "mm", 1e-6, 0.2, trc("main_stage.preload", "z0"))
+    mass: float = quantity(0.04, "g", 1e-3, 100, trc("main_stage.mass", "M"))
+    overlap: float = quantity(
+        0.2e-3, "mm", 0, 0.05, trc("main_stage.overlap", "the lift before oil flows; 0 for a poppet")
+    )
+    stroke: float = quantity(0.6e-3, "mm", 1e-5, 0.05, trc("main_stage.stroke", "its lift past the overlap"))
+    damping: float = quantity(20, "N*s/m", 0, 1e5, trc("main_stage.damping", "Cm"))
+    ports: float = quantity(14e-6, "mm^2", 1e-8, 1e-2, trc("main_stage.ports", "to the tank, after its edge"))
 
 
 @dataclass(frozen=True)
 class Control:
-    volume: float = quantity(10e-6, "cm^3", 1e-8, 1e-2, "VC, the oil between the pilot and the main stage")
-    throttle: float = quantity(0.8e-6, "mm^2", 1e-9, 1e-3, "at; a smaller one shuts the main stage later")
+    volume: float = quantity(
+        10e-6, "cm^3", 1e-8, 1e-2, trc("control.volume", "VC, the oil between the pilot and the main stage")
+    )
+    throttle: float = quantity(
+        0.8e-6, "mm^2", 1e-9, 1e-3, trc("control.throttle", "at; a smaller one shuts the main stage later")
+    )
 
 
 @dataclass(frozen=True)
 class Pusher:
-    diameter: float = quantity(8e-3, "mm", 1e-3, 0.5, "dp, on which the pilot's pulses act")
-    overlap: float = quantity(0.1, "%", 0, 0.45, "of the pilot's drain, as a share of poppet.stroke")
+    diameter: float = quantity(
+        8e-3, "mm", 1e-3, 0.5, trc("pusher.diameter", "dp, on which the pilot's pulses act")
+    )
+    overlap: float = quantity(
+        0.1, "%", 0, 0.45, trc("pusher.overlap", "of the pilot's drain, as a share of poppet.stroke")
+    )
 
 
 @dataclass(frozen=True)

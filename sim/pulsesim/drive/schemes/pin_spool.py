@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from ...parameters import quantity
 from ...parts.kinds import TANK, Face, Mass, Orifice, Part, Spring, Stop, between_stops
+from ...wording import trc
 from ..scheme import SizeCheck, circle, cone_seat
 from . import switching
 from .switching import Switching
@@ -20,28 +21,52 @@ _PULSE_LINE = "pulse line"
 
 @dataclass(frozen=True)
 class MainSpool:
-    diameter: float = quantity(10e-3, "mm", 1e-3, 0.5, "of its lands")
-    pin_diameter: float = quantity(7e-3, "mm", 5e-4, 0.5, "d, of the seat that its end rests on")
-    chamfer: float = quantity(0.5e-3, "mm", 1e-6, 0.05, "b, the height of the pin's cone; only checked")
-    elastic_limit: float = quantity(1000e6, "MPa", 1e7, 1e10, "σ, of the pin's seat; only for that check")
-    stiffness: float = quantity(30e3, "N/mm", 100, 1e8, "k, of its spring")
-    preload: float = quantity(5e-3, "mm", 0, 0.2, "of its spring")
-    mass: float = quantity(0.05, "g", 1e-3, 100, "with its spring's share")
-    stroke: float = quantity(1.2e-3, "mm", 1e-5, 0.05, "h, the largest lift")
-    damping: float = quantity(20, "N*s/m", 0, 1e5, "viscous")
-    overlap: float = quantity(0.1e-3, "mm", 0, 0.05, "the lift over which all its edges are shut")
-    ports: float = quantity(14e-6, "mm^2", 1e-8, 1e-2, "of each way out of the pump's chamber")
-    throttle: float = quantity(1.5e-6, "mm^2", 1e-9, 1e-3, "a smaller one returns it more slowly")
-    control_volume: float = quantity(1e-6, "cm^3", 1e-8, 1e-3, "the oil under its pin, and again round it")
-    outlet_volume: float = quantity(20e-6, "cm^3", 1e-6, 0.1, "the oil between it and the second head")
+    diameter: float = quantity(10e-3, "mm", 1e-3, 0.5, trc("main_spool.diameter", "of its lands"))
+    pin_diameter: float = quantity(
+        7e-3, "mm", 5e-4, 0.5, trc("main_spool.pin_diameter", "d, of the seat that its end rests on")
+    )
+    chamfer: float = quantity(
+        0.5e-3, "mm", 1e-6, 0.05, trc("main_spool.chamfer", "b, the height of the pin's cone; only checked")
+    )
+    elastic_limit: float = quantity(
+        1000e6, "MPa", 1e7, 1e10, trc("main_spool.elastic_limit", "σ, of the pin's seat; only for that check")
+    )
+    stiffness: float = quantity(30e3, "N/mm", 100, 1e8, trc("main_spool.stiffness", "k, of its spring"))
+    preload: float = quantity(5e-3, "mm", 0, 0.2, trc("main_spool.preload", "of its spring"))
+    mass: float = quantity(0.05, "g", 1e-3, 100, trc("main_spool.mass", "with its spring's share"))
+    stroke: float = quantity(1.2e-3, "mm", 1e-5, 0.05, trc("main_spool.stroke", "h, the largest lift"))
+    damping: float = quantity(20, "N*s/m", 0, 1e5, trc("main_spool.damping", "viscous"))
+    overlap: float = quantity(
+        0.1e-3, "mm", 0, 0.05, trc("main_spool.overlap", "the lift over which all its edges are shut")
+    )
+    ports: float = quantity(
+        14e-6, "mm^2", 1e-8, 1e-2, trc("main_spool.ports", "of each way out of the pump's chamber")
+    )
+    throttle: float = quantity(
+        1.5e-6, "mm^2", 1e-9, 1e-3, trc("main_spool.throttle", "a smaller one returns it more slowly")
+    )
+    control_volume: float = quantity(
+        1e-6,
+        "cm^3",
+        1e-8,
+        1e-3,
+        trc("main_spool.control_volume", "the oil under its pin, and again round it"),
+    )
+    outlet_volume: float = quantity(
+        20e-6, "cm^3", 1e-6, 0.1, trc("main_spool.outlet_volume", "the oil between it and the second head")
+    )
 
 
 @dataclass(frozen=True)
 class Vent:
-    diameter: float = quantity(2e-3, "mm", 2e-4, 0.1, "of the seat of the small valve in the spool's pin")
-    plunger_diameter: float = quantity(3e-3, "mm", 2e-4, 0.1, "on which the pilot's oil shuts it")
-    mass: float = quantity(2e-3, "g", 1e-4, 10, "of the small valve")
-    stroke: float = quantity(0.3e-3, "mm", 1e-5, 0.05, "the largest lift")
+    diameter: float = quantity(
+        2e-3, "mm", 2e-4, 0.1, trc("vent.diameter", "of the seat of the small valve in the spool's pin")
+    )
+    plunger_diameter: float = quantity(
+        3e-3, "mm", 2e-4, 0.1, trc("vent.plunger_diameter", "on which the pilot's oil shuts it")
+    )
+    mass: float = quantity(2e-3, "g", 1e-4, 10, trc("vent.mass", "of the small valve"))
+    stroke: float = quantity(0.3e-3, "mm", 1e-5, 0.05, trc("vent.stroke", "the largest lift"))
 
 
 @dataclass(frozen=True)

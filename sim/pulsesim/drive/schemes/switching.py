@@ -10,6 +10,7 @@ from typing import ClassVar
 
 from ...parameters import ParameterError, quantity
 from ...parts.kinds import TANK, Edge, Face, Orifice, Part, check_valve, hole
+from ...wording import trc
 from ..common import Common
 from ..scheme import BEHIND, CHAMBER, POPPET
 from .single_stage import CAVITY, TwoSeats
@@ -19,10 +20,18 @@ UNEVEN = ("chatters", "overrun", "opens-twice", "irregular")  # troubles that sh
 
 @dataclass(frozen=True)
 class Switch:
-    ring: float = quantity(45e-6, "mm^2", 1e-8, 1e-2, "As, which the open pilot adds to its seat; it sets p2")
-    overlap: float = quantity(0.04e-3, "mm", 0, 5e-3, "the pilot's lift over which a control line is shut")
-    volume: float = quantity(1e-6, "cm^3", 1e-8, 1e-3, "of each control line, from the pilot to its throttle")
-    check_valve: float = quantity(7e-6, "mm^2", 1e-8, 1e-2, "of the one beside each throttle")
+    ring: float = quantity(
+        45e-6, "mm^2", 1e-8, 1e-2, trc("switch.ring", "As, which the open pilot adds to its seat; it sets p2")
+    )
+    overlap: float = quantity(
+        0.04e-3, "mm", 0, 5e-3, trc("switch.overlap", "the pilot's lift over which a control line is shut")
+    )
+    volume: float = quantity(
+        1e-6, "cm^3", 1e-8, 1e-3, trc("switch.volume", "of each control line, from the pilot to its throttle")
+    )
+    check_valve: float = quantity(
+        7e-6, "mm^2", 1e-8, 1e-2, trc("switch.check_valve", "of the one beside each throttle")
+    )
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...parameters import quantity
 from ...parts.kinds import TANK, Edge, Face, Mass, Orifice, Part, Spring, between_stops, hole
+from ...wording import trc
 from ..scheme import BEHIND, CHAMBER, circle, cone_seat
 from . import switching
 from .switching import UNEVEN, FromAnAccumulator
@@ -17,33 +18,79 @@ _PULSE_LINE = "pulse line"
 
 @dataclass(frozen=True)
 class InletPoppet:
-    diameter: float = quantity(8e-3, "mm", 1e-3, 0.5, "of its seat")
+    diameter: float = quantity(8e-3, "mm", 1e-3, 0.5, trc("inlet_poppet.diameter", "of its seat"))
     guide_diameter: float = quantity(
-        11e-3, "mm", 1e-3, 0.5, "the chamber lifts it by the ring round its seat"
+        11e-3,
+        "mm",
+        1e-3,
+        0.5,
+        trc("inlet_poppet.guide_diameter", "the chamber lifts it by the ring round its seat"),
     )
-    pusher_diameter: float = quantity(10e-3, "mm", 1e-3, 0.5, "of the plunger that shuts it")
-    stiffness: float = quantity(40e3, "N/mm", 0, 1e8, "of its spring")
-    preload: float = quantity(5e-3, "mm", 0, 0.2, "of its spring")
-    mass: float = quantity(0.05, "g", 1e-3, 100, "with its pusher")
-    stroke: float = quantity(1.6e-3, "mm", 1e-5, 0.05, "the largest lift, with the overlap")
-    damping: float = quantity(20, "N*s/m", 0, 1e5, "viscous")
-    throttle: float = quantity(0.8e-6, "mm^2", 1e-9, 1e-3, "a smaller one opens it later and more slowly")
-    volume: float = quantity(5e-6, "cm^3", 1e-8, 1e-3, "the oil behind its pusher")
-    overlap: float = quantity(0.6e-3, "mm", 0, 0.05, "hd, its shank's run-up; 0 is a poppet without one")
-    clearance: float = quantity(0.3e-6, "mm^2", 1e-9, 1e-3, "round the shank, which is as wide as the outlet")
-    run_up_volume: float = quantity(0.3e-6, "cm^3", 1e-8, 1e-3, "the oil between its seat and its shank")
+    pusher_diameter: float = quantity(
+        10e-3, "mm", 1e-3, 0.5, trc("inlet_poppet.pusher_diameter", "of the plunger that shuts it")
+    )
+    stiffness: float = quantity(40e3, "N/mm", 0, 1e8, trc("inlet_poppet.stiffness", "of its spring"))
+    preload: float = quantity(5e-3, "mm", 0, 0.2, trc("inlet_poppet.preload", "of its spring"))
+    mass: float = quantity(0.05, "g", 1e-3, 100, trc("inlet_poppet.mass", "with its pusher"))
+    stroke: float = quantity(
+        1.6e-3, "mm", 1e-5, 0.05, trc("inlet_poppet.stroke", "the largest lift, with the overlap")
+    )
+    damping: float = quantity(20, "N*s/m", 0, 1e5, trc("inlet_poppet.damping", "viscous"))
+    throttle: float = quantity(
+        0.8e-6,
+        "mm^2",
+        1e-9,
+        1e-3,
+        trc("inlet_poppet.throttle", "a smaller one opens it later and more slowly"),
+    )
+    volume: float = quantity(
+        5e-6, "cm^3", 1e-8, 1e-3, trc("inlet_poppet.volume", "the oil behind its pusher")
+    )
+    overlap: float = quantity(
+        0.6e-3,
+        "mm",
+        0,
+        0.05,
+        trc("inlet_poppet.overlap", "hd, its shank's run-up; 0 is a poppet without one"),
+    )
+    clearance: float = quantity(
+        0.3e-6,
+        "mm^2",
+        1e-9,
+        1e-3,
+        trc("inlet_poppet.clearance", "round the shank, which is as wide as the outlet"),
+    )
+    run_up_volume: float = quantity(
+        0.3e-6,
+        "cm^3",
+        1e-8,
+        1e-3,
+        trc("inlet_poppet.run_up_volume", "the oil between its seat and its shank"),
+    )
 
 
 @dataclass(frozen=True)
 class OutletPoppet:
-    diameter: float = quantity(6.5e-3, "mm", 1e-3, 0.5, "of its seat")
-    pusher_diameter: float = quantity(10e-3, "mm", 1e-3, 0.5, "of the plunger that shuts it")
-    ring: float = quantity(106e-6, "mm^2", 1e-7, 0.1, "under its mushroom head, on which the pilot opens it")
-    mass: float = quantity(0.05, "g", 1e-3, 100, "with its pusher")
-    stroke: float = quantity(1.2e-3, "mm", 1e-5, 0.05, "the largest lift")
-    damping: float = quantity(20, "N*s/m", 0, 1e5, "viscous")
-    throttle: float = quantity(0.8e-6, "mm^2", 1e-9, 1e-3, "a smaller one opens it more slowly")
-    volume: float = quantity(3e-6, "cm^3", 1e-8, 1e-3, "the oil behind its pusher")
+    diameter: float = quantity(6.5e-3, "mm", 1e-3, 0.5, trc("outlet_poppet.diameter", "of its seat"))
+    pusher_diameter: float = quantity(
+        10e-3, "mm", 1e-3, 0.5, trc("outlet_poppet.pusher_diameter", "of the plunger that shuts it")
+    )
+    ring: float = quantity(
+        106e-6,
+        "mm^2",
+        1e-7,
+        0.1,
+        trc("outlet_poppet.ring", "under its mushroom head, on which the pilot opens it"),
+    )
+    mass: float = quantity(0.05, "g", 1e-3, 100, trc("outlet_poppet.mass", "with its pusher"))
+    stroke: float = quantity(1.2e-3, "mm", 1e-5, 0.05, trc("outlet_poppet.stroke", "the largest lift"))
+    damping: float = quantity(20, "N*s/m", 0, 1e5, trc("outlet_poppet.damping", "viscous"))
+    throttle: float = quantity(
+        0.8e-6, "mm^2", 1e-9, 1e-3, trc("outlet_poppet.throttle", "a smaller one opens it more slowly")
+    )
+    volume: float = quantity(
+        3e-6, "cm^3", 1e-8, 1e-3, trc("outlet_poppet.volume", "the oil behind its pusher")
+    )
 
 
 @dataclass(frozen=True)
