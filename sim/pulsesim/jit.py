@@ -23,6 +23,8 @@ from numba.extending import intrinsic
 import pulsefw
 import spindlefw
 
+from .wording import joined, tr
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _MARK = "pulsesim-"
@@ -82,10 +84,15 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"] is self._dispatcher:
-            outlook = "The result is kept for later runs."
+            outlook = tr("The result is kept for later runs.")
             if not isinstance(self._dispatcher._cache, _Cache):
-                outlook = "The result cannot be kept: set NUMBA_CACHE_DIR to a folder that you can write to."
-            _log.warning("Compiling %s, which takes about %d s. %s", self._what, self._seconds, outlook)
+                outlook = tr(
+                    "The result cannot be kept: set NUMBA_CACHE_DIR to a folder that you can write to."
+                )
+            said = tr(
+                "Compiling {what}, which takes about {seconds} s.", what=self._what, seconds=self._seconds
+            )
+            _log.warning(joined([said, outlook]))
 
     def on_end(self, ended: Any) -> None:
         pass

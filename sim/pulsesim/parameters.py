@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, TypeVar
 
+from .wording import tr
+
 Value = float | int | str | bool
 Description = TypeVar("Description")
 
@@ -52,7 +54,7 @@ def read_words(words: str, longest: int) -> str:
     """For the `reader` of a user's own words."""
     canonical = " ".join(words.split())
     if len(canonical) > longest or not canonical.isprintable():
-        raise ValueError(f"Write at most {longest} printable characters.")
+        raise ValueError(tr("Write at most {longest} printable characters.", longest=longest))
     return canonical
 
 

@@ -29,7 +29,8 @@ def model(tmp_path):
     for package in ("pulsesim/later", "pulsesim", "pulsefw", "spindlefw"):
         (tmp_path / package).mkdir(parents=True, exist_ok=True)
         (tmp_path / package / "__init__.py").write_text("OFFSET = 10")
-    shutil.copy(Path(pulsesim.__file__).with_name("jit.py"), tmp_path / "pulsesim")
+    for name in ("jit.py", "wording.py"):
+        shutil.copy(Path(pulsesim.__file__).with_name(name), tmp_path / "pulsesim")
     (tmp_path / "pulsesim/caller.py").write_text(CALLER)
     (tmp_path / "pulsesim/later/part.py").write_text(PART.format(1))
     return tmp_path

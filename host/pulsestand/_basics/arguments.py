@@ -8,6 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, get_args, get_origin
 
+from pulsesim.wording import tr
+
 from .errors import InputError
 
 Arguments = ParamSpec("Arguments")
@@ -50,7 +52,7 @@ def from_home(path: Any) -> Any:
         return Path.home() / text[start.end() :]
     except RuntimeError:
         raise InputError(
-            f"The home folder is not known, so {text} names no place. Give a full path."
+            tr("The home folder is not known, so {text} names no place. Give a full path.", text=text)
         ) from None
 
 

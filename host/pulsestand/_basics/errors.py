@@ -1,9 +1,27 @@
 """What can go wrong. Each message gives the cause and the remedy."""
 
 import errno
+from collections.abc import Iterable
 from typing import Any
 
 from pulsesim.wording import Text, quoted as quoted, text_of, tr
+
+_OF_THE_SYSTEM = (
+    tr("No such file or directory"),
+    tr("Permission denied"),
+    tr("Access is denied"),
+    tr("Operation not permitted"),
+    tr("Is a directory"),
+    tr("Not a directory"),
+    tr("File exists"),
+    tr("File name too long"),
+    tr("File too large"),
+    tr("Invalid argument"),
+    tr("Read-only file system"),
+    tr("No space left on device"),
+    tr("Disk quota exceeded"),
+    tr("Input/output error"),
+)
 
 
 class PulsestandError(Exception):
@@ -66,6 +84,16 @@ def disk_is_full(error: OSError) -> bool:
     """Whether the error comes from a full disk, a quota or a limit on a file's size."""
     # tempfile tries each folder, and then reports that it found none.
     return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "No usable temporary" in str(error)
+
+
+def system_reason(error: OSError) -> str:
+    """The system's own words for the cause. The usual ones can be translated."""
+    return among(error.strerror or reason_of(error), _OF_THE_SYSTEM)
+
+
+def among(english: str, known: Iterable[Text]) -> str:
+    """The one of these texts that has exactly those words, or else the plain words."""
+    return next((text for text in known if text == english), english)
 
 
 def reason_of(error: BaseException) -> str:

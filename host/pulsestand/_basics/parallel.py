@@ -22,6 +22,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from pulsesim.wording import tr
+
 from .errors import InputError
 
 Result = TypeVar("Result")
@@ -38,7 +40,13 @@ def count() -> int:
     """The cores to work on."""
     wish = os.environ.get(VARIABLE, "").strip()
     if wish and not (wish.isdecimal() and len(wish) < 3 and 1 <= int(wish) <= _MOST):
-        raise InputError(f"{VARIABLE} must be a whole number from 1 to {_MOST}. Correct it, or remove it.")
+        raise InputError(
+            tr(
+                "{variable} must be a whole number from 1 to {most}. Correct it, or remove it.",
+                variable=VARIABLE,
+                most=_MOST,
+            )
+        )
     if not Path(sys.executable or "").name.lower().startswith("python"):  # inside another program
         return 1
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
 from .errors import InputError, quoted
 from .notices import Notice, notice
@@ -135,7 +136,9 @@ def choose_channel(signals: Signals, wish: str | None) -> str:
     )
     if len(matches) != 1:
         listed = ", ".join(f"{number} {quoted(name)}" for number, name in enumerate(names, 1))
-        raise InputError(f"There is no channel {quoted(wish)}. Give --channel one of: {listed}.")
+        raise InputError(
+            tr("There is no channel {wish!q}. Give --channel one of: {listed}.", wish=wish, listed=listed)
+        )
     return matches[0]
 
 
@@ -155,7 +158,9 @@ def pick_channel(signals: Signals, wish: str | int | None, unit: str | None) -> 
     if unit is not None:
         unit, own = unit.strip(), signals.units[name]
         if not unit or not is_unit(unit):
-            raise InputError(f"--unit {quoted(unit)} is not a known unit. Give one such as MPa, bar or mm.")
+            raise InputError(
+                tr("--unit {unit!q} is not a known unit. Give one such as MPa, bar or mm.", unit=unit)
+            )
         if own and own != unit:
             signals.warnings.append(notice("file.other_unit", name=name, own=own, unit=unit))
         signals.units[name] = unit

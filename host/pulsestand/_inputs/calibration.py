@@ -9,14 +9,21 @@ import numpy as np
 
 from pulsesim.arrays import Floats
 from pulsesim.config.supply import DRIVERS
+from pulsesim.wording import tr, trc
 
 from .._basics import units
-from .._basics.errors import InputError, quoted
-from .toml import FilePath, naming, read_toml, table_with
+from .._basics.errors import InputError
+from .toml import FilePath, naming, no_choice, read_toml, table_with
 
 # 2 gives a part a date of its own; 3 has readings in volts, and those of a gap that closes; 4 names RV's driver.
 FORMAT = 4
 UNITS = {"pressure": "MPa", "displacement": "mm", "rv": "L/min"}
+
+PARTS = {
+    "pressure": trc("calibrated", "pressure"),
+    "displacement": trc("calibrated", "displacement"),
+    "rv": trc("calibrated", "rv"),
+}
 
 _MOST_READINGS = 200
 _SPREADS = {"mA": (1e-4, 0.1), "V": (0.01, 100.0)}  # in SI: what a sensor's readings may span
@@ -32,7 +39,7 @@ class SensorFit:
     unit: str = "mA"  # of the output, or "V"
 
     def written(self, level: float, decimals: int = 5) -> str:
-        return f"{level / units.size(self.unit):.{decimals}f} {self.unit}"
+        return units.amount(level, self.unit, f".{decimals}f")
 
     @property
     def slope(self) -> float:
@@ -144,7 +151,9 @@ def _in_order(
     name: str, inputs: list[float], references: list[float]
 ) -> tuple[tuple[float, ...], tuple[float, ...]]:
     if len(set(inputs)) < 2 or len(set(references)) < 2:
-        raise InputError(f"The {name} calibration needs at least two readings that differ. Add some.")
+        raise InputError(
+            tr("The {part} calibration needs at least two readings that differ. Add some.", part=PARTS[name])
+        )
     first, second = zip(*sorted(zip(inputs, references, strict=True)), strict=True)
     return first, second
 
@@ -155,7 +164,7 @@ def checked_curve(
     """RV's curve, from readings in any order."""
     known = {"".join(name.lower().split()): name for name in ("", *DRIVERS)}
     if (named := known.get("".join(str(driver)[:100].lower().replace("–", "-").split()))) is None:
-        raise InputError(f"rv.driver is {quoted(driver)}, and must be one of: {', '.join(DRIVERS)}.")
+        raise no_choice("rv.driver", driver, DRIVERS)
     curve = RvCurve(*_in_order("rv", duties, flows), uncertainty, named)
     if (
         min(np.diff(curve.duties)) <= 0
@@ -164,7 +173,7 @@ def checked_curve(
         or curve.flows[0] < 0
     ):
         raise InputError(
-            "RV's flow must rise with its duty (0 to 100 %). Check the readings; omit flat ends."
+            tr("RV's flow must rise with its duty (0 to 100 %). Check the readings; omit flat ends.")
         )
     return curve
 
@@ -178,8 +187,15 @@ def checked_fit(
     # Whether a gap closes is for the stand file to say.
     if not least < np.ptp(inputs) < most or not (fit.slope > 0 or (name == "displacement" and fit.slope < 0)):
         raise InputError(
-            f"The {name} sensor's {'voltage' if unit == 'V' else 'current'} does not rise with the reference. "
-            "Check the readings and the sensor."
+            tr(
+                "The {part} sensor's voltage does not rise with the reference. Check the readings and the sensor.",
+                part=PARTS[name],
+            )
+            if unit == "V"
+            else tr(
+                "The {part} sensor's current does not rise with the reference. Check the readings and the sensor.",
+                part=PARTS[name],
+            )
         )
     return fit
 
@@ -193,7 +209,7 @@ def read_calibration(path: FilePath | None) -> Calibration:
         table_with(content, "", ("date", *UNITS))
         parts = {name: _read_part(name, content[name]) for name in UNITS if name in content}
         if not parts:
-            raise InputError("It calibrates nothing. `pulsestand calibrate` writes such a file.")
+            raise InputError(tr("It calibrates nothing. `pulsestand calibrate` writes such a file."))
     carried = tuple((name, _date(content[name]["date"])) for name in parts if "date" in content[name])
     return Calibration(_date(content.get("date", "")), carried=carried, **parts)
 
@@ -213,7 +229,14 @@ def _read_part(name: str, content: object) -> Any:
         or not 2 <= len(readings) <= _MOST_READINGS
         or any(not isinstance(r, list) or len(r) != 2 for r in readings)
     ):
-        raise InputError(f"{name}.readings must be 2 to {_MOST_READINGS} pairs, and is {quoted(readings)}.")
+        raise InputError(
+            tr(
+                "{name}.readings must be 2 to {most_readings} pairs, and is {readings!q}.",
+                name=name,
+                most_readings=_MOST_READINGS,
+                readings=readings,
+            )
+        )
     taken_in = "%" if name == "rv" else "V" if any(_is_voltage(r[0]) for r in readings[:2]) else "mA"
     inputs = [units.parse(reading[0], taken_in, f"{name}.readings") for reading in readings]
     references = [units.parse(reading[1], unit, f"{name}.readings") for reading in readings]

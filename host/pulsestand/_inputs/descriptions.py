@@ -12,14 +12,14 @@ from typing import Any, TypeVar
 from pulsesim.config.stand import Setup
 from pulsesim.drive import MODELS, THESIS_SCHEMES, Drive, reference
 from pulsesim.parameters import PINS, ParameterError, Spec, Value, flatten, specs, with_values
-from pulsesim.wording import figures
+from pulsesim.wording import figures, text_of, tr
 
 from .._basics import units
-from .._basics.errors import InputError, quoted
+from .._basics.errors import InputError
 from .._basics.notices import Notice, notice, warn
 from .calibration import Calibration, read_calibration
 from .firmware import custom_firmware
-from .toml import FilePath, naming, read_with_stated_format, unknown_key
+from .toml import FilePath, naming, no_choice, read_with_stated_format, unknown_key
 
 FORMAT = 1
 
@@ -106,7 +106,7 @@ class ConfigSources:
                 str(given.get("generator.scheme", "poppet")), str(given.get("generator.model", ""))
             )
         except ParameterError as error:
-            raise InputError(str(error)) from None
+            raise InputError(text_of(error)) from None
 
     def drive(self, base: Drive | None = None) -> Drive:
         scheme = self.drive_values.get("generator.scheme")
@@ -137,7 +137,7 @@ def build(base: Description, values: Mapping[str, Value]) -> Description:
     try:
         return with_values(base, values)
     except ParameterError as error:
-        raise InputError(str(error)) from None
+        raise InputError(text_of(error)) from None
 
 
 def restore(base: Description, stored: Mapping[str, Any]) -> Description:
@@ -152,7 +152,11 @@ def restore(base: Description, stored: Mapping[str, Any]) -> Description:
             units.within(value, spec.low, spec.high, "", key)
         elif value not in spec.choices:
             raise InputError(
-                f"{key} is {quoted(value)}, which is from a newer pulsestand. Update pulsestand."
+                tr(
+                    "{key} is {value!q}, which is from a newer pulsestand. Update pulsestand.",
+                    key=key,
+                    value=value,
+                )
             )
     return build(base, values)
 
@@ -163,23 +167,29 @@ def checked(key: str, value: object, spec: Spec) -> Value:
         too_large = isinstance(value, int) and value >= 99
         name = "" if too_large else re.sub(r"^(gpio|gp|io)\s*", "", str(value).lower())
         if name not in PINS:
-            raise InputError(f'{key} must be a GPIO\'s number such as 26, "auto" or "none".')
+            raise InputError(tr('{key} must be a GPIO\'s number such as 26, "auto" or "none".', key=key))
         return name
     if spec.reader:
         if len(str(value)) > _LONGEST_TEXT:
-            raise InputError(f"{key} is longer than {_LONGEST_TEXT} characters. Shorten it.")
+            raise InputError(
+                tr(
+                    "{key} is longer than {longest_text} characters. Shorten it.",
+                    key=key,
+                    longest_text=_LONGEST_TEXT,
+                )
+            )
         try:
             return spec.reader(str(value))
         except ValueError as error:
-            raise InputError(f"{key} is {quoted(value)}. {error}") from None
+            raise InputError(tr("{key} is {given!q}. {remedy}", key=key, given=value, remedy=error)) from None
     if spec.choices:
         names = {_plain(name): name for name in spec.choices}
         if _plain(value) not in names:
-            raise InputError(f"{key} is {quoted(value)}, and must be one of: {', '.join(spec.choices)}.")
+            raise no_choice(key, value, spec.choices)
         return names[_plain(value)]
     number = units.within(units.parse(value, spec.unit, key), spec.low, spec.high, spec.unit, key)
     if spec.whole and number != round(number):
-        raise InputError(f"{key} is {number:g}, and must be a whole number.")
+        raise InputError(tr("{key} is {number:g}, and must be a whole number.", key=key, number=number))
     return number
 
 
@@ -196,7 +206,7 @@ def flat_keys(content: Mapping[str, Any]) -> dict[str, Any]:
         else:
             entries = {section: inner}
         if twice := entries.keys() & flat.keys():
-            raise InputError(f"The key {quoted(twice.pop())} is given twice. Remove one.")
+            raise InputError(tr("The key {key!q} is given twice. Remove one.", key=twice.pop()))
         flat |= entries
     return flat
 
@@ -274,8 +284,18 @@ def read_keys(
         given = flat_keys(content)
         for key in given:
             if key in _KEYS.get(other, ()):
-                raise InputError(f"{key} belongs in a {other} file. Give that with --{other}.")
+                raise InputError(
+                    tr("{key} belongs in a stand file. Give that with --stand.", key=key)
+                    if other == "stand"
+                    else tr("{key} belongs in a drive file. Give that with --drive.", key=key)
+                )
         values = checked_values(given, known)
     if not values:
-        raise InputError(f"{path} sets no key. `pulsestand {example}` prints a file to start from.")
+        raise InputError(
+            tr(
+                "{path} sets no key. `pulsestand {example}` prints a file to start from.",
+                path=path,
+                example=example,
+            )
+        )
     return values, version

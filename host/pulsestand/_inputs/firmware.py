@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from pulsesim.config.board_settings import firmware_files
+from pulsesim.wording import tr
 
-from .._basics.errors import InputError
+from .._basics.errors import InputError, system_reason
 from .toml import FilePath
 
 STOCK = "stock"  # in place of a folder: pulsestand's own
@@ -21,13 +22,21 @@ def custom_firmware(given: FilePath | None) -> Path | None:
     for name in ("boot.py", "main.py", "pulsefw/app.py"):
         if not (folder / name).is_file():
             raise InputError(
-                f"{folder} is no copy of the firmware: it lacks {name}. `pulsestand firmware DIR` writes one."
+                tr(
+                    "{folder} is no copy of the firmware: it lacks {name}. `pulsestand firmware DIR` writes one.",
+                    folder=folder,
+                    name=name,
+                )
             )
     try:
         if len(files) > _MOST_FILES or sum(path.stat().st_size for path in files.values()) > _MOST_BYTES:
             raise InputError(
-                f"{folder / 'pulsefw'} holds over {_MOST_FILES} modules or {_MOST_BYTES // 10**6} MB. "
-                "Move out what is no firmware."
+                tr(
+                    "{folder} holds over {most_files} modules or {megabytes} MB. Move out what is no firmware.",
+                    folder=folder / "pulsefw",
+                    most_files=_MOST_FILES,
+                    megabytes=_MOST_BYTES // 10**6,
+                )
             )
         for path in files.values():
             try:
@@ -35,7 +44,16 @@ def custom_firmware(given: FilePath | None) -> Path | None:
             except UnicodeError:
                 plain = False
             if not plain:
-                raise InputError(f"MicroPython cannot read {path}. Save it as UTF-8, without a BOM.")
+                raise InputError(
+                    tr("MicroPython cannot read {path}. Save it as UTF-8, without a BOM.", path=path)
+                )
     except OSError as error:
-        raise InputError(f"Cannot read {error.filename}: {error.strerror}. Check {folder}.") from None
+        raise InputError(
+            tr(
+                "Cannot read {path}: {reason}. Check {folder}.",
+                path=error.filename,
+                reason=system_reason(error),
+                folder=folder,
+            )
+        ) from None
     return folder

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from pulsesim.virtual import faults
 from pulsesim.virtual.changes import CHANGEABLE
+from pulsesim.wording import joined, tr
 
 from .._basics import units
-from .._basics.errors import InputError, quoted
+from .._basics.errors import InputError
 from .descriptions import checked_keys
 
 _LATEST = 1e7  # s
@@ -30,19 +31,32 @@ def known_fault(name: str) -> str:
     """`name`, if the virtual stand has such a fault."""
     if name not in faults.NAMES:
         near = difflib.get_close_matches(str(name)[:100], faults.NAMES, 1)
-        hint = f"Did you mean {near[0]}?" if near else f"Choose from: {', '.join(faults.NAMES)}."
-        raise InputError(f"There is no fault {quoted(name)}. {hint}")
+        hint = (
+            tr("Did you mean {nearest}?", nearest=near[0])
+            if near
+            else tr("Choose from: {names}.", names=list(faults.NAMES))
+        )
+        raise InputError(joined([tr("There is no fault {name!q}.", name=name), hint]))
     return name
 
 
 def changed_values(given: Mapping[str, object]) -> dict[str, float]:
     """In SI. Refuses a key that cannot change while the stand runs."""
     if not isinstance(given, Mapping) or not given:
-        raise InputError('A change needs keys and their values, such as {"head.cutting_force": "800 N"}.')
+        raise InputError(
+            tr(
+                "A change needs keys and their values, such as {example}.",
+                example='{"head.cutting_force": "800 N"}',
+            )
+        )
     values = checked_keys(given)
     for key in values.keys() - CHANGEABLE.keys():
         raise InputError(
-            f"{key} cannot change while the stand runs. Set it before the stand starts, with --set or overrides."
+            tr(
+                "{key} cannot change while the stand runs. Set it before the stand starts, with --set or "
+                "overrides.",
+                key=key,
+            )
         )
     return {key: float(value) for key, value in values.items()}
 
@@ -56,7 +70,7 @@ def seconds(given: float | str, name: str, may_be_past: bool = False) -> float:
 def parse_injections(texts: Iterable[str]) -> list[Injection]:
     """Of NAME@SECONDS, KEY=VALUE@SECONDS or KEY=VALUE@START:END. A change's time may end in "cycles"."""
     if len(texts := list(texts)) > _MOST:
-        raise InputError(f"Give --fault and --change at most {_MOST} times.")
+        raise InputError(tr("Give --fault and --change at most {most} times.", most=_MOST))
     return [_change(text) if "=" in text else _fault(text) for text in texts]
 
 
@@ -64,7 +78,9 @@ def _fault(text: str) -> Injection:
     name, at, when = text.partition("@")
     name = known_fault(name.strip().lower())
     if not at:
-        raise InputError(f"--fault {name} needs its time. Write, for example, --fault {name}@3.")
+        raise InputError(
+            tr("--fault {name} needs its time. Write, for example, --fault {name}@3.", name=name)
+        )
     return Injection(name, seconds(when, "--fault's time"))
 
 
@@ -72,16 +88,20 @@ def _change(text: str) -> Injection:
     assignment, at, when = text.partition("@")
     key, _, value = (part.strip().strip("\"'") for part in assignment.partition("="))
     values = changed_values({key: value})
-    when, in_cycles = re.subn(r"cycles?", "", when, flags=re.IGNORECASE)
+    when, in_cycles = re.subn(r"cycles?|цикл(?:ів|и)?", "", when, flags=re.IGNORECASE)
     read = _cycles if in_cycles else seconds
     times = [read(part, "--change's time") for part in when.split(":", 1)] if at else []
     if not times or times[-1] < times[0]:
         raise InputError(
-            f'--change needs its time. Write "{key}={value}@3" for a step at 3 s, "{key}={value}@3:8" for a '
-            f'ramp from 3 to 8 s, or "{key}={value}@0:5000 cycles" for wear.'
+            tr(
+                '--change needs its time. Write "{key}={value}@3" for a step at 3 s, "{key}={value}@3:8" for a '
+                'ramp from 3 to 8 s, or "{key}={value}@0:5000 cycles" for wear.',
+                key=key,
+                value=value,
+            )
         )
     return Injection(values, times[0], times[-1] - times[0], bool(in_cycles))
 
 
 def _cycles(given: str, name: str) -> float:
-    return units.within(units.parse(given, "", name), 0, _MOST_CYCLES, "", f"{name} in cycles")
+    return units.within(units.parse(given, "", name), 0, _MOST_CYCLES, "", tr("{name} in cycles", name=name))

@@ -2,13 +2,16 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pulsesim.wording import Text, figures, tr, trc
+
 from .._basics import units
 from .._basics.errors import InputError, quoted
-from .readings import in_unit, parse_reading, reading_name
+from .readings import Reading, in_unit, parse_reading, reading_name
 from .target import Target, parse_target
 from .toml import table_with
 
@@ -44,11 +47,22 @@ class Limit:
     target: Target | None = None  # None for all
 
     def __str__(self) -> str:
-        if self.low is None or self.high is None:
-            ends = f"at most {self.high:g}" if self.low is None else f"at least {self.low:g}"
-        else:
-            ends = f"{self.low:g} to {self.high:g}"
-        return f"{ends} {self.unit}".rstrip()
+        return str(self.as_text())
+
+    def as_text(self) -> Text:
+        number = self.low if self.high is None else self.high
+        assert number is not None
+        users_unit = self.of_reading or self.figure == "third"
+        end = (
+            Reading(number, self.unit).as_text()
+            if users_unit
+            else figures(f"{number:g} {self.unit}".rstrip())
+        )
+        if self.low is None:
+            return trc("limit", "at most {high}", high=end)
+        if self.high is None:
+            return trc("limit", "at least {low}", low=end)
+        return trc("limit", "{low:g} to {high}", low=self.low, high=end)
 
 
 def limits_from_json(stored: Any) -> tuple[Limit, ...]:
@@ -66,15 +80,19 @@ def read_limits_1(content: object) -> tuple[Limit, ...]:
     table = table_with(content, "limits", _OF_FORMAT_1)
     for name, pair in table.items():
         if isinstance(pair, dict):
-            raise needs_format_2(f"limits.{name} with min or max")
+            raise needs_format_2(tr("{key} with min or max", key=f"limits.{name}"))
     return tuple(_of_figure(_OF_FORMAT_1[name], pair, f"limits.{name}") for name, pair in table.items())
 
 
 def needs_format_2(what: str) -> InputError:
     """The error for a key that a plan of format 1 cannot have."""
     return InputError(
-        f"{what} needs format = 2 at the top of the plan. There a target that is not reached fails the run, and "
-        f"the range that the frequencies must cover is limits.{COVERED}."
+        tr(
+            "{what} needs format = 2 at the top of the plan. There a target that is not reached fails the run, and "
+            "the range that the frequencies must cover is {key}.",
+            what=what,
+            key=f"limits.{COVERED}",
+        )
     )
 
 
@@ -99,13 +117,20 @@ def _target_among(targets: Sequence[Target], text: str, name: str) -> Target:
     for kind in dict.fromkeys(target.kind for target in known):
         with contextlib.suppress(InputError):
             value = parse_target(
-                kind, text.lower().removesuffix("per turn") if kind == "per_turn" else text
+                kind, re.sub("(per turn|на оберт)$", "", text.lower()) if kind == "per_turn" else text
             ).value
             for target in known:
                 if target.kind == kind and math.isclose(target.value, value, rel_tol=1e-5):
                     return target
     listed = ", ".join(f'"{target}"' for target in known[:20])
-    raise InputError(f"{name}.{quoted(text)} is none of the points. Write one of them in quotes: {listed}.")
+    raise InputError(
+        tr(
+            "{name}.{text!q} is none of the points. Write one of them in quotes: {listed}.",
+            name=name,
+            text=text,
+            listed=listed,
+        )
+    )
 
 
 def _limits(key: str, given: object, table: str) -> list[Limit]:
@@ -115,7 +140,9 @@ def _limits(key: str, given: object, table: str) -> list[Limit]:
     if key != "readings":
         return [_of_figure(key, given, name)]
     if not isinstance(given, dict):
-        raise InputError(f'{name} must name each reading, as in readings.Ra = {{ max = "3.2 µm" }}.')
+        raise InputError(
+            tr('{name} must name each reading, as in readings.Ra = {{ max = "3.2 µm" }}.', name=name)
+        )
     return [
         replace(_in_any_unit(reading_name(own), ends, f"{name}.{own}"), of_reading=True)
         for own, ends in given.items()
@@ -131,10 +158,15 @@ def _ends(given: object, name: str, unit: str) -> list[object]:
 
 
 def _no_range(name: str, unit: str) -> InputError:
-    low, high = (f'"{value} {unit}"' if unit else value for value in (1, 2))
+    low, high = (f'"{value} {unit}"' if unit else value for value in "12")
     return InputError(
-        f"{name} must be the lowest and the highest value, such as [{low}, {high}]. "
-        f"In format 2, {{ min = {low} }} or {{ max = {high} }} gives one end alone."
+        tr(
+            "{name} must be the lowest and the highest value, such as [{low}, {high}]. In format 2, {{ min = "
+            "{low} }} or {{ max = {high} }} gives one end alone.",
+            name=name,
+            low=low,
+            high=high,
+        )
     )
 
 
@@ -143,7 +175,9 @@ def _of_figure(figure: str, given: object, name: str) -> Limit:
     ends = _ends(given, name, unit)
     for end in ends:
         if unit == "%" and end and not units.split(end, unit, name)[1]:  # 2 would be 200 %, and never fail
-            raise InputError(f'{name} needs a unit. Write, for example, "2 %".')
+            raise InputError(
+                tr('{name} needs a unit. Write, for example, "{example}".', name=name, example="2 %")
+            )
     low, high = (None if end is None else units.parse(end, unit, name) for end in ends)
     if low is not None and high is not None and low > high:
         raise _no_range(name, unit)

@@ -7,12 +7,14 @@ from typing import Any
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, read_words
+from pulsesim.wording import figures, joined, stored, tr
 
 from .._basics import units
-from .._basics.errors import InputError, quoted
+from .._basics.errors import InputError, among
 from .._basics.outliers import repeats_for
 from .descriptions import build, drive_values, flat_keys
 from .limits import FIGURES, Limit, limits_from_json, needs_format_2, read_limits, read_limits_1
+from .planned import labels
 from .planned.endurance import Endurance, read_endurance
 from .planned.factors import OPENING_PRESSURE, Factor
 from .planned.schedule import Planned, Visit, read_planned
@@ -49,7 +51,7 @@ class Series:
 
     def label(self, target: Target) -> str:
         """Of its point at that target."""
-        return "RV open" if self.plain_turning else str(target)
+        return tr("RV open") if self.plain_turning else target.as_text()
 
 
 @dataclass(frozen=True)
@@ -69,17 +71,31 @@ class Plan:
     planned: Planned | None = None  # its points come last, and it has a series for each setting by hand
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Plan":
-        if not stored:
+    def from_json(cls, kept: dict[str, Any]) -> "Plan":
+        if not kept:
             return cls()
+        planned = Planned.from_json(kept["planned"]) if kept.get("planned") else None
+        named = [factor.name for factor in planned.factors] if planned else []
+        names = [labels.of_setting(setting) for setting in planned.settings] if planned else []
+
+        def restored(series: Series) -> Series:
+            name = labels.name(among(series.name, names))
+            return replace(series, name=name, instruction=labels.instruction(series.instruction, named))
+
         series = tuple(
-            Series(**each | {"endurance": (own := each.get("endurance")) and Endurance.from_json(own)})
-            for each in stored["series"]
+            restored(
+                Series(**each | {"endurance": (own := each.get("endurance")) and Endurance.from_json(own)})
+            )
+            for each in kept["series"]
         )
-        from_a_file = bool(series[0].name or stored["limits"])  # as far as recordings before format 5 tell
-        read: dict[str, Any] = {"series": series, "limits": limits_from_json(stored["limits"])}
-        read["planned"] = Planned.from_json(stored["planned"]) if stored.get("planned") else None
-        return cls(**{"format": int(from_a_file), **stored, **read})
+        from_a_file = bool(series[0].name or kept["limits"])  # as far as recordings before format 5 tell
+        read: dict[str, Any] = {
+            "series": series,
+            "limits": limits_from_json(kept["limits"]),
+            "planned": planned,
+        }
+        plan = cls(**{"format": int(from_a_file), **kept, **read})
+        return replace(plan, title=labels.name(plan.title) if plan.format else stored(plan.title))
 
     def visit_at(self, number: int) -> Visit | None:
         """None for a point that is not the planned experiment's."""
@@ -99,17 +115,19 @@ class Plan:
 
     def labelled(self, note: str, serial: str) -> "Plan":
         """With a note for each series, and the serial number of the drive under test."""
-        notes = {"note": checked_text(note, "The note (--note)")} if note else {}
+        notes = {"note": checked_text(note, tr("The note (--note)"))} if note else {}
         series = tuple(replace(each, notes=each.notes | notes) for each in self.series)
         try:
             return replace(self, series=series, serial=read_words(str(serial), _LONGEST_SERIAL))
         except ValueError as error:
-            raise InputError(f"The serial number (--serial) is {quoted(serial)}. {error}") from None
+            raise InputError(
+                tr("The serial number (--serial) is {serial!q}. {remedy}", serial=serial, remedy=error)
+            ) from None
 
 
 def log_plan(target: Target) -> Plan:
     """For a plain recording."""
-    return Plan(f"Record at {target}")
+    return Plan(tr("Record at {target}", target=target))
 
 
 def shipped_text(name: str) -> str:
@@ -142,14 +160,18 @@ def read_plan(path: FilePath, drive: Drive) -> tuple[Plan, list[Target], int]:
         notes = _notes(content.get("notes", {}), "notes")
         readings, planned = read_units(content.get("readings", {})), None
         for name in readings.keys() & FIGURES:
-            raise InputError(f"The stand measures {name} itself. Give the reading another name.")
+            raise InputError(
+                tr("The stand measures {name} itself. Give the reading another name.", name=name)
+            )
         series, targets, of_series = _read_series(content, drive, notes, version)
         if "planned" in content:
             planned, own = read_planned(content["planned"], len(targets), readings)
             series += tuple(_series_of(planned, drive, series[-1].changes if series else {}, notes))
             targets += own
         if len(targets) > 10 * units.LONGEST_LIST:
-            raise InputError(f"A plan may have {10 * units.LONGEST_LIST} points. Split it.")
+            raise InputError(
+                tr("A plan may have {most} points. Split it.", longest_list=10 * units.LONGEST_LIST)
+            )
         warm_up = trial = None
         if "warm_up_time" in steps:
             flow = _value(
@@ -160,14 +182,16 @@ def read_plan(path: FilePath, drive: Drive) -> tuple[Plan, list[Target], int]:
             trial = _value(steps["trial_frequency"], "Hz", "preparation.trial_frequency", 0.5, 1000)
         for name in ("zero", "idle_check"):
             if not isinstance(steps.get(name, False), bool):
-                raise InputError(f"preparation.{name} must be true or false, without quotes.")
+                raise InputError(
+                    tr("{key} must be true or false, without quotes.", key=f"preparation.{name}")
+                )
         table = content.get("limits", {})
         limits = (
             read_limits_1(table)
             if version == 1
             else (*read_limits(table, "limits", targets, None), *of_series)
         )
-        title = checked_text(content.get("title", ""), "title")
+        title = labels.name(checked_text(content.get("title", ""), "title"))
     plan = Plan(
         title,
         warm_up,
@@ -190,8 +214,11 @@ def _read_series(
     entries = [content] if isinstance(content, dict) else content
     if not isinstance(entries, list) or len(entries) > _MOST_SERIES or not (entries or "planned" in plan):
         raise InputError(
-            f"A plan needs 1 to {_MOST_SERIES} tables [[series]], or a table [planned]. `pulsestand example study` "
-            "prints one."
+            tr(
+                "A plan needs 1 to {most_series} tables [[series]], or a table [planned]. `pulsestand example "
+                "study` prints one.",
+                most_series=_MOST_SERIES,
+            )
         )
     series: list[Series] = []
     targets: list[Target] = []
@@ -218,15 +245,18 @@ def _read_series(
             if key in table and version == 1:
                 raise needs_format_2(f"series.{key}")
         if not isinstance(table.get("set", {}), dict):
-            raise InputError('series.set must be a table, such as { "head.preload" = "3 mm" }.')
+            raise InputError(
+                tr("series.set must be a table, such as {example}.", example='{ "head.preload" = "3 mm" }')
+            )
         opening_pressure = _opening_pressure(table.get("opening_pressure"), "series.opening_pressure")
         changes, steps = _set_by_hand(drive, changes, flat_keys(table.get("set", {})), opening_pressure)
-        instruction = checked_text(table.get("instruction", " ".join(steps)), "series.instruction")
+        instruction = labels.instruction(
+            checked_text(table.get("instruction", " ".join(steps)), "series.instruction")
+        )
         notes = common_notes | _notes(table.get("notes", {}), "series.notes")
         plain = "plain_turning" in table
-        name = checked_text(
-            table.get("name", "Plain turning" if plain else f"Series {number}"), "series.name"
-        )
+        usual = labels.PLAIN_TURNING if plain else labels.numbered(number)
+        name = labels.name(checked_text(table.get("name", usual), "series.name"))
         own = _targets(table)
         endurance = read_endurance(table["endurance"], own) if "endurance" in table else None
         series.append(
@@ -243,19 +273,30 @@ def _series_of(
     """One for each setting by hand. Its instruction names all of that, as a run may be resumed at any of them."""
     names = [factor.name for factor in planned.factors]
     if OPENING_PRESSURE in names and (screw := build(drive, earlier).scheme.screw) in names:
-        raise InputError(f"{screw} sets the opening pressure, so they cannot both be factors. Leave one out.")
+        raise InputError(
+            tr(
+                "{screw} sets the opening pressure, so they cannot both be factors. Leave one out.",
+                screw=screw,
+            )
+        )
     for setting, first in planned.settings.items():
-        name = ", ".join(f"{factor.name} {factor.text(level)}" for factor, level in setting)
+        name = labels.of_setting(setting)
         wished = {factor.name: factor.text(level) for factor, level in setting if not factor.named}
         try:
             opening_pressure = _opening_pressure(wished.pop(OPENING_PRESSURE, None), OPENING_PRESSURE)
             changes, steps = _set_by_hand(drive, earlier, wished, opening_pressure)
         except InputError as error:
-            raise InputError(f"The design has a point at {name}, which cannot be set. {error}") from None
-        steps += [f"Set {factor.name} to {factor.text(level)}." for factor, level in setting if factor.named]
+            raise InputError(
+                tr(
+                    "The design has a point at {setting}, which cannot be set. {reason}",
+                    setting=name,
+                    reason=error,
+                )
+            ) from None
+        steps += [labels.set_to(factor.name, factor.text(level)) for factor, level in setting if factor.named]
         if setting[1:] or (setting and not planned.grouped):
-            steps.append("What stands right already, move away and set anew.")
-        yield Series(name or "Planned", first, " ".join(steps), opening_pressure, changes, notes)
+            steps.append(labels.SET_ANEW)
+        yield Series(name or labels.PLANNED, first, joined(steps), opening_pressure, changes, notes)
 
 
 def _opening_pressure(given: object, name: str) -> float | None:
@@ -267,13 +308,11 @@ def _set_by_hand(
 ) -> tuple[dict[str, Value], list[str]]:
     """All changes to the drive from then on, and the new ones in words."""
     changes = earlier | drive_values(wished)
-    steps = [f"Set {key} to {value}." for key, value in wished.items()]
+    steps = [labels.set_to(key, figures(str(value))) for key, value in wished.items()]
     if opening_pressure:
         scheme = build(drive, changes).scheme
         changes[scheme.screw] = preload = scheme.preload_for(opening_pressure)
-        steps.append(
-            f"Set the screw for {opening_pressure / 1e6:g} MPa, a preload of {preload * 1e3:.2f} mm."
-        )
+        steps.append(labels.set_screw(opening_pressure / 1e6, preload * 1e3))
     build(drive, changes)  # refuses an impossible one now, not at its turn
     return changes, steps
 
@@ -283,14 +322,19 @@ def _targets(table: dict[str, Any]) -> list[Target]:
     if "plain_turning" in table:
         if type(cuts := table["plain_turning"]) is not int or not 1 <= cuts <= _MOST_CUTS:
             raise InputError(
-                f"series.plain_turning is the number of cuts, from 1 to {_MOST_CUTS}, without quotes."
+                tr(
+                    "series.plain_turning is the number of cuts, from 1 to {most_cuts}, without quotes.",
+                    most_cuts=_MOST_CUTS,
+                )
             )
         for key in table.keys() & {*_SWEPT, "direction", "endurance"}:
-            raise InputError(f"In plain turning RV stays open. Leave series.{key} out of that series.")
+            raise InputError(
+                tr("In plain turning RV stays open. Leave series.{key} out of that series.", key=key)
+            )
         return [RV_OPEN] * cuts
     if len(kinds) != 1:
         raise InputError(
-            'Give each series either frequency = "10:100:10", flow = "1:12:1" or per_turn = [3.5, 4.5].'
+            tr('Give each series either frequency = "10:100:10", flow = "1:12:1" or per_turn = [3.5, 4.5].')
         )
     given = table[kind := kinds[0]]
     text = ";".join(map(str, given)) + ";" if isinstance(given, list) else str(given)
@@ -307,13 +351,21 @@ def _value(given: object, unit: str, name: str, low: float, high: float) -> floa
 def checked_text(given: object, name: str) -> str:
     """A user's text, with spaces for its control characters. `name` is what a refusal calls it."""
     if isinstance(given, dict | list) or len(str(given)) > _LONGEST_TEXT:
-        raise InputError(f"{name} must be a text in quotes, of at most {_LONGEST_TEXT} characters.")
+        raise InputError(
+            tr(
+                "{name} must be a text in quotes, of at most {longest_text} characters.",
+                name=name,
+                longest_text=_LONGEST_TEXT,
+            )
+        )
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in str(given))
 
 
 def _notes(content: object, name: str) -> dict[str, str]:
     if not isinstance(content, dict) or len(content) > 100:
-        raise InputError(f'{name} must be a table of at most 100 texts, such as {{ lathe = "16K20" }}.')
+        raise InputError(
+            tr('{name} must be a table of at most 100 texts, such as {{ lathe = "16K20" }}.', name=name)
+        )
     return {
         checked_text(key, name): checked_text(text, f"{name}.{key[:40]}") for key, text in content.items()
     }

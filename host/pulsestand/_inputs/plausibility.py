@@ -5,10 +5,11 @@ import numpy as np
 from pulsesim.config.scaling import displacement_scale, pressure_scale
 from pulsesim.config.stand import Setup
 from pulsesim.units import LPM
+from pulsesim.wording import figures, joined, tr, unit_symbol
 
 from .._basics import units
 from .._basics.errors import InputError
-from .calibration import UNITS, Calibration, RvCurve, SensorFit
+from .calibration import PARTS, UNITS, Calibration, RvCurve, SensorFit
 
 _MOST_SLOPE = 1.3  # times the data sheet's, either way
 _MOST_OFFSET = {"pressure": 0.1, "displacement": 0.25}  # of the span; a rest gap is set by hand
@@ -33,7 +34,7 @@ def objection(calibration: Calibration, setup: Setup) -> str:
 def sensor_objection(name: str, fit: SensorFit, setup: Setup) -> str:
     """Why the sensor of that name cannot have this fit, or an empty text."""
     found = _Sensor(name, setup).objection(fit)
-    return found and f"The {name} calibration cannot be right. {found}"
+    return found and joined([tr("The {part} calibration cannot be right.", part=PARTS[name]), found])
 
 
 class _Sensor:
@@ -49,51 +50,77 @@ class _Sensor:
 
     def objection(self, fit: SensorFit) -> str:
         if fit.unit != self._output.unit:
-            return (
-                f"Its readings are in {fit.unit}, and {self._name}_sensor.output is {self._output}. "
-                "Correct that key, or calibrate this sensor anew."
+            return tr(
+                "Its readings are in {unit}, and {key} is {output}. "
+                "Correct that key, or calibrate this sensor anew.",
+                unit=unit_symbol(fit.unit),
+                key=f"{self._name}_sensor.output",
+                output=self._output,
             )
         if fit.uncertainty > _MOST_BEND * self._span:
-            return (
-                f"Its uncertainty is {self._shown(fit.uncertainty)}, and the sensor's whole span is "
-                f"{self._shown(self._span)}. Check {self._name}.uncertainty and its unit."
+            return tr(
+                "Its uncertainty is {uncertainty}, and the sensor's whole span is {span}. Check "
+                "{name}.uncertainty and its unit.",
+                uncertainty=self._shown(fit.uncertainty),
+                span=self._shown(self._span),
+                name=self._name,
             )
         if 1 / _MOST_SLOPE <= -fit.slope / self._slope <= _MOST_SLOPE:
-            seen = "opens" if fit.slope > 0 else "closes"
-            return (
-                f"By its readings the gap {seen} as the cutter goes out. If it does, set "
-                f'displacement_sensor.direction = "{seen}". If not, the shims went in the wrong way.'
+            opens = fit.slope > 0
+            seen = (
+                tr("By its readings the gap opens as the cutter goes out.")
+                if opens
+                else tr("By its readings the gap closes as the cutter goes out.")
             )
+            remedy = tr(
+                'If it does, set displacement_sensor.direction = "{direction}". '
+                "If not, the shims went in the wrong way.",
+                direction="opens" if opens else "closes",
+            )
+            return joined([seen, remedy])
         flaw = self._flaw(fit)
         if not flaw:
             return ""
         odd = self._odd_reading(fit)
         current, reference = fit.currents[odd], fit.references[odd]
         return (
-            f"{flaw} Look first at the reading of {self._shown(reference)} at {fit.written(current, 2)}, where the "
-            f"data sheet gives {self._shown(self._slope * current + self._intercept)}. Correct the readings and "
-            f"their units. If they are right, correct [{self._name}_sensor] in the stand file."
+            flaw
+            + " "
+            + tr(
+                "Look first at the reading of {reference} at {output}, where the data sheet gives {expected}. Correct the "
+                "readings and their units. If they are right, correct [{section}] in the stand file.",
+                reference=self._shown(reference),
+                output=fit.written(current, 2),
+                expected=self._shown(self._slope * current + self._intercept),
+                section=f"{self._name}_sensor",
+            )
         )
 
     def _flaw(self, fit: SensorFit) -> str:
         if not 1 / _MOST_SLOPE <= fit.slope / self._slope <= _MOST_SLOPE:
             one = units.size(fit.unit)
-            return (
-                f"Its slope is {self._shown(fit.slope * one)} per {fit.unit}, and the data sheet's is "
-                f"{self._shown(self._slope * one)} per {fit.unit}."
+            return tr(
+                "Its slope is {slope} per {unit}, and the data sheet's is {expected} per {unit}.",
+                slope=self._shown(fit.slope * one),
+                expected=self._shown(self._slope * one),
+                unit=unit_symbol(fit.unit),
             )
         residual = float(abs(fit.residuals).max())
         bend = max(_LEAST_BEND, 3 * self._accuracy) * self._span + 2 * fit.uncertainty
         if residual > (allowed := min(bend, _MOST_BEND * self._span)):
-            return (
-                f"Its readings lie up to {self._shown(residual)} off their straight line, and this sensor's "
-                f"should be within {self._shown(allowed)}."
+            return tr(
+                "Its readings lie up to {residual} off their straight line, and this sensor's should be within "
+                "{allowed}.",
+                residual=self._shown(residual),
+                allowed=self._shown(allowed),
             )
         offset = fit.intercept - fit.slope * self._intercept / self._slope
         if abs(offset) > (allowed := _MOST_OFFSET[self._name] * self._span):
-            return (
-                f"It gives {self._shown(offset)} where the data sheet gives zero, and this sensor's offset "
-                f"should be within {self._shown(allowed)}."
+            return tr(
+                "It gives {offset} where the data sheet gives zero, and this sensor's offset should be within "
+                "{allowed}.",
+                offset=self._shown(offset),
+                allowed=self._shown(allowed),
             )
         return ""
 
@@ -112,20 +139,24 @@ class _Sensor:
 
     def _shown(self, value: float) -> str:
         unit = UNITS[self._name]
-        return f"{round(value / units.size(unit), 3) + 0.0:.4g} {unit}"
+        return figures(f"{round(value / units.size(unit), 3) + 0.0:.4g} {unit}")
 
 
 def _rv_objection(curve: RvCurve, setup: Setup) -> str:
     if curve.driver not in ("", setup.rv.driver):
-        return (
-            f'RV\'s calibration was taken with rv.driver "{curve.driver}", and this stand has "{setup.rv.driver}". '
-            "The same duty gives another current there. Take it again with `pulsestand calibrate --rv`, or delete "
-            "the section [rv] from that file."
+        return tr(
+            'RV\'s calibration was taken with rv.driver "{taken_with}", and this stand has "{driver}". The same duty '
+            "gives another current there. Take it again with `pulsestand calibrate --rv`, or delete the section "
+            "[rv] from that file.",
+            taken_with=curve.driver,
+            driver=setup.rv.driver,
         )
     if curve.flows[-1] <= _MOST_FLOW * setup.pump.flow:
         return ""
-    return (
-        f"RV's calibration cannot be right. It has {curve.flows[-1] / LPM:.4g} L/min at "
-        f"{curve.duties[-1] * 100:.4g} %, and the pump delivers {setup.pump.flow / LPM:g} L/min. "
-        "Correct that reading and its unit. If it is right, correct pump.flow in the stand file."
+    return tr(
+        "RV's calibration cannot be right. It has {flow:.4g} L/min at {duty:.4g} %, and the pump delivers "
+        "{delivery:g} L/min. Correct that reading and its unit. If it is right, correct pump.flow in the stand file.",
+        flow=curve.flows[-1] / LPM,
+        duty=curve.duties[-1] * 100,
+        delivery=setup.pump.flow / LPM,
     )

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from pulsesim.parameters import read_words
 from pulsesim.units import temperature_scale
+from pulsesim.wording import Text, figures, joined, tr
 
 from .._basics import units
-from .._basics.errors import InputError, quoted
+from .._basics.errors import InputError
 
 _MOST, _LONGEST_NAME, _LONGEST_UNIT = 100, 60, 20
 
@@ -21,7 +22,11 @@ class Reading(NamedTuple):
     unit: str
 
     def __str__(self) -> str:
-        return f"{self.value:.6g} {self.unit}".rstrip()
+        return str(self.as_text())
+
+    def as_text(self, digits: int = 6) -> Text:
+        """The unit is the user's own text, and stays as it is."""
+        return joined(filter(None, [figures(f"{self.value:.{digits}g}"), self.unit]))
 
 
 def in_unit(reading: Reading, unit: str) -> float | None:
@@ -45,7 +50,11 @@ def reading_name(name: object) -> str:
     except ValueError:
         pass
     raise InputError(
-        f"{quoted(name)} is no name for a reading. Write 1 to {_LONGEST_NAME} printable characters."
+        tr(
+            "{name!q} is no name for a reading. Write 1 to {longest_name} printable characters.",
+            name=name,
+            longest_name=_LONGEST_NAME,
+        )
     )
 
 
@@ -58,7 +67,13 @@ def parse_reading(given: object, name: str) -> Reading:
         or not unit.isprintable()
         or (unit[:1] in tuple("0123456789.,") and unit[:2] != "1/")
     ):
-        raise InputError(f'{name} is {quoted(text)}. Write one number and a short unit, such as "3.2 µm".')
+        raise InputError(
+            tr(
+                '{name} is {text!q}. Write one number and a short unit, such as "3.2 µm".',
+                name=name,
+                text=text,
+            )
+        )
     return Reading(value, unit)
 
 
@@ -66,7 +81,10 @@ def read_units(content: object) -> dict[str, str]:
     """Of a plan's table `readings`: the unit of each one that the operator types."""
     if not isinstance(content, dict) or len(content) > _MOST:
         raise InputError(
-            f'[readings] must be a table of at most {_MOST} units, with lines such as Ra = "µm".'
+            tr(
+                '[readings] must be a table of at most {most} units, with lines such as Ra = "µm".',
+                most=_MOST,
+            )
         )
     known = {}
     for name, unit in content.items():
@@ -76,7 +94,11 @@ def read_units(content: object) -> dict[str, str]:
             reading = None
         if not reading:
             raise InputError(
-                f'The reading {quoted(name)} has {quoted(unit)}. Give only its unit, such as "µm", or "" for none.'
+                tr(
+                    'The reading {name!q} has {unit!q}. Give only its unit, such as "µm", or "" for none.',
+                    name=name,
+                    unit=unit,
+                )
             )
         known[reading_name(name)] = reading.unit
     return known
@@ -87,7 +109,12 @@ def parse_typed(text: str, name: str, unit: str) -> Reading:
     reading = parse_reading(text, name)
     if (value := in_unit(reading, unit) if reading.unit else reading.value) is None:
         raise InputError(
-            f"{name}: {quoted(reading.unit)} cannot be turned into {quoted(unit)}. Type a plain number."
+            tr(
+                "{name}: {given!q} cannot be turned into {unit!q}. Type a plain number.",
+                name=name,
+                given=reading.unit,
+                unit=unit,
+            )
         )
     return Reading(value, unit)
 
@@ -98,18 +125,27 @@ def parse_readings(given: object, known_units: dict[str, str]) -> dict[str, Read
         return {}
     if not isinstance(given, Mapping) or len(given) > _MOST:
         raise InputError(
-            f'read_instruments must return a dict of at most {_MOST} readings, such as {{"Ra": "3.2 µm"}}, or None.'
+            tr(
+                'read_instruments must return a dict of at most {most} readings, such as {{"Ra": "3.2 µm"}}, or '
+                "None.",
+                most=_MOST,
+            )
         )
     readings = {}
     for key, value in given.items():
         number, name = value[0] if isinstance(value, tuple | list) and value else value, reading_name(key)
         if number is None or (isinstance(number, Real) and math.isnan(number)):
             continue
-        reading = parse_reading(value, f"The reading {quoted(name)}")
+        reading = parse_reading(value, tr("The reading {name!q}", name=name))
         unit = known_units.setdefault(name, reading.unit)
         if (converted := in_unit(reading, unit)) is None:
             raise InputError(
-                f"The reading {quoted(name)} is {reading} now, and was in {quoted(unit)} before. Keep one kind of unit."
+                tr(
+                    "The reading {name!q} is {reading} now, and was in {unit!q} before. Keep one kind of unit.",
+                    name=name,
+                    reading=reading,
+                    unit=unit,
+                )
             )
         readings[name] = Reading(converted, unit)
     return readings

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from pulsesim.parameters import Value
+from pulsesim.wording import Text, stored, tr
 
 from .._basics import units
 from .._basics.errors import InputError
 from .limits import Limit
 from .plan import Plan, Series
+from .planned import labels
 from .planned.endurance import LONGEST_LOG, Endurance
 from .target import KINDS, Direction, Target, parse_targets
 
 LOG_REPEATS = 9
-ENDLESS_MODEL = "The model runs as fast as it can, and would soon fill the disk."
+ENDLESS_MODEL = tr("The model runs as fast as it can, and would soon fill the disk.")
 
 _USUAL_CHIRP, _CHIRP_TIMES = 60.0, (2.0, 7200.0)  # s
 _SLOWEST_CHIRP = 3.0  # Hz, so that each second has whole cycles
@@ -131,7 +133,12 @@ class Chirp(Step):
     logarithmic: bool = False
 
     def __str__(self) -> str:
-        return f"{self.start:g} to {self.end:g} Hz in {self.seconds:g} s"
+        return str(self.as_text())
+
+    def as_text(self) -> Text:
+        return tr(
+            "{start:g} to {end:g} Hz in {seconds:g} s", start=self.start, end=self.end, seconds=self.seconds
+        )
 
     def frequency_at(self, time: float) -> float:
         """`time` counts from the ramp's start. Before and after it, the frequency stays."""
@@ -178,7 +185,7 @@ def sweep_steps(plan: Plan, targets: Sequence[Target], repeats: int) -> tuple[St
         anew = group != last_group
         if anew and (series.instruction or series.opening_pressure or series.changes != before.changes):
             # A check is known by its name, and a later one must not hide one that failed.
-            name = f"{series.name} at point {number + 1}" if visit else series.name
+            name = labels.at_point(series.name, number + 1) if visit else series.name
             steps.append(Ask(series.instruction, series.changes, series.opening_pressure, name, point=number))
         if visit:  # a replicate shares nothing with the point before it, not even RV's hysteresis
             steps.append(Stop(point=number))
@@ -205,22 +212,29 @@ def chirp_step(ends: str | Sequence[float | str], seconds: float | str | None) -
     ]
     if len(parts) < 2 or [part.lower() for part in parts[2:]] not in ([], ["log"]):
         raise InputError(
-            "A chirp is its first and its last frequency, such as --chirp 10:100, or 10:100:log for a logarithmic "
-            "ramp. --seconds gives its length."
+            tr(
+                "A chirp is its first and its last frequency, such as --chirp 10:100, or 10:100:log for a "
+                "logarithmic ramp. --seconds gives its length."
+            )
         )
-    first, last, *more = parse_targets("frequency", f"{parts[0]};{parts[1]};", "The chirp")
+    first, last, *more = parse_targets("frequency", f"{parts[0]};{parts[1]};", tr("The chirp"))
     if more or first == last or min(first, last).value < _SLOWEST_CHIRP:
-        raise InputError(f"A chirp needs two different frequencies, of {_SLOWEST_CHIRP:g} Hz or more.")
-    time = units.parse(_USUAL_CHIRP if seconds is None else seconds, "s", "The chirp's time", bare=True)
-    return Chirp(
-        first.value, last.value, units.within(time, *_CHIRP_TIMES, "s", "The chirp's time"), bool(parts[2:])
-    )
+        raise InputError(
+            tr(
+                "A chirp needs two different frequencies, of {slowest_chirp:g} Hz or more.",
+                slowest_chirp=_SLOWEST_CHIRP,
+            )
+        )
+    name = tr("The chirp's time")
+    time = units.parse(_USUAL_CHIRP if seconds is None else seconds, "s", name, bare=True)
+    return Chirp(first.value, last.value, units.within(time, *_CHIRP_TIMES, "s", name), bool(parts[2:]))
 
 
 def _preparation(plan: Plan) -> Iterator[Step]:
     if plan.warm_up:
         flow, seconds = Target("flow", plan.warm_up[0]), plan.warm_up[1]
-        yield from (Hold(flow), Dwell(seconds, f"Warming up for {seconds:g} s at {flow}."), Stop())
+        message = tr("Warming up for {seconds:g} s at {flow}.", seconds=seconds, flow=flow)
+        yield from (Hold(flow), Dwell(seconds, message), Stop())
     if plan.zero:
         yield Zero()
     if plan.idle_check:
@@ -254,18 +268,21 @@ def step_as_json(step: Step) -> dict[str, Any]:
     return {"step": _NAMES[type(step)], **fields}
 
 
-def step_from_json(stored: dict[str, Any]) -> Step:
+def step_from_json(kept: dict[str, Any]) -> Step:
     """Raises KeyError, TypeError or ValueError for what is no step."""
-    fields = {key: value for key, value in stored.items() if key != "step"}
+    fields = {key: value for key, value in kept.items() if key != "step"}
     if "target" in fields:
         fields["target"] = target_from_json(fields["target"])
     if fields.get("seconds") is not None:
         fields["seconds"] = float(fields["seconds"])
-    if stored["step"] == "log":
+    for key, restored in (("instruction", labels.instruction), ("name", labels.name), ("message", stored)):
+        if fields.get(key):
+            fields[key] = restored(fields[key])
+    if kept["step"] == "log":
         fields |= vars(Endurance.from_json(fields)) | {"seconds": fields.get("seconds")}
-    return _TYPES[stored["step"]](**fields)
+    return _TYPES[kept["step"]](**fields)
 
 
-def target_from_json(stored: dict[str, Any]) -> Target:
+def target_from_json(kept: dict[str, Any]) -> Target:
     """Raises ValueError for an unknown kind."""
-    return Target(KINDS[KINDS.index(stored["kind"])], float(stored["value"]))
+    return Target(KINDS[KINDS.index(kept["kind"])], float(kept["value"]))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from pulsesim.drive import Drive
+from pulsesim.wording import figures, joined, tr, trn
 
 from .._basics import units
 from .._basics.errors import InputError
@@ -35,19 +36,24 @@ def planned_sweep(
     if chirp is not None:
         if lists or plan is not None or direction is not None or repeats is not None:
             raise InputError(
-                "A chirp has no points. Leave out the plan, the list, the direction and the repeats. "
-                "For a ramp down, write 100:10."
+                tr(
+                    "A chirp has no points. Leave out the plan, the list, the direction and the repeats. For a ramp "
+                    "down, write 100:10."
+                )
             )
         step = chirp_step(chirp, seconds)
-        return Plan(f"{'Logarithmic chirp' if step.logarithmic else 'Chirp'}, {step}"), (step,)
+        title = (
+            tr("Logarithmic chirp, {ramp}", ramp=step) if step.logarithmic else tr("Chirp, {ramp}", ramp=step)
+        )
+        return Plan(title), (step,)
     if seconds is not None:
         raise InputError(
-            "Only a chirp has a length in seconds. A point takes as long as its measurements do."
+            tr("Only a chirp has a length in seconds. A point takes as long as its measurements do.")
         )
     if plan is None:
         planned, targets, count = Plan(), listed_targets(lists, direction), _REPEATS
     elif lists or direction is not None:
-        raise InputError("A plan holds its own points. Leave out the list and the direction.")
+        raise InputError(tr("A plan holds its own points. Leave out the list and the direction."))
     else:
         planned, targets, count = read_plan(plan, drive)
     check_repeats(count := count if repeats is None else repeats)
@@ -88,32 +94,52 @@ def length_in_words(steps: Sequence[Step], plan: Plan, simulated: bool) -> str:
     )
     cuts = sum(bool(plan.readings) or plan.series[step.series].plain_turning for step in points)
     seconds = stand_time(steps)
-    said = f"{_counted(len(points), 'point')} to measure: about {_rough(seconds)} of the stand's time."
-    if by_hand := [_counted(*each) for each in ((settings, "setting"), (cuts, "cut")) if each[0]]:
-        in_all = _rough(seconds + _BY_HAND * (settings + cuts))
-        whose = "A real stand would also need" if simulated else "You are also asked for"
-        said += f" {whose} {' and '.join(by_hand)} by hand. At a minute each, that makes about {in_all}."
-    return f"{plan.planned} {said}" if plan.planned else said
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    said = [
+        trn(
+            "{count} point to measure: about {time} of the stand's time.",
+            "{count} points to measure: about {time} of the stand's time.",
+            count=len(points),
+            time=_rough(seconds),
+        )
+    ]
+    if settings or cuts:
+        of_settings = trn("{count} setting", "{count} settings", count=settings)
+        of_cuts = trn("{count} cut", "{count} cuts", count=cuts)
+        work = (
+            tr("{settings} and {cuts}", settings=of_settings, cuts=of_cuts)
+            if settings and cuts
+            else of_settings
+            if settings
+            else of_cuts
+        )
+        said += [
+            tr("A real stand would also need {work} by hand.", work=work)
+            if simulated
+            else tr("You are also asked for {work} by hand.", work=work),
+            tr(
+                "At a minute each, that makes about {time}.",
+                time=_rough(seconds + _BY_HAND * (settings + cuts)),
+            ),
+        ]
+    return joined([plan.planned, *said] if plan.planned else said)
 
 
 def _rough(seconds: float) -> str:
     if seconds < 90:
-        return f"{5 * math.ceil(seconds / 5)} s"
-    return f"{round(seconds / 60)} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+        return figures(f"{5 * math.ceil(seconds / 5)} s")
+    return figures(f"{round(seconds / 60)} min" if seconds < 7200 else f"{seconds / 3600:.1f} h")
 
 
 def listed_targets(lists: Sequence[tuple[Kind, Values]], direction: str | None) -> list[Target]:
     """Of the one list that was given."""
     if len(lists) != 1 or isinstance(lists[0][1], str) or not isinstance(lists[0][1], Iterable):
         raise InputError(
-            "Give a sweep either a list of frequencies, of flows or for per_turn, or else a plan or a chirp."
+            tr(
+                "Give a sweep either a list of frequencies, of flows or for per_turn, or else a plan or a chirp."
+            )
         )
     kind, values = lists[0]
     kept = [value for value, _ in zip(values, range(units.LONGEST_LIST + 1), strict=False)]
     if not 1 <= len(kept) <= units.LONGEST_LIST:
-        raise InputError(f"A sweep takes from 1 to {units.LONGEST_LIST} points.")
-    return in_direction([parse_target(kind, value) for value in kept], direction, "The direction")
+        raise InputError(tr("A sweep takes from 1 to {most} points.", longest_list=units.LONGEST_LIST))
+    return in_direction([parse_target(kind, value) for value in kept], direction, tr("The direction"))

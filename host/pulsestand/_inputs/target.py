@@ -7,10 +7,12 @@ import numpy as np
 
 from pulsefw import protocol
 from pulsesim.units import LPM
+from pulsesim.wording import Text, tr
 
 from .._basics import units
-from .._basics.errors import InputError, quoted
+from .._basics.errors import InputError
 from .._basics.notices import Notice, notice
+from .toml import no_choice
 
 HIGHEST_FLOW = 1000 * LPM
 MOST_REPEATS = 1000
@@ -26,21 +28,19 @@ class _Range(NamedTuple):
     unit: str
     low: float  # SI
     high: float
-    suffix: str  # after a value
 
 
 _RANGES: dict[Kind, _Range] = {
     "frequency": _Range(
-        "The frequency", "Hz", protocol.LOWEST_FREQUENCY / 1e3, protocol.HIGHEST_FREQUENCY / 1e3, "Hz"
+        tr("The frequency"), "Hz", protocol.LOWEST_FREQUENCY / 1e3, protocol.HIGHEST_FREQUENCY / 1e3
     ),
-    "flow": _Range("The flow", "L/min", 0, HIGHEST_FLOW, "L/min"),
-    "duty": _Range("The duty", "%", 0, 1, "% duty"),
+    "flow": _Range(tr("The flow"), "L/min", 0, HIGHEST_FLOW),
+    "duty": _Range(tr("The duty"), "%", 0, 1),
     "per_turn": _Range(
-        "The number of cycles in a turn",
+        tr("The number of cycles in a turn"),
         "",
         protocol.LOWEST_PER_TURN / 1e3,
         protocol.HIGHEST_PER_TURN / 1e3,
-        "per turn",
     ),
 }
 KINDS = tuple(_RANGES)
@@ -53,8 +53,14 @@ class Target(NamedTuple):
     value: float  # SI
 
     def __str__(self) -> str:
-        known = _RANGES[self.kind]
-        return f"{self.value / (0.01 if self.kind == 'duty' else units.size(known.unit)):g} {known.suffix}"
+        return str(self.as_text())
+
+    def as_text(self) -> Text:
+        if self.kind == "duty":
+            return tr("{percent:g} % duty", percent=self.value / 0.01)
+        if self.kind == "per_turn":
+            return tr("{cycles:g} per turn", cycles=self.value)
+        return units.amount(self.value, _RANGES[self.kind].unit)
 
     @property
     def regulated(self) -> bool:
@@ -83,20 +89,17 @@ RV_OPEN = Target("duty", 0.0)
 
 def parse_target(kind: Kind, given: float | str, name: str = "") -> Target:
     """A bare number is in Hz or L/min, and a duty is a share of 1."""
-    title, unit, low, high, _ = _RANGES[kind]
+    title, unit, low, high = _RANGES[kind]
     value = units.parse(given, unit, name or title, bare=kind != "duty")
     return Target(kind, units.within(value, low, high, unit, name or title))
 
 
 def parse_targets(kind: Kind, text: str, name: str) -> list[Target]:
     """Of a list or a range."""
-    _, unit, low, high, _ = _RANGES[kind]
+    _, unit, low, high = _RANGES[kind]
     # Two whole numbers break no chip, so this is far likelier a decimal comma than it is in other lists.
     if kind == "per_turn" and (pair := re.fullmatch(r"(\d{1,3}),(\d{1,3})", text.strip())):
-        raise InputError(
-            f"{name}: {pair[0]} can be read two ways. Write {pair[1]}.{pair[2]} for one value, or "
-            f"{pair[1]}; {pair[2]} for two."
-        )
+        raise units.two_ways(name, pair[0], pair[1], pair[2])
     values = [units.within(value, low, high, unit, name) for value in units.parse_list(text, unit, name)]
     return [Target(kind, value if kind == "flow" else round(value, 9)) for value in values]
 
@@ -106,7 +109,7 @@ def in_direction(targets: list[Target], direction: object, name: str) -> list[Ta
     if direction is None:
         return targets
     if (way := str(direction).lower()) not in _WAYS:
-        raise InputError(f"{name} is {quoted(direction)}, and must be one of: {', '.join(_WAYS)}.")
+        raise no_choice(name, direction, _WAYS)
     ordered = sorted(targets, reverse=way == "down")
     return ordered + ordered[-2::-1] if way == "up-and-down" else ordered
 
@@ -129,4 +132,9 @@ def frequency_target(frequency: float | str) -> Target:
 def check_repeats(repeats: int) -> None:
     """Raise InputError unless a point can have this number of measurements."""
     if not isinstance(repeats, int | np.integer) or not 2 <= repeats <= MOST_REPEATS:
-        raise InputError(f"The number of measurements must be a whole number from 2 to {MOST_REPEATS}.")
+        raise InputError(
+            tr(
+                "The number of measurements must be a whole number from 2 to {most_repeats}.",
+                most_repeats=MOST_REPEATS,
+            )
+        )

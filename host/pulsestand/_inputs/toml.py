@@ -10,7 +10,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .._basics.errors import InputError, quoted
+from pulsesim.wording import joined, tr, trc
+
+from .._basics.errors import InputError, among, system_reason
 
 LARGEST_FILE = 1_000_000  # bytes
 
@@ -21,6 +23,27 @@ _DOTTED = re.compile(r"""\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \
 _CHAIN = re.compile(rf"(?=((?:{_DOTTED.pattern}){{2,{_DEEPEST_KEY}}}))")
 
 FilePath = str | PathLike[str]
+
+# A design's file goes by its command's name.
+_KINDS = (
+    trc("kind of file", "drive"),
+    trc("kind of file", "stand"),
+    trc("kind of file", "plan"),
+    trc("kind of file", "calibration"),
+    trc("kind of file", "drive or requirement"),
+)
+# tomllib's words for the usual slips.
+_SYNTAX_ERRORS = (
+    tr("Invalid value"),
+    tr("Invalid statement"),
+    tr("Cannot overwrite a value"),
+    tr("Unclosed array"),
+    tr("Unclosed inline table"),
+    tr("Unterminated string"),
+    tr("Expected newline or end of document after a statement"),
+    tr("Expected '=' after a key in a key/value pair"),
+    tr("Expected ']' at the end of a table declaration"),
+)
 
 # Cyrillic comes in whole words, or as a unit of one letter. A Western accent stands inside a Latin word.
 _CYRILLIC = re.compile(
@@ -63,14 +86,27 @@ def read_with_stated_format(
     path: FilePath, kind: str, newest_format: int
 ) -> tuple[dict[str, Any], int | None]:
     """`read_toml`, and the file's format if it states one."""
+    kind = among(kind, _KINDS)
     try:
         with Path(path).open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
     except OSError as error:
-        raise InputError(f"Cannot read the {kind} file {path}: {error.strerror}. Check its name.") from None
+        raise InputError(
+            tr(
+                "Cannot read the {kind} file {path}: {reason}. Check its name.",
+                kind=kind,
+                path=path,
+                reason=system_reason(error),
+            )
+        ) from None
     if len(data) > LARGEST_FILE:
         raise InputError(
-            f"{path} is over {LARGEST_FILE // 1000} kB, so it is no {kind} file. Check its name."
+            tr(
+                "{path} is over {largest_file} kB, so it is no {kind} file. Check its name.",
+                path=path,
+                largest_file=LARGEST_FILE // 1000,
+                kind=kind,
+            )
         )
     text = re.sub(r"\r\n?", "\n", _decoded(data))
     text = text.replace("\xa0", " ")  # comes with text that is pasted from a document
@@ -83,10 +119,21 @@ def read_with_stated_format(
     if (version := content.pop("format", None)) is None:
         return content, None
     if type(version) is not int or version < 1:
-        raise InputError(f"{path}: format is {quoted(version)}. Write format = {newest_format}.")
+        raise InputError(
+            tr(
+                "{path}: format is {version!q}. Write format = {newest_format}.",
+                path=path,
+                version=version,
+                newest_format=newest_format,
+            )
+        )
     if version > newest_format:
         raise InputError(
-            f"{path} has format {version}, from a newer pulsestand. Update pulsestand to read it."
+            tr(
+                "{path} has format {version}, from a newer pulsestand. Update pulsestand to read it.",
+                path=path,
+                version=version,
+            )
         )
     return content, version
 
@@ -99,14 +146,27 @@ def unknown_key(key: str, known: Iterable[str]) -> InputError:
     )
     section = [name for name in names if name.startswith(key.split(".")[0] + ".")]
     sections = dict.fromkeys(name.split(".")[0] for name in names)
-    hint = f"Did you mean {near[0]}?" if near else f"Use one of: {', '.join(section or sections)}."
-    return InputError(f"The key {quoted(key)} is unknown. {hint}")
+    hint = (
+        tr("Did you mean {nearest}?", nearest=near[0])
+        if near
+        else tr("Use one of: {keys}.", keys=list(section or sections))
+    )
+    return InputError(joined([tr("The key {key!q} is unknown.", key=key), hint]))
+
+
+def no_choice(key: str, given: object, choices: Iterable[str]) -> InputError:
+    """The error for a value that is not among `choices`."""
+    return InputError(
+        tr("{key} is {given!q}, and must be one of: {choices}.", key=key, given=given, choices=list(choices))
+    )
 
 
 def table_with(content: object, name: str, keys: Iterable[str]) -> dict[str, Any]:
     """`content`, if it is a table with no other keys. `name` is empty for the file's top."""
     if not isinstance(content, dict):
-        raise InputError(f"{name} must be a table. Write [{name}] on a line of its own, and its keys below.")
+        raise InputError(
+            tr("{name} must be a table. Write [{name}] on a line of its own, and its keys below.", name=name)
+        )
     prefix = f"{name}." if name else ""
     for key in sorted(content.keys() - set(keys)):
         raise unknown_key(prefix + key, [prefix + known for known in keys])
@@ -119,7 +179,7 @@ def naming(path: FilePath) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(joined([path, error], ": ")) from None
 
 
 def _check_keys(path: FilePath, text: str) -> None:
@@ -128,9 +188,18 @@ def _check_keys(path: FilePath, text: str) -> None:
         deep = len(_DOTTED.findall(chain[1])) == _DEEPEST_KEY
         if deep or count > _MOST_KEY_PARTS:
             line = text.count("\n", 0, chain.start()) + 1
-            cause = f"a key of over {_DEEPEST_KEY} parts" if deep else "too many keys with dots before it"
+            cause = (
+                tr(
+                    "{path}, line {line}, has a key of over {most} parts.",
+                    path=path,
+                    line=line,
+                    most=_DEEPEST_KEY,
+                )
+                if deep
+                else tr("{path}, line {line}, has too many keys with dots before it.", path=path, line=line)
+            )
             raise InputError(
-                f"{path}, line {line}, has {cause}. Write a key as in chamber.volume, or check the file's name."
+                joined([cause, tr("Write a key as in chamber.volume, or check the file's name.")])
             )
 
 
@@ -143,7 +212,14 @@ def _check_numbers(path: FilePath, content: dict[str, Any]) -> None:
         elif isinstance(value, list):
             left += [(key, member) for member in value]
         elif isinstance(value, int) and abs(value) >= 10**_MOST_DIGITS:
-            raise InputError(f"{path}: {quoted(key)} has a number of over {_MOST_DIGITS} digits. Correct it.")
+            raise InputError(
+                tr(
+                    "{path}: {key!q} has a number of over {most_digits} digits. Correct it.",
+                    path=path,
+                    key=key,
+                    most_digits=_MOST_DIGITS,
+                )
+            )
 
 
 def _decoded(data: bytes) -> str:
@@ -163,8 +239,11 @@ def _syntax_message(path: FilePath, text: str, error: Exception) -> str:
     place = re.search(r"line (\d+)", str(error))
     lines = text.rstrip().split("\n")
     number = min(int(place[1]), len(lines)) if place else len(lines)
-    reason = str(error).split(" (at ")[0][:80]
-    return (
-        f"{path}, line {number}, is not valid TOML ({reason}): {quoted(lines[number - 1].strip())}. "
-        'Give each key once, and put a value with a unit in straight quotes: volume = "120 cm^3".'
+    return tr(
+        "{path}, line {number}, is not valid TOML ({reason}): {line!q}. Give each key once, and put a value with "
+        'a unit in straight quotes: volume = "120 cm^3".',
+        path=path,
+        number=number,
+        reason=among(str(error).split(" (at ")[0][:80], _SYNTAX_ERRORS),
+        line=lines[number - 1].strip(),
     )

@@ -1,5 +1,6 @@
 """How wrong each board's ADC may be until the stand is calibrated, and the lines that the guard draws for it."""
 
+from ..wording import tr, trc
 from .chips import CHIPS, CLEARANCE, Errors
 from .scaling import FULL_COUNT
 from .sensor_output import Output
@@ -14,7 +15,7 @@ _SHORTED_OVER = 1.04  # of its top: past a sound sensor's end, and short of a 4.
 _HIGHEST_COUNT = FULL_COUNT - 17  # the top code of a 12-bit ADC is still over it
 
 
-IDEAL = Errors("ideal")
+IDEAL = Errors(trc("ADC", "ideal"))
 
 
 def errors_of(setup: Setup, board: str = VIRTUAL) -> Errors:
@@ -24,7 +25,9 @@ def errors_of(setup: Setup, board: str = VIRTUAL) -> Errors:
     chip = CHIPS.get(board) or CHIPS.get(modelled)
     errors = chip.errors if chip else IDEAL
     if (share := setup.adc.reference_accuracy) and errors.takes_reference:
-        return errors._replace(name=f"{errors.name} with a reference", gain=(-share, share))
+        return errors._replace(
+            name=tr("{converter} with a reference", converter=errors.name), gain=(-share, share)
+        )
     return errors
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..parameters import ParameterError, choice, quantity, read_words, text
 from ..units import Scale, convertible, size, temperature_scale
-from ..wording import trc
+from ..wording import tr, trc
 from .sensor_output import Output, output_of, read_divider, read_output
 from .sensors import DIVIDER
 
@@ -14,12 +14,12 @@ _TAKEN_NAMES = ("time", "pressure", "displacement")
 _NUMBER = r"([+-]?\d{1,9}(?:[.,]\d{1,9})?)"
 _RANGE = re.compile(rf"(?:{_NUMBER}(?:[-–—…÷;]|\.{{2,3}}|to))?{_NUMBER}")
 
-_ROLES = {"flow": "L/min", "temperature": "°C"}  # each with a unit to suggest
+_ROLES = ("flow", "temperature")
 
 
 def _read_name(name: str) -> str:
     if name.strip().casefold() in _TAKEN_NAMES:
-        raise ValueError('Another channel has that name. Write one such as "pump pressure".')
+        raise ValueError(tr('Another channel has that name. Write one such as "pump pressure".'))
     return read_words(name, _LONGEST_NAME)
 
 
@@ -29,13 +29,17 @@ def _read_unit(unit: str) -> str:
 
 def _read_range(words: str) -> str:
     if re.search(r"[1-9]\d{0,2},\d{3}(?!\d)", words):
-        raise ValueError("Its comma may mark decimals or thousands. Write a point, or leave the comma out.")
+        raise ValueError(
+            tr("Its comma may mark decimals or thousands. Write a point, or leave the comma out.")
+        )
     found = _RANGE.fullmatch("".join(words.split()).lower().replace("−", "-"))
     ends = [(end or "0").replace(",", ".") for end in found.groups()] if found else ["0", "0"]
     if float(ends[0]) == float(ends[1]):
         raise ValueError(
-            'Write the readings at the lowest and the highest output, such as "-20 to 120". '
-            "Their unit goes in third_sensor.unit."
+            tr(
+                'Write the readings at the lowest and the highest output, such as "-20 to 120". Their unit goes '
+                "in third_sensor.unit."
+            )
         )
     return " to ".join(ends)
 
@@ -72,12 +76,19 @@ class ThirdSensor:
     def __post_init__(self) -> None:
         if not self.name and (self.unit or self.role in _ROLES):
             raise ParameterError(
-                "third_sensor.name is missing. Give one, or the channel would stay in counts."
+                tr("third_sensor.name is missing. Give one, or the channel would stay in counts.")
             )
         if self.role in _ROLES and self.role != self._kind:
             raise ParameterError(
-                f'third_sensor.unit is "{self.unit}", which is not a known unit of {self.role}. '
-                f"Give the range in {_ROLES[self.role]}."
+                tr(
+                    'third_sensor.unit is "{unit}", which is not a known unit of flow. Give the range in L/min.',
+                    unit=self.unit,
+                )
+                if self.role == "flow"
+                else tr(
+                    'third_sensor.unit is "{unit}", which is not a known unit of temperature. Give the range in °C.',
+                    unit=self.unit,
+                )
             )
 
     @property

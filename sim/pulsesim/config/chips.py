@@ -6,6 +6,8 @@ The firmware's side of a chip is its module in `pulsefw.boards`. CONTRIBUTING.md
 from collections.abc import Collection
 from typing import NamedTuple
 
+from ..wording import tr
+
 CLEARANCE = 0.01  # V at the ADC, that a line keeps from what lies on either side
 
 
@@ -62,7 +64,7 @@ _RP2040 = Chip(
     | dict(coil_open=7, coil_short=8, relay=9, filter_a=10, filter_b=11),
     analogue=(26, 27, 28),
     digital=(*range(23), 26, 27, 28),
-    reason="on a Pico, 23 to 25 and 29 serve the board itself",
+    reason=tr("on a Pico, 23 to 25 and 29 serve the board itself"),
     highest_voltage=3.3,
     # Its reference lies about 30 mV low, by the Pico's data sheet. The 20 mV about that, and the offset, are estimates.
     errors=Errors("Pico", (0.003, 0.015), 0.004),
@@ -78,7 +80,7 @@ _ESP32 = Chip(
     | dict(coil_open=32, coil_short=33, relay=21),
     analogue=range(32, 40),
     digital=(4, 13, 19, 21, 22, 23, 25, 26, 27, 32, 33),
-    reason="only ADC1 is reliable, and strapping, flash, USB, UART and input-only pins must stay free",
+    reason=tr("only ADC1 is reliable, and strapping, flash, USB, UART and input-only pins must stay free"),
     highest_voltage=2.45,
     # By its data sheet, at 11 dB and with the factory's calibration. The S3 is taken to be no better.
     errors=Errors("ESP32", offset=0.06, floor=0.15, takes_reference=False),
@@ -107,4 +109,5 @@ CHIPS = {
         image_offset="0",
     ),
 }
-CHIP_NAMES = " or ".join(", ".join(chip.name for chip in CHIPS.values()).rsplit(", ", 1))
+*_OTHERS, _LAST = (chip.name for chip in CHIPS.values())
+CHIP_NAMES = tr("{others} or {last}", others=_OTHERS, last=_LAST)

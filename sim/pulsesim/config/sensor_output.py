@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from ..wording import Text, figures, tr
+
 LOOP_ZERO = 4e-3
 LOOP_FULL = 20e-3
 
@@ -44,12 +46,15 @@ class Output(NamedTuple):
         return "mA" if self.is_loop else "V"
 
     def shown(self, level: float, decimals: int = 2) -> str:
-        return f"{level * (1e3 if self.is_loop else 1):.{decimals}f} {self.unit}"
+        return figures(f"{level * (1e3 if self.is_loop else 1):.{decimals}f} {self.unit}")
 
     def __str__(self) -> str:
+        return str(self.as_text())
+
+    def as_text(self) -> Text:
         if self.is_loop:
-            return f"{self.low * 1e3:g} to {self.high * 1e3:g} mA"
-        return f"{self.low:g} to {self.high:g} V"
+            return tr("{low:g} to {high:g} mA", low=self.low * 1e3, high=self.high * 1e3)
+        return tr("{low:g} to {high:g} V", low=self.low, high=self.high)
 
 
 def _number(digits: str) -> float:
@@ -65,7 +70,7 @@ def read_output(words: str) -> str:
     packed = _packed(words)
     if packed.startswith(("-", "−", "–", "±", "+-", "+/-")):
         raise ValueError(
-            "The ADC cannot read below 0 V. Shift the signal with an amplifier, and give its range."
+            tr("The ADC cannot read below 0 V. Shift the signal with an amplifier, and give its range.")
         )
     if found := _RANGE.fullmatch(packed):
         low, high = round(_number(found[1]), 3), round(_number(found[3]), 3)
@@ -74,9 +79,14 @@ def read_output(words: str) -> str:
             return f"{low:g}-20"
         if in_volts == {True}:
             if not low + 0.5 <= high <= _HIGHEST_OUTPUT:
-                raise ValueError(f"It must rise by 0.5 V or more, to {_HIGHEST_OUTPUT:g} V at most.")
+                raise ValueError(
+                    tr(
+                        "It must rise by 0.5 V or more, to {highest_output:g} V at most.",
+                        highest_output=_HIGHEST_OUTPUT,
+                    )
+                )
             return f"{low:g}-{high:g} V"
-    raise ValueError('Write "4-20" or "0-20" for a loop in mA, or a range of volts such as "0.5-4.5 V".')
+    raise ValueError(tr('Write "4-20" or "0-20" for a loop in mA, or a range of volts such as "0.5-4.5 V".'))
 
 
 def read_output_or_none(words: str) -> str:
@@ -92,8 +102,11 @@ def read_divider(words: str) -> str:
     less, more = sorted((_number(found[1]), _number(found[2] or "1"))) if found else (0.0, 0.0)
     if not 0 < more <= less * _LARGEST_DIVIDER < float("inf"):
         raise ValueError(
-            f'Write "auto", or the sensor\'s volts for each volt at the ADC, from 1 to {_LARGEST_DIVIDER}: '
-            "2 for two equal resistors."
+            tr(
+                'Write "auto", or the sensor\'s volts for each volt at the ADC, from 1 to {largest_divider}: 2 for '
+                "two equal resistors.",
+                largest_divider=_LARGEST_DIVIDER,
+            )
         )
     return f"{more / less:.6g}"
 

@@ -9,7 +9,7 @@ from pulsefw import protocol
 
 from ..parameters import ParameterError, choice, count, pin, quantity, read_words, text
 from ..units import LPM
-from ..wording import trc
+from ..wording import joined, tr, trc
 from .aux_sensor import ThirdSensor
 from .chips import CHIPS
 from .lathe import Lathe
@@ -152,7 +152,7 @@ def is_port(name: str) -> bool:
 
 def _read_board_name(name: str) -> str:
     if is_port(name.strip()):
-        raise ValueError('That looks like a port. Write a name such as "lathe-2".')
+        raise ValueError(tr('That looks like a port. Write a name such as "lathe-2".'))
     return read_words(name, 24)  # the board stores the stand's description
 
 
@@ -216,59 +216,90 @@ class Setup:
     def __post_init__(self) -> None:
         if self.rv.flow < self.pump.flow:
             raise ParameterError(
-                f"rv.flow ({self.rv.flow / LPM:g} L/min) must be at least pump.flow "
-                f"({self.pump.flow / LPM:g} L/min), or opening RV would not take the pressure away."
+                tr(
+                    "rv.flow ({rv:g} L/min) must be at least pump.flow ({pump:g} L/min), or opening RV would not take "
+                    "the pressure away.",
+                    rv=self.rv.flow / LPM,
+                    pump=self.pump.flow / LPM,
+                )
             )
         if self.rv.has_card and self.board.heartbeat_pin == "none":
             raise ParameterError(
-                f'With rv.driver "{self.rv.driver}", board.heartbeat_pin cannot be "none". The time-out must drop '
-                "the card's enable, or a hung board would leave RV shut."
+                tr(
+                    'With rv.driver "{driver}", board.heartbeat_pin cannot be "none". The time-out must drop the '
+                    "card's enable, or a hung board would leave RV shut.",
+                    driver=self.rv.driver,
+                )
             )
         self._check_revision()
         if self.limits.pressure >= self.pressure_sensor.range:
             raise ParameterError(
-                f"limits.pressure ({self.limits.pressure / 1e6:g} MPa) must be under pressure_sensor.range "
-                f"({self.pressure_sensor.range / 1e6:g} MPa), or the board could never see it."
+                tr(
+                    "limits.pressure ({pressure:g} MPa) must be under pressure_sensor.range ({range:g} MPa), or the "
+                    "board could never see it.",
+                    pressure=self.limits.pressure / 1e6,
+                    range=self.pressure_sensor.range / 1e6,
+                )
             )
         if self.third_sensor.name and self.board.third_pin == "none":
             raise ParameterError(
-                'third_sensor.name is given, but board.third_pin is "none". Set that to its pin, or to "auto".'
+                tr(
+                    'third_sensor.name is given, but board.third_pin is "none". Set that to its pin, or to "auto".'
+                )
             )
         if self.displacement_sensor.present:
             self._check_gaps()
-        self.check_inputs(self.adc.reference, "the ADC ends at adc.reference")
+        highest = self.adc.reference
+        self.check_inputs(highest, tr("The ADC ends at adc.reference ({highest:g} V).", highest=highest))
 
     def _check_revision(self) -> None:
         if (self.board.revision, self.rv.driver) in (("A", "current"), ("B", "coil")):
             raise ParameterError(
-                f'board.revision is "{self.board.revision}", and rv.driver is "{self.rv.driver}". Revision A has '
-                'the driver "coil", and revision B has "current". Correct the one that is wrong.'
+                tr(
+                    'board.revision is "{revision}", and rv.driver is "{driver}". Revision A has the driver "coil", '
+                    'and revision B has "current". Correct the one that is wrong.',
+                    revision=self.board.revision,
+                    driver=self.rv.driver,
+                )
             )
         if self.is_revision_b and self.rv.polarity == "inverted":
             raise ParameterError(
-                'rv.polarity must be "normal" on revision B, or RV would get its full current at rest.'
+                tr('rv.polarity must be "normal" on revision B, or RV would get its full current at rest.')
             )
         if self.is_revision_b and self.board.heartbeat_pin == "none":
             raise ParameterError(
-                'board.heartbeat_pin cannot be "none" on revision B, whose driver works only while that toggles.'
+                tr(
+                    'board.heartbeat_pin cannot be "none" on revision B, whose driver works only while that toggles.'
+                )
             )
 
     def _check_gaps(self) -> None:
         gaps = self.displacement_sensor
         if not gaps.min_gap <= gaps.rest_gap <= gaps.max_gap:
             raise ParameterError(
-                f"displacement_sensor.rest_gap ({gaps.rest_gap * 1e3:g} mm) must lie between "
-                f"displacement_sensor.min_gap ({gaps.min_gap * 1e3:g} mm) and "
-                f"displacement_sensor.max_gap ({gaps.max_gap * 1e3:g} mm)."
+                tr(
+                    "displacement_sensor.rest_gap ({rest_gap:g} mm) must lie between displacement_sensor.min_gap "
+                    "({min_gap:g} mm) and displacement_sensor.max_gap ({max_gap:g} mm).",
+                    rest_gap=gaps.rest_gap * 1e3,
+                    min_gap=gaps.min_gap * 1e3,
+                    max_gap=gaps.max_gap * 1e3,
+                )
             )
         if self.limits.stroke >= max(gaps.ends):
-            end = "max_gap" if gaps.direction == "opens" else "min_gap"
-            raise ParameterError(
-                f"limits.stroke ({self.limits.stroke * 1e3:g} mm) must be under the "
-                f"{abs(max(gaps.ends)) * 1e3:g} mm from displacement_sensor.rest_gap to "
-                f"displacement_sensor.{end}, or the board could never see it. "
-                f"The gap {gaps.direction} as the cutter goes out (displacement_sensor.direction)."
+            opens = gaps.direction == "opens"
+            problem = tr(
+                "limits.stroke ({stroke:g} mm) must be under the {reach:g} mm from displacement_sensor.rest_gap "
+                "to {end}, or the board could never see it.",
+                stroke=self.limits.stroke * 1e3,
+                reach=abs(max(gaps.ends)) * 1e3,
+                end=f"displacement_sensor.{'max_gap' if opens else 'min_gap'}",
             )
+            direction = (
+                tr("The gap opens as the cutter goes out (displacement_sensor.direction).")
+                if opens
+                else tr("The gap closes as the cutter goes out (displacement_sensor.direction).")
+            )
+            raise ParameterError(joined([problem, direction]))
 
     @property
     def is_revision_b(self) -> bool:
@@ -292,20 +323,33 @@ class Setup:
         return {"pressure": self.pressure_sensor} | ({"displacement": gaps} if gaps.present else {})
 
     def check_inputs(self, highest: float, reason: str) -> None:
-        """Refuses a sensor that gives the ADC more than this voltage."""
+        """Refuses a sensor that gives the ADC more than this voltage. `reason` says so in a sentence."""
         third = {"third": self.third_sensor} if self.third_sensor.name else {}
         for name, sensor in (self.sensors | third).items():
             output, loop_high = sensor.signal, self.limits.loop_high
             if output.is_loop and sensor.shunt * loop_high >= highest:
                 raise ParameterError(
-                    f"{name}_sensor.shunt ({sensor.shunt:g} ohm) gives {sensor.shunt * loop_high:g} V at "
-                    f"limits.loop_high ({loop_high * 1e3:g} mA), and {reason} ({highest:g} V). "
-                    "Use a smaller shunt, such as 100 ohm."
+                    tr(
+                        "{key} ({shunt:g} ohm) gives {voltage:g} V at limits.loop_high ({current:g} mA). {reason} "
+                        "Use a smaller shunt, such as 100 ohm.",
+                        key=f"{name}_sensor.shunt",
+                        shunt=sensor.shunt,
+                        voltage=sensor.shunt * loop_high,
+                        current=loop_high * 1e3,
+                        reason=reason,
+                    )
                 )
             if not output.is_loop and output.high * output.to_adc > highest:
                 raise ParameterError(
-                    f"{name}_sensor.divider ({1 / output.to_adc:g}) leaves {output.high * output.to_adc:g} V of "
-                    f"the sensor's {output.high:g} V, and {reason} ({highest:g} V). Use a larger divider."
+                    tr(
+                        "{key} ({divider:g}) leaves {voltage:g} V of the sensor's {output:g} V. {reason} "
+                        "Use a larger divider.",
+                        key=f"{name}_sensor.divider",
+                        divider=1 / output.to_adc,
+                        voltage=output.high * output.to_adc,
+                        output=output.high,
+                        reason=reason,
+                    )
                 )
 
     def bleed(self, duty: float) -> float:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ..parameters import choice, quantity, text
 from ..units import LPM
-from ..wording import trc
+from ..wording import tr, trc
 
 _MOST_POINTS = 24  # the board stores the stand's description
 _NUMBER = r"\s*(\d+(?:[.,]\d+)?)\s*"
@@ -28,11 +28,14 @@ def curve_points(curve: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
     points = sorted((float(m[1].replace(",", ".")), float(m[2].replace(",", "."))) for m in pairs if m)
     if not all(pairs) or not 2 <= len(points) <= _MOST_POINTS:
         raise ValueError(
-            f'Write 2 to {_MOST_POINTS} pairs of a duty and a flow in L/min: "30%=0; 50%=4.2; 100%=15".'
+            tr(
+                'Write 2 to {most_points} pairs of a duty and a flow in L/min: "30%=0; 50%=4.2; 100%=15".',
+                most_points=_MOST_POINTS,
+            )
         )
     if points[0][1] or points[-1][0] > 100 or any(a[0] == b[0] or a[1] >= b[1] for a, b in pairwise(points)):
         raise ValueError(
-            "It must start with the duty at which the flow is still 0, and rise up to 100 % at most."
+            tr("It must start with the duty at which the flow is still 0, and rise up to 100 % at most.")
         )
     return tuple(duty / 100 for duty, _ in points), tuple(flow * LPM for _, flow in points)
 

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..parameters import ParameterError
+from ..wording import tr
 from .chips import CHIPS
 from .input_filter import FILTERS
 from .stand import STATUS_SIGNALS, Setup
@@ -17,7 +18,10 @@ _TELL_REVISION = ("coil_open", "coil_short")  # at rest, revision B holds both l
 def check_voltages(kind: str, setup: Setup) -> None:
     """Raises ParameterError if a sensor gives more than this chip's ADC can read. An unknown chip passes."""
     if chip := CHIPS.get(kind):
-        setup.check_inputs(chip.highest_voltage, f"that is more than an {chip.name} can read")
+        setup.check_inputs(
+            chip.highest_voltage,
+            tr("The ADC of an {chip} ends at {highest:g} V.", chip=chip.name, highest=chip.highest_voltage),
+        )
 
 
 def wiring_for(kind: str, setup: Setup) -> tuple[dict[str, int], dict[str, Any]]:
@@ -32,18 +36,35 @@ def wiring_for(kind: str, setup: Setup) -> tuple[dict[str, int], dict[str, Any]]
             continue
         if job not in chip.usual:
             raise ParameterError(
-                f'{key} must be "none": the link of an {chip.name} carries only two channels.'
+                tr(
+                    '{key} must be "none": the link of an {chip} carries only two channels.',
+                    key=key,
+                    chip=chip.name,
+                )
             )
         allowed = chip.analogue if job in _INPUTS else chip.digital
         number = chip.usual[job] if requested == "auto" else -1 if requested == "none" else int(requested)
         if number not in allowed:
             raise ParameterError(
-                f"{key} is {requested}, which an {chip.name} cannot use for that ({chip.reason}). "
-                f"Choose from: {', '.join(map(str, allowed))}."
+                tr(
+                    "{key} is {pin}, which an {chip} cannot use for that ({reason}). Choose from: {allowed}.",
+                    key=key,
+                    pin=requested,
+                    chip=chip.name,
+                    reason=chip.reason,
+                    allowed=list(allowed),
+                )
             )
         for other, taken in pins.items():
             if taken == number:
-                raise ParameterError(f"{key} and board.{other}_pin are both {number}. Give each its own pin.")
+                raise ParameterError(
+                    tr(
+                        "{key} and {other_key} are both {pin}. Give each its own pin.",
+                        key=key,
+                        other_key=f"board.{other}_pin",
+                        pin=number,
+                    )
+                )
         pins[job] = number
     check_voltages(kind, setup)
     witnesses = [pins[job] for job in setup.status_signals]

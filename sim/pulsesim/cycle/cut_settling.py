@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..parameters import ParameterError
 from ..solvers.base import Hydraulics
 from ..solvers.trace import OPENED_AT, POSITION_MAX
+from ..wording import tr
 
 _REPEATING_PASSES = 10  # for which a cycle must hold
 _SETTLING_PASSES = 120  # before a cut is called irregular
@@ -68,7 +69,11 @@ class Surface:
         needed, allowed = (passes + _SETTLING_PASSES + _MEAN_OF) * cut.pass_time, _MOST_TICKS * cut.tick
         if needed > allowed:
             raise CutTooSlow(
-                f"This cut may take {needed:.0f} s to settle, and the model stops at {allowed:.0f} s. "
-                "Raise chip.feed or chip.spindle_speed, or check chip.k11 and head.mass for a wrong unit."
+                tr(
+                    "This cut may take {needed:.0f} s to settle, and the model stops at {allowed:.0f} s. Raise "
+                    "chip.feed or chip.spindle_speed, or check chip.k11 and head.mass for a wrong unit.",
+                    needed=needed,
+                    allowed=allowed,
+                )
             )
         return passes * cut.pass_time

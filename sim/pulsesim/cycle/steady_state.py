@@ -16,6 +16,7 @@ from ..solvers.cavity.model import Cavity
 from ..solvers.cavity.network import X
 from ..solvers.cutting_load import ChipFigures
 from ..solvers.factory import at_rest
+from ..wording import tr
 from .cut_settling import Surface
 from .drain_settling import Ringing
 
@@ -104,8 +105,13 @@ def _run_in(hydraulics: Hydraulics, flow: float, fast: bool, keep_waveform: bool
     fill_time = drive.scheme.charge_volume / flow
     if fill_time > LONGEST_CYCLE:
         raise ParameterError(
-            f"At {flow * 6e4:g} L/min this drive takes about {fill_time:.0f} s to reach its opening pressure, "
-            f"and the model stops at {LONGEST_CYCLE:g} s. Raise the flow, or check chamber.volume."
+            tr(
+                "At {flow:g} L/min this drive takes about {fill_time:.0f} s to reach its opening pressure, and "
+                "the model stops at {longest_cycle:g} s. Raise the flow, or check chamber.volume.",
+                flow=flow * 6e4,
+                fill_time=fill_time,
+                longest_cycle=LONGEST_CYCLE,
+            )
         )
     chunk = max(2 * fill_time, 0.02)
     timeout = 4 * fill_time + (0.05 if fast else 1.0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from operator import attrgetter
 
 from ..parameters import ParameterError, Value, choice, flatten, with_values
-from ..wording import trc
+from ..wording import tr, trc
 from .catalogue import SCHEME_CLASSES, AllSections
 from .scheme import Scheme
 
@@ -53,8 +53,11 @@ class Drive(AllSections, _Named):
         name = self.generator.scheme
         if self.generator.model == "thesis" and name not in THESIS_SCHEMES:
             raise ParameterError(
-                f'generator.model "thesis" has no scheme "{name}": the thesis gives no equations of its motion. '
-                'Leave generator.model out, or set it to "cavity".'
+                tr(
+                    'generator.model "thesis" has no scheme "{name}": the thesis gives no equations of its motion. '
+                    'Leave generator.model out, or set it to "cavity".',
+                    name=name,
+                )
             )
         self.scheme.check()
         stem = self.poppet.stem_diameter
@@ -63,25 +66,44 @@ class Drive(AllSections, _Named):
             and not self.poppet.diameter * (1 - 1e-9) <= stem < self.sleeve.diameter
         ):
             raise ParameterError(
-                f"poppet.stem_diameter ({stem * 1e3:g} mm) must be from poppet.diameter "
-                f"({self.poppet.diameter * 1e3:g} mm) to under sleeve.diameter ({self.sleeve.diameter * 1e3:g} mm)."
+                tr(
+                    "poppet.stem_diameter ({stem:g} mm) must be from poppet.diameter ({poppet:g} mm) to under "
+                    "sleeve.diameter ({sleeve:g} mm).",
+                    stem=stem * 1e3,
+                    poppet=self.poppet.diameter * 1e3,
+                    sleeve=self.sleeve.diameter * 1e3,
+                )
             )
         for section, line, remedy in (
-            ("line", self.line, "Add the oil of a shorter line to chamber.volume."),
-            ("drain", self.drain, "Take a shorter one as none."),
+            ("line", self.line, tr("Add the oil of a shorter line to chamber.volume.")),
+            ("drain", self.drain, tr("Take a shorter one as none.")),
         ):
             if 0 < line.length < SHORTEST_LINE:
                 raise ParameterError(
-                    f"{section}.length ({line.length:g} m) must be 0, or at least {SHORTEST_LINE:g} m. {remedy}"
+                    tr(
+                        "{section}.length ({length:g} m) must be 0, or at least {shortest_line:g} m. {remedy}",
+                        section=section,
+                        length=line.length,
+                        shortest_line=SHORTEST_LINE,
+                        remedy=remedy,
+                    )
                 )
             if 0 < line.wave_speed < 100:
                 raise ParameterError(
-                    f"{section}.wave_speed ({line.wave_speed:g} m/s) must be 0, or at least 100 m/s. Check its unit."
+                    tr(
+                        "{section}.wave_speed ({wave_speed:g} m/s) must be 0, or at least 100 m/s. Check its unit.",
+                        section=section,
+                        wave_speed=line.wave_speed,
+                    )
                 )
         if 0 < self.jets.choking < _LEAST_CHOKING:
             raise ParameterError(
-                f"jets.choking ({self.jets.choking:g}) must be 0 for none, or from {_LEAST_CHOKING:g} to 1. "
-                "Valves have 0.6 to 0.8."
+                tr(
+                    "jets.choking ({choking:g}) must be 0 for none, or from {least_choking:g} to 1. Valves have 0.6 "
+                    "to 0.8.",
+                    choking=self.jets.choking,
+                    least_choking=_LEAST_CHOKING,
+                )
             )
         if self.generator.model == "thesis":
             self._refuse_what_the_thesis_lacks()
@@ -90,8 +112,11 @@ class Drive(AllSections, _Named):
         for key in _BEYOND_THE_THESIS:
             if attrgetter(key)(self):
                 raise ParameterError(
-                    f'{key} needs generator.model = "cavity": the model "thesis" empties its valve into a perfect '
-                    f"tank, through ideal orifices. Choose that model, or leave {key} out."
+                    tr(
+                        '{key} needs generator.model = "cavity": the model "thesis" empties its valve into a perfect '
+                        "tank, through ideal orifices. Choose that model, or leave {key} out.",
+                        key=key,
+                    )
                 )
 
     @property

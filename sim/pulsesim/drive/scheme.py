@@ -9,6 +9,7 @@ from typing import ClassVar, NamedTuple
 
 from ..parameters import ParameterError, Value
 from ..parts.kinds import DRAIN, FRAME, TANK, Edge, Face, Mass, Orifice, Part, Spring, Volume, between_stops
+from ..wording import Text, tr
 from .common import Common
 from .sections import Head
 
@@ -25,7 +26,14 @@ class SizeCheck(NamedTuple):
     formula: str
 
     def __str__(self) -> str:
-        return f"{self.name} {'passes' if self.passed else 'FAILS'}: {self.finding} {self.remedy}".rstrip()
+        return str(self.as_text())
+
+    def as_text(self) -> Text:
+        if self.passed:
+            return tr("{name} passes: {finding}", name=self.name, finding=self.finding)
+        return tr(
+            "{name} FAILS: {finding} {remedy}", name=self.name, finding=self.finding, remedy=self.remedy
+        )
 
     @property
     def passed(self) -> bool:
@@ -33,16 +41,22 @@ class SizeCheck(NamedTuple):
 
     @property
     def finding(self) -> str:
-        return f"{self.key} is {self.value * 1e3:g} mm, and {self.formula} asks for {self._asked} mm or more."
+        return tr(
+            "{key} is {length:g} mm, and {formula} asks for {least:g} mm or more.",
+            key=self.key,
+            length=self.value * 1e3,
+            formula=self.formula,
+            least=self._asked,
+        )
 
     @property
     def remedy(self) -> str:
-        return "" if self.passed else f"Enlarge it to {self._asked} mm."
+        return "" if self.passed else tr("Enlarge it to {least:g} mm.", least=self._asked)
 
     @property
-    def _asked(self) -> str:
+    def _asked(self) -> float:
         """Rounded up, so that it passes when typed in."""
-        return f"{float(Context(3, ROUND_CEILING).create_decimal(self.least * 1e3)):g}"
+        return float(Context(3, ROUND_CEILING).create_decimal(self.least * 1e3))
 
 
 class Scheme(ABC):
@@ -112,11 +126,18 @@ class Scheme(ABC):
         return float(attrgetter(self.screw)(self.drive) * opening_pressure / self.opening_pressure)
 
     def require_under(self, key: str, other_key: str, reason: str) -> None:
-        """Raises ParameterError unless the first of these two lengths is the smaller."""
+        """Raises ParameterError unless the first of these two lengths is the smaller. `reason` is a sentence."""
         value, other = attrgetter(key, other_key)(self.drive)
         if value >= other:
             raise ParameterError(
-                f"{key} ({value * 1e3:g} mm) must be under {other_key} ({other * 1e3:g} mm), {reason}."
+                tr(
+                    "{key} ({length:g} mm) must be under {other_key} ({other:g} mm). {reason}",
+                    key=key,
+                    length=value * 1e3,
+                    other_key=other_key,
+                    other=other * 1e3,
+                    reason=reason,
+                )
             )
 
     def size_checks(self) -> list[SizeCheck]:

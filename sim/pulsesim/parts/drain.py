@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..jit import kernel, short_loops
 from ..parameters import ParameterError
+from ..wording import tr
 from . import Record
 from .line import TICK, line_at_rest, propagate, series_impedance
 from .volume import VACUUM
@@ -36,8 +37,12 @@ def drain_at_rest(
         and series_impedance(line, math.pi / line["tick"]).real > line["reaches"] * line["impedance"]
     ):
         raise ParameterError(
-            f"drain.bore ({bore * 1e3:g} mm) is too narrow for the model, with this length and oil of "
-            f"{viscosity * 1e6:.0f} mm^2/s. Enlarge it, reduce drain.length, or raise oil.temperature."
+            tr(
+                "drain.bore ({bore:g} mm) is too narrow for the model, with this length and oil of "
+                "{viscosity:.0f} mm^2/s. Enlarge it, reduce drain.length, or raise oil.temperature.",
+                bore=bore * 1e3,
+                viscosity=viscosity * 1e6,
+            )
         )
     lines["down"] = lines["up"] = lines["tank"] = tank
     lines["floor"] = VACUUM

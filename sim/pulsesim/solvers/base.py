@@ -8,14 +8,16 @@ from ..arrays import Floats
 from ..drive import Drive
 from ..parameters import ParameterError
 from ..parts.line import line_at_rest, take_over
+from ..wording import tr
 from . import trace as columns
 from .cutting_load import Cut
 
 SHORTEST_STEP = 5e-8
 _FASTEST_CYCLE = 5e-5
-TOO_FAST = (
-    f"This drive needs time steps under {SHORTEST_STEP * 1e9:g} ns, which is the model's limit. "
-    "Check chamber.volume, poppet.mass, sleeve.mass, head.mass and the dampings for a wrong unit."
+TOO_FAST = tr(
+    "This drive needs time steps under {shortest_step:g} ns, which is the model's limit. Check "
+    "chamber.volume, poppet.mass, sleeve.mass, head.mass and the dampings for a wrong unit.",
+    shortest_step=SHORTEST_STEP * 1e9,
 )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..jit import announced, kernel
+from ..wording import tr
 from .machine import Pockets
 
 THROTTLES, PUMPS = range(2)
@@ -42,7 +43,7 @@ def _droop(k: Pockets, pressures: Floats, valves: Floats, first: int, end: int, 
     return max(asked - 2 * (end - first) * reserve * centred_drop, 0.0) / max(fed, 1)
 
 
-@announced("the spindle's model", seconds=3)
+@announced(tr("the spindle's model"), seconds=3)
 def advance(
     k: Pockets,
     masses: Floats,

@@ -6,6 +6,8 @@ from operator import xor
 from string import ascii_lowercase
 from typing import Literal, NamedTuple
 
+from pulsesim.wording import joined, tr
+
 from ..._basics.errors import InputError
 
 Order = Literal["linear", "interaction", "quadratic"]
@@ -23,12 +25,12 @@ class Kind(NamedTuple):
 
 ORDERS: tuple[Order, ...] = ("linear", "interaction", "quadratic")
 DESIGNS = {
-    "full": Kind("Full two-level design", 1, 8),
-    "fractional": Kind("Fractional two-level design", 3, 8),
-    "rotatable": Kind("Rotatable central composite design", 2, 6),
-    "face-centred": Kind("Face-centred central composite design", 2, 6),
+    "full": Kind(tr("Full two-level design"), 1, 8),
+    "fractional": Kind(tr("Fractional two-level design"), 3, 8),
+    "rotatable": Kind(tr("Rotatable central composite design"), 2, 6),
+    "face-centred": Kind(tr("Face-centred central composite design"), 2, 6),
     # For more factors, the library's design is not the published one.
-    "box-behnken": Kind("Box–Behnken design", 3, 5),
+    "box-behnken": Kind(tr("Box–Behnken design"), 3, 5),
 }
 
 
@@ -47,10 +49,17 @@ def design_of(name: str, count: int, halvings: int) -> Design:
     kind = DESIGNS[name]
     if not kind.fewest <= count <= kind.most:
         fitting = [other for other, own in DESIGNS.items() if own.fewest <= count <= own.most]
-        remedy = f"Choose one of: {', '.join(fitting)}." if fitting else "Leave some factors out."
-        raise InputError(
-            f'The design "{name}" takes {kind.fewest} to {kind.most} factors, and there are {count}. {remedy}'
+        remedy = (
+            tr("Choose one of: {designs}.", designs=fitting) if fitting else tr("Leave some factors out.")
         )
+        problem = tr(
+            'The design "{name}" takes {fewest} to {most} factors, and there are {given}.',
+            name=name,
+            fewest=kind.fewest,
+            most=kind.most,
+            given=count,
+        )
+        raise InputError(joined([problem, remedy]))
     words: tuple[Word, ...] = ()
     order: Order
     if name == "full":
@@ -76,8 +85,12 @@ def _least_aberration(count: int, halvings: int) -> tuple[list[tuple[int, ...]],
     base = count - halvings
     if 2**base <= count:
         raise InputError(
-            f"planned.fraction leaves too few points for {count} factors. The smallest fraction that will do is "
-            f'"1/{2 ** (count - count.bit_length())}".'
+            tr(
+                "planned.fraction leaves too few points for {factors} factors. "
+                'The smallest fraction that will do is "{fraction}".',
+                factors=count,
+                fraction=f"1/{2 ** (count - count.bit_length())}",
+            )
         )
     products = [each for size in range(base, 1, -1) for each in combinations(range(base), size)]
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pulsesim.wording import tr
+
 from ..._basics import units
 from ..._basics.errors import InputError
 from ..limits import Limit, limits_from_json, read_limits
@@ -41,7 +43,13 @@ class Endurance:
             else units.within(units.parse(cycles, "", names[1]), *_CYCLES, "", names[1])
         )
         if count is not None and count != round(count):
-            raise InputError(f"{names[1]} is {count:g}. Write a whole number, such as 100000 or 1e5.")
+            raise InputError(
+                tr(
+                    "{name} is {cycles:g}. Write a whole number, such as 100000 or 1e5.",
+                    name=names[1],
+                    cycles=count,
+                )
+            )
         return cls(
             LONGEST_LOG if time is None else seconds(time, names[0], SHORTEST_LOG, LONGEST_LOG),
             None if count is None else round(count),
@@ -63,7 +71,7 @@ class Endurance:
         """Refuses a target at which it could never end."""
         if self.cycles and not target.value:
             raise InputError(
-                "With RV open there are no cycles to count. Give a frequency or a flow, or a time."
+                tr("With RV open there are no cycles to count. Give a frequency or a flow, or a time.")
             )
 
 
@@ -72,10 +80,18 @@ def read_endurance(content: object, targets: list[Target]) -> Endurance:
     name = "series.endurance"
     table = table_with(content, name, (*_KEYS, "bands"))
     if not table.keys() & {"time", "cycles"}:
-        raise InputError(f'{name} needs its length. Write, for example, time = "8 h" or cycles = 1_000_000.')
+        raise InputError(
+            tr('{name} needs its length. Write, for example, time = "8 h" or cycles = 1_000_000.', name=name)
+        )
     time, cycles, every = map(table.get, _KEYS)
     if time is not None and not units.split(time, "h", f"{name}.time")[1]:  # hours are meant, and not seconds
-        raise InputError(f'{name}.time needs a unit. Write, for example, "{time} h".')
+        raise InputError(
+            tr(
+                '{name} needs a unit. Write, for example, "{example}".',
+                name=f"{name}.time",
+                example=f"{time} h",
+            )
+        )
     endurance = Endurance.parse(time, cycles, every, tuple(f"{name}.{key}" for key in _KEYS))
     for target in targets:
         endurance.check(target)

@@ -6,11 +6,12 @@ from typing import Any
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import specs
+from pulsesim.wording import figures, tr
 
 from ..._basics import units
-from ..._basics.errors import InputError, quoted
+from ..._basics.errors import InputError
 from ..descriptions import checked, flat_keys
-from ..readings import in_unit, parse_reading, reading_name
+from ..readings import Reading, in_unit, parse_reading, reading_name
 from ..toml import unknown_key
 
 OPENING_PRESSURE = "opening_pressure"
@@ -46,36 +47,52 @@ class Factor:
 
     def text(self, level: float) -> str:
         """A level, as a user would write it."""
-        return f"{level:.12g} {self.unit}".rstrip()
+        text = Reading(level, self.unit).as_text(12)
+        return text if self.named else figures(str(text))
 
 
 def read_factors(known: object, named: object) -> tuple[Factor, ...]:
     """Of the tables `planned.factors` and `planned.named_factors`."""
     if not (isinstance(known, dict) and isinstance(named, dict) and (known or named)):
         raise InputError(
-            'A planned experiment needs a table [planned.factors], with lines such as flow = ["3 L/min", "6 L/min"].'
+            tr(
+                "A planned experiment needs a table [planned.factors], "
+                'with lines such as flow = ["3 L/min", "6 L/min"].'
+            )
         )
     factors = [_known(key, given) for key, given in flat_keys(known).items()]
     factors += [_named(reading_name(name), given) for name, given in named.items()]
     if len(held := [factor.name for factor in factors if not factor.by_hand]) > 1:
         raise InputError(
-            f"The board holds one thing at a time, so {held[0]} and {held[1]} cannot both be factors. "
-            "Make one of them a response."
+            tr(
+                "The board holds one thing at a time, so {first} and {second} cannot both be factors. "
+                "Make one of them a response.",
+                first=held[0],
+                second=held[1],
+            )
         )
     names = [factor.name.casefold() for factor in factors]
     for factor in factors:
         if names.count(factor.name.casefold()) > 1:
-            raise InputError(f"The factor {quoted(factor.name)} is given twice. Remove one.")
+            raise InputError(tr("The factor {name!q} is given twice. Remove one.", name=factor.name))
         if not factor.high - factor.low > 1e-6 * max(abs(factor.low), abs(factor.high), 1e-100):
-            raise InputError(f"The two levels of {quoted(factor.name)} are the same. Move them apart.")
+            raise InputError(
+                tr("The two levels of {name!q} are the same. Move them apart.", name=factor.name)
+            )
     return tuple(factors)
 
 
 def _two_levels(given: Any, name: str, unit: str) -> list[object]:
     if not isinstance(given, list) or len(given) != 2:
-        low, high = (f'"{value} {unit}"' if unit else value for value in (1, 2))
+        low, high = (f'"{value} {unit}"' if unit else value for value in "12")
         raise InputError(
-            f"{name} must be its lower and its upper level, such as [{low}, {high}]. The design adds any others."
+            tr(
+                "{name} must be its lower and its upper level, such as [{low}, {high}]. The design adds any "
+                "others.",
+                name=name,
+                low=low,
+                high=high,
+            )
         )
     return given
 
@@ -90,11 +107,16 @@ def _known(key: str, given: object) -> Factor:
         ]
     elif not (spec := _OF_THE_DRIVE.get(key)):
         raise InputError(
-            f"planned.factors: {unknown_key(key, [*_UNITS, *_OF_THE_DRIVE])} A thing that only the operator knows "
-            "of, such as the feed, goes under [planned.named_factors]."
+            tr(
+                "planned.factors: {problem} A thing that only the operator knows of, such as the feed, goes under "
+                "[planned.named_factors].",
+                problem=unknown_key(key, [*_UNITS, *_OF_THE_DRIVE]),
+            )
         )
     elif spec.choices or spec.reader:
-        raise InputError(f"{name} is no number, so it has no levels. Make a run for each choice.")
+        raise InputError(
+            tr("{name} is no number, so it has no levels. Make a run for each choice.", name=name)
+        )
     else:
         unit = spec.unit
         values = [float(checked(name, level, spec)) for level in _two_levels(given, name, unit)]
@@ -105,12 +127,29 @@ def _known(key: str, given: object) -> Factor:
 def _named(name: str, given: object) -> Factor:
     place = f"planned.named_factors.{name}"
     if name.lower().replace(" ", "_") in (*_UNITS, *_OF_THE_DRIVE):
-        raise InputError(f"{place} is one that the stand knows. Move it to [planned.factors].")
+        raise InputError(
+            tr("{place} is one that the stand knows. Move it to [planned.factors].", place=place)
+        )
     if name == "1" or set(name) & set("*^"):
-        raise InputError(f"{place} would be taken for a term of the equation. Name it without * and ^.")
+        raise InputError(
+            tr("{place} would be taken for a term of the equation. Name it without * and ^.", place=place)
+        )
     first, last = (parse_reading(level, place) for level in _two_levels(given, place, "mm"))
     if (other := in_unit(first, last.unit)) is None:
-        raise InputError(f"{place} has the levels {first} and {last}. Give both the same unit.")
+        raise InputError(
+            tr(
+                "{place} has the levels {first} and {last}. Give both the same unit.",
+                place=place,
+                first=first,
+                last=last,
+            )
+        )
     if max(abs(other), abs(last.value)) > _LARGEST:
-        raise InputError(f"{place} has a level over {_LARGEST:g}. Check the number and its unit.")
+        raise InputError(
+            tr(
+                "{place} has a level over {largest:g}. Check the number and its unit.",
+                place=place,
+                largest=_LARGEST,
+            )
+        )
     return Factor(name, last.unit, min(other, last.value), max(other, last.value), named=True)

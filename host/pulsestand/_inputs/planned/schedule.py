@@ -11,10 +11,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
-from ..._basics.errors import InputError, quoted
+from pulsesim.wording import Text, tr, trn
+
+from ..._basics.errors import InputError
 from ..limits import FIGURES, OF_A_SERIES
 from ..target import KINDS, Target, parse_target
-from ..toml import table_with, unknown_key
+from ..toml import no_choice, table_with, unknown_key
 from .designs import DESIGNS, ORDERS, Order, aliases, design_of
 from .factors import OF_THE_BOARD, Factor, read_factors
 
@@ -64,11 +66,26 @@ class Planned:
         return cls(**{**stored, **lists, "factors": factors, "visits": visits})
 
     def __str__(self) -> str:
-        replicates = self.visits[-1].replicate
-        return (
-            f"{DESIGNS[self.design].title}: {len(self.visits) // replicates} points, "
-            f"{'once' if replicates == 1 else f'in each of {replicates} replicates'}, "
-            f"in a random order from the seed {self.seed}."
+        return str(self.as_text())
+
+    def as_text(self) -> Text:
+        replicates, design = self.visits[-1].replicate, DESIGNS[self.design].title
+        count = len(self.visits) // replicates
+        points = trn("{count} point", "{count} points", count=count)
+        if replicates == 1:
+            return tr(
+                "{design}: {points}, once, in a random order from the seed {seed}.",
+                design=design,
+                points=points,
+                seed=self.seed,
+            )
+        return trn(
+            "{design}: {points}, in {count} replicate, in a random order from the seed {seed}.",
+            "{design}: {points}, in each of {count} replicates, in a random order from the seed {seed}.",
+            count=replicates,
+            design=design,
+            points=points,
+            seed=self.seed,
         )
 
     @property
@@ -98,14 +115,20 @@ def read_planned(content: object, first: int, readings: Mapping[str, str]) -> tu
     order = _choice(table.get("order", design.order), "order", ORDERS)
     if ORDERS.index(order) > ORDERS.index(design.order):
         raise InputError(
-            f'This design cannot tell the terms of the order "{order}" apart. Write order = "{design.order}", or '
-            'choose a larger design, such as "face-centred".'
+            tr(
+                'This design cannot tell the terms of the order "{order}" apart. Write order = "{highest}", or '
+                'choose a larger design, such as "face-centred".',
+                order=order,
+                highest=design.order,
+            )
         )
     replicates, centres, seed = (_count(table, key) for key in _COUNTS)
     if not centres and name in ("rotatable", "box-behnken"):
-        raise InputError("This design needs its centre to tell the squares apart. Write centre_points = 1.")
+        raise InputError(
+            tr("This design needs its centre to tell the squares apart. Write centre_points = 1.")
+        )
     if not isinstance(grouped := table.get("grouped", True), bool):
-        raise InputError("planned.grouped must be true or false, without quotes.")
+        raise InputError(tr("{key} must be true or false, without quotes.", key="planned.grouped"))
     rows = [
         tuple(factor.level(coded) for factor, coded in zip(factors, row, strict=True))
         for row in (*design.rows, *[(0.0,) * len(factors)] * centres)
@@ -115,7 +138,7 @@ def read_planned(content: object, first: int, readings: Mapping[str, str]) -> tu
     targets = _targets(table, factors, visits)
     responses = _responses(table.get("responses"), targets[0], readings)
     for both in set(readings) & {factor.name for factor in factors}:
-        raise InputError(f"{quoted(both)} is both a factor and a reading. Rename one.")
+        raise InputError(tr("{both!q} is both a factor and a reading. Rename one.", both=both))
     mixed = tuple(aliases(design.words, [factor.name for factor in factors]))
     return Planned(name, factors, responses, order, seed, first, visits, mixed), targets
 
@@ -144,8 +167,12 @@ def _check_star(factors: tuple[Factor, ...], rows: list[Levels]) -> None:
     for factor, levels in zip(factors, zip(*rows, strict=True), strict=True):
         if min(levels) <= 0 < factor.low and factor.unit != "°C":
             raise InputError(
-                f"A rotatable design goes beyond the two levels, and takes {quoted(factor.name)} to "
-                f'{factor.text(min(levels))}. Move its levels closer together, or write design = "face-centred".'
+                tr(
+                    "A rotatable design goes beyond the two levels, and takes {name!q} to {level}. Move its levels "
+                    'closer together, or write design = "face-centred".',
+                    name=factor.name,
+                    level=factor.text(min(levels)),
+                )
             )
 
 
@@ -156,13 +183,15 @@ def _targets(table: dict[str, Any], factors: tuple[Factor, ...], visits: tuple[V
     ]
     if len(fixed) + len(varied) != 1:
         raise InputError(
-            "The board must hold one of frequency, flow and per_turn. Give one alone: either with two levels under "
-            '[planned.factors], or with one value under [planned], such as frequency = "40 Hz".'
+            tr(
+                "The board must hold one of frequency, flow and per_turn. Give one alone: either with two levels "
+                'under [planned.factors], or with one value under [planned], such as frequency = "40 Hz".'
+            )
         )
     if fixed:
         return [parse_target(fixed[0], table[fixed[0]], f"planned.{fixed[0]}")] * len(visits)
     kind, place = varied[0]
-    return [parse_target(kind, visit.levels[place], f"A level of {kind}") for visit in visits]
+    return [parse_target(kind, visit.levels[place], tr("A level of {kind}", kind=kind)) for visit in visits]
 
 
 def _responses(given: object, target: Target, readings: Mapping[str, str]) -> tuple[str, ...]:
@@ -174,16 +203,22 @@ def _responses(given: object, target: Target, readings: Mapping[str, str]) -> tu
         or not all(isinstance(name, str) for name in names)
         or not (names or readings)
     ):
-        raise InputError('planned.responses must be a list of figures, such as ["frequency", "stroke"].')
+        raise InputError(tr('planned.responses must be a list of figures, such as ["frequency", "stroke"].'))
     for name in names:
         if name not in (*_FIGURES, *readings):
             raise InputError(
-                f"planned.responses: {unknown_key(name, [*_FIGURES, *readings])} One that the operator types goes "
-                'under [readings] with its unit, such as Ra = "µm".'
+                tr(
+                    "planned.responses: {problem} One that the operator types goes under [readings] with its unit, "
+                    'such as Ra = "µm".',
+                    problem=unknown_key(name, [*_FIGURES, *readings]),
+                )
             )
         if name == target.kind:
             raise InputError(
-                f"The board holds {name}, so that is no response. Take it out of planned.responses."
+                tr(
+                    "The board holds {name}, so that is no response. Take it out of planned.responses.",
+                    name=name,
+                )
             )
     return tuple(dict.fromkeys([*names, *readings]))
 
@@ -191,19 +226,26 @@ def _responses(given: object, target: Target, readings: Mapping[str, str]) -> tu
 def _choice(given: object, key: str, choices: tuple[Choice, ...]) -> Choice:
     plain = re.sub(r"[\s_–-]+", "-", str(given)[:100].strip().lower()).replace("centered", "centred")
     if plain not in choices:
-        raise InputError(f"planned.{key} is {quoted(given)}, and must be one of: {', '.join(choices)}.")
+        raise no_choice(f"planned.{key}", given, choices)
     return choices[choices.index(plain)]
 
 
 def _count(table: dict[str, Any], key: str) -> int:
     usual, least, most = _COUNTS[key]
     if type(count := table.get(key, usual)) is not int or not least <= count <= most:
-        raise InputError(f"planned.{key} must be a whole number from {least} to {most}, without quotes.")
+        raise InputError(
+            tr(
+                "planned.{key} must be a whole number from {least} to {most}, without quotes.",
+                key=key,
+                least=least,
+                most=most,
+            )
+        )
     return count
 
 
 def _halvings(table: dict[str, Any], design: str) -> int:
     if "fraction" in table and design != "fractional":
-        raise InputError('planned.fraction needs design = "fractional". Write that, or leave it out.')
+        raise InputError(tr('planned.fraction needs design = "fractional". Write that, or leave it out.'))
     fractions = ("1/2", "1/4", "1/8", "1/16")
     return fractions.index(_choice(table.get("fraction", "1/2"), "fraction", fractions)) + 1

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ...parameters import ParameterError, quantity
 from ...parts.kinds import FRAME, TANK, Edge, Face, Mass, Orifice, Part, Spring, Stop, hole
-from ...wording import trc
+from ...wording import tr, trc
 from ..common import Common
 from ..scheme import CHAMBER, Scheme, circle, cone_seat
 
@@ -156,25 +156,48 @@ class Hammer(Scheme):
     def check(self) -> None:
         striker, seat = self.drive.striker, self.drive.seat
         if self.drive.follows_chip:
-            raise ParameterError('chip.model must be "off" for the hammer, which cuts no chip.')
-        gap, ride = ("striker.mounting_gap", striker.mounting_gap), ("the seat's ride hc", self.ride)
+            raise ParameterError(tr('chip.model must be "off" for the hammer, which cuts no chip.'))
+        gap, ride = ("striker.mounting_gap", striker.mounting_gap), (tr("the seat's ride hc"), self.ride)
         d1, overlap = ("striker.seat_diameter", striker.seat_diameter), ("striker.overlap", striker.overlap)
         for (key, value), (other, least), reason in (
-            (d1, ("striker.rod_diameter", striker.rod_diameter), "no pressure could break the seal"),
-            (("striker.diameter", striker.diameter), d1, "the seal would not lie on the piston"),
-            (("seat.travel", seat.travel), gap, "mounting would leave the seat no way to ride"),
-            (overlap, ride, "the slot would open before the seal"),
-            (("seat.preload", seat.preload), ride, "its spring would go slack"),
-            (("striker.travel", striker.travel), overlap, "the slot could never open"),
+            (
+                d1,
+                ("striker.rod_diameter", striker.rod_diameter),
+                tr("Otherwise no pressure could break the seal."),
+            ),
+            (
+                ("striker.diameter", striker.diameter),
+                d1,
+                tr("Otherwise the seal would not lie on the piston."),
+            ),
+            (
+                ("seat.travel", seat.travel),
+                gap,
+                tr("Otherwise mounting would leave the seat no way to ride."),
+            ),
+            (overlap, ride, tr("Otherwise the slot would open before the seal.")),
+            (("seat.preload", seat.preload), ride, tr("Otherwise its spring would go slack.")),
+            (("striker.travel", striker.travel), overlap, tr("Otherwise the slot could never open.")),
         ):
             if value <= least:
                 raise ParameterError(
-                    f"{key} ({value * 1e3:g} mm) must be larger than {other} ({least * 1e3:g} mm), or {reason}."
+                    tr(
+                        "{key} ({length:g} mm) must be larger than {other} ({least:g} mm). {reason}",
+                        key=key,
+                        length=value * 1e3,
+                        other=other,
+                        least=least * 1e3,
+                        reason=reason,
+                    )
                 )
         if self.starting_pressure <= 0:
             raise ParameterError(
-                f"striker.preload and inner_spring.preload give {self.springs(0.0):.4g} N, which must be more than "
-                f"the {seat.stiffness * seat.preload:.4g} N of the seat's spring, or the tip would float."
+                tr(
+                    "striker.preload and inner_spring.preload give {force:.4g} N, which must be more than the "
+                    "{seat_force:.4g} N of the seat's spring, or the tip would float.",
+                    force=self.springs(0.0),
+                    seat_force=seat.stiffness * seat.preload,
+                )
             )
 
     def springs(self, lift: float) -> float:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ...parameters import ParameterError, quantity
 from ...parts.kinds import TANK, Edge, Face, Orifice, Part, hole
-from ...wording import trc
+from ...wording import tr, trc
 from ..scheme import CHAMBER, Scheme, circle
 from . import pilots
 from .pilots import CONTROL, MAIN, main_stage_parts
@@ -87,15 +87,19 @@ class PilotBall(Scheme):
 
     def check(self) -> None:
         self.require_under(
-            "pilot_ball.hole_diameter", "pilot_ball.diameter", "or the ball could not close it"
+            "pilot_ball.hole_diameter", "pilot_ball.diameter", tr("Otherwise the ball could not close it.")
         )
-        self.require_under("pilot_ball.diameter", _DIAMETER, "since the ball's bore is the narrower one")
+        self.require_under("pilot_ball.diameter", _DIAMETER, tr("The ball's bore is the narrower one."))
         if self.closing_pressure >= self.opening_pressure:
             main = self.drive.main_stage
             least = main.diameter * math.sqrt(self.closing_pressure / self.opening_pressure)
             raise ParameterError(
-                f"main_stage.diameter ({main.diameter * 1e3:g} mm) must be over {least * 1e3:.3g} mm, or p1 "
-                "could not hold the spool open. Enlarge it or main_stage.preload, or reduce main_stage.stroke."
+                tr(
+                    "main_stage.diameter ({diameter:g} mm) must be over {least:.3g} mm, or p1 could not hold the "
+                    "spool open. Enlarge it or main_stage.preload, or reduce main_stage.stroke.",
+                    diameter=main.diameter * 1e3,
+                    least=least * 1e3,
+                )
             )
 
     @property

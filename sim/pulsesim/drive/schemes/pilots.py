@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ...parameters import ParameterError, Value, quantity
 from ...parts.kinds import TANK, Edge, Face, Mass, Orifice, Part, Spring, between_stops, hole
-from ...wording import trc
+from ...wording import tr, trc
 from ..common import Common
 from ..scheme import CHAMBER, circle
 from .single_stage import TwoSeats
@@ -116,9 +116,14 @@ class _Piloted(TwoSeats):
         needed = main.stiffness * (main.preload + main.overlap) / self.working_area  # to open its edge
         if needed >= self.opening_pressure:
             raise ParameterError(
-                f"main_stage.preload ({main.preload * 1e3:g} mm) holds the main stage shut up to "
-                f"{needed / 1e6:.3g} MPa, and the pilot opens at {self.opening_pressure / 1e6:.3g} MPa. "
-                "Reduce it or main_stage.stiffness, or raise poppet.preload."
+                tr(
+                    "main_stage.preload ({preload:g} mm) holds the main stage shut up to {needed:.3g} MPa, and the "
+                    "pilot opens at {opening_pressure:.3g} MPa. Reduce it or main_stage.stiffness, or raise "
+                    "poppet.preload.",
+                    preload=main.preload * 1e3,
+                    needed=needed / 1e6,
+                    opening_pressure=self.opening_pressure / 1e6,
+                )
             )
 
     @property

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ...parameters import quantity
 from ...parts.kinds import TANK, Face, Mass, Orifice, Part, Spring, Stop, between_stops
-from ...wording import trc
+from ...wording import tr, trc
 from ..scheme import SizeCheck, circle, cone_seat
 from . import switching
 from .switching import Switching
@@ -115,10 +115,12 @@ class PinSpool(Switching):
     def check(self) -> None:
         super().check()
         self.require_under(
-            "main_spool.pin_diameter", "main_spool.diameter", "since the pin is the spool's end"
+            "main_spool.pin_diameter", "main_spool.diameter", tr("The pin is the spool's end.")
         )
-        self.require_under("main_spool.overlap", "main_spool.stroke", "or no line would open")
-        self.require_under("vent.diameter", "vent.plunger_diameter", "or it never opens")
+        self.require_under("main_spool.overlap", "main_spool.stroke", tr("Otherwise no line would open."))
+        self.require_under(
+            "vent.diameter", "vent.plunger_diameter", tr("Otherwise the small valve never opens.")
+        )
         spool = self.drive.main_spool
         self.require_lift("main_spool.preload", spool.stiffness * spool.preload, circle(spool.pin_diameter))
 
@@ -126,4 +128,5 @@ class PinSpool(Switching):
         spool = self.drive.main_spool
         bore, force = spool.pin_diameter, spool.stiffness * spool.stroke
         least = 1.38 * bore * (math.sqrt(force / (bore**2 * spool.elastic_limit) + 1) - 1)
-        return [SizeCheck("the pin's chamfer", "main_spool.chamfer", spool.chamfer, least, "formula 1.17")]
+        formula = tr("formula {number}", number="1.17")
+        return [SizeCheck(tr("the pin's chamfer"), "main_spool.chamfer", spool.chamfer, least, formula)]

@@ -5,6 +5,7 @@
 
 from ...parameters import ParameterError, Value
 from ...parts.kinds import FRAME, TANK, Edge, Face, Mass, Orifice, Part, Spring, Stop, between_stops, hole
+from ...wording import tr
 from ..scheme import BEHIND, CHAMBER, POPPET, SECOND_HEAD, Scheme, circle, cone_seat, head_parts, seat_rim
 
 CAVITY, SLEEVE = "cavity", "sleeve"
@@ -54,8 +55,12 @@ class TwoSeats(Scheme):
         poppet, sleeve = self.drive.poppet, self.drive.sleeve
         if sleeve.diameter <= poppet.diameter:
             raise ParameterError(
-                f"sleeve.diameter ({sleeve.diameter * 1e3:g} mm) must be larger than poppet.diameter "
-                f"({poppet.diameter * 1e3:g} mm), because the poppet sits inside the sleeve."
+                tr(
+                    "sleeve.diameter ({sleeve:g} mm) must be larger than poppet.diameter ({poppet:g} mm), because the "
+                    "poppet sits inside the sleeve.",
+                    sleeve=sleeve.diameter * 1e3,
+                    poppet=poppet.diameter * 1e3,
+                )
             )
 
     def drain(self, overlap: float) -> Edge:
@@ -68,8 +73,12 @@ class TwoSeats(Scheme):
         gap, stroke = self.drive.sleeve.gap, self.drive.poppet.stroke
         if gap > 0.5 * stroke * (1 + 1e-9):
             raise ParameterError(
-                f"sleeve.gap ({gap * 1e3:g} mm) must be at most half of poppet.stroke "
-                f"({stroke * 1e3:g} mm) in this scheme, or the valve would not open reliably."
+                tr(
+                    "sleeve.gap ({gap:g} mm) must be at most half of poppet.stroke ({stroke:g} mm) in this scheme, or "
+                    "the valve would not open reliably.",
+                    gap=gap * 1e3,
+                    stroke=stroke * 1e3,
+                )
             )
 
     @property
@@ -177,7 +186,9 @@ class Regulator(TwoSeats):
 
     def check(self) -> None:
         super().check()
-        self.require_under("closing_spring.stroke", "poppet.stroke", "of which it is the last part")
+        self.require_under(
+            "closing_spring.stroke", "poppet.stroke", tr("It is the last part of that stroke.")
+        )
 
     @property
     def closing_force(self) -> float:
@@ -207,8 +218,12 @@ class Differential(TwoSeats):
         super().check()
         if self.balanced_area >= self.drive.poppet_area:
             raise ParameterError(
-                f"plunger.area ({self.balanced_area * 1e6:g} mm^2) must be under the first seat's "
-                f"{self.drive.poppet_area * 1e6:.4g} mm^2, or no pressure could open the valve."
+                tr(
+                    "plunger.area ({balanced_area:g} mm^2) must be under the first seat's {poppet_area:.4g} mm^2, or "
+                    "no pressure could open the valve.",
+                    balanced_area=self.balanced_area * 1e6,
+                    poppet_area=self.drive.poppet_area * 1e6,
+                )
             )
 
     @property

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 from ...parameters import ParameterError, quantity
 from ...parts.kinds import TANK, Edge, Face, Orifice, Part, check_valve, hole
-from ...wording import trc
+from ...wording import tr, trc
 from ..common import Common
 from ..scheme import BEHIND, CHAMBER, POPPET
 from .single_stage import CAVITY, TwoSeats
@@ -77,21 +77,30 @@ class Switching(TwoSeats):
         ]
 
     def check(self) -> None:
-        self.require_under("switch.overlap", "poppet.stroke", "or no line would open")
+        self.require_under("switch.overlap", "poppet.stroke", tr("Otherwise no line would open."))
         if self.closing_pressure >= self.opening_pressure:
             ring, poppet = self.drive.switch.ring, self.drive.poppet
             least = self.drive.poppet_area * poppet.stroke / poppet.preload
             raise ParameterError(
-                f"switch.ring ({ring * 1e6:g} mm^2) must be over {least * 1e6:.3g} mm^2, or p1 could "
-                "not hold the pilot open. Enlarge it or poppet.preload, or reduce poppet.stroke."
+                tr(
+                    "switch.ring ({ring:g} mm^2) must be over {least:.3g} mm^2, or p1 could not hold the pilot open. "
+                    "Enlarge it or poppet.preload, or reduce poppet.stroke.",
+                    ring=ring * 1e6,
+                    least=least * 1e6,
+                )
             )
 
     def require_lift(self, key: str, force: float, area: float) -> None:
         """The main valve's spring must yield to p1."""
         if force >= self.opening_pressure * area:
             raise ParameterError(
-                f"{key} holds the main valve shut up to {force / area / 1e6:.3g} MPa, and the pilot opens at "
-                f"{self.opening_pressure / 1e6:.3g} MPa. Reduce it, or enlarge poppet.preload."
+                tr(
+                    "{key} holds the main valve shut up to {needed:.3g} MPa, and the pilot opens at {opening:.3g} MPa. "
+                    "Reduce it, or enlarge poppet.preload.",
+                    key=key,
+                    needed=force / area / 1e6,
+                    opening=self.opening_pressure / 1e6,
+                )
             )
 
     @property

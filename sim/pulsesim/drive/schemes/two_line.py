@@ -6,6 +6,7 @@ The dimensions are ours.
 import math
 
 from ...parts.kinds import TANK, Edge, Orifice, Part, hole
+from ...wording import tr
 from ..scheme import CHAMBER
 from .pin_spool import SPOOL, PinSpool
 
@@ -56,7 +57,9 @@ class TwoLine(PinSpool):
     def check(self) -> None:
         super().check()
         # Released files of `five-line` may break this, and must still open.
-        self.require_under("vent.plunger_diameter", "main_spool.pin_diameter", "since it sits in the pin")
+        self.require_under(
+            "vent.plunger_diameter", "main_spool.pin_diameter", tr("The plunger sits in the pin.")
+        )
 
     @property
     def open_lift(self) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...parameters import quantity
 from ...parts.kinds import TANK, Edge, Face, Mass, Orifice, Part, Spring, between_stops, hole
-from ...wording import trc
+from ...wording import tr, trc
 from ..scheme import BEHIND, CHAMBER, circle, cone_seat
 from . import switching
 from .switching import UNEVEN, FromAnAccumulator
@@ -180,9 +180,13 @@ class TwoPoppet(FromAnAccumulator):
     def check(self) -> None:
         super().check()
         seat = "inlet_poppet.diameter"
-        self.require_under(seat, "inlet_poppet.guide_diameter", "or no pressure could lift it")
-        self.require_under("outlet_poppet.diameter", seat, "since the shank is as wide as it")
-        self.require_under("inlet_poppet.overlap", "inlet_poppet.stroke", "or it would not open")
+        self.require_under(
+            seat, "inlet_poppet.guide_diameter", tr("Otherwise no pressure could lift the poppet.")
+        )
+        self.require_under("outlet_poppet.diameter", seat, tr("The inlet's shank is as wide as the outlet."))
+        self.require_under(
+            "inlet_poppet.overlap", "inlet_poppet.stroke", tr("Otherwise the poppet would not open.")
+        )
         inlet = self.drive.inlet_poppet
         ring = circle(inlet.guide_diameter) - circle(inlet.diameter)
         self.require_lift("inlet_poppet.preload", inlet.stiffness * inlet.preload, ring)  # formula 1.13

@@ -17,6 +17,7 @@ from ...parts.drain import column_flow, drain_off
 from ...parts.line import at_the_drive, carry
 from ...parts.load import leave_surface, load_for, ticks_in
 from ...parts.source import Source
+from ...wording import tr
 from ..trace import (
     DRAIN_AT_OPENING,
     DRAIN_FLOW_AT_OPENING,
@@ -170,7 +171,7 @@ def _run(
     return count
 
 
-@announced("the cavity model", seconds=10)
+@announced(tr("the cavity model"), seconds=10)
 def advance(
     networks: NDArray[np.void],
     lines: NDArray[np.void],

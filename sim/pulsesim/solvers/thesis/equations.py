@@ -17,6 +17,7 @@ from ...parts.load import leave_surface, load_for, ticks_in
 from ...parts.orifice import LAMINAR_BELOW
 from ...parts.source import RV_KNEE, Source, delivered
 from ...parts.volume import air_capacity
+from ...wording import tr
 from ..cutter import Cutter
 from ..trace import (
     BACK,
@@ -247,7 +248,7 @@ def _events(c: Constants, head: Cutter, m: Motion, modes: Modes) -> tuple[Motion
     return (p, lift, lift_speed, x, speed, behind, x2, speed2), (phase, direction, direction2)
 
 
-@announced("the thesis model", seconds=5)
+@announced(tr("the thesis model"), seconds=5)
 def advance(
     c: Constants,
     state: Floats,
