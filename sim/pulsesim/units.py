@@ -12,7 +12,8 @@ LPM = 1e-3 / 60  # one L/min in m³/s
 RPM = math.tau / 60  # one turn a minute in rad/s
 LONGEST_VALUE = 100  # characters
 SYMBOLS = str.maketrans(
-    {"²": "^2", "³": "^3", "·": "*", "⋅": "*", "×": "*", "−": "-", "°": "deg", "\xa0": " ", "\u202f": " "}
+    {"²": "^2", "³": "^3", "⁴": "^4", "⁻": "^-", "¹": "1"}
+    | {"·": "*", "⋅": "*", "×": "*", "−": "-", "°": "deg", "\xa0": " ", "\u202f": " "}
 )
 
 _SECOND = r"(?:s|secs?|seconds?|sek|sekunden?|sekundy?|secondes?|seg|segundos?|(?-i:с)|сек|секунд[аыи]?|秒)"
@@ -30,7 +31,7 @@ _SPELLINGS = {
     "h": r"h|hrs?|hours?|std|stunden?|ч|часы|год(?:ин[аи])?",
     "day": r"days?|tage?|сут(?:ки)?|дн[иі]|д[іо]б[аи]?",
     "Hz": rf"{_HERTZ}|1?/s",
-    "kHz": rf"(?:k|kilo|к)(?:{_HERTZ}| ?1?/s)",
+    "kHz": rf"(?:k|kilo|к|тис\.?\s?)(?:{_HERTZ}| ?1?/s)",
     "mHz": r"(?-i:mHz)",
     "MHz": rf"(?:m|mega|м){_HERTZ}",
     "GHz": rf"[gг]{_HERTZ}",
@@ -43,14 +44,19 @@ _SPELLINGS = {
     "psi": r"psi[ag]?",
     "atm": r"atm|атм",
     "kgf/cm^2": r"(?:kgf?/cm|кгс?/см)\^?[2²]",
-    "cP": r"mpa[ *·⋅]?s",  # in a viscosity, the m is milli
+    "cP": r"mpa[ *·⋅]?s|мпа[ *·⋅]?с|(?-i:сП)",  # in a viscosity, the m is milli
+    "cSt": r"сст",
     "m": r"m|м", "dm": r"dm|дм", "cm": r"cm|см", "mm": r"mm|мм", "um": r"[uµμ]m|мкм",
     "L": r"l|ltr|lit(?:er|re)s?|л", "mL": r"ml|cc|мл", "gallon": r"gal(?:lons?)?",
     "L/min": r"lpm", "L/h": r"lph", "gallon/min": r"gpm", "gallon/h": r"gph",
     "N": r"н", "kN": r"kn|кн", "kgf": r"kgf|кгс", "g": r"г", "kg": r"kg|кг", "W": r"вт", "kW": r"kw|квт",
     "V": r"v|volts?|в|вольты?", "mV": r"mv|millivolts?|мв", "A": r"а", "mA": r"ma|ма",
     "ohm": r"ohms?|ом", "kiloohm": r"kohms?|ком",
-    "revolution": r"rev|об", "rpm": r"rpm", "rad": r"рад", "deg": r"град",
+    "revolution": r"rev|об", "rpm": r"rpm", "deg": r"град",
+    "rad": r"рад", "mrad": r"мрад", "urad": r"мкрад", "uA": r"мка", "ppm": r"млн(?:⁻¹|\^?-1)",
+    "J": r"дж", "kJ": r"кдж", "nF": r"нф", "pF": r"пф",
+    # In another case these are other units: Нм is no нм, and мН no МН.
+    "nm": r"(?-i:нм)", "MN": r"(?-i:МН)", "mJ": r"(?-i:мДж)", "K": r"(?-i:К)", "F": r"(?-i:Ф)",
 }  # fmt: skip
 _PATTERNS = {unit: re.compile(pattern, re.IGNORECASE) for unit, pattern in _SPELLINGS.items()}
 _LONGEST_SPELLING = 40

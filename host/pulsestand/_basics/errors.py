@@ -86,6 +86,13 @@ def disk_is_full(error: OSError) -> bool:
     return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "No usable temporary" in str(error)
 
 
+def cannot_read(path: object, error: OSError) -> InputError:
+    """The error for a user's file that cannot be opened."""
+    return InputError(
+        tr("Cannot read {path}: {reason}. Check its name.", path=path, reason=system_reason(error))
+    )
+
+
 def system_reason(error: OSError) -> str:
     """The system's own words for the cause. The usual ones can be translated."""
     return among(error.strerror or reason_of(error), _OF_THE_SYSTEM)

@@ -7,20 +7,13 @@ import numpy as np
 from scipy.special import stdtrit
 
 from pulsesim.arrays import Floats
-from pulsesim.wording import tr, trc
-
-from .units import amount
 
 MOST_OUTLIERS = 2
 
 _SIGNIFICANCE = 0.01
 _FEWEST = 5  # measurements, for the test to mean anything
 # The columns that are tested, with their units.
-_TESTED = {
-    0: (trc("outlier", "frequency"), "Hz"),
-    1: (trc("outlier", "highest pressure"), "MPa"),
-    3: (trc("outlier", "stroke"), "mm"),
-}
+_TESTED = {0: ("frequency", "Hz", 1.0), 1: ("highest pressure", "MPa", 1e6), 3: ("stroke", "mm", 1e-3)}
 # A regulated drive repeats so well that a departure which no instrument could vouch for would pass the test.
 _NEGLIGIBLE = {0: 0.01, 1: 0.01, 3: 0.025}
 
@@ -46,9 +39,8 @@ def screen(values: Floats, repeats: int) -> tuple[list[int], tuple[str, ...]]:
         if found is None:
             return rows, tuple(outliers.values())
         row, column = rows[found[0]], found[1]
-        name, unit = _TESTED[column]
-        value = amount(values[row, column], unit, ".4g")
-        outliers[row] = tr("measurement {number}, {figure} {value}", number=row + 1, figure=name, value=value)
+        name, unit, size = _TESTED[column]
+        outliers[row] = f"measurement {row + 1}, {name} {values[row, column] / size:.4g} {unit}"
 
 
 def _grubbs(values: Floats) -> tuple[int, int] | None:

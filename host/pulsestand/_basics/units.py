@@ -228,7 +228,8 @@ def split(value: object, unit: str, name: str) -> tuple[float, str]:
                 example=example,
             )
         )
-    if _THOUSANDS.fullmatch(match[1]):
+    # No language that writes its units in Cyrillic parts thousands by a comma.
+    if _THOUSANDS.fullmatch(match[1]) and not re.search("[А-я]", match[2]):
         raise InputError(
             tr(
                 "{name}: {number} could mean {whole} or {decimal}. Write the one that you mean.",

@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from pulsesim.drive import Drive
+from pulsesim.wording import tr
 
 from .._analysis.model.simulation import Simulation
 from .._basics.arguments import plain_arguments
@@ -40,7 +41,9 @@ def write_fmu(simulation: Simulation, path: FilePath) -> Path:
     """
     path = Path(path)
     if path.suffix.lower() != ".fmu":
-        raise InputError(f"Simulators look for a name that ends in .fmu, and {path} does not. Add that.")
+        raise InputError(
+            tr("Simulators look for a name that ends in .fmu, and {path} does not. Add that.", path=path)
+        )
     written = stored.Stored(version(), simulation.flow, simulation.parameters)
     files = {
         "modelDescription.xml": _description(written),

@@ -117,7 +117,7 @@ def _target_among(targets: Sequence[Target], text: str, name: str) -> Target:
     for kind in dict.fromkeys(target.kind for target in known):
         with contextlib.suppress(InputError):
             value = parse_target(
-                kind, re.sub("(per turn|на оберт)$", "", text.lower()) if kind == "per_turn" else text
+                kind, re.sub("(per turn|[зн]а оберт)$", "", text.lower()) if kind == "per_turn" else text
             ).value
             for target in known:
                 if target.kind == kind and math.isclose(target.value, value, rel_tol=1e-5):

@@ -12,8 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal
 
-from .._basics.errors import InputError
-from .folders import cannot_write, temporary_name, vacant
+from .folders import cannot_write, taken, temporary_name, vacant
 
 IfTaken = Literal["refuse", "replace", "number each", "number all"]
 
@@ -49,7 +48,7 @@ class TempFiles:
                     for temp_file, path in zip(group, paths, strict=True):
                         temp_file.replace(path)
                 elif not _name_all(group, paths):
-                    raise InputError(f"{paths[0]} exists, and is never overwritten. Name another file.")
+                    raise taken(paths[0])
             self.paths += paths
 
 

@@ -10,8 +10,10 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from pulsesim.wording import joined, tr
+
 from .._basics.arguments import from_home
-from .._basics.errors import InputError, disk_is_full
+from .._basics.errors import InputError, disk_is_full, system_reason
 from .._inputs.toml import FilePath
 
 RECORDING = "recording.mcap"
@@ -72,9 +74,9 @@ def checked_file(place: FilePath, replace: bool = False) -> Path:
     """As `checked_folder`, for one file. It must be new, unless it is to `replace` one."""
     path = Path(from_home(place))
     if os.path.isdir(path):
-        raise InputError(f"{path} exists, and is a folder. Name a file.")
+        raise InputError(tr("{path} exists, and is a folder. Name a file.", path=path))
     if os.path.lexists(path) and not replace:
-        raise InputError(f"{path} exists, and is never overwritten. Name another file.")
+        raise taken(path)
     _try_writing(path.parent, path.name)
     return path
 
@@ -88,7 +90,13 @@ def _try_writing(folder: Path, name: str) -> None:
         whole = Path(os.path.abspath(folder))
         there = next(filter(os.path.lexists, (whole, *whole.parents)), Path(whole.anchor))
         if os.path.isfile(there):
-            raise InputError(f"Cannot write to {folder}: {there.name} is a file. Name a folder.")
+            raise InputError(
+                tr(
+                    "Cannot write to {folder}: {name} is a file. Name a folder.",
+                    folder=folder,
+                    name=there.name,
+                )
+            )
         (hidden := there / temporary_name()).mkdir()
         try:
             (trial := hidden / whole.relative_to(there)).mkdir(parents=True, exist_ok=True)
@@ -104,11 +112,19 @@ def temporary_name() -> str:
     return f".pulsestand-{secrets.token_hex(6)}.part"
 
 
+def taken(path: Path) -> InputError:
+    """The error for a file that is there already."""
+    return InputError(tr("{path} exists, and is never overwritten. Name another file.", path=path))
+
+
 def holds_a_run(folder: Path) -> InputError:
     """The error for a folder that has a recording in it."""
     return InputError(
-        f"{folder} already holds a run, and a run is never overwritten. Name another folder, "
-        "or use --resume to measure its missing points."
+        tr(
+            "{folder} already holds a run, and a run is never overwritten. Name another folder, or use "
+            "--resume to measure its missing points.",
+            folder=folder,
+        )
     )
 
 
@@ -124,5 +140,11 @@ def vacant(folder: Path, *names: str) -> list[Path]:
 
 def cannot_write(place: Path, error: OSError) -> InputError:
     """The error for a failed write, with its remedy."""
-    remedy = "Free some space, or choose another place." if disk_is_full(error) else "Choose another place."
-    return InputError(f"Cannot write to {place}: {error.strerror or error}. {remedy}")
+    remedy = (
+        tr("Free some space, or choose another place.")
+        if disk_is_full(error)
+        else tr("Choose another place.")
+    )
+    return InputError(
+        joined([tr("Cannot write to {path}: {reason}.", path=place, reason=system_reason(error)), remedy])
+    )

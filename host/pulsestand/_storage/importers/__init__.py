@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 from typing import Unpack
 
+from pulsesim.wording import tr
+
 from ..._basics import units
 from ..._basics.arguments import plain_arguments
 from ..._basics.errors import InputError
@@ -56,11 +58,13 @@ def read_signals(
         return read_recording(open_recording(path), replacement, time_range)
     file, reading, channel = Path(path), parse_reading(options), options.get("channel")
     if calibration is not None:
-        raise InputError(f"A calibration applies to a recording's counts, and {file} is not a recording.")
+        raise InputError(
+            tr("A calibration applies to a recording's counts, and {path} is not a recording.", path=file)
+        )
     with opened(file, reading) as sheets:
         signals = read_chosen(file, sheets, reading, None if channel is None else str(channel))
     if not 1e-9 < signals.rate < 1e15:
-        raise InputError(f"{file} has no usable time base. Give its sampling rate with --rate.")
+        raise InputError(tr("{path} has no usable time base. Give its sampling rate with --rate.", path=file))
     return time_range.of(file, signals)
 
 
@@ -74,9 +78,9 @@ def read_part(
     """One point of a recording, by default its first, or a part of any file."""
     time_range, by_time = TimeRange.parse(start, end), start is not None or end is not None
     if point is not None and point < 0:
-        raise InputError("Points count from 1. Give one of them, or 0 for the whole recording.")
+        raise InputError(tr("Points count from 1. Give one of them, or 0 for the whole recording."))
     if point and by_time:
-        raise InputError("Give either --point, or --from and --to.")
+        raise InputError(tr("Give either --point, or --from and --to."))
     if is_recording(path) and not by_time:
         from ..recording.merged import open_recording
         from .binary.recording import read_point
@@ -94,9 +98,10 @@ def parse_reading(options: TableOptions) -> Reading:
     """Refuses an option that cannot be right for any file."""
     rate, decimal, sheet = options.get("rate"), options.get("decimal"), options.get("sheet")
     if rate is not None and not (isinstance(rate, str) and re.match(r"\s*[^\W\d]", rate)):
-        rate = units.within(units.parse(rate, "Hz", "The rate", bare=True), 1e-6, 1e12, "Hz", "The rate")
+        name = tr("The rate")
+        rate = units.within(units.parse(rate, "Hz", name, bare=True), 1e-6, 1e12, "Hz", name)
     if decimal not in (None, ",", "."):
-        raise InputError('The decimal mark must be "," or ".".')
+        raise InputError(tr('The decimal mark must be "," or ".".'))
     given_unit(time_unit := options.get("time_unit"))
     time_column = options.get("time_column")
     return Reading(

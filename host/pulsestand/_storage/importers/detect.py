@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 
-from ..._basics.errors import InputError, disk_is_full, reason_of
+from pulsesim.wording import tr, trc
+
+from ..._basics.errors import InputError, cannot_read, disk_is_full, reason_of, system_reason
 from ..._inputs.toml import FilePath
 from .limits import check_bytes
 from .options import Reading
@@ -23,80 +25,91 @@ _MAT_4 = (  # it has no signature: a type, two lengths, a flag, and a name after
 
 # How a file starts, the module whose `sheets` reads it, and what to call it.
 _READ = (
-    (rb"TDSm", "tdms", "TDMS file"),
-    (_WORKBOOK, "workbook", "workbook"),
-    (rb"MATLAB \d\.\d MAT|.{124}(?:\0[\x01\x02]IM|[\x01\x02]\0MI)|" + _MAT_4, "mat", "MAT file"),
-    (rb"(?:RIF[FX]|RF64).{4}WAVE", "wav", "WAV file"),
+    (rb"TDSm", "tdms", tr("TDMS file")),
+    (_WORKBOOK, "workbook", trc("kind of file", "workbook")),
+    (rb"MATLAB \d\.\d MAT|.{124}(?:\0[\x01\x02]IM|[\x01\x02]\0MI)|" + _MAT_4, "mat", tr("MAT file")),
+    (rb"(?:RIF[FX]|RF64).{4}WAVE", "wav", tr("WAV file")),
     (
         rb"RG0\d.{0,7}\0|[\xa1\xa5]\xa5(?:\xa4\x01|[\0\x38]\0)|\x01\xff\xff\xff|\x02\0\0\0",
         "rigol",
-        "Rigol file",
+        tr("Rigol file"),
     ),
-    (_EXPORTED, "exported_mcap", "MCAP file"),
+    (_EXPORTED, "exported_mcap", tr("MCAP file")),
 )
 
-_NO_SAMPLES = "It holds no samples. Name the file of data that it was made from, such as a CSV file."
+_NO_SAMPLES = tr("It holds no samples. Name the file of data that it was made from, such as a CSV file.")
 _NOT_READ = (
     (
         rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]",
-        "an archive",
+        tr("an archive"),
         UNPACK,
     ),
-    (rb"%PDF-", "a PDF document", _NO_SAMPLES),
+    (rb"%PDF-", tr("a PDF document"), _NO_SAMPLES),
     (
         rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM.{4}\0{4}|II\*\0|MM\0\*|<\?xml.{0,400}<svg|<svg",
-        "a picture",
+        tr("a picture"),
         _NO_SAMPLES,
     ),
-    (rb"TDSh", "the index of a TDMS file", "Name the .tdms file beside it."),
-    (rb"\x89HDF", "an HDF5 file", "Export its data as CSV, or save them from MATLAB as a MAT file."),
-    (rb"\x93NUMPY", "a NumPy array", "Write it as CSV with numpy.savetxt."),
-    (rb"PAR1.{0,40}\0|ARROW1\0", "a Parquet or Arrow table", "Write it as CSV, such as with pandas' to_csv."),
-    (rb"SQLite format 3", "an SQLite database", "Export its table as CSV."),
+    (rb"TDSh", tr("the index of a TDMS file"), tr("Name the .tdms file beside it.")),
+    (rb"\x89HDF", tr("an HDF5 file"), tr("Export its data as CSV, or save them from MATLAB as a MAT file.")),
+    (rb"\x93NUMPY", tr("a NumPy array"), tr("Write it as CSV with numpy.savetxt.")),
+    (
+        rb"PAR1.{0,40}\0|ARROW1\0",
+        tr("a Parquet or Arrow table"),
+        tr("Write it as CSV, such as with pandas' to_csv."),
+    ),
+    (rb"SQLite format 3", tr("an SQLite database"), tr("Export its table as CSV.")),
     (
         rb"fLaC|OggS|ID3[\x02-\x04]|FORM.{4}AIF|\0.{3}ftyp",
-        "a sound or video file",
-        "Export its sound as WAV.",
+        tr("a sound or video file"),
+        tr("Export its sound as WAV."),
     ),
-    (rb"MDF {5}|UnFinMF ", "an ASAM MDF file", "Export it as CSV or MAT from the program that recorded it."),
-    (rb"AG\d\d.{0,7}\0", "a Keysight or Agilent waveform", ON_THE_SCOPE),
-    (rb"..:WFM#|.{0,3}LLWFM|:WFMP.{0,2000}:CURVE? #", "a Tektronix waveform", ON_THE_SCOPE),
-    (rb".{0,30}WAVEDESC\0", "a LeCroy waveform", ON_THE_SCOPE),
-    (rb"SPB[A-Z].{0,40}\0", "an Owon waveform", "Export it as CSV from Owon's program."),
-    (rb"<\?xml.{0,400}<Database", "a Rohde & Schwarz waveform", ON_THE_SCOPE),
+    (
+        rb"MDF {5}|UnFinMF ",
+        tr("an ASAM MDF file"),
+        tr("Export it as CSV or MAT from the program that recorded it."),
+    ),
+    (rb"AG\d\d.{0,7}\0", tr("a Keysight or Agilent waveform"), ON_THE_SCOPE),
+    (rb"..:WFM#|.{0,3}LLWFM|:WFMP.{0,2000}:CURVE? #", tr("a Tektronix waveform"), ON_THE_SCOPE),
+    (rb".{0,30}WAVEDESC\0", tr("a LeCroy waveform"), ON_THE_SCOPE),
+    (rb"SPB[A-Z].{0,40}\0", tr("an Owon waveform"), tr("Export it as CSV from Owon's program.")),
+    (rb"<\?xml.{0,400}<Database", tr("a Rohde & Schwarz waveform"), ON_THE_SCOPE),
     (
         rb"<\?xml.{0,400}<usi:tdm",
-        "the header of a TDM file",
-        "Save it as TDMS or CSV from DIAdem or LabVIEW.",
+        tr("the header of a TDM file"),
+        tr("Save it as TDMS or CSV from DIAdem or LabVIEW."),
     ),
-    (rb"\|CF,\d", "an imc FAMOS file", "Export it as ASCII or MAT from FAMOS."),
+    (rb"\|CF,\d", tr("an imc FAMOS file"), tr("Export it as ASCII or MAT from FAMOS.")),
     (
         rb"[\x92-\x94]\x13.{2}[\0-\x01]\0",
-        "a binary file of HBM's catman",
-        "In catman, export it as ASCII or MAT.",
+        tr("a binary file of HBM's catman"),
+        tr("In catman, export it as ASCII or MAT."),
     ),
     (
         rb"[^\n]*\bmodel_frequency_hz[,;]frequency_difference_percent\b",
-        "the table of a run's points",
-        "Name the file of waveforms that `pulsestand export` writes beside it.",
+        tr("the table of a run's points"),
+        tr("Name the file of waveforms that `pulsestand export` writes beside it."),
     ),
 )
 # These have no signature to go by.
 _BY_SUFFIX = {
-    ".psdata": ("a PicoScope file", "In PicoScope, save it as CSV or MAT."),
-    ".dxd": ("a Dewesoft file", "In DewesoftX, export it as CSV or MAT."),
-    ".d7d": ("a Dewesoft file", "In DewesoftX, export it as CSV or MAT."),
-    ".wdq": ("a WinDaq file", "In WinDaq, save it as CSV."),
-    ".wdf": ("a Yokogawa waveform", ON_THE_SCOPE),
-    ".wvf": ("a Yokogawa waveform", ON_THE_SCOPE),
-    ".par": ("a binary file of L-Card's LGraph", "In LGraph, export it as text."),
+    ".psdata": (tr("a PicoScope file"), tr("In PicoScope, save it as CSV or MAT.")),
+    ".dxd": (tr("a Dewesoft file"), tr("In DewesoftX, export it as CSV or MAT.")),
+    ".d7d": (tr("a Dewesoft file"), tr("In DewesoftX, export it as CSV or MAT.")),
+    ".wdq": (tr("a WinDaq file"), tr("In WinDaq, save it as CSV.")),
+    ".wdf": (tr("a Yokogawa waveform"), ON_THE_SCOPE),
+    ".wvf": (tr("a Yokogawa waveform"), ON_THE_SCOPE),
+    ".par": (tr("a binary file of L-Card's LGraph"), tr("In LGraph, export it as text.")),
     ".dat": (
-        "a binary file, perhaps of L-Card's LGraph",
-        "Export it as text from the program that wrote it.",
+        tr("a binary file, perhaps of L-Card's LGraph"),
+        tr("Export it as text from the program that wrote it."),
     ),
-    ".bin": ("a binary file, perhaps of a Siglent oscilloscope or of catman", "Export it as CSV or text."),
+    ".bin": (
+        tr("a binary file, perhaps of a Siglent oscilloscope or of catman"),
+        tr("Export it as CSV or text."),
+    ),
 }
-_UNKNOWN = ("a binary file of an unknown format", "Export it as CSV from the program that wrote it.")
+_UNKNOWN = (tr("a binary file of an unknown format"), tr("Export it as CSV from the program that wrote it."))
 
 
 def is_recording(path: FilePath) -> bool:
@@ -144,12 +157,21 @@ def _reporting_damage(path: Path, kind: str) -> Iterator[None]:
     except Exception as error:  # noqa: BLE001  (the libraries raise many kinds)
         if isinstance(error, OSError) and disk_is_full(error):
             raise InputError(
-                f"{path} cannot be unpacked, as the disk of temporary files is full ({error.strerror}). "
-                "Free some space, or export it as CSV."
+                tr(
+                    "{path} cannot be unpacked, as the disk of temporary files is full ({reason}). "
+                    "Free some space, or export it as CSV.",
+                    path=path,
+                    reason=system_reason(error),
+                )
             ) from None
         reason = reason_of(error)
         raise InputError(
-            f"{path} is a damaged {kind} ({reason}). Use a copy of the original, or export it as CSV."
+            tr(
+                "{path} is a damaged {kind} ({reason}). Use a copy of the original, or export it as CSV.",
+                path=path,
+                kind=kind,
+                reason=reason,
+            )
         ) from None
 
 
@@ -168,4 +190,4 @@ def _head(path: Path) -> bytes:
         with path.open("rb") as file:
             return file.read(_HEAD)
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check its name.") from None
+        raise cannot_read(path, error) from None

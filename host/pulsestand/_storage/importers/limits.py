@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from pulsesim.wording import figures, joined, tr
+
 from ..._basics.errors import InputError
 
 LARGEST_FILE = 4e9  # bytes, packed or unpacked
@@ -18,23 +20,42 @@ def check_size(path: Path, rows: float, columns: int) -> None:
     """Raise TooLarge for a table with too many rows, columns or values."""
     if columns > MOST_COLUMNS:
         raise TooLarge(
-            f"{path} has {_count(columns)} columns, and the limit is {MOST_COLUMNS}. Export fewer channels."
+            tr(
+                "{path} has {columns} columns, and the limit is {most_columns}. Export fewer channels.",
+                path=path,
+                columns=_count(columns),
+                most_columns=MOST_COLUMNS,
+            )
         )
     if rows > MOST_ROWS or rows * columns > MOST_VALUES:
-        raise TooLarge(
-            f"{path} has about {_count(rows)} rows of {columns} columns. The limits are {MOST_ROWS:,} rows "
-            f"and {MOST_VALUES:,} values. Export a shorter part{'' if rows > MOST_ROWS else ', or fewer channels'}."
+        problem = tr(
+            "{path} has about {rows} rows of {columns} columns. "
+            "The limits are {most_rows:,} rows and {most_values:,} values.",
+            path=path,
+            rows=_count(rows),
+            columns=columns,
+            most_rows=MOST_ROWS,
+            most_values=MOST_VALUES,
         )
+        remedy = (
+            tr("Export a shorter part.")
+            if rows > MOST_ROWS
+            else tr("Export a shorter part, or fewer channels.")
+        )
+        raise TooLarge(joined([problem, remedy]))
 
 
 def _count(number: float) -> str:
-    return f"{number:,.0f}" if number < 1e12 else f"{number:.2g}"
+    return figures(f"{number:,.0f}" if number < 1e12 else f"{number:.2g}")
 
 
 def check_bytes(path: Path, size: float, packed: bool = False) -> None:
     """Raise TooLarge for too many bytes. With `packed`, `size` is what the file unpacks to."""
     if size > LARGEST_FILE:
-        raise TooLarge(
-            f"{path} is over {LARGEST_FILE / 1e9:g} GB{' once unpacked' if packed else ''}, which is the limit. "
-            "Export a shorter part."
+        limit = figures(f"{LARGEST_FILE / 1e9:g} GB")
+        problem = (
+            tr("{path} is over {limit} once unpacked, which is the limit.", path=path, limit=limit)
+            if packed
+            else tr("{path} is over {limit}, which is the limit.", path=path, limit=limit)
         )
+        raise TooLarge(joined([problem, tr("Export a shorter part.")]))

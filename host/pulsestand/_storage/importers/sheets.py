@@ -5,14 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from pulsesim.wording import joined, tr
+
 from ..._basics.errors import InputError, quoted
 from ..._basics.notices import notice
 from ..._basics.waveforms import Signals, choose_channel
 from .limits import TooLarge
 from .options import Reading
 
-ON_THE_SCOPE = "On the oscilloscope, save the waveform as CSV."
-UNPACK = "Unpack it, and name the file inside."
+ON_THE_SCOPE = tr("On the oscilloscope, save the waveform as CSV.")
+UNPACK = tr("Unpack it, and name the file inside.")
 
 _FEW_ROWS = 50  # a sheet of settings or results, beside a longer one
 _MOST_NAMED = 12
@@ -29,13 +31,17 @@ class Sheet(NamedTuple):
 
 def not_read(path: Path, kind: str, remedy: str) -> InputError:
     """The error for a kind of file that has no reader."""
-    return InputError(f"{path} is {kind}, which pulsestand does not read. {remedy}")
+    return InputError(
+        joined([tr("{path} is {kind}, which pulsestand does not read.", path=path, kind=kind), remedy])
+    )
 
 
 def select_sheets(path: Path, sheets: list[Sheet], wish: str | None) -> list[Sheet]:
     """All of them, or the one with that name or number."""
     if not sheets:
-        raise InputError(f"{path} holds no channel of numbers. Check that it is the right file.")
+        raise InputError(
+            tr("{path} holds no channel of numbers. Check that it is the right file.", path=path)
+        )
     if wish is None:
         return sheets
     wanted = wish.strip().casefold()
@@ -45,8 +51,15 @@ def select_sheets(path: Path, sheets: list[Sheet], wish: str | None) -> list[She
     if found:
         return found[:1]
     if not sheets[0].name:
-        raise InputError(f"{path} has no sheets. Leave out --sheet.")
-    raise InputError(f"{path} has no sheet {quoted(wish)}. Give --sheet one of: {_named(sheets, sheets)}.")
+        raise InputError(tr("{path} has no sheets. Leave out --sheet.", path=path))
+    raise InputError(
+        tr(
+            "{path} has no sheet {name!q}. Give --sheet one of: {sheets}.",
+            path=path,
+            name=wish,
+            sheets=_named(sheets, sheets),
+        )
+    )
 
 
 def read_chosen(path: Path, sheets: list[Sheet], reading: Reading, channel: str | None) -> Signals:
@@ -88,9 +101,18 @@ def read_chosen(path: Path, sheets: list[Sheet], reading: Reading, channel: str 
 def _on(sheet: Sheet, sheets: list[Sheet], error: InputError) -> InputError:
     if sum(each.rows > 0 for each in sheets) < 2:
         return error
-    return InputError(f"{error} That is in the sheet {quoted(sheet.name)}; --list shows all {len(sheets)}.")
+    place = tr(
+        "That is in the sheet {name!q}; --list shows all {sheets}.", name=sheet.name, sheets=len(sheets)
+    )
+    return InputError(joined([error, place]))
+
+
+def some_of(names: list[str], total: int) -> str:
+    """A list for a message, which says so if there are more."""
+    listed = ", ".join(names)
+    return tr("{names} and more", names=listed) if total > len(names) else listed
 
 
 def _named(some: list[Sheet], sheets: list[Sheet]) -> str:
     names = [f"{sheets.index(sheet) + 1} {quoted(sheet.name)}" for sheet in some[:_MOST_NAMED]]
-    return ", ".join(names) + (" and more" if len(some) > _MOST_NAMED else "")
+    return some_of(names, len(some))

@@ -5,6 +5,8 @@ import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from pulsesim.wording import tr
+
 from ..._basics import units
 from ..._basics.errors import InputError
 from ..._basics.waveforms import Signals
@@ -29,7 +31,15 @@ class TimeRange:
         first = 0.0 if start is None else seconds(start, names[0])
         last = math.inf if end is None or end == math.inf else seconds(end, names[1])
         if last <= first:
-            raise InputError(f"{names[1]} ({last:g} s) must be later than {names[0]} ({first:g} s).")
+            raise InputError(
+                tr(
+                    "{end_option} ({end:g} s) must be later than {start_option} ({start:g} s).",
+                    end_option=names[1],
+                    end=last,
+                    start_option=names[0],
+                    start=first,
+                )
+            )
         return cls(first, last)
 
     def rows(self, rate: float) -> range:
@@ -48,9 +58,16 @@ class TimeRange:
 
     def misses(self, path: Path, duration: float) -> InputError:
         if duration > self.end:
-            return InputError(f"That stretch of {path} has fewer than two samples. Choose a longer one.")
+            return InputError(
+                tr("That stretch of {path} has fewer than two samples. Choose a longer one.", path=path)
+            )
         return InputError(
-            f"{path} is {duration:g} s long, so a stretch from {self.start:g} s is too late. Choose an earlier one."
+            tr(
+                "{path} is {duration:g} s long, so a stretch from {start:g} s is too late. Choose an earlier one.",
+                path=path,
+                duration=duration,
+                start=self.start,
+            )
         )
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 from mcap.reader import make_reader
 
+from pulsesim.wording import tr
+
 from ...._basics.waveforms import Signals
 from ..limits import check_bytes, check_size
 from ..options import Reading
@@ -25,7 +27,7 @@ def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[
         reader = make_reader(file, validate_crcs=True)
         summary = reader.get_summary()
         if not (summary and summary.statistics):
-            raise ValueError("it has no index")
+            raise ValueError(tr("it has no index"))
         check_bytes(path, sum(chunk.uncompressed_size for chunk in summary.chunk_indexes), packed=True)
         channel = next(each for each in summary.channels.values() if each.topic == _TOPIC)
         fields = summary.schemas[channel.schema_id].data.decode().split()[1::2]

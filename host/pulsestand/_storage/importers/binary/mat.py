@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from pulsesim.wording import tr
+
 from ...._basics.errors import InputError
 from ...._basics.notices import Notice, notice
 from .. import limits
@@ -52,14 +54,18 @@ def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[
     ]
     variables.sort(key=lambda each: not _rises(each.values()))  # a time of any name comes first
     objects = any(value is None for value in leaves.values())
-    remedy = "In MATLAB, write them as CSV with writetable or writetimetable, or save plain arrays."
+    remedy = tr("In MATLAB, write them as CSV with writetable or writetimetable, or save plain arrays.")
     notes = [*read.notes, notice("file.objects")] if objects else read.notes
     if found := as_sheets(path, variables, reading, notes):
         return found
     if objects:
-        raise not_read(path, "a MAT file of objects, such as tables or timeseries", remedy)
+        raise not_read(path, tr("a MAT file of objects, such as tables or timeseries"), remedy)
     raise InputError(
-        f"{path} holds no signal. It needs a vector, or a matrix of up to {limits.MOST_COLUMNS} channels."
+        tr(
+            "{path} holds no signal. It needs a vector, or a matrix of up to {most_columns} channels.",
+            path=path,
+            most_columns=limits.MOST_COLUMNS,
+        )
     )
 
 
@@ -69,8 +75,11 @@ def _unpacker(path: Path) -> str:
         if version in (b"\0\x02IM", b"\x02\0MI"):
             if not importlib.util.find_spec("h5py"):
                 raise InputError(
-                    f"{path} is a MAT file of version 7.3, whose reader is an extra. In pulsestand's folder, "
-                    'run: pip install ".[hdf5]". Or save it from MATLAB with -v7.'
+                    tr(
+                        "{path} is a MAT file of version 7.3, whose reader is an extra. In pulsestand's folder, "
+                        'run: pip install ".[hdf5]". Or save it from MATLAB with -v7.',
+                        path=path,
+                    )
                 )
             return "mat_hdf5"
         order, total = {b"IM": "<", b"MI": ">"}.get(version[2:]), 0

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
+from pulsesim.wording import joined, tr, trn
 
 from ...._analysis.point.aux_sensor import third_values
 from ...._basics.errors import InputError
@@ -61,7 +62,13 @@ def read_point(recording: Recording, point: int | None) -> Signals:
         return read_recording(recording, None)
     if number not in spans:
         raise InputError(
-            f"{recording.path} has {len(spans)} finished points, and none with the number {point}. Check --point."
+            trn(
+                "{path} has {count} finished point, and none with the number {point}. Check --point.",
+                "{path} has {count} finished points, and none with the number {point}. Check --point.",
+                count=len(spans),
+                path=recording.path,
+                point=point,
+            )
         )
     signals, target = read_recording(recording, None, span=spans[number]), recording.header.targets[number]
     signals.warnings.append(notice("recording.one_point", number=number + 1, count=len(spans), target=target))
@@ -89,9 +96,14 @@ def read_recording(
         rows += piece.samples
         if rows > limits.MOST_ROWS:
             raise InputError(
-                f"{recording.path} has over {limits.MOST_ROWS:,} samples, which is the most to hold in memory. "
-                f"Take a stretch of up to {limits.MOST_ROWS // piece.rate:g} s: --from and --to on `analyze` and "
-                "`export`, or start= and end= on `load`. `export` alone can write out all of it."
+                tr(
+                    "{path} has over {most:,} samples, which is the most to hold in memory. Take a stretch of up to "
+                    "{seconds:g} s: --from and --to on `analyze` and `export`, or start= and end= on `load`. "
+                    "`export` alone can write out all of it.",
+                    path=recording.path,
+                    most=limits.MOST_ROWS,
+                    seconds=limits.MOST_ROWS // piece.rate,
+                )
             )
     first = kept[0]
     if recording.header.thinning and not span:
@@ -145,10 +157,20 @@ def pieces(
 def _not_kept(recording: Recording, time_range: TimeRange) -> NoSamples:
     kept = replay(recording, analysing=False).kept
     nearest = sorted(sorted(kept, key=lambda stretch: abs(sum(stretch) / 2 - time_range.start))[:2])
-    listed = " and ".join(f"from {start:.2f} to {end:.2f} s" for start, end in nearest)
+    stretches = [notice("recording.stretch", start=start, end=end) for start, end in nearest]
+    if len(stretches) == 2:
+        where = tr("The nearest are {first} and {second}.", first=stretches[0], second=stretches[1])
+    else:
+        where = (
+            tr("The nearest are {stretch}.", stretch=stretches[0])
+            if stretches
+            else tr("The nearest are lost.")
+        )
+    problem = tr(
+        "{path} keeps its waveforms only at intervals, and has none in that time.", path=recording.path
+    )
     return NoSamples(
-        f"{recording.path} keeps its waveforms only at intervals, and has none in that time. The nearest are "
-        f"{listed or 'lost'}. `pulsestand export --format cycles` gives every cycle's figures."
+        joined([problem, where, tr("`pulsestand export --format cycles` gives every cycle's figures.")])
     )
 
 
@@ -186,8 +208,12 @@ def placed_blocks(
             rate, wanted = acquisition.rate, time_range.rows(acquisition.rate)
         if acquisition.rate != rate:
             raise NoSamples(
-                f"{recording.path} was resumed at another rate after {row / rate:g} s, so its samples have no "
-                "common time. `pulsestand report` reads it."
+                tr(
+                    "{path} was resumed at another rate after {seconds:g} s, so its samples have no common time. "
+                    "`pulsestand report` reads it.",
+                    path=recording.path,
+                    seconds=row / rate,
+                )
             )
         if number == connection:
             gap = max(block.first - end, 0)
@@ -201,6 +227,6 @@ def placed_blocks(
         if row >= wanted.stop:
             blocks.close()
     if not rate:
-        raise NoSamples(f"{recording.path} holds no samples. `pulsestand report` reads it.")
+        raise NoSamples(tr("{path} holds no samples. `pulsestand report` reads it.", path=recording.path))
     if min(row, wanted.stop) - wanted.start < 2:
         raise time_range.misses(recording.path, row / rate)

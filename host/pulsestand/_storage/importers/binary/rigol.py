@@ -6,6 +6,8 @@ from pathlib import Path
 
 from RigolWFM.wfm import Wfm
 
+from pulsesim.wording import tr
+
 from ...._basics.errors import InputError
 from ...._basics.notices import notice
 from ..limits import check_size
@@ -24,7 +26,7 @@ def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[
         head = file.read(16)
     start = head[:4]
     if start == b"RG01" and head[12:] == _WITHOUT_SCALES:
-        raise not_read(path, "a file of an MSO5000 whose firmware saves no time base", ON_THE_SCOPE)
+        raise not_read(path, tr("a file of an MSO5000 whose firmware saves no time base"), ON_THE_SCOPE)
     # The library unpacks all at once. A .bin has four bytes a value, and a .wfm one or two.
     check_size(path, path.stat().st_size / (4 if start.startswith(b"RG") else 1) / 4, 4)
     printed = io.StringIO()
@@ -43,6 +45,8 @@ def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[
         if channel.volts is not None
     ]
     if not variables:
-        raise InputError(f"{path} holds no analog channel. Switch one on, and save the waveform again.")
+        raise InputError(
+            tr("{path} holds no analog channel. Switch one on, and save the waveform again.", path=path)
+        )
     notes = [notice("file.rigol_offset")] if scope.parser_name == "wfm1000z" else []
     return as_sheets(path, variables, reading, notes + passed_on([*said, printed.getvalue()]))

@@ -13,6 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from pulsesim.wording import tr
+
 from ...._basics.notices import Notice
 from .. import limits
 from .library_warnings import passed_on
@@ -53,12 +55,12 @@ def unpacked(unpacker: str, path: Path, memory: int | None = None) -> Iterator[U
                 timeout=_TIMEOUT + path.stat().st_size / _SLOWEST,
             )
         except subprocess.TimeoutExpired:
-            raise ValueError("its reader does not come to an end") from None
+            raise ValueError(tr("its reader does not come to an end")) from None
         if done.returncode == CANNOT_WRITE:
             number = int(done.stderr.split()[-1])
             raise OSError(number, os.strerror(number))
         if done.returncode:
-            raise ValueError("its reader crashes on it, or runs out of memory")
+            raise ValueError(tr("its reader crashes on it, or runs out of memory"))
         store.seek(-TRAILER, os.SEEK_END)
         store.seek(int.from_bytes(store.read()))
         outcome, result, said = pickle.load(store)

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import soundfile
 
+from pulsesim.wording import tr
+
 from ...._basics.errors import InputError
 from ...._basics.notices import notice
 from ...._basics.waveforms import Signals
@@ -21,12 +23,15 @@ def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[
         check_size(path, sound.frames, sound.channels)
         table, rate = sound.read(sound.frames, dtype="float32", always_2d=True), sound.samplerate
     if len(table) < 2:
-        raise InputError(f"{path} holds fewer than two samples. Record it again.")
+        raise InputError(tr("{path} holds fewer than two samples. Record it again.", path=path))
 
     def read(reading: Reading) -> Signals:
         if isinstance(reading.rate, str):
             raise InputError(
-                f"{path} states its rate, and has no variables. Leave out --rate, or give a number."
+                tr(
+                    "{path} states its rate, and has no variables. Leave out --rate, or give a number.",
+                    path=path,
+                )
             )
         channels = {f"CH{number}": values for number, values in enumerate(table.T, 1)}
         notes = [notice("file.cut_short")] if cut else []

@@ -8,6 +8,8 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
+from pulsesim.wording import joined, tr
+
 from ...._basics.errors import InputError
 from ...._basics.waveforms import Signals
 from .. import limits
@@ -23,7 +25,7 @@ _MOST_PACKED, _SMALL_PART = 500, 20e6  # a table packs to a twentieth or so; a s
 # The reader's memory, in bytes: to start with, for each unpacked byte, and for each cell of a sheet's rectangle
 _MEMORY, _FOR_A_BYTE, _FOR_A_CELL = 200_000_000, 20, 40
 _RESULTS = ("Points", "Charts", "Curves")  # the sheets of our own export that hold no samples
-_ONLY_THE_SAMPLES = "Copy its samples into a new workbook, or save their sheet as CSV."
+_ONLY_THE_SAMPLES = tr("Copy its samples into a new workbook, or save their sheet as CSV.")
 
 
 def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[Sheet]:
@@ -35,9 +37,11 @@ def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[
         raise
     except ValueError as error:
         if "Cell limit" in str(error):
-            raise limits.TooLarge(f"{path} has too many cells ({error}). Export a shorter part.") from None
+            raise limits.TooLarge(
+                tr("{path} has too many cells ({error}). Export a shorter part.", path=path, error=error)
+            ) from None
         if "password" in str(error).lower():
-            raise InputError(f"{path} has a password. Save a copy without one.") from None
+            raise InputError(tr("{path} has a password. Save a copy without one.", path=path)) from None
         raise
     exported = {name for name, *_ in book.result} >= {"Points", "Charts"}
     return [
@@ -50,7 +54,13 @@ def sheets(path: Path, reading: Reading, cleanup: contextlib.ExitStack) -> list[
 
 
 def _no_samples(path: Path, name: str, _: Reading) -> Signals:
-    raise InputError(f'The sheet "{name}" of {path} holds a run\'s results. Its samples are in "Waveforms".')
+    raise InputError(
+        tr(
+            'The sheet "{name}" of {path} holds a run\'s results. Its samples are in "Waveforms".',
+            name=name,
+            path=path,
+        )
+    )
 
 
 def _cells(book: Unpacked, start: int, end: int) -> Iterator[list[object]]:
@@ -69,10 +79,10 @@ def _check_archive(path: Path) -> int:
         names = archive.namelist()
         if not any(name.lower().startswith("xl/") or name == "content.xml" for name in names):
             if all(name.endswith(".npy") for name in names):
-                raise not_read(path, "a NumPy archive", "Write its array as CSV with numpy.savetxt.")
+                raise not_read(path, tr("a NumPy archive"), tr("Write its array as CSV with numpy.savetxt."))
             if "[Content_Types].xml" in names:
-                raise not_read(path, "a document and no workbook", "Copy its table into a workbook.")
-            raise not_read(path, "a ZIP archive", UNPACK)
+                raise not_read(path, tr("a document and no workbook"), tr("Copy its table into a workbook."))
+            raise not_read(path, tr("a ZIP archive"), UNPACK)
         size, cells = sum(entry.file_size for entry in archive.infolist()), 0
         limits.check_bytes(path, size, packed=True)
         for entry in archive.infolist():
@@ -101,11 +111,19 @@ def _check_part(path: Path, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) ->
         while name.endswith(".xml") and len(piece := part.read(_LONGEST_TEXT)) == _LONGEST_TEXT:
             if b"<" not in piece:
                 raise limits.TooLarge(
-                    f"{path} has a text of over a million characters in one place. {_ONLY_THE_SAMPLES}"
+                    joined(
+                        [
+                            tr("{path} has a text of over a million characters in one place.", path=path),
+                            _ONLY_THE_SAMPLES,
+                        ]
+                    )
                 )
             if bloated and part.tell() > _SMALL_PART:
                 break
     if bloated:
-        raise limits.TooLarge(
-            f"{path} unpacks to {size / 1e6:.0f} MB of text or of repeats, and not of samples. {_ONLY_THE_SAMPLES}"
+        problem = tr(
+            "{path} unpacks to {size:.0f} MB of text or of repeats, and not of samples.",
+            path=path,
+            size=size / 1e6,
         )
+        raise limits.TooLarge(joined([problem, _ONLY_THE_SAMPLES]))

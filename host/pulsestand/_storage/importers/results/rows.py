@@ -8,7 +8,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from ...._basics.errors import InputError
+from pulsesim.wording import tr
+
+from ...._basics.errors import InputError, cannot_read
 from ...._basics.notices import Notice
 from ...._inputs.toml import encoding_of
 from ..detect import is_workbook, opened
@@ -44,10 +46,14 @@ def readings_of(
         with path.open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check its name.") from None
+        raise cannot_read(path, error) from None
     if len(data) > LARGEST_FILE:
         raise InputError(
-            f"{path} is over {LARGEST_FILE / 1e6:g} MB, which is the limit. Give a table with a row for each trial."
+            tr(
+                "{path} is over {megabytes:g} MB, which is the limit. Give a table with a row for each trial.",
+                path=path,
+                megabytes=LARGEST_FILE / 1e6,
+            )
         )
     if is_workbook(data):
         with opened(path, reading) as sheets:
@@ -56,12 +62,14 @@ def readings_of(
         return
     text = data.decode(encoding_of(data), errors="replace").rstrip("\0\x1a")
     if re.search(r"[\0-\x08]", text):
-        raise InputError(f"{path} is neither a table of text nor a workbook. Save the table as CSV.")
+        raise InputError(
+            tr("{path} is neither a table of text nor a workbook. Save the table as CSV.", path=path)
+        )
     if is_markup(text[:4096]):
         yield Rows("", "", _cleaned(path, table_rows(path, [text], reading.sheet, notes)))
         return
     if reading.sheet is not None:
-        raise InputError(f"{path} has no sheets. Leave out --sheet.")
+        raise InputError(tr("{path} has no sheets. Leave out --sheet.", path=path))
     for delimiter in ("\t", ";", "|", ",", None):  # a comma comes late, as it may be the decimal mark
         lines = io.StringIO(text, newline=None)
         if delimiter is None:
@@ -80,11 +88,18 @@ def _cleaned(path: Path, rows: Cells) -> Iterator[list[Cell]]:
         too_long = any(any(row) for row in rest)
     except csv.Error:
         raise InputError(
-            f"{path} has a very long cell, or a quote that never ends. Mend that, and save it again."
+            tr(
+                "{path} has a very long cell, or a quote that never ends. Mend that, and save it again.",
+                path=path,
+            )
         ) from None
     if too_long:
         raise InputError(
-            f"{path} has over {MOST_ROWS:,} rows, which is the limit. Give a table with a row for each trial."
+            tr(
+                "{path} has over {most_rows:,} rows, which is the limit. Give a table with a row for each trial.",
+                path=path,
+                most_rows=MOST_ROWS,
+            )
         )
 
 

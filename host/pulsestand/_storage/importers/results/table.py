@@ -7,9 +7,12 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from pulsesim.wording import joined, tr
+
 from ...._basics.errors import InputError, quoted
 from ...._basics.notices import Notice, notice
 from ..options import Reading
+from ..sheets import some_of
 from ..table.label_units import known_unit, spelt
 from .header import Header, Match, Names, label_of, name_and_unit
 from .rows import Cell, Cells, Rows, readings_of
@@ -40,7 +43,11 @@ class Results:
                 <= _MOST_NAMES
             ):
                 raise InputError(
-                    f"Name a response, and from 1 to {_MOST_NAMES} factors, as in --response Ra --factors feed,speed."
+                    tr(
+                        "Name a response, and from 1 to {most_names} factors, "
+                        "as in --response Ra --factors feed,speed.",
+                        most_names=_MOST_NAMES,
+                    )
                 )
         with contextlib.closing(readings_of(path, reading, self.notes, cells)) as readings:
             found = _find(path, readings, responses, factors)
@@ -86,13 +93,18 @@ class Results:
                 continue
             if any(cell != "" for cell in row[width:]) or (self._delimiter is None and len(row) < width):
                 remedy = (
-                    "With decimal commas, part the cells by semicolons."
+                    tr("With decimal commas, part the cells by semicolons.")
                     if self._delimiter == ","
-                    else "Give each column a label, and save the table as CSV."
+                    else tr("Give each column a label, and save the table as CSV.")
                 )
-                raise InputError(
-                    f"Row {number} of {self.path} has {len(row)} cells under {width} labels. {remedy}"
+                problem = tr(
+                    "Row {number} of {path} has {cells} cells under {labels} labels.",
+                    number=number,
+                    path=self.path,
+                    cells=len(row),
+                    labels=width,
                 )
+                raise InputError(joined([problem, remedy]))
             kept[number] = row
         self.notes += [notice("file.summary_rows", count=len(sums), first=sums[0])] if sums else []
         return kept
@@ -159,11 +171,22 @@ def _find(path: Path, readings: Iterator[Rows], responses: Names, factors: Names
     missing = next(match.name for match in found.responses + found.factors if not match.places)
     if not found.likelihood[2]:
         raise InputError(
-            f"{path} has no row of labels. Write each column's name above it, such as {quoted(missing)}."
+            tr(
+                "{path} has no row of labels. Write each column's name above it, such as {missing!q}.",
+                path=path,
+                missing=missing,
+            )
         )
     labels.sort(key=lambda label: missing.casefold() not in label.casefold())
-    listed = ", ".join(map(quoted, labels[:_MOST_NAMED])) + (" and more" if len(labels) > _MOST_NAMED else "")
-    raise InputError(f"{path} has no column {quoted(missing)}. Name one of: {listed}.")
+    listed = some_of(list(map(quoted, labels[:_MOST_NAMED])), len(labels))
+    raise InputError(
+        tr(
+            "{path} has no column {missing!q}. Name one of: {listed}.",
+            path=path,
+            missing=missing,
+            listed=listed,
+        )
+    )
 
 
 def _check_distinct(path: Path, found: _Labels) -> None:
@@ -172,8 +195,15 @@ def _check_distinct(path: Path, found: _Labels) -> None:
         if len(places) > 1:
             listed = ", ".join(quoted(found.header.labels[place]) for place in places[:_MOST_NAMED])
             raise InputError(
-                f"{quoted(name)} fits several columns of {path}: {listed}. Give a whole label, or rename a column."
+                tr(
+                    "{name!q} fits several columns of {path}: {listed}. Give a whole label, or rename a column.",
+                    name=name,
+                    path=path,
+                    listed=listed,
+                )
             )
         if places[0] in taken:
-            raise InputError(f"{quoted(name)} is named twice. Name it once, as the response or as a factor.")
+            raise InputError(
+                tr("{name!q} is named twice. Name it once, as the response or as a factor.", name=name)
+            )
         taken.add(places[0])

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
-from ...._basics.errors import InputError, quoted
+from ...._basics.errors import InputError
 from ...._basics.notices import Notice, notice
 from ..table.cells import PLAIN, Dialect, with_thousands
 from .header import label_of
@@ -50,8 +51,12 @@ def dialect_of(
         notes.append(notice("file.thousands", mark=dialect.group))
     elif commas and delimiter != ";" and all(map(_GROUPED.fullmatch, commas)):
         raise InputError(
-            f"In {path}, the comma of {quoted(commas[0])} could mark decimals or thousands. "
-            "Give the decimal mark, with --decimal , or --decimal ."
+            tr(
+                "In {path}, the comma of {text!q} could mark decimals or thousands. Give the decimal mark, with "
+                "--decimal , or --decimal .",
+                path=path,
+                text=commas[0],
+            )
         )
     return dialect
 
@@ -78,14 +83,27 @@ def column_of(
     if not may_be_text or with_digits or plain >= sum(counts[cell] for cell in odd):
         row = next(row for row, cell in cells.items() if cell == odd[0])
         raise InputError(
-            f"In row {row} of {path}, {quoted(name)} is {quoted(odd[0])}, which is not a number. "
-            "Correct that cell, or empty it to leave the row out."
+            tr(
+                "In row {row} of {path}, {name!q} is {text!q}, which is not a number. Correct that cell, or empty "
+                "it to leave the row out.",
+                row=row,
+                path=path,
+                name=name,
+                text=odd[0],
+            )
         )
     labels = {label_of(cell).casefold(): label_of(cell) for cell in reversed(counts)}
     if len(labels) > MOST_LABELS:
         raise InputError(
-            f"In {path}, {quoted(name)} has {len(labels)} different texts, such as {quoted(odd[0])}. "
-            f"A factor may have {MOST_LABELS}. Name another column, or write it as numbers."
+            tr(
+                "In {path}, {name!q} has {texts} different texts, such as {example!q}. A factor may have {most}. "
+                "Name another column, or write it as numbers.",
+                path=path,
+                name=name,
+                texts=len(labels),
+                example=odd[0],
+                most=MOST_LABELS,
+            )
         )
     places = {key: place for place, key in enumerate(sorted(labels))}
     values = np.array([places.get(label_of(cell).casefold(), math.nan) for cell in cells.values()], float)

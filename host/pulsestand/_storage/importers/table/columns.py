@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from pulsesim.wording import joined, text_of, tr
+
 from ...._basics.errors import InputError, quoted
 from ...._basics.notices import Notice, notice
 from ...._basics.waveforms import Signal, Signals, unique_names
@@ -54,8 +56,12 @@ def to_signals(
         if (rate := _rate_in(named, reading)) is None:
             if not is_clock(named) and not (keeps_pace(named.values) and rises(named.values)):
                 raise InputError(
-                    f"{quoted(named.name)} in {path} is neither one rate above zero nor a time that rises. "
-                    "Give --rate another name, or a number."
+                    tr(
+                        "{name!q} in {path} is neither one rate above zero nor a time that rises. Give --rate another "
+                        "name, or a number.",
+                        name=named.name,
+                        path=path,
+                    )
                 )
             named_time = named
     for column in columns:
@@ -72,7 +78,9 @@ def to_signals(
     elif not named_time and not any(map(moves, times)):
         guessed, kept = _steady_column(kept, interval, rate)
     if not kept:
-        raise InputError(f"{path} has no signal besides its time. Export it again with its channels.")
+        raise InputError(
+            tr("{path} has no signal besides its time. Export it again with its channels.", path=path)
+        )
     if interval:  # which serves better than a date, or a clock that hardly moves
         times = list(filter(moves, times))
     if named_time:
@@ -96,14 +104,17 @@ def to_signals(
             said += [doubt] if doubt else []
         elif rate is None:
             raise InputError(
-                f"{path} has no time column, and states no sampling rate. Give it with --rate, "
-                "or name the column with --time-column."
+                tr(
+                    "{path} has no time column, and states no sampling rate. Give it with --rate, or name the column "
+                    "with --time-column.",
+                    path=path,
+                )
             )
     except InputError as error:
         if not reading.listing:
             raise
         rate = math.nan
-        said.append(notice("text.verbatim", text=str(error)))
+        said.append(notice("text.verbatim", text=text_of(error)))
     names = unique_names([column.name for column in kept])
     units = [usual_unit(column.unit) or column.unit for column in kept]
     channels = dict(zip(names, signals, strict=True))
@@ -165,7 +176,14 @@ def _time_column(path: Path, columns: list[Column], wish: str) -> Column:
     if found := numbered.get(wish) or _by_name(long, wish):
         return found
     listed = ", ".join(f"{number} {quoted(column.name)}" for number, column in list(numbered.items())[:30])
-    raise InputError(f"{path} has no column {quoted(wish)}. Give --time-column none, or one of: {listed}.")
+    raise InputError(
+        tr(
+            "{path} has no column {wish!q}. Give --time-column none, or one of: {listed}.",
+            path=path,
+            wish=wish,
+            listed=listed,
+        )
+    )
 
 
 def _rate_from_time(
@@ -227,10 +245,13 @@ def _named(path: Path, columns: list[Column], wish: str) -> Column:
     if found := _by_name(columns, wish):
         return found
     listed = ", ".join(quoted(column.name) for column in columns[:30] if column.name)
-    raise InputError(
-        f"--rate {quoted(wish)} is no rate, and {path} has nothing of that name. Give a rate such as 5 kHz"
-        + (f", or one of: {listed}." if listed else ".")
+    problem = tr("--rate {wish!q} is no rate, and {path} has nothing of that name.", wish=wish, path=path)
+    remedy = (
+        tr("Give a rate such as 5 kHz, or one of: {names}.", names=listed)
+        if listed
+        else tr("Give a rate such as 5 kHz.")
     )
+    raise InputError(joined([problem, remedy]))
 
 
 def _rate_in(column: Column, reading: Reading) -> float | None:

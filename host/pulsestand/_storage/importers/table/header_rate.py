@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pulsesim.wording import unit_symbol
+
 from ...._basics.notices import Notice, notice
 from .cells import Dialect
 from .label_units import hertz_in, seconds_in_time
@@ -146,7 +148,7 @@ def _read(key: re.Match[str], rest: str, dialect: Dialect, time_unit: str | None
         elif number == 1:
             doubt = notice("time.header_default", said=said)
     elif unsure or (not unit and is_rate and "second" not in key[0].lower()):
-        doubt = notice("time.header_unsure", said=said, number=number, unit=shown)
+        doubt = notice("time.header_unsure", said=said, number=number, unit=unit_symbol(shown))
     return HeaderRate(1 / size if is_rate else size, doubt)
 
 

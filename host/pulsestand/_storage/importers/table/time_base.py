@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
 from ...._basics.errors import InputError
 from ...._basics.notices import Notice, notice
@@ -101,16 +102,26 @@ def even_rate(path: Path, time: Floats) -> float:
         missing = np.flatnonzero(~known)
         time[missing] = time[first] + (missing - first) * (time[last] - time[first]) / (last - first)
     if (time == time[0]).all():
-        raise InputError(f"The time in {path} is the same in every row. Give the sampling rate with --rate.")
+        raise InputError(
+            tr("The time in {path} is the same in every row. Give the sampling rate with --rate.", path=path)
+        )
     if (row := _worst_step(time)) is not None:
         raise InputError(
-            f"The time in {path} is uneven: after data row {row + 1} it goes from {time[row]:.13g} s to "
-            f"{time[row + 1]:.13g} s. Use --resample to interpolate, or --rate to ignore the time column."
+            tr(
+                "The time in {path} is uneven: after data row {row} it goes from {before:.13g} s to {after:.13g} s. "
+                "Use --resample to interpolate, or --rate to ignore the time column.",
+                path=path,
+                row=row + 1,
+                before=time[row],
+                after=time[row + 1],
+            )
         )
     if coarseness(time):  # only the rows at which it moves have their true time
         ticks = _ticks(time)
         if len(ticks) < 2:
-            raise InputError(f"The time in {path} moves only once. Give the sampling rate with --rate.")
+            raise InputError(
+                tr("The time in {path} moves only once. Give the sampling rate with --rate.", path=path)
+            )
         if len(ticks) < 0.9 * len(time):
             return float(1 / np.polyfit(ticks - ticks[0], time[ticks] - time[0], 1)[0])
     return float((len(time) - 1) / (time[-1] - time[0]))
@@ -149,7 +160,9 @@ def resampled(
         notes.append(notice("time.sorted"))
     steps = np.diff(time)
     if not steps.any():
-        raise InputError(f"The time in {path} does not move, so it cannot be resampled. Give --rate.")
+        raise InputError(
+            tr("The time in {path} does not move, so it cannot be resampled. Give --rate.", path=path)
+        )
     if not steps.all() and len(ticks := _ticks(time)) > 1:  # rows that share a time are spread up to the next
         rows = np.arange(len(time))
         outside = rows - np.clip(rows, ticks[0], ticks[-1])
@@ -164,8 +177,13 @@ def resampled(
     if not (time[-1] - time[0]) / step < _MOST_FILLED * len(time) + _FEW_ROWS:
         row = int(np.argmax(steps))
         raise InputError(
-            f"The time in {path} leaps from {time[row]:.13g} s to {time[row + 1]:.13g} s, which is too far to "
-            "bridge. Correct that time, or save the part on one side of it. --rate ignores the time column."
+            tr(
+                "The time in {path} leaps from {before:.13g} s to {after:.13g} s, which is too far to bridge. "
+                "Correct that time, or save the part on one side of it. --rate ignores the time column.",
+                path=path,
+                before=time[row],
+                after=time[row + 1],
+            )
         )
     check_size(path, (time[-1] - time[0]) / step, len(signals))
     time = time - time[0]

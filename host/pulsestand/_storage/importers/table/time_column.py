@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
-from ...._basics.errors import InputError, quoted
+from ...._basics.errors import InputError
 from ...._basics.notices import Notice, notice
 from .label_units import known_unit, seconds_in, seconds_in_time
 from .labels import is_time_name, mentions_days, mentions_time
@@ -39,7 +40,10 @@ def given_unit(time_unit: str | None) -> float | None:
     if size := seconds_in_time(time_unit):
         return size
     raise InputError(
-        f"--time-unit {quoted(time_unit)} is not a unit of time. Give s, ms, us, ns, min, h or day."
+        tr(
+            "--time-unit {time_unit!q} is not a unit of time. Give s, ms, us, ns, min, h or day.",
+            time_unit=time_unit,
+        )
     )
 
 

@@ -5,7 +5,9 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...._basics.errors import InputError, quoted
+from pulsesim.wording import tr
+
+from ...._basics.errors import InputError
 from ..limits import check_size
 from ..options import Reading
 from ..table.cells import Dialect, Form, likeliest_dialect, with_thousands
@@ -40,7 +42,9 @@ def find_layout(path: Path, lines: list[str], reading: Reading) -> Layout:
     dialect = likeliest_dialect(typical, reading.decimal)
     forms = _forms(typical, dialect)
     if not forms:
-        raise InputError(f"{path} holds no table of numbers. Export it as CSV, with a row for each sample.")
+        raise InputError(
+            tr("{path} holds no table of numbers. Export it as CSV, with a row for each sample.", path=path)
+        )
     check_size(path, 0, len(forms))
     body = Body(lines, dialect, forms, labview)
     first = body.first
@@ -68,8 +72,12 @@ def find_layout(path: Path, lines: list[str], reading: Reading) -> Layout:
         if above and len(above[-1]) == 1 and len(columns) == 2:
             return find_layout(path, lines, replace(reading, decimal=","))
         raise InputError(
-            f"In {path}, the commas of {quoted(typical[0])} could separate columns or decimals. "
-            "Say which with --decimal . or --decimal , (several columns then need semicolons)."
+            tr(
+                "In {path}, the commas of {text!q} could separate columns or decimals. Say which with "
+                "--decimal . or --decimal , (several columns then need semicolons).",
+                path=path,
+                text=typical[0],
+            )
         )
     above[-2:] = map(body.aligned, above[-2:])
     names, units = names_and_units(above, columns)

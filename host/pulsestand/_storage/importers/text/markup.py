@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from html.parser import HTMLParser
 from pathlib import Path
 
+from pulsesim.wording import tr
+
 from ...._basics.errors import InputError, quoted
 from ...._basics.notices import Notice, notice
 from ..limits import MOST_COLUMNS
@@ -26,19 +28,31 @@ def table_rows(path: Path, pieces: Iterable[str], sheet: str | None, notes: list
         try:
             parser.feed(piece)
         except (AssertionError, ValueError):
-            raise InputError(f"The HTML in {path} is damaged. Save the table as CSV.") from None
+            raise InputError(tr("The HTML in {path} is damaged. Save the table as CSV.", path=path)) from None
         if len(parser.rawdata) > _LONGEST_TAG:
-            raise InputError(f"The HTML in {path} has a tag that never ends. Save the table as CSV.")
+            raise InputError(
+                tr("The HTML in {path} has a tag that never ends. Save the table as CSV.", path=path)
+            )
         yield from parser.rows
         parser.rows.clear()
     parser.end_row()
     yield from parser.rows
     listed = ", ".join(map(quoted, parser.sheets[:20]))
     if parser.sheets and not parser.taken:
-        raise InputError(f"{path} has no sheet {quoted(sheet)}. Give --sheet one of: {listed}.")
+        raise InputError(
+            tr(
+                "{path} has no sheet {sheet!q}. Give --sheet one of: {listed}.",
+                path=path,
+                sheet=sheet,
+                listed=listed,
+            )
+        )
     if not parser.count:
         raise InputError(
-            f"{path} is a page or a picture with no table. Give the file that holds the samples."
+            tr(
+                "{path} is a page or a picture with no table. Give the file that holds the samples.",
+                path=path,
+            )
         )
     if len(parser.sheets) > 1 and sheet is None:
         notes.append(notice("file.first_sheet", sheets=listed))

@@ -14,6 +14,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
 from ...._basics.errors import InputError
 from ...._basics.notices import Notice, notice, warn
@@ -62,8 +63,12 @@ def read_text(path: Path, reading: Reading) -> Signals:
                 return _read_lines(path, (head + file.read()).split("\n"), reading, may_be_cut=True)
             if len(lines.pop()) > _HEAD / 2:
                 raise InputError(
-                    f"{path} has very long lines. Signals in rows are read up to {_LARGEST_SIDEWAYS / 1e6:g} MB. "
-                    "Export it with a row for each sample."
+                    tr(
+                        "{path} has very long lines. Signals in rows are read up to {megabytes:g} MB. Export it "
+                        "with a row for each sample.",
+                        path=path,
+                        megabytes=_LARGEST_SIDEWAYS / 1e6,
+                    )
                 )
         rows = path.stat().st_size / max(1, len(head.encode(encoding, "replace"))) * len(lines)
         lines = [line.rstrip("\0\x1a") for line in lines]
@@ -103,7 +108,13 @@ def _read_lines(path: Path, lines: Iterable[str], reading: Reading, may_be_cut: 
         head, rest = turned[:_HEAD_LINES], iter(turned[_HEAD_LINES:])
         may_be_cut = False
     if max(map(len, head), default=0) > _HEAD:
-        raise InputError(f"{path} has a line of over {_HEAD} characters. It needs a row for each sample.")
+        raise InputError(
+            tr(
+                "{path} has a line of over {most} characters. It needs a row for each sample.",
+                path=path,
+                most=_HEAD,
+            )
+        )
     table = _Table(path, find_layout(path, head, reading))
     data = chain(head[table.layout.first_line :], rest)
     while piece := list(islice(data, _PIECE_LINES)):
@@ -117,7 +128,7 @@ def _signals(path: Path, table: "_Table", head: list[str], reading: Reading) -> 
     """Of a table that has been filled. `head` is the lines that its layout was found in."""
     layout = table.layout
     if table.rows < 2:
-        raise InputError(f"{path} holds fewer than two rows of numbers. Export it again.")
+        raise InputError(tr("{path} holds fewer than two rows of numbers. Export it again.", path=path))
     notes = []
     if table.skipped:
         notes.append(notice("file.skipped_lines", count=table.skipped))
@@ -163,7 +174,13 @@ def _pieces(path: Path, file: TextIO, first: int) -> Iterator[str]:
     while piece := file.read(_PIECE):
         rest = file.readline(_HEAD)
         if len(rest) == _HEAD:
-            raise InputError(f"{path} has a line of over {_HEAD} characters. It needs a row for each sample.")
+            raise InputError(
+                tr(
+                    "{path} has a line of over {most} characters. It needs a row for each sample.",
+                    path=path,
+                    most=_HEAD,
+                )
+            )
         yield piece + rest
 
 
