@@ -83,18 +83,15 @@ class _Sensor:
             return ""
         odd = self._odd_reading(fit)
         current, reference = fit.currents[odd], fit.references[odd]
-        return (
-            flaw
-            + " "
-            + tr(
-                "Look first at the reading of {reference} at {output}, where the data sheet gives {expected}. Correct the "
-                "readings and their units. If they are right, correct [{section}] in the stand file.",
-                reference=self._shown(reference),
-                output=fit.written(current, 2),
-                expected=self._shown(self._slope * current + self._intercept),
-                section=f"{self._name}_sensor",
-            )
+        remedy = tr(
+            "Look first at the reading of {reference} at {output}, where the data sheet gives {expected}. "
+            "Correct the readings and their units. If they are right, correct [{section}] in the stand file.",
+            reference=self._shown(reference),
+            output=fit.written(current, 2),
+            expected=self._shown(self._slope * current + self._intercept),
+            section=f"{self._name}_sensor",
         )
+        return joined([flaw, remedy])
 
     def _flaw(self, fit: SensorFit) -> str:
         if not 1 / _MOST_SLOPE <= fit.slope / self._slope <= _MOST_SLOPE:

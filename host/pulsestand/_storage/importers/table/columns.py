@@ -124,8 +124,8 @@ def to_signals(
 def _classify(columns: list[Column]) -> tuple[list[Column], list[Column]]:
     """Those that their labels or their type make times, and the others but for the rows' numbers."""
     for place in range(len(columns) - 2):
-        if joined := with_milliseconds(*columns[place : place + 2]):
-            columns = [*columns[:place], joined, *columns[place + 2 :]]
+        if precise := with_milliseconds(*columns[place : place + 2]):
+            columns = [*columns[:place], precise, *columns[place + 2 :]]
             break
     times: list[Column] = []
     kept: list[Column] = []
