@@ -5,19 +5,21 @@ from dataclasses import dataclass
 
 from ..parameters import ParameterError, choice, quantity, read_words, text
 from ..units import Scale, convertible, size, temperature_scale
+from ..wording import tr, trc
 from .sensor_output import Output, output_of, read_divider, read_output
+from .sensors import DIVIDER
 
 _LONGEST_NAME, _LONGEST_UNIT = 40, 16  # the board stores the stand's description
 _TAKEN_NAMES = ("time", "pressure", "displacement")
 _NUMBER = r"([+-]?\d{1,9}(?:[.,]\d{1,9})?)"
 _RANGE = re.compile(rf"(?:{_NUMBER}(?:[-–—…÷;]|\.{{2,3}}|to))?{_NUMBER}")
 
-_ROLES = {"flow": "L/min", "temperature": "°C"}  # each with a unit to suggest
+_ROLES = ("flow", "temperature")
 
 
 def _read_name(name: str) -> str:
     if name.strip().casefold() in _TAKEN_NAMES:
-        raise ValueError('Another channel has that name. Write one such as "pump pressure".')
+        raise ValueError(tr('Another channel has that name. Write one such as "pump pressure".'))
     return read_words(name, _LONGEST_NAME)
 
 
@@ -27,13 +29,17 @@ def _read_unit(unit: str) -> str:
 
 def _read_range(words: str) -> str:
     if re.search(r"[1-9]\d{0,2},\d{3}(?!\d)", words):
-        raise ValueError("Its comma may mark decimals or thousands. Write a point, or leave the comma out.")
+        raise ValueError(
+            tr("Its comma may mark decimals or thousands. Write a point, or leave the comma out.")
+        )
     found = _RANGE.fullmatch("".join(words.split()).lower().replace("−", "-"))
     ends = [(end or "0").replace(",", ".") for end in found.groups()] if found else ["0", "0"]
     if float(ends[0]) == float(ends[1]):
         raise ValueError(
-            'Write the readings at the lowest and the highest output, such as "-20 to 120". '
-            "Their unit goes in third_sensor.unit."
+            tr(
+                'Write the readings at the lowest and the highest output, such as "-20 to 120". Their unit goes '
+                "in third_sensor.unit."
+            )
         )
     return " to ".join(ends)
 
@@ -42,28 +48,47 @@ def _read_range(words: str) -> str:
 class ThirdSensor:
     """The section `third_sensor`. Without a name, the channel stays in counts."""
 
-    name: str = text("", _read_name, "of what board.third_pin reads; without one, it is recorded as counts")
-    range: str = text("0 to 100", _read_range, "its readings at the lowest and the highest output")
-    unit: str = text("", _read_unit, 'of its range, such as "L/min", "°C" or "kN"')
+    name: str = text(
+        "",
+        _read_name,
+        trc("third_sensor.name", "of what board.third_pin reads; without one, it is recorded as counts"),
+    )
+    range: str = text(
+        "0 to 100",
+        _read_range,
+        trc("third_sensor.range", "its readings at the lowest and the highest output"),
+    )
+    unit: str = text("", _read_unit, trc("third_sensor.unit", 'of its range, such as "L/min", "°C" or "kN"'))
     role: str = choice(
         "auto",
         ("auto", *_ROLES, "none"),
-        "the drive's flow, the oil's temperature or none; auto goes by the unit",
+        trc("third_sensor.role", "the drive's flow, the oil's temperature or none; auto goes by the unit"),
     )
-    output: str = text("4-20", read_output, '"4-20" or "0-20" in mA, or volts such as "0-10 V"')
-    shunt: float = quantity(100, "ohm", 10, 1000, "across which the ADC reads a loop")
-    divider: str = text("auto", read_divider, "of a voltage: the sensor's volts for each volt at the ADC")
-    accuracy: float = quantity(0.005, "%", 0, 0.1, "its class, of full scale")
+    output: str = text(
+        "4-20", read_output, trc("third_sensor.output", '"4-20" or "0-20" in mA, or volts such as "0-10 V"')
+    )
+    shunt: float = quantity(
+        100, "ohm", 10, 1000, trc("third_sensor.shunt", "across which the ADC reads a loop")
+    )
+    divider: str = text("auto", read_divider, DIVIDER)
+    accuracy: float = quantity(0.005, "%", 0, 0.1, trc("third_sensor.accuracy", "its class, of full scale"))
 
     def __post_init__(self) -> None:
         if not self.name and (self.unit or self.role in _ROLES):
             raise ParameterError(
-                "third_sensor.name is missing. Give one, or the channel would stay in counts."
+                tr("third_sensor.name is missing. Give one, or the channel would stay in counts.")
             )
         if self.role in _ROLES and self.role != self._kind:
             raise ParameterError(
-                f'third_sensor.unit is "{self.unit}", which is not a known unit of {self.role}. '
-                f"Give the range in {_ROLES[self.role]}."
+                tr(
+                    'third_sensor.unit is "{unit}", which is not a known unit of flow. Give the range in L/min.',
+                    unit=self.unit,
+                )
+                if self.role == "flow"
+                else tr(
+                    'third_sensor.unit is "{unit}", which is not a known unit of temperature. Give the range in °C.',
+                    unit=self.unit,
+                )
             )
 
     @property
