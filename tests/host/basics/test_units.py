@@ -27,6 +27,12 @@ from pulsestand._basics.units import parse, parse_list, size
         (0.7, "", 0.7),
         (0, "N", 0),
         ("50 kS/s", "Hz", 50e3),
+        ("2,992 мм", "mm", 2.992e-3),
+        ("10\xa0000 Гц", "Hz", 1e4),
+        ("1\u202f450,5 MPa", "MPa", 1450.5e6),
+        ("28 мПа·с", "Pa*s", 0.028),
+        ("50 тис.\xa0відл./с", "Hz", 50e3),
+        ("5 см⁴", "cm^4", 5e-8),
     ],
 )
 def test_values_as_people_write_them(text, unit, value):
@@ -42,6 +48,10 @@ def test_values_as_people_write_them(text, unit, value):
         ("314 rad/s", "Hz", "wrong kind"),
         ("600 rpm", "Hz", "wrong kind"),
         ("1,450 MPa", "MPa", "could mean 1450 or 1.450"),
+        ("10 100 Hz", "Hz", "a space among its digits"),
+        ("3 Нм", "mm", "not a unit"),
+        ("3 мН", "N", "not a unit"),
+        ("10⁴ Па", "MPa", "not a unit"),
         ("nan MPa", "MPa", "not a number"),
         ("1e999 MPa", "MPa", "not a number"),
         (True, "", "not a number"),
