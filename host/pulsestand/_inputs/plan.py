@@ -7,7 +7,7 @@ from typing import Any
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, read_words
-from pulsesim.wording import figures, joined, stored, tr
+from pulsesim.wording import Text, figures, joined, stored, tr
 
 from .._basics import units
 from .._basics.errors import InputError, among
@@ -305,7 +305,7 @@ def _opening_pressure(given: object, name: str) -> float | None:
 
 def _set_by_hand(
     drive: Drive, earlier: dict[str, Value], wished: Mapping[str, object], opening_pressure: float | None
-) -> tuple[dict[str, Value], list[str]]:
+) -> tuple[dict[str, Value], list[Text]]:
     """All changes to the drive from then on, and the new ones in words."""
     changes = earlier | drive_values(wished)
     steps = [labels.set_to(key, figures(str(value))) for key, value in wished.items()]
