@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import pytest
 
+from pulsesim.wording import tr, trc
+
 from ._basics.errors import NeedsModel, PulsestandError
+from ._basics.language import localized
 
 if TYPE_CHECKING:
     from ._analysis.point.point import Point
@@ -59,7 +62,7 @@ def stand(request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFacto
             if option("--stand-out"):
                 test.stash[_JOURNAL] = Journal(station, test.nodeid)
         except PulsestandError as error:
-            raise pytest.fail.Exception(str(error), pytrace=False) from None
+            raise pytest.fail.Exception(localized(error), pytrace=False) from None
         yield connected
 
 
@@ -77,7 +80,7 @@ def pytest_runtest_makereport(item: pytest.Item, call: "pytest.CallInfo[None]") 
     may_skip = "faults" in getattr(item, "fixturenames", ()) and not item.config.getoption("--stand-strict")
     if may_skip and call.excinfo and call.excinfo.errisinstance(NeedsModel):
         place = str(item.path), (item.location[1] or 0) + 1
-        report.outcome, report.longrepr = "skipped", (*place, f"Skipped: {call.excinfo.value}")
+        report.outcome, report.longrepr = "skipped", (*place, f"Skipped: {localized(call.excinfo.value)}")
     if _JOURNAL in item.stash and (report.failed or report.when == "teardown"):
         with contextlib.closing(item.stash[_JOURNAL]) as journal:
             del item.stash[_JOURNAL]
@@ -92,9 +95,10 @@ def _keep(journal: "Journal", test: pytest.Item) -> str:
     try:
         recording, plot = journal.keep(_path(test.config, "--stand-out") / name)
     except PulsestandError as error:
-        return f"The recording could not be kept. {error}"
+        return localized(tr("The recording could not be kept. {reason}", reason=error))
     test.user_properties += [("recording", str(recording)), ("plot", str(plot or ""))]
-    return f"Recording: {recording}\nPlot:      {plot or 'could not be drawn'}"
+    rows = (tr("Recording:"), recording), (tr("Plot:"), plot or trc("the plot", "could not be drawn"))
+    return "\n".join(f"{localized(label):<10} {localized(value)}" for label, value in rows)
 
 
 def _path(config: pytest.Config, option: str) -> Path:
@@ -135,9 +139,12 @@ def _turn_at_the_port(shared: Path) -> Iterator[None]:
 
 
 def _refuse_real_stand(request: pytest.FixtureRequest) -> NoReturn:
-    reason = (
-        f"The stand on {request.config.getoption('--stand')} is real, and tests would put pressure on it. "
-        "Add --real-hydraulics to allow that, or --stand-plant sim to use the model."
+    reason = localized(
+        tr(
+            "The stand on {port} is real, and tests would put pressure on it. "
+            "Add --real-hydraulics to allow that, or --stand-plant sim to use the model.",
+            port=request.config.getoption("--stand"),
+        )
     )
     if _is_worker(request.config):  # one that exits is taken to have crashed
         request.session.shouldstop = reason

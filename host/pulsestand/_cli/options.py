@@ -5,7 +5,9 @@ from typing import Annotated, TypedDict
 
 from typer import Option
 
-from .._basics.errors import InputError, quoted
+from pulsesim.wording import tr
+
+from .._basics.errors import InputError
 
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 Port = Annotated[
@@ -155,7 +157,7 @@ def overrides(assignments: list[str] | None, rough: int | None = None) -> dict[s
         key, equals, value = assignment.partition("=")
         if not equals:
             raise InputError(
-                f'--set {quoted(assignment)} has no value. Write --set "chamber.volume=200 cm^3".'
+                tr('--set {given!q} has no value. Write --set "chamber.volume=200 cm^3".', given=assignment)
             )
         values[key.strip()] = value.strip().strip("\"'")
     return values if rough is None else values | {"hidden.rough": str(rough)}

@@ -11,15 +11,17 @@ from pathlib import Path
 from typing import Self
 
 from pulsesim.drive import Drive
+from pulsesim.wording import joined, tr
 
 from .. import InputError, Operator, Point, Progress, Run, Stand, StandFault, Tuned, tune
 from .._basics.errors import Unattended
+from .._basics.language import localized
 from .._inputs.target import Target
 from .._report.run import outcome_of
 from .._stand.station import Station
 from .scope import Scope
 
-HELD_UP = "pulsestand live was held up, perhaps by a busy computer, so RV was opened."
+HELD_UP = tr("pulsestand live was held up, perhaps by a busy computer, so RV was opened.")
 
 _log = logging.getLogger("pulsestand")
 
@@ -84,9 +86,9 @@ class Bench(Operator):
     def start(self, job: Callable[[], None], title: str = "", length: float | None = None) -> None:
         """Hand a job to the thread. One with a title is a run, and keeps others out."""
         if self.running:
-            raise InputError(f"A run is under way: {self.running}. End it first.")
+            raise InputError(tr("A run is under way: {title}. End it first.", title=self.running))
         if self._jobs.qsize() >= 10:
-            raise InputError("The stand is busy. Try again in a moment.")
+            raise InputError(tr("The stand is busy. Try again in a moment."))
         self.started, self.length, self.unattended = self.stand.time, length, ""
         self.running = title
         self._jobs.put((job, title))
@@ -136,20 +138,30 @@ class Bench(Operator):
             self.stand.restore_model()  # a plan may have ended between two manual steps
         if run.fault:
             self._meet(run.fault)
-        self.tell(f"{self.running}: {outcome_of(run)} Its files are in {run.recording.parent}.")
+        self.tell(
+            tr(
+                "{title}: {outcome} Its files are in {folder}.",
+                title=self.running,
+                outcome=outcome_of(run),
+                folder=str(run.recording.parent),
+            )
+        )
 
     def tune(self) -> None:
         self.tuned = None
         try:
             self.tuned = tune(self.controls, runs=self.runs, operator=self)
         except KeyboardInterrupt:
-            self.tell("Tuning was stopped, and nothing was written.")
+            self.tell(tr("Tuning was stopped, and nothing was written."))
             return
         self.finished_runs += 1
         self.tell(
-            f"The stand now runs as tuned. To keep that, flash {self.tuned.file}, or give it as --stand."
+            tr(
+                "The stand now runs as tuned. To keep that, flash {file}, or give it as --stand.",
+                file=str(self.tuned.file),
+            )
             if self.tuned.file
-            else "The valve could not be learnt, so nothing was written."
+            else tr("The valve could not be learnt, so nothing was written.")
         )
 
     def receive(self, run: Run) -> None:
@@ -162,10 +174,10 @@ class Bench(Operator):
             self._attach()
         self.stand.clear_fault()
         self.fault = None
-        self.tell("The fault is cleared. RV is open.")
+        self.tell(tr("The fault is cleared. RV is open."))
 
-    def tell(self, message: str) -> None:
-        self.messages.append(f"{time.strftime('%H:%M:%S')}  {message}")
+    def tell(self, message: object) -> None:
+        self.messages.append(joined([time.strftime("%H:%M:%S"), message], "  "))
 
     def ask(self, instruction: str) -> None:
         self._confirmed, self.prompt = False, instruction
@@ -197,7 +209,7 @@ class Bench(Operator):
 
     def _meet(self, fault: StandFault) -> None:
         if str(fault) != str(self.fault):
-            self.tell(f"Fault {fault.code}: {fault}")
+            self.tell(tr("Fault {code}: {message}", code=fault.code, message=fault))
         self.fault, self.stand.target = fault, None
 
     def _attach(self) -> None:
@@ -215,13 +227,15 @@ class Bench(Operator):
             except StandFault as fault:
                 self._meet(fault)
             except InputError as error:
-                self.tell(str(error))
+                self.tell(error)
             except KeyboardInterrupt:  # a halt, or a signal that ends the command
                 self._abort(KeyboardInterrupt())
                 time.sleep(0.01)
             except Exception as error:  # noqa: BLE001  (without this thread, the link would keep RV as it is)
-                _log.exception("The dashboard met an error, and opened RV: %r", error)
-                self.halt(f"An error in pulsestand opened RV: {error!r}", wished=False)
+                _log.exception(
+                    localized(tr("The dashboard met an error, and opened RV: {error}", error=repr(error)))
+                )
+                self.halt(tr("An error in pulsestand opened RV: {error}", error=repr(error)), wished=False)
                 time.sleep(0.1)
 
     def _step(self) -> None:

@@ -9,6 +9,10 @@ from urllib.parse import quote
 
 from aiohttp import web
 
+from pulsesim.wording import tr
+
+from .._basics.language import localized
+
 HEADERS = {"Referrer-Policy": "no-referrer", "Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
 _PIECE = 1 << 18  # bytes
@@ -41,4 +45,5 @@ async def send_waveforms(request: web.Request, run: Path, name: str) -> web.Stre
                 await process.wait()
         for path in sorted(Path(folder).glob("waveforms*.csv"), key=lambda path: len(path.name)):
             return await send_file(request, path, f"{name}/{path.name}")
-    raise web.HTTPUnprocessableEntity(text=f"There are no waveforms. {said.decode(errors='replace')}")
+    refusal = tr("There are no waveforms. {reason}", reason=said.decode(errors="replace"))
+    raise web.HTTPUnprocessableEntity(text=localized(refusal))

@@ -1,4 +1,4 @@
-"""Everything that a page shows, as JSON in the page's units."""
+"""Everything that a page shows, as JSON in the page's units. Its texts are English until they are sent."""
 
 import time
 from typing import Any
@@ -8,8 +8,8 @@ import numpy as np
 from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
 from pulsesim.units import LPM, RPM
+from pulsesim.wording import figures, joined, text_of, tr, trc
 
-from .._basics.notices import texts
 from .._basics.samples import Trace
 from .._report.tuned import tuned_remarks, tuned_rows
 from .._stand.link.trips import checks_off
@@ -32,7 +32,7 @@ class Frames:
         self.overlay = Overlay()
         self._readouts: dict[str, Any] = {}
         self._read_at = 0.0
-        self._checks_off = " ".join(texts(checks_off(bench.stand.session.instruments).values()))
+        self._checks_off = joined(checks_off(bench.stand.session.instruments).values())
 
     def frame(self, span: float | None, hidden: bool) -> dict[str, Any]:
         """A page that is `hidden` gets no traces."""
@@ -43,7 +43,9 @@ class Frames:
         return self._readouts | {
             "scope": None if hidden else self._scope(span),
             "state": self._state(),
-            "source": "Simulated" if stand.simulated else stand.session.link.port.name,
+            "source": trc("the stand, on the dashboard", "Simulated")
+            if stand.simulated
+            else stand.session.link.port.name,
             "rate": stand.rate,
             "has_displacement": stand.session.setup.displacement_sensor.present,
             "has_spindle": not stand.lack_of_spindle,
@@ -56,7 +58,7 @@ class Frames:
             "unattended": bench.unattended,
             "tuned": self._tuned(),
             "prompt": bench.prompt,
-            "fault": fault and {"code": fault.code, "message": str(fault)},
+            "fault": fault and {"code": fault.code, "message": text_of(fault)},
             "messages": list(bench.messages.copy()),
             "curve": [
                 (
@@ -73,7 +75,7 @@ class Frames:
     def _state(self) -> str:
         stand, read = self._bench.stand, self._readouts
         if fault := self._bench.fault:
-            return f"Fault: {fault.code}"
+            return tr("Fault: {code}", code=fault.code)
         most_flow = stand.session.instruments.flow_at(1)
         return holding(stand.target, read["readouts"], read.get("limited", False), most_flow)
 
@@ -82,9 +84,11 @@ class Frames:
         if not bench.running:
             return ""
         if bench.ending:
-            return "ending"
-        point = f" · point {progress.number} of {progress.total}" if progress else ""
-        return f"{clock(bench.stand.time - bench.started, bench.length)}{point}"
+            return trc("a run", "ending")
+        parts = [clock(bench.stand.time - bench.started, bench.length)]
+        if progress:
+            parts.append(tr("point {number} of {total}", number=progress.number, total=progress.total))
+        return joined(parts, " · ")
 
     def _tuned(self) -> dict[str, Any] | None:
         if not (tuned := self._bench.tuned):
@@ -107,7 +111,7 @@ class Frames:
         for (name, sensor), count in zip(setup.sensors.items(), found["counts"], strict=False):
             low, high = session.instruments.sound_range(name)
             level = sensor.signal.shown(count * getattr(session.acquisition, name).per_count)
-            loops.append({"level": level, "sound": low <= count <= high})
+            loops.append({"level": figures(level), "sound": low <= count <= high})
         predicted = (model.frequency, model.pressure_max, model.pressure_min, model.stroke) if model else ()
         return {
             "readouts": {name: found[name] / size for name, size in _SIZES.items() if name in found},
@@ -153,13 +157,18 @@ def _gap_guide(setup: Setup, position: float, pulsing: bool, sound: bool) -> dic
     sensor = setup.displacement_sensor
     good = abs(position) <= _GAP_TOLERANCE and sound and not pulsing
     wider = position if sensor.direction == "opens" else -position
-    advice = f"Move the sensor {abs(position) * 1e3:.2f} mm {'closer' if wider > 0 else 'away'}."
+    distance = abs(position) * 1e3
+    advice = (
+        tr("Move the sensor {distance:.2f} mm closer.", distance=distance)
+        if wider > 0
+        else tr("Move the sensor {distance:.2f} mm away.", distance=distance)
+    )
     if not sound:
-        advice = "The sensor is out of range. Check its cable."
+        advice = tr("The sensor is out of range. Check its cable.")
     elif pulsing:
-        advice = "Set the gap with RV open."
+        advice = tr("Set the gap with RV open.")
     elif good:
-        advice = "The gap is right."
+        advice = tr("The gap is right.")
     return {
         "range": [sensor.min_gap * 1e3, sensor.max_gap * 1e3],
         "wanted": sensor.rest_gap * 1e3,

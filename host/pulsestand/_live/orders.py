@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import math
+import re
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -13,6 +14,13 @@ import pulsestand
 from pulsesim.parameters import Value
 from pulsesim.plant.plant import Plant
 from pulsesim.virtual.changes import CHANGEABLE
+from pulsesim.wording import (
+    Language,
+    Text,
+    joined,
+    text_of,
+    tr,
+)
 
 from .. import InputError, Run
 from .._basics import units
@@ -38,20 +46,20 @@ def carry_out(bench: Bench, order: Mapping[str, Any]) -> None:
         case "hold":
             target = _target(text("kind"), text("value"))
             if target.kind == "per_turn" and stand.plant and not stand.plant.spindle.lathe.spindle_speed:
-                raise InputError("The model's spindle stands still. Give it a speed first.")
+                raise InputError(tr("The model's spindle stands still. Give it a speed first."))
             bench.hold(target)
             if target.caution:
-                bench.tell(str(target.caution))
+                bench.tell(target.caution)
         case "record":
             typed = _target(text("kind"), text("value")) if text("value").strip() else None
-            _record(bench, typed, text("seconds").strip(), checked_text(text("note"), "The note"))
+            _record(bench, typed, text("seconds").strip(), checked_text(text("note"), tr("The note")))
         case "plan":
             title, sweep = _sweep(bench, text("plan"), text("value"), text("file"))
-            names = filter(None, (title, checked_text(text("name"), "The file's name")))
-            noted = partial(sweep, note=checked_text(text("note"), "The note"))
-            bench.start(partial(bench.run, noted), ", ".join(names) or "The plan")
+            names = filter(None, (title, checked_text(text("name"), tr("The file's name"))))
+            noted = partial(sweep, note=checked_text(text("note"), tr("The note")))
+            bench.start(partial(bench.run, noted), joined(names, ", ") or tr("The plan"))
         case "tune":
-            bench.start(bench.tune, "Tuning")
+            bench.start(bench.tune, tr("Tuning"))
         case "confirm":
             bench.confirm(order.get("prompt"))
         case "clear":
@@ -60,14 +68,16 @@ def carry_out(bench: Bench, order: Mapping[str, Any]) -> None:
             wanted = units.within(units.parse(text("value"), "MPa", "p1", bare=True), 1e5, 1e8, "MPa", "p1")
             bench.start(_adjusting(bench, plant, {stand.drive.scheme.screw: stand.drive.preload_for(wanted)}))
         case "lathe" if plant := stand.plant:
-            _turn_spindle(bench, plant, units.parse(text("value"), "rpm", "The spindle's speed", bare=True))
+            _turn_spindle(
+                bench, plant, units.parse(text("value"), "rpm", tr("The spindle's speed"), bare=True)
+            )
         case _:
-            raise InputError("The page asked for something unknown. Reload it.")
+            raise InputError(tr("The page asked for something unknown. Reload it."))
 
 
 def _target(kind: str, value: str) -> Target:
     if kind == "duty":  # the page takes it in percent
-        return parse_target("duty", units.parse(value, "%", "The duty", bare=True))
+        return parse_target("duty", units.parse(value, "%", tr("The duty"), bare=True))
     return parse_target(next((known for known in KINDS if known == kind), "frequency"), value)
 
 
@@ -75,18 +85,28 @@ def _record(bench: Bench, typed: Target | None, seconds: str, note: str) -> None
     """Record starts nothing by itself, so a value that is only typed could not be what it logs."""
     target = bench.setting
     if typed and typed != target:
-        present = f"at {target}" if target else "with RV open"
         raise InputError(
-            f"{typed} is typed, but not set. Press Set first, or empty that field to record {present}."
+            tr(
+                "{typed} is typed, but not set. Press Set first, or empty that field to record at {target}.",
+                typed=typed,
+                target=target,
+            )
+            if target
+            else tr(
+                "{typed} is typed, but not set. Press Set first, or empty that field to record with RV open.",
+                typed=typed,
+            )
         )
     length = None
     if seconds:
-        length = units.parse(seconds, "s", "The length", bare=True)
-        units.within(length, SHORTEST_LOG, LONGEST_LOG, "s", "The length")
+        length = units.parse(seconds, "s", tr("The length"), bare=True)
+        units.within(length, SHORTEST_LOG, LONGEST_LOG, "s", tr("The length"))
     setting: dict[str, Any] = {target.kind: as_argument(target)} if target else {}
     record = partial(pulsestand.record, bench.controls, runs=bench.runs, operator=bench)
     log = partial(record, **setting, seconds=length or LONGEST_LOG, note=note)
-    bench.start(partial(bench.run, log), log_plan(target).title if target else "Record with RV open", length)
+    bench.start(
+        partial(bench.run, log), log_plan(target).title if target else tr("Record with RV open"), length
+    )
 
 
 def _adjusting(bench: Bench, plant: Plant, values: Mapping[str, Value]) -> Callable[[], None]:
@@ -102,7 +122,7 @@ def _adjusting(bench: Bench, plant: Plant, values: Mapping[str, Value]) -> Calla
 
 
 def _turn_spindle(bench: Bench, plant: Plant, speed: float) -> None:
-    units.within(speed, 0, CHANGEABLE[_SPINDLE].high, "rpm", "The spindle's speed")
+    units.within(speed, 0, CHANGEABLE[_SPINDLE].high, "rpm", tr("The spindle's speed"))
     if speed and bench.stand.drive.follows_chip:  # the model's cut needs the speed under load
         loaded = max(speed * (1 - plant.spindle.lathe.droop), CHANGEABLE["chip.spindle_speed"].low)
         bench.start(_adjusting(bench, plant, {"chip.spindle_speed": loaded}))
@@ -118,8 +138,10 @@ def _sweep(bench: Bench, name: str, frequencies: str, content: str) -> tuple[str
     if name in SHIPPED:
         return read_plan(name, bench.stand.drive)[0].title, partial(sweep, plan=name)
     if name == "sweep":
-        targets = parse_targets("frequency", frequencies, "The frequencies")
-        return "Frequency sweep", partial(sweep, frequencies=[target.value for target in targets])
+        targets = parse_targets("frequency", frequencies, tr("The frequencies"))
+        if re.fullmatch(r"\d+,\d+", frequencies.strip()) and targets[1:]:  # it may have been a decimal comma
+            bench.tell(tr("The frequencies are read as a list: {targets}.", targets=targets))
+        return tr("Frequency sweep"), partial(sweep, frequencies=[target.value for target in targets])
     with _uploaded(content) as path:
         title = read_plan(path, bench.stand.drive)[0].title
 
@@ -137,10 +159,17 @@ def _uploaded(content: str) -> Iterator[Path]:
             path = Path(cleanup.enter_context(tempfile.TemporaryDirectory()), "plan.toml")
             path.write_bytes(base64.b64decode(content))
         except ValueError:
-            raise InputError("The plan file did not arrive whole. Choose it again.") from None
+            raise InputError(tr("The plan file did not arrive whole. Choose it again.")) from None
         except OSError as error:
-            raise InputError(f"Cannot keep the plan file: {error.strerror}. Free some space.") from None
+            raise InputError(
+                tr("Cannot keep the plan file: {reason}. Free some space.", reason=error.strerror)
+            ) from None
         try:
             yield path
         except InputError as error:
-            raise InputError(str(error).replace(str(path), "The plan file")) from None
+            raise InputError(Text(_without_path, text_of(error), str(path))) from None
+
+
+def _without_path(language: Language, refusal: str, path: str) -> str:
+    """The operator has never seen the path of the file's copy."""
+    return language.write(refusal).replace(path, language.write(tr("The plan file")))

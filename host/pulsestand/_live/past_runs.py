@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pulsestand
+from pulsesim.wording import Language, Text, joined, stored, tr
 
 from .._storage.folders import recordings_in
 
@@ -38,31 +39,34 @@ def list_runs(runs: Path) -> Listing:
                     (listing.exported if route == "waveforms" else listing.files)[name] = path
                     links.append((label, route, name))
         texts = {
-            "kind": run.title or run.kind.capitalize(),
-            "name": " · ".join(filter(None, (run.name, f"{run.when:%Y-%m-%d %H:%M}", run.serial, run.drive))),
+            "kind": stored(run.title) if run.title else run.kind.capitalize(),
+            "name": joined(
+                filter(None, (run.name, f"{run.when:%Y-%m-%d %H:%M}", run.serial, run.drive)), " · "
+            ),
             "note": run.note,
-            "result": run.result,
+            "result": stored(run.result),
         }
-        listing.rows.append({key: _short(text) for key, text in texts.items()} | {"links": links})
+        listing.rows.append({key: Text(_short, text) for key, text in texts.items()} | {"links": links})
     return listing
 
 
-def _short(text: str) -> str:
+def _short(language: Language, text: str) -> str:
+    text = language.write(text)
     return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
 
 
 def _offers(run: "pulsestand.PastRun") -> Iterator[tuple[str, str, Path]]:
     """Each link's label, route and file."""
     if run.kind == "tuning":
-        yield "stand file", "file", run.path
-        yield "plot", "file", run.path.with_name(f"{run.path.stem}-plot.png")
+        yield tr("stand file"), "file", run.path
+        yield tr("plot"), "file", run.path.with_name(f"{run.path.stem}-plot.png")
         return
     if run.report:
-        yield "report", "report", run.report
-        yield "table (CSV)", "file", run.path / f"points{run.report.stem.removeprefix('report')}.csv"
+        yield tr("report"), "report", run.report
+        yield tr("table (CSV)"), "file", run.path / f"points{run.report.stem.removeprefix('report')}.csv"
     recordings = recordings_in(run.path)
     if 0 < sum(each.stat().st_size for each in recordings) <= _LARGEST_EXPORTED:
-        yield "waveforms (CSV)", "waveforms", run.path
+        yield tr("waveforms (CSV)"), "waveforms", run.path
     yield from ((f"{each.stem} (MCAP)", "file", each) for each in recordings)
     yield from (
         (each.stem, "report", each) for each in sorted(run.path.glob("report*.html")) if each != run.report

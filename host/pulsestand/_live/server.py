@@ -8,19 +8,22 @@ import secrets
 import socket
 import time
 from collections.abc import Callable
-from importlib import resources
 from typing import Any
 
 from aiohttp import WSCloseCode, WSMsgType, web
 from aiohttp.typedefs import Handler
 
+from pulsesim.wording import text_of, tr, trn
+
 from .._basics.errors import InputError
+from .._basics.language import localized
 from .bench import HELD_UP, Bench
 from .downloads import HEADERS, send_file, send_waveforms
 from .frames import Frames
 from .orders import carry_out
 from .past_runs import Listing, list_runs
 from .scope import SPANS
+from .shown import page_html, with_shown
 
 TIMEOUT = 1.0  # s without an answer, after which a page counts as frozen
 # A browser lowers the priority of a tab behind another, and a busy computer then starves it. Nobody is pressing
@@ -32,7 +35,7 @@ _FRAME_TIME, _HIDDEN_FRAME_TIME = 1 / 30, 1 / 4
 _LARGEST_MESSAGE = 1_500_000  # a plan file of 1 MB, in base64
 _MOST_PAGES = 8
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; base-uri 'none'; "
-_GONE = "There is no such file. Reload the dashboard."
+_GONE = tr("There is no such file. Reload the dashboard.")
 
 _log = logging.getLogger("pulsestand")
 
@@ -52,9 +55,8 @@ class _Page:
         """Only what has changed, as the log and the list of runs are long."""
         frame, sent = dict.fromkeys(self._sent) | frame, self._sent
         self._sent = frame
-        await self.connection.send_json(
-            {key: value for key, value in frame.items() if key not in sent or sent[key] != value}
-        )
+        news = {key: value for key, value in frame.items() if key not in sent or sent[key] != value}
+        await self.connection.send_json(with_shown(news))
 
 
 class Dashboard:
@@ -62,7 +64,7 @@ class Dashboard:
 
     def __init__(self, bench: Bench, listener: socket.socket, timeout: float = TIMEOUT) -> None:
         self._bench, self._listener, self._timeout = bench, listener, timeout
-        self._frames = Frames(bench)
+        self._frames, self._html = Frames(bench), page_html()
         self._token = secrets.token_urlsafe(24)
         port = listener.getsockname()[1]
         self._hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
@@ -93,7 +95,7 @@ class Dashboard:
         finally:
             listing.cancel()
             self._in_control = None
-            self._bench.halt("pulsestand live has ended.")
+            self._bench.halt(tr("pulsestand live has ended."))
             await asyncio.gather(
                 *(page.connection.close(code=WSCloseCode.GOING_AWAY) for page in self._pages)
             )
@@ -107,7 +109,7 @@ class Dashboard:
         if now > self._bench.watched_until:
             self._release(HELD_UP)
         elif now > self._in_control.due:
-            self._release("The controlling page stopped answering, so RV was opened.")
+            self._release(tr("The controlling page stopped answering, so RV was opened."))
         else:
             self._bench.watched_until = now + self._timeout
 
@@ -132,18 +134,14 @@ class Dashboard:
             and request.host in self._hosts
             and origin == f"http://{request.host}"
         ):
-            raise web.HTTPForbidden(text="Open the whole address that `pulsestand live` has printed.")
+            raise web.HTTPForbidden(
+                text=localized(tr("Open the whole address that `pulsestand live` has printed."))
+            )
         return await handler(request)
 
     async def _index(self, request: web.Request) -> web.Response:
-        files = resources.files("pulsestand._live") / "page"
         nonce = secrets.token_urlsafe(16)
-        html, style, *scripts = (
-            (files / name).read_text(encoding="utf-8")
-            for name in ("index.html", "style.css", "plots.js", "live.js")
-        )
-        html = html.replace("<!-- style -->", f"<style>{style}</style>")
-        html = html.replace("<!-- script -->", f'<script nonce="{nonce}">{"".join(scripts)}</script>')
+        html = self._html.replace("<script>", f'<script nonce="{nonce}">', 1)
         await self._list_runs()
         return _html(
             html, f"img-src data: 'self'; script-src 'nonce-{nonce}'; connect-src ws://{request.host}"
@@ -156,7 +154,7 @@ class Dashboard:
                 raise KeyError(path)
             text = await asyncio.to_thread(path.read_text, encoding="utf-8", errors="replace")
         except (KeyError, OSError):
-            raise web.HTTPNotFound(text=_GONE) from None
+            raise web.HTTPNotFound(text=localized(_GONE)) from None
         return _html(text, "img-src data:; sandbox")
 
     async def _download(self, request: web.Request) -> web.StreamResponse:
@@ -167,11 +165,16 @@ class Dashboard:
             async with self._exporting:  # one at a time, to leave the stand a core
                 return await send_waveforms(request, self._listing.exported[name], name)
         except (KeyError, FileNotFoundError):
-            raise web.HTTPNotFound(text=_GONE) from None
+            raise web.HTTPNotFound(text=localized(_GONE)) from None
 
     async def _live(self, request: web.Request) -> web.StreamResponse:
         if len(self._pages) >= _MOST_PAGES:
-            raise web.HTTPServiceUnavailable(text=f"{_MOST_PAGES} pages are open already. Close one.")
+            refusal = trn(
+                "{count} page is open already. Close it.",
+                "{count} pages are open already. Close one.",
+                count=_MOST_PAGES,
+            )
+            raise web.HTTPServiceUnavailable(text=localized(refusal))
         page = _Page(web.WebSocketResponse(max_msg_size=_LARGEST_MESSAGE, compress=False, timeout=1))
         await page.connection.prepare(request)
         self._pages.add(page)
@@ -186,7 +189,7 @@ class Dashboard:
             sending.cancel()
             self._pages.discard(page)
             if page is self._in_control:
-                self._release("The controlling page was closed or reloaded, so RV was opened.")
+                self._release(tr("The controlling page was closed or reloaded, so RV was opened."))
         return page.connection
 
     async def _send_frames(self, page: _Page) -> None:
@@ -202,8 +205,10 @@ class Dashboard:
         except ConnectionError:
             pass
         except Exception as error:  # noqa: BLE001  (a page without frames must not stay in control)
-            _log.exception("The dashboard met an error, and closed the page: %r", error)
-            self._release(f"An error in pulsestand opened RV: {error!r}")
+            _log.exception(
+                localized(tr("The dashboard met an error, and closed the page: {error}", error=repr(error)))
+            )
+            self._release(tr("An error in pulsestand opened RV: {error}", error=repr(error)))
             await page.connection.close(code=WSCloseCode.INTERNAL_ERROR)
 
     def _role(self, page: _Page) -> str:
@@ -222,16 +227,16 @@ class Dashboard:
             return
         page.refusal = ""
         if what == "stop":  # any page may
-            self._bench.halt("Stopped from the page. RV is open.")
+            self._bench.halt(tr("Stopped from the page. RV is open."))
         elif what == "control":
             self._take_control(page)
         elif page is not self._in_control:
-            page.refusal = "This page is not in control."
+            page.refusal = tr("This page is not in control.")
         else:
             try:
                 carry_out(self._bench, order)
             except InputError as error:
-                page.refusal = str(error)
+                page.refusal = text_of(error)
 
     def _take_control(self, page: _Page) -> None:
         if not self._in_control:

@@ -1,17 +1,22 @@
 """The commands that take any file of waveforms."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, Unpack
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 from typer import Argument, Option
 
 import pulsestand
+from pulsesim.wording import figures, joined, stored, tr, trc, trn, unit_symbol
 
 from ..._basics import parallel
 from ..._basics.keywords import spelt_out
 from .. import options
 from ..terminal import listing, output
+
+if TYPE_CHECKING:
+    from ..._report.pages.file_page import Segment
 
 _MOST_SHOWN = 20  # segments
 
@@ -63,31 +68,74 @@ def analyze(
         )
     facts = analysis.row | {"report": str(analysis.report.absolute())}
     for warning in analysis.warnings:
-        output.tell(warning)
+        output.tell(stored(warning))
     if as_json:
         output.print_json(facts)
         return
-    print(f"Channel    {analysis.channel}: {facts['samples']} samples at {facts['sample_rate_hz']:g} Hz")
-    if facts["frequency_hz"]:
-        print(f"Frequency  {facts['frequency_hz']:.5g} Hz, from {facts['cycles']} cycles")
-        print(f"Signal     {facts['lowest']:.4g} to {facts['highest']:.4g} {facts['unit']}".rstrip())
+    output.show_fields(_findings(analysis, facts, detector))
+
+
+def _findings(
+    analysis: "pulsestand.Analysis", facts: dict[str, Any], detector: bool
+) -> Iterator[tuple[str | None, str]]:
+    samples = trn(
+        "{count} sample at {rate:g} Hz",
+        "{count} samples at {rate:g} Hz",
+        count=facts["samples"],
+        rate=facts["sample_rate_hz"],
+    )
+    yield tr("Channel"), joined([analysis.channel, samples], ": ")
+    if frequency := facts["frequency_hz"]:
+        yield (
+            tr("Frequency"),
+            trn(
+                "{frequency:.5g} Hz, from {count} cycle",
+                "{frequency:.5g} Hz, from {count} cycles",
+                count=facts["cycles"],
+                frequency=frequency,
+            ),
+        )
+        ends = {"lowest": facts["lowest"], "highest": facts["highest"], "unit": unit_symbol(facts["unit"])}
+        yield tr("Signal"), tr("{lowest:.4g} to {highest:.4g} {unit}", **ends)
     if facts["stroke_mm"] is not None:
-        print(f"Stroke     {facts['stroke_mm']:.3f} mm")
+        yield tr("Stroke"), figures(f"{facts['stroke_mm']:.3f} mm")
     if len(analysis.segments) > 1 or not all(one.steady for one in analysis.segments):
-        for one in analysis.segments[:_MOST_SHOWN]:
-            print(
-                f"Stretch    {one.start_s:.6g} to {one.end_s:.6g} s: {one.frequency_hz:.5g} Hz"
-                f"{'' if one.steady else ' on average'}, {one.cycles} cycles"
-            )
+        yield from ((trc("of time", "Stretch"), _stretch(one)) for one in analysis.segments[:_MOST_SHOWN])
         if len(analysis.segments) > _MOST_SHOWN:
-            print(f"           The report lists all {len(analysis.segments)}.")
+            yield "", tr("The report lists all {count}.", count=len(analysis.segments))
     if facts["note"]:
-        print(facts["note"])
+        yield None, facts["note"]
     if detector:
-        mean = facts["detector_frequency_hz"]
-        at = f", at {mean:.5g} Hz" if mean else ""
-        print(f"The board  would count {facts['detector_pulses']} pulses{at}")
-    print(f"Report     {facts['report']}")
+        yield tr("The board"), _counted(facts["detector_pulses"], facts["detector_frequency_hz"])
+    yield tr("Report"), facts["report"]
+
+
+def _stretch(one: "Segment") -> str:
+    fields = {"start": one.start_s, "end": one.end_s, "frequency": one.frequency_hz}
+    if one.steady:
+        return trn(
+            "{start:.6g} to {end:.6g} s: {frequency:.5g} Hz, {count} cycle",
+            "{start:.6g} to {end:.6g} s: {frequency:.5g} Hz, {count} cycles",
+            count=one.cycles,
+            **fields,
+        )
+    return trn(
+        "{start:.6g} to {end:.6g} s: {frequency:.5g} Hz on average, {count} cycle",
+        "{start:.6g} to {end:.6g} s: {frequency:.5g} Hz on average, {count} cycles",
+        count=one.cycles,
+        **fields,
+    )
+
+
+def _counted(pulses: int, frequency: float | None) -> str:
+    if not frequency:
+        return trn("would count {count} pulse", "would count {count} pulses", count=pulses)
+    return trn(
+        "would count {count} pulse, at {frequency:.5g} Hz",
+        "would count {count} pulses, at {frequency:.5g} Hz",
+        count=pulses,
+        frequency=frequency,
+    )
 
 
 @spelt_out
@@ -134,19 +182,23 @@ def fit(
         plot = str(write_beside(result).absolute())
     except pulsestand.InputError as refusal:  # the fit is done, and must still be shown
         plot = None
-        output.tell(str(refusal))
+        output.tell(refusal)
     for warning in result.warnings:
-        output.tell(warning)
+        output.tell(stored(warning))
     if as_json:
         return output.print_json(_fit_facts(result, plot))
     for key, value, error in fitted_rows(result):
-        print(f"{key} = {value} ± {error}")
-    print(judgement(result))
+        output.show(joined([key, "=", value, "±", error]))
+    output.show(judgement(result))
     if not out and path.name != USUAL_NAME:
-        print(f"{USUAL_NAME} was there already, and is unchanged. This fit is in {path.name}.")
-    print(f"Drive file: {path.absolute()}")
-    if plot:
-        print(f"Residuals:  {plot}")
+        output.show(
+            tr(
+                "{usual} was there already, and is unchanged. This fit is in {name}.",
+                usual=USUAL_NAME,
+                name=path.name,
+            )
+        )
+    output.show_fields([(tr("Drive file:"), path.absolute()), *([(tr("Residuals:"), plot)] if plot else [])])
 
 
 def _fit_facts(result: "pulsestand.Fit", plot: str | None) -> dict[str, object]:

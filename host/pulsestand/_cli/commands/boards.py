@@ -1,5 +1,6 @@
 """The commands that set up and check a board."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,9 @@ import typer
 from typer import Argument, Option
 
 import pulsestand
+from pulsesim.wording import joined, tr, trc
 
+from ..._basics.language import localized
 from .. import options
 from ..terminal import output
 
@@ -24,13 +27,13 @@ def boards(as_json: options.Json = False) -> None:
             (each.port, each.chip, each.serial_number, each.name, each.firmware, each.description)
             for each in found
         ]
-        header = ["port", "chip", "serial number", "name", "firmware", ""]
+        header = [tr("port"), trc("electronics", "chip"), tr("serial number"), tr("name"), tr("firmware"), ""]
         output.print_table(header, [[cell or "-" for cell in row] for row in rows])
         for board in found:
             if board.note:
-                print(f"{board.port}: {board.note}")
+                output.show(joined([board.port, board.note], ": "))
     else:
-        print("No board is connected.")
+        output.show(tr("No board is connected."))
 
 
 def firmware(
@@ -43,7 +46,10 @@ def firmware(
     if as_json:
         output.print_json({"folder": str(written)})
     else:
-        print(f'The copy is in {written}. Try it with: pulsestand doctor --port sim --firmware "{folder}"')
+        command = f'pulsestand doctor --port sim --firmware "{folder}"'
+        output.show(
+            tr("The copy is in {folder}. Try it with: {command}", folder=str(written), command=command)
+        )
 
 
 def flash(
@@ -92,12 +98,16 @@ def flash(
         )
         return
     named = f'{flashed.board} "{flashed.name}"' if flashed.name else flashed.board
-    state = "would take" if dry_run else f"on {flashed.port} runs"
-    print(f"The {named} {state} firmware {flashed.firmware}.")
+    fields = {"board": named, "firmware": flashed.firmware}
+    output.show(
+        tr("The {board} would take firmware {firmware}.", **fields)
+        if dry_run
+        else tr("The {board} on {port} runs firmware {firmware}.", port=flashed.port, **fields)
+    )
     if flashed.free_memory is not None:
-        print(f"Free memory: {flashed.free_memory // 1000} kB.")
-    print("Pins (GPIO): " + ", ".join(f"{job} {number}" for job, number in flashed.pins.items()) + ".")
-    print("No board was touched." if dry_run else "Next, run `pulsestand doctor`.")
+        output.show(tr("Free memory: {size} kB.", size=flashed.free_memory // 1000))
+    output.show(tr("Pins (GPIO): {pins}.", pins=[f"{job} {number}" for job, number in flashed.pins.items()]))
+    output.show(tr("No board was touched.") if dry_run else tr("Next, run `pulsestand doctor`."))
 
 
 def doctor(
@@ -122,7 +132,7 @@ def doctor(
     with output.reporting_errors(as_json):
         if shim and bring_up:
             raise pulsestand.InputError(
-                "--shim needs the real sensor, which comes after --bring-up. Give one of them."
+                tr("--shim needs the real sensor, which comes after --bring-up. Give one of them.")
             )
         checkup = pulsestand.doctor(
             port,
@@ -135,10 +145,15 @@ def doctor(
     if as_json:
         output.print_json({"passed": checkup.passed, "checks": [check._asdict() for check in checkup.checks]})
     else:
-        width = max(24, *(len(check.name) + 1 for check in checkup.checks))
-        for check in checkup.checks:
-            print(f"{'ok' if check.passed else 'FAILED':<8}{check.name:<{width}}{check.finding}")
-            if not check.passed:
-                print(f"{'':<8}{check.remedy}")
+        output.show_fields(_findings(checkup), least=8)
     if not checkup.passed:
         raise typer.Exit(output.CHECK_FAILED)
+
+
+def _findings(checkup: "pulsestand.Checkup") -> Iterator[tuple[str, str]]:
+    names = [localized(check.name) for check in checkup.checks]
+    width = max(24, *(len(name) + 1 for name in names))
+    for name, check in zip(names, checkup.checks, strict=True):
+        yield trc("a check", "ok") if check.passed else tr("FAILED"), name.ljust(width) + check.finding
+        if not check.passed:
+            yield "", check.remedy

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Option
 
 import pulsestand
+from pulsesim.wording import tr
 
 from .. import options
 from ..terminal import output, signals
@@ -59,5 +60,5 @@ def calibrate(
         facts = asdict(result)
         output.print_json({"calibration": str(facts.pop("file").absolute()), **facts})
     else:
-        print(result.file.read_text(encoding="utf-8").split("\n", 3)[3].strip())
-        print(f"\nUse it with --calibration {result.file}")
+        output.show(result.file.read_text(encoding="utf-8").split("\n", 3)[3].strip())
+        output.show("\n" + tr("Use it with --calibration {file}", file=str(result.file)))

@@ -5,6 +5,8 @@ from typing import Annotated, Unpack
 
 from typer import Option
 
+from pulsesim.wording import tr
+
 from ..._basics.errors import InputError
 from ..._basics.keywords import spelt_out
 from .. import options
@@ -40,7 +42,9 @@ def live(
 
     with output.reporting_errors(as_json=False):
         if not importlib.util.find_spec("aiohttp"):
-            raise InputError('The dashboard is an extra. In pulsestand\'s folder, run: pip install ".[live]"')
+            raise InputError(
+                tr('The dashboard is an extra. In pulsestand\'s folder, run: pip install ".[live]"')
+            )
         from ..._live.bench import Bench
         from ..._live.server import Dashboard
 
@@ -48,11 +52,13 @@ def live(
         try:
             listener = socket.create_server(("127.0.0.1", listen))
         except OSError as error:
-            raise InputError(f"Cannot serve there: {error.strerror}. Leave out --listen.") from None
+            raise InputError(
+                tr("Cannot serve there: {reason}. Leave out --listen.", reason=error.strerror)
+            ) from None
         with listener, signals.deferred() as interruption, Bench(connect, out) as bench:
             dashboard = Dashboard(bench, listener)
-            print(dashboard.address, flush=True)
-            output.tell("The dashboard is at that address. Ctrl-C opens RV and ends it.")
+            output.show(dashboard.address)
+            output.tell(tr("The dashboard is at that address. Ctrl-C opens RV and ends it."))
             if browser:  # in a thread, as a text browser would never return
                 threading.Thread(target=webbrowser.open, args=(dashboard.address,), daemon=True).start()
             dashboard.serve(until=lambda: bool(interruption.signal))

@@ -1,6 +1,7 @@
 """The commands that need only the model."""
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +9,7 @@ from typer import Exit, Option
 
 import pulsestand
 from pulsesim.units import LPM
+from pulsesim.wording import figures, stored, tr, trc
 
 from ..._basics.errors import NotDrawn
 from .. import options
@@ -39,7 +41,7 @@ def simulate(
 
     with output.reporting_errors(as_json):
         if flow is None and not fmu:
-            raise pulsestand.InputError("Give the flow that reaches the drive, such as --flow 6.")
+            raise pulsestand.InputError(tr("Give the flow that reaches the drive, such as --flow 6."))
         if fmu:
             checked_file(fmu)
         if plot:
@@ -53,15 +55,15 @@ def simulate(
             try:
                 result.write_plot(plot)
             except NotDrawn as failure:  # the figures must still be shown
-                output.tell(str(failure))
+                output.tell(failure)
     for warning in result.warnings:
-        output.tell(warning)
+        output.tell(stored(warning))
     if as_json:
         if result.note:
             output.tell(result.note)
         output.print_json({**_keys(result), **({"fmu": str(fmu)} if fmu else {})})
     else:
-        _print(result)
+        output.show_fields(_findings(result))
     if not all(check.passed for check in result.checks):
         raise Exit(output.CHECK_FAILED)
 
@@ -85,36 +87,63 @@ def _keys(result: "pulsestand.Simulation") -> dict[str, object]:
     }
 
 
-def _print(result: "pulsestand.Simulation") -> None:
-    print(f"Flow       {result.flow / LPM:g} L/min")
-    print(f"Frequency  {f'{result.frequency:.2f} Hz' if result.frequency else 'none'}")
-    print(f"Pressure   {result.pressure_min / 1e6:.2f} to {result.pressure_max / 1e6:.2f} MPa")
-    print(f"Stroke     {result.stroke * 1e3:.3f} mm")
+def _findings(result: "pulsestand.Simulation") -> Iterator[tuple[str | None, object]]:
+    yield tr("Flow"), figures(f"{result.flow / LPM:g} L/min")
+    yield (
+        tr("Frequency"),
+        figures(f"{result.frequency:.2f} Hz") if result.frequency else trc("frequency", "none"),
+    )
+    lowest, highest = result.pressure_min / 1e6, result.pressure_max / 1e6
+    yield tr("Pressure"), tr("{lowest:.2f} to {highest:.2f} MPa", lowest=lowest, highest=highest)
+    yield tr("Stroke"), figures(f"{result.stroke * 1e3:.3f} mm")
     if (surge := result.drain_pressure_max) is not None:
-        print(f"Drain      up to {surge / 1e6:.2f} MPa at the valve's outlet")
+        yield tr("Drain"), tr("up to {pressure:.2f} MPa at the valve's outlet", pressure=surge / 1e6)
     if chip := result.chip:
-        verdict = (
-            "breaks" if chip.breaks else "breaks only now and then" if chip.air_share else "does not break"
+        yield tr("Chip"), _breaking(chip)
+        yield trc("the cutter", "In the air"), tr("{share:.1f} % of the time", share=chip.air_share * 100)
+        peak = tr(
+            "{force:.0f} N, on a chip of {thickness:.3f} mm",
+            force=chip.peak_force,
+            thickness=chip.thickest * 1e3,
         )
-        cycles = f", at {chip.per_turn:.2f} cycles from lip to lip" if chip.per_turn else ""
-        print(f"Chip       {verdict}{cycles}")
-        print(f"In the air {chip.air_share * 100:.1f} % of the time")
-        print(f"Peak force {chip.peak_force:.0f} N, on a chip of {chip.thickest * 1e3:.3f} mm")
+        yield tr("Peak force"), peak
     if blow := result.blow:
-        print(f"Blow       {blow.energy:.3g} J at {blow.speed:.2f} m/s, {blow.rate:.1f} times a second")
-        print(f"Peak force {blow.peak_force / 1e3:.3g} kN, in a dent of {blow.depth * 1e3:.3f} mm")
-    for check in result.checks:
-        print(f"Check      {check}")
+        fields = {"energy": blow.energy, "speed": blow.speed, "rate": blow.rate}
+        yield tr("Blow"), tr("{energy:.3g} J at {speed:.2f} m/s, {rate:.1f} times a second", **fields)
+        peak = tr(
+            "{force:.3g} kN, in a dent of {depth:.3f} mm", force=blow.peak_force / 1e3, depth=blow.depth * 1e3
+        )
+        yield tr("Peak force"), peak
+    yield from ((tr("Check"), check) for check in result.checks)
     if result.note:
-        print(result.note)
+        yield None, result.note
+
+
+def _breaking(chip: "ChipFigures") -> str:
+    if chip.breaks:
+        verdict = trc("the chip", "breaks")
+    else:
+        verdict = tr("breaks only now and then") if chip.air_share else trc("the chip", "does not break")
+    if not chip.per_turn:
+        return verdict
+    return tr("{verdict}, at {cycles:.2f} cycles from lip to lip", verdict=verdict, cycles=chip.per_turn)
 
 
 def _tell_of_unit(path: Path, own_force: float | str | None) -> None:
-    output.tell(f"Wrote {path}. It needs pulsestand to run, and holds the path {sys.executable} to find it.")
+    output.tell(
+        tr(
+            "Wrote {file}. It needs pulsestand to run, and holds the path {python} to find it.",
+            file=str(path),
+            python=sys.executable,
+        )
+    )
     if own_force:
         output.tell(
-            f"Its input cutting_force adds to the drive's own {own_force:g} N. "
-            "If your model gives the whole force, write it with --set head.cutting_force=0."
+            tr(
+                "Its input cutting_force adds to the drive's own {force:g} N. "
+                "If your model gives the whole force, write it with --set head.cutting_force=0.",
+                force=own_force,
+            )
         )
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import pulsestand
+from pulsesim.wording import tr
 
 from ..._basics.errors import InputError
 from .. import options
@@ -38,19 +39,21 @@ def sim(
 
     with output.reporting_errors(as_json=False):
         if pty == (listen is not None):
-            raise InputError("Give either --pty or --listen PORT.")
+            raise InputError(tr("Give either --pty or --listen PORT."))
         config = ConfigSources.read(drive, stand, options.overrides(assignments, rough), firmware=firmware)
         described, setup = config.drive(), config.setup()
         planned = parse_injections([*(fault or ()), *(change or ())])
         try:
             transport = Terminal() if listen is None else Listener(listen)
         except OSError as error:
-            raise InputError(f"Cannot serve there: {error.strerror or error}. Use --listen 0.") from None
+            raise InputError(
+                tr("Cannot serve there: {reason}. Use --listen 0.", reason=error.strerror or error)
+            ) from None
         virtual = start_virtual(described, setup, seed or 0, config.firmware, planned)
     virtual.advance()  # compiles the model before a client waits for it
     with signals.deferred() as interruption:
-        print(transport.address, flush=True)
-        output.tell("The virtual stand is running. Ctrl-C ends it.")
+        output.show(transport.address)
+        output.tell(tr("The virtual stand is running. Ctrl-C ends it."))
         Server(virtual, transport).serve(until=lambda: bool(interruption.signal))
     interruption.exit_if_hung_up()
 
@@ -66,4 +69,4 @@ def clear(port: options.Port = None, as_json: options.Json = False) -> None:
     if as_json:
         output.print_json({"cleared": code, "fault": None})
     else:
-        print(f"The fault {code} is cleared." if code else "The board has no fault.")
+        output.show(tr("The fault {code} is cleared.", code=code) if code else tr("The board has no fault."))

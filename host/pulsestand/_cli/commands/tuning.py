@@ -7,6 +7,7 @@ import typer
 from typer import Option
 
 import pulsestand
+from pulsesim.wording import joined, tr, trc
 
 from ..._basics.keywords import spelt_out
 from .. import options
@@ -39,22 +40,25 @@ def tune(
             try:
                 result = pulsestand.tune(connected, out=out, operator=operator)
             except KeyboardInterrupt:
-                output.tell("Tuning was stopped. RV is open, and nothing was written.")
+                output.tell(tr("Tuning was stopped. RV is open, and nothing was written."))
                 raise typer.Exit(interruption.status) from None
     if as_json:
         output.print_json(tuned_facts(result))
     else:
-        output.print_table(["Found", ""], tuned_rows(result))
+        output.print_table([tr("Found"), ""], tuned_rows(result))
         if result.changes:
-            changes = [[key, f"{new} (was {old})"] for key, (old, new) in result.changes.items()]
-            print()
-            output.print_table(["Set", ""], changes)
-        print("", *tuned_remarks(result), sep="\n")
+            changes = [
+                [key, tr("{new} (was {old})", new=new, old=old)] for key, (old, new) in result.changes.items()
+            ]
+            output.show()
+            output.print_table([trc("keys that tuning has set", "Set"), ""], changes)
+        output.show(joined(["", *tuned_remarks(result)], "\n"))
         if result.file:
-            print(
-                f"\nPlot: {result.plot or 'none'}\nUse it with --stand {result.file}, or store it on the board:"
-            )
-            print(f"pulsestand flash --stand {result.file}")
+            output.show()
+            output.show(tr("Plot: {file}", file=str(result.plot)) if result.plot else tr("Plot: none"))
+            output.show(tr("Use it with --stand {file}, or store it on the board:", file=str(result.file)))
+            command = f"pulsestand flash --stand {result.file}"
+            output.show(command)
     if not result.file:
-        output.tell("The valve could not be learnt, so nothing was written. RV is open.")
+        output.tell(tr("The valve could not be learnt, so nothing was written. RV is open."))
         raise typer.Exit(output.CHECK_FAILED)

@@ -1,8 +1,8 @@
 """`analyze --list`."""
 
 import pulsestand
+from pulsesim.wording import stored, tr, trn
 
-from ..._basics.errors import quoted
 from . import output
 
 
@@ -21,10 +21,32 @@ def show(found: "list[pulsestand.Contents]", as_json: bool) -> None:
         ]
         return output.print_json({"sheets": sheets})
     for sheet in found:
-        rate = "an unknown rate" if sheet.rate is None else f"{sheet.rate:.7g} Hz"
-        title = f"Sheet {quoted(sheet.sheet)}: " if sheet.sheet else ""
-        print(title + (f"{sheet.samples} samples at {rate}" if sheet.units else "no signals"))
+        found_there = _summary(sheet)
+        output.show(
+            tr("Sheet {name!q}: {contents}", name=sheet.sheet, contents=found_there)
+            if sheet.sheet
+            else found_there
+        )
         for number, (name, unit) in enumerate(sheet.units.items(), 1):
-            print(f"  channel {number}: {quoted(name)}, {f'in {quoted(unit)}' if unit else 'no unit'}")
+            output.show(
+                "  " + tr("channel {number}: {name!q}, in {unit!q}", number=number, name=name, unit=unit)
+                if unit
+                else "  " + tr("channel {number}: {name!q}, no unit", number=number, name=name)
+            )
         for warning in sheet.warnings if sheet.units else ():
-            output.tell(warning)
+            output.tell(stored(warning))
+
+
+def _summary(sheet: "pulsestand.Contents") -> str:
+    if not sheet.units:
+        return tr("no signals")
+    if sheet.rate is None:
+        return trn(
+            "{count} sample at an unknown rate", "{count} samples at an unknown rate", count=sheet.samples
+        )
+    return trn(
+        "{count} sample at {rate:.7g} Hz",
+        "{count} samples at {rate:.7g} Hz",
+        count=sheet.samples,
+        rate=sheet.rate,
+    )

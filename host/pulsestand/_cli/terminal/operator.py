@@ -2,9 +2,11 @@
 
 import sys
 
+from pulsesim.wording import joined, tr
+
 from ... import InputError, Operator
 from ..._basics import aborts
-from . import output, signals
+from . import answers, output, signals
 
 
 class AtTerminal(Operator):
@@ -15,14 +17,15 @@ class AtTerminal(Operator):
             output.tell(message)
 
     def read(self, instruction: str) -> str | None:
-        return output.prompt(f"{instruction} Press Enter, or type the true value:")
+        return output.prompt(joined([instruction, tr("Press Enter, or type the true value:")]))
 
 
 class WithMeter(AtTerminal):
     """Also types in what is measured by hand."""
 
     def type_reading(self, question: str) -> str | None:
-        return output.prompt(f"{question} (q ends it):")
+        answer = output.prompt(tr("{question} (q ends it):", question=question))
+        return "q" if answer and answers.quits(answer) else answer
 
 
 def confirmed_port(port: str | None, yes: bool) -> str | None:
@@ -37,7 +40,7 @@ def confirmed_port(port: str | None, yes: bool) -> str | None:
         return None
     if not warning:
         return None
-    output.tell(str(warning))
+    output.tell(warning)
     with signals.ending_at_once():
-        output.confirm(f"Go on with {device}?")
+        answers.confirm(tr("Go on with {device}?", device=device))
     return device

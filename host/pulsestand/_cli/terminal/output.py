@@ -1,15 +1,19 @@
-"""Results go to standard output; progress, warnings and errors go to standard error."""
+"""Results go to standard output; progress, warnings and errors go to standard error.
+
+Only this module prints, so that every text passes through the chosen language.
+"""
 
 import contextlib
 import json
 import logging
+import re
 import sys
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import typer
 
-from pulsesim.wording import joined, tr
+from pulsesim.wording import tr
 
 from ..._basics.errors import InputError, StandFault, disk_is_full, fault_facts
 from ..._basics.language import localized
@@ -18,6 +22,8 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 CHECK_FAILED, BAD_INPUT, FAULTED = 1, 2, 3
+
+_TYPED = re.compile(r"[\s -~А-яЄєІіЇїҐґµ°²³±]*", re.ASCII)  # what a word or a reading is made of
 
 
 class WarningHandler(logging.Handler):
@@ -28,8 +34,16 @@ class WarningHandler(logging.Handler):
 
 
 def show(result: object = "") -> None:
-    """Prints to standard output, in the chosen language."""
-    print(localized(result))
+    """Prints to standard output, in the chosen language. A plain string, such as an address, stays as it is."""
+    print(localized(result), flush=True)
+
+
+def show_fields(rows: Iterable[tuple[str | None, object]], least: int = 11) -> None:
+    """Labels and their values, which line up at the column `least` or later. None labels a line that stands alone."""
+    shown = [(label and localized(label), localized(value)) for label, value in rows]
+    width = max([least, *(len(label) + 1 for label, _ in shown if label)])
+    for label, value in shown:
+        print(value if label is None else f"{label:<{width}}{value}".rstrip())
 
 
 def tell(message: object) -> None:
@@ -45,13 +59,16 @@ def prompt(question: str) -> str | None:
         line = sys.stdin.readline(1000)
     except OSError:  # the terminal has closed
         return None
-    return line.strip() if line else None
+    return _as_typed(line).strip() if line else None
 
 
-def confirm(question: str) -> None:
-    """Returns only if the operator says yes."""
-    if (prompt(joined([question, tr("[y/N]")])) or "").lower() not in ("y", "yes", "так", "т"):
-        raise InputError(tr("Nothing was started. Answer y to go on, or give --yes."))
+def _as_typed(line: str) -> str:
+    """Python reads a pipe in Windows' code page. But cmd.exe writes it in the console's, and others in UTF-8."""
+    if _TYPED.fullmatch(line):
+        return line
+    raw = line.encode(sys.stdin.encoding or "utf-8", "surrogateescape")
+    readings = (raw.decode(page, "replace") for page in ("utf-8-sig", "cp866", "cp1251"))
+    return next(filter(_TYPED.fullmatch, readings), line)
 
 
 def print_json(facts: dict[str, Any]) -> None:
@@ -59,12 +76,14 @@ def print_json(facts: dict[str, Any]) -> None:
     print(json.dumps(facts, indent=2, allow_nan=False))
 
 
-def print_table(header: list[str], rows: list[list[str]], texts: Container[int] | None = None) -> None:
+def print_table(
+    header: Sequence[str], rows: Sequence[Sequence[object]], texts: Container[int] | None = None
+) -> None:
     """The columns at the places `texts` are text, the others numbers. By default, those are the first and the last."""
     left = (0, len(header) - 1) if texts is None else texts
-    header, *rows = ([localized(cell) for cell in row] for row in (header, *rows))
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    for row in (header, *rows):
+    shown = [[localized(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
+    for row in shown:
         cells = (
             cell.ljust(widths[at]) if at in left else cell.rjust(widths[at]) for at, cell in enumerate(row)
         )

@@ -5,8 +5,11 @@ from collections.abc import Iterator
 
 import rich.progress
 
+from pulsesim.wording import figures, joined, tr, trc
+
 from ... import Progress, Run
-from . import output
+from ..._basics.language import localized
+from . import answers, output
 from .operator import AtTerminal
 from .signals import Interruption, ending_at_once
 
@@ -14,7 +17,7 @@ from .signals import Interruption, ending_at_once
 class WithBar(AtTerminal):
     def __init__(self, bar: rich.progress.Progress, interruption: Interruption, yes: bool) -> None:
         self._bar, self._interruption, self._yes = bar, interruption, yes
-        self._task = bar.add_task("Running", total=None)
+        self._task = bar.add_task(localized(trc("progress bar", "Running")), total=None)
         self.run: Run | None = None
 
     def receive(self, run: Run) -> None:
@@ -25,17 +28,23 @@ class WithBar(AtTerminal):
         if not self._yes:
             self._bar.stop()
             with ending_at_once():
-                output.confirm(question)
+                answers.confirm(question)
             self._bar.start()
 
     def ask(self, instruction: str) -> None:
-        answer = self._prompt(f"{instruction}\nPress Enter when that is done, or type q to end the run.")
-        if answer is None or answer.lower().startswith(("q", "n")):
+        keys = tr("Press Enter when that is done, or type q to end the run.")
+        go_on = None
+        while go_on is None:
+            answer = self._prompt(joined([instruction, keys], "\n"))
+            go_on = answer is not None and answers.goes_on(answer)
+        if not go_on:
             raise KeyboardInterrupt
 
     def type_reading(self, question: str) -> str | None:
-        answer = self._prompt(f"{question} (Enter leaves it for later, q ends the run):")
-        if answer and answer.lower() in ("q", "quit"):
+        answer = self._prompt(
+            tr("{question} (Enter leaves it for later, q ends the run):", question=question)
+        )
+        if answer and answers.quits(answer):
             raise KeyboardInterrupt
         return answer
 
@@ -51,16 +60,28 @@ class WithBar(AtTerminal):
         return answer
 
     def show(self, progress: Progress) -> None:
-        place = f"Point {progress.number} of {progress.total}, {progress.target}"
+        place = tr(
+            "Point {number} of {total}, {target}",
+            number=progress.number,
+            total=progress.total,
+            target=progress.target,
+        )
         taken, repeats = progress.measurements, progress.repeats
-        stage = "settling" if taken is None else f"measurement {min(taken + 1, repeats)} of {repeats}"
+        stage = (
+            trc("progress bar", "settling")
+            if taken is None
+            else tr("measurement {number} of {total}", number=min(taken + 1, repeats), total=repeats)
+        )
         done = progress.number - 1 + min((taken or 0) / repeats, 1)
-        self._bar.update(self._task, description=f"{place}: {stage}", total=progress.total, completed=done)
+        doing = localized(joined([place, stage], ": "))
+        self._bar.update(self._task, description=doing, total=progress.total, completed=done)
         if point := progress.point:
-            result = f"{point.frequency.mean:.2f} Hz" if point.frequency else "no pulses"
-            self.tell(f"{place}: {result}" + ("" if point.reached else f", not reached. {point.note}"))
+            result = figures(f"{point.frequency.mean:.2f} Hz") if point.frequency else tr("no pulses")
+            if not point.reached:
+                result = tr("{frequency}, not reached. {cause}", frequency=result, cause=point.note)
+            self.tell(joined([place, result], ": "))
             if progress.number == progress.total:
-                self._bar.update(self._task, description="Writing the report")
+                self._bar.update(self._task, description=localized(tr("Writing the report")))
 
     def attend(self) -> None:
         self._interruption.check()

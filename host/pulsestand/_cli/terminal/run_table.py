@@ -1,6 +1,9 @@
 """Prints a run."""
 
+from pulsesim.wording import joined, text_of, tr, trn
+
 from ... import Run
+from ..._basics.language import localized
 from ..._inputs.steps import Log
 from ..._report.batch import differences
 from ..._report.columns import COLUMNS, target_of
@@ -34,20 +37,37 @@ def show_run(batch: Run, as_json: bool) -> None:
 def _tell_of_early_end(run: Run) -> None:
     details, folder = details_of(run), run.recording.parent
     findings = details.findings
-    output.tell(details.named(str(run.fault or "The run ended early.")))
+    output.tell(details.named(text_of(run.fault) or tr("The run ended early.")))
     if findings.open_logs:
-        output.tell(f"{sum(findings.logged.values()):.0f} s were logged, and are in {folder}.")
+        logged = sum(findings.logged.values())
+        output.tell(
+            tr("{seconds:.0f} s were logged, and are in {folder}.", seconds=logged, folder=str(folder))
+        )
     elif findings.header.chirp:
-        output.tell(f"{len(run.chirp)} s of the chirp are in {folder}.")
+        output.tell(
+            tr("{seconds} s of the chirp are in {folder}.", seconds=len(run.chirp), folder=str(folder))
+        )
     else:
-        output.tell(f"{len(run.points)} of {details.planned} points are finished, and are in {folder}.")
+        output.tell(
+            trn(
+                "{finished} of {count} points are finished, and are in {folder}.",
+                "{finished} of {count} points are finished, and are in {folder}.",
+                count=details.planned,
+                finished=len(run.points),
+                folder=str(folder),
+            )
+        )
     if not run.complete and not any(
         isinstance(step, Log) and not step.seconds for step in findings.header.points
     ):
         port = " --port PORT" if any(connection.served for connection in findings.connections[-1:]) else ""
-        rest = "measure the rest" if details.planned else "run it again"
-        rest = "log the rest" if findings.open_logs else rest
-        output.tell(f'To {rest}: pulsestand sweep --resume "{folder}"{port}')
+        command = f'pulsestand sweep --resume "{folder}"{port}'
+        if findings.open_logs:
+            output.tell(tr("To log the rest: {command}", command=command))
+        elif details.planned:
+            output.tell(tr("To measure the rest: {command}", command=command))
+        else:
+            output.tell(tr("To run it again: {command}", command=command))
 
 
 def _print_points(batch: Run) -> None:
@@ -58,7 +78,7 @@ def _print_points(batch: Run) -> None:
     columns += [COLUMNS[name] for name in _IF_ANY if any(COLUMNS[name].applies(pair) for _, pair in pairs)]
     if any(pair.point.flow_source != "nominal" for _, pair in pairs):
         columns.append(COLUMNS["flow_source"])
-    headings = {column.name: column.heading[0].lower() + column.heading[1:] for column in columns}
+    headings = {column.name: _in_lower_case(column.heading) for column in columns}
     if len(thirds := {pair.setup.third_sensor.label for _, pair in pairs} - {""}) == 1:
         headings["third"] = thirds.pop()
     readings = list(dict.fromkeys(name for _, pair in pairs for name in pair.point.readings))
@@ -66,64 +86,77 @@ def _print_points(batch: Run) -> None:
         [
             target,
             *(column.text(pair, "-") for column in columns),
-            *(str(pair.point.readings.get(name, "-")) for name in readings),
-            " ".join(filter(None, (pair.series.name, "" if pair.point.reached else "not reached"))),
+            *(pair.point.readings.get(name, "-") for name in readings),
+            joined(filter(None, (pair.series.name, "" if pair.point.reached else tr("not reached")))),
         ]
         for target, pair in pairs
     ]
     if rows:
-        output.print_table(["target", *headings.values(), *readings, ""], rows)
+        output.print_table([tr("target"), *headings.values(), *readings, ""], rows)
     for target, pair in pairs:
         note = pair.point.note if pair.point.target_per_turn or pair.point.off_target else ""
         for remark in filter(None, (note, COLUMNS["chip"].value(pair))):
-            print(f"{target}: {remark}")
+            output.show(joined([target, remark], ": "))
+
+
+def _in_lower_case(heading: str) -> str:
+    shown = localized(heading)
+    return shown[0].lower() + shown[1:]
 
 
 def _print_batch(batch: Run) -> None:
-    print()
+    output.show()
     if not any(run.serial for run in batch.runs):
-        print(*(details_of(run).named(verdict_of(run)) for run in batch.runs), sep="\n")
+        for run in batch.runs:
+            output.show(details_of(run).named(verdict_of(run)))
         return
     runs = sorted(batch.runs, key=lambda run: run.serial.casefold())
     rows = [[run.serial or "-", details_of(run).name, verdict_of(run)] for run in runs]
-    output.print_table(["serial number", "run", "result"], rows)
+    output.print_table([tr("serial number"), tr("run"), tr("result")], rows)
     if batch.spread:
-        print()
+        output.show()
         output.print_table(SPREAD_HEADER, list(map(spread_cells, batch.spread)))
 
 
 def _print_run(batch: Run) -> None:
     if settings := [[key, *values, ""] for key, values in differences(batch).items()]:
-        output.print_table(["what differs", *(details_of(run).name for run in batch.runs), ""], settings)
-        print()
+        output.print_table([tr("what differs"), *(details_of(run).name for run in batch.runs), ""], settings)
+        output.show()
     _print_points(batch)
     for line in verdicts_in_words(batch):
-        print(line)
+        output.show(line)
     points = batch.rows
     if any(point.get("chip") for point in points):
-        print("The chip is judged by geometry alone, for a cutter that vibrates along the feed.")
-    for details in map(details_of, batch.runs):
-        for check in details.checks:
-            print(f"{'passed' if check.passed else 'FAILED'}  {details.named(check.name)}: {check.finding}")
+        output.show(tr("The chip is judged by geometry alone, for a cutter that vibrates along the feed."))
+    checks = [
+        (
+            tr("passed") if check.passed else tr("FAILED"),
+            joined([details.named(check.name), check.finding], ": "),
+        )
+        for details in map(details_of, batch.runs)
+        for check in details.checks
+    ]
+    # Two spaces, and as wide for either verdict.
+    output.show_fields(checks, least=2 + max(len(localized(each)) for each in (tr("passed"), tr("FAILED"))))
     for run in batch.runs:
         for line in findings_of(run) + responses_in_words(run):
-            print(line)
+            output.show(line)
     if batch.runs[1:]:
         _print_batch(batch)
     if any(point.get("flow_source") == "waveform" for point in points):
-        print(
-            "The waveforms' flow takes head.area for granted, and no leak. The report says what it still tests."
+        output.show(
+            tr(
+                "The waveforms' flow takes head.area for granted, and no leak. The report says what it still tests."
+            )
         )
     if batch.simulated:
-        print(SIMULATED)
+        output.show(SIMULATED)
     if batch.lost_samples:
-        print(f"Lost samples: {batch.lost_samples}")
-    recording = None if batch.runs[1:] else batch.recording
-    for label, path in (
-        ("Recording:", recording),
-        ("Table:", batch.table),
-        ("Repeats:", batch.repeats_table),
-        ("Report:", batch.report),
-    ):
-        if path:
-            print(f"{label:<11}{path.absolute()}")
+        output.show(tr("Lost samples: {count}", count=batch.lost_samples))
+    files = (
+        (tr("Recording:"), None if batch.runs[1:] else batch.recording),
+        (tr("Table:"), batch.table),
+        (tr("Repeats:"), batch.repeats_table),
+        (tr("Report:"), batch.report),
+    )
+    output.show_fields((label, path.absolute()) for label, path in files if path)

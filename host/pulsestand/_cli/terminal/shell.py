@@ -30,6 +30,8 @@ def write_every_symbol() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    if isinstance(sys.stdin, io.TextIOWrapper):  # an answer in another code page must not end a run
+        sys.stdin.reconfigure(errors="surrogateescape")
 
 
 def expand_paths(app: typer.Typer, patterns: bool = True) -> None:

@@ -8,6 +8,8 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, TextIO
 
+from pulsesim.wording import tr
+
 from ..._basics import aborts
 from ..._basics.errors import disk_is_full
 from . import output
@@ -77,6 +79,8 @@ def forgiving() -> Iterator[None]:
         except SystemExit as ending:
             results.flush()
             if results.failure and disk_is_full(results.failure):
-                output.tell(f"Cannot write the output: {results.failure.strerror}. Free some space.")
+                output.tell(
+                    tr("Cannot write the output: {reason}. Free some space.", reason=results.failure.strerror)
+                )
                 raise SystemExit(ending.code or output.BAD_INPUT) from None
             raise

@@ -5,12 +5,12 @@ const DECIMALS = { frequency: 1, p1: 2, p2: 2, stroke: 2, spindle_speed: 0, per_
 const socket = new WebSocket(`ws://${location.host}/live${location.search}`);
 const ROLES = {
   yours: "",
-  taken: "Watching: another page is in control.",
-  free: "Watching: no page is in control.",
-  lost: "This page has lost control.",
+  taken: tr("Watching: another page is in control."),
+  free: tr("Watching: no page is in control."),
+  lost: tr("This page has lost control."),
 };
 const LEAVING = 3000; // ms after a click on a link, in which a touch of the page is not yet a return to it
-const frame = {}, listed = {};
+const frame = {}, said = {}, listed = {}; // `frame` is English, and `said` is the same in the chosen language
 let leftAt = null, heardAt = performance.now(), framesDrawn = 0, drawing = false, ownRefusal = "";
 
 function send(order) {
@@ -34,10 +34,12 @@ function answer() {
 
 // The answer and the title come from here: a tab that is behind another draws nothing, and its timers are slowed.
 socket.onmessage = (message) => {
-  Object.assign(frame, JSON.parse(message.data)); // only what has changed comes
+  const { shown, ...news } = JSON.parse(message.data); // only what has changed comes
+  Object.assign(frame, news);
+  Object.assign(said, news, shown);
   heardAt = performance.now();
   answer();
-  showTitle(frame.control === "lost" ? "Control lost" : frame.prompt ? "Waiting for you" : frame.state);
+  showTitle(frame.control === "lost" ? tr("Control lost") : frame.prompt ? tr("Waiting for you") : said.state);
   if (!drawing) requestAnimationFrame(draw);
   drawing = true;
 };
@@ -53,10 +55,10 @@ function watchServer() {
   document.body.classList.toggle("stale", stale);
   $("ended").hidden = !stale;
   put("ended", closed
-    ? "This page is no longer connected. If it was in control, RV has opened. Open the address that pulsestand live prints."
-    : "pulsestand live does not answer, so these figures are old. If the drive still pulses, press the emergency stop.");
-  if (closed) put("state", "Not connected");
-  if (closed) showTitle("Not connected");
+    ? tr("This page is no longer connected. If it was in control, RV has opened. Open the address that pulsestand live prints.")
+    : tr("pulsestand live does not answer, so these figures are old. If the drive still pulses, press the emergency stop."));
+  if (closed) put("state", tr("Not connected"));
+  if (closed) showTitle(tr("Not connected"));
 }
 socket.onclose = watchServer;
 setInterval(watchServer, 500);
@@ -68,65 +70,67 @@ function draw() {
   showReadouts();
   showLists();
   if (frame.scope) {
-    drawScope(shown("pressure", "displacement"), frame.scope, $("overlay").checked);
-    put("trigger", frame.scope.triggered ? "Triggered on the pressure's fall" : "No pulses: running free");
+    drawScope(canvases("pressure", "displacement"), frame.scope, $("overlay").checked);
+    put("trigger", frame.scope.triggered ? tr("Triggered on the pressure's fall") : tr("No pulses: running free"));
     framesDrawn++;
   }
   $("curves").hidden = !frame.curve.length;
-  if (frame.curve.length) drawCurves(shown("curve-frequency", "curve-stroke"), frame.curve);
+  if (frame.curve.length) drawCurves(canvases("curve-frequency", "curve-stroke"), said.curve);
 }
 
 // The second canvas of a pair needs a displacement sensor.
-function shown(first, second) {
+function canvases(first, second) {
   $(second).hidden = !frame.has_displacement;
   return frame.has_displacement ? [$(first), $(second)] : [$(first)];
 }
 
 function showState() {
   const mine = frame.control === "yours";
-  put("state", frame.state);
-  const flow = frame.duty ? ` · duty ${frame.duty.toFixed(1)} % · about ${frame.flow.toFixed(2)} L/min` : "";
-  put("details", `${frame.source} · ${Math.round(frame.rate)} samples/s · ${frame.lost} lost${flow}`);
-  put("role-text", `${ROLES[frame.control]} ${frame.unattended}`.trim());
+  put("state", said.state);
+  const details = [said.source, tr("{rate:.0f} samples/s", frame), tr("{lost} lost", frame)];
+  if (frame.duty) details.push(tr("duty {duty:.1f} % · about {flow:.2f} L/min", frame));
+  put("details", details.join(" · "));
+  put("role-text", `${ROLES[frame.control]} ${said.unattended}`.trim());
   $("role").hidden = mine && !frame.unattended;
   $("role").classList.toggle("alarm", frame.control === "lost");
   $("take").hidden = mine || frame.control === "taken";
   $("fault").hidden = !frame.fault;
-  put("fault-text", frame.fault?.message ?? "");
+  put("fault-text", said.fault?.message ?? "");
   $("prompt").hidden = !frame.prompt;
-  put("prompt-text", frame.prompt);
-  put("refusal", ownRefusal || frame.refusal);
+  put("prompt-text", said.prompt);
+  $("confirm").value = frame.prompt; // the one that is on the screen, as the server knows it
+  put("refusal", ownRefusal || said.refusal);
   $("orders").disabled = !mine || Boolean(frame.running || frame.fault);
   $("clear").disabled = $("confirm").disabled = !mine;
   $("run").hidden = !frame.running;
-  put("run-title", frame.running);
-  put("progress", frame.progress);
+  put("run-title", said.running);
+  put("progress", said.progress);
   $("model").hidden = frame.screw === null;
   $("model").disabled = !mine || Boolean(frame.running); // a fault's remedy may need these
-  $("screw-value").placeholder = frame.screw?.toFixed(2) ?? "";
+  $("screw-value").placeholder = frame.screw === null ? "" : figure(frame.screw, 2);
   $("lathe-value").placeholder = frame.lathe?.toFixed(0) ?? "";
 }
 
 function showReadouts() {
   $("readouts").classList.toggle("lathe", frame.has_spindle);
   for (const [name, decimals] of Object.entries(DECIMALS)) {
-    put(name, frame.readouts[name]?.toFixed(decimals) ?? "–");
+    put(name, name in frame.readouts ? figure(frame.readouts[name], decimals) : "–");
     const predicted = $("overlay").checked && frame.predicted?.[name];
-    put(`${name}-model`, predicted ? `model ${predicted.toFixed(decimals)}` : "");
+    put(`${name}-model`, predicted ? tr("model {value}", { value: figure(predicted, decimals) }) : "");
   }
   for (const n of [0, 1]) {
-    const loop = frame.loops[n];
-    put(`loop-${n}`, loop ? `${loop.level}${loop.sound ? "" : ", out of range"}` : "–", loop?.sound ? "" : "bad");
+    const loop = said.loops[n];
+    put(`loop-${n}`, !loop ? "–" : loop.sound ? loop.level : tr("{level}, out of range", loop), loop?.sound ? "" : "bad");
   }
-  if (!frame.has_displacement) put("loop-1", "no sensor", "");
-  put("checks-off", frame.checks_off);
+  if (!frame.has_displacement) put("loop-1", tr("no sensor"), "");
+  put("checks-off", said.checks_off);
   $("checks-off").hidden = !frame.checks_off;
   $("gap").hidden = !frame.has_displacement;
-  const gap = frame.gap;
+  const gap = said.gap;
   if (!gap) return;
   const place = (value) => `${Math.min(99.5, Math.max(0.5, (100 * (value - gap.range[0])) / (gap.range[1] - gap.range[0])))}%`;
   put("gap-advice", gap.advice, gap.good ? "good" : "");
-  put("gap-now", gap.now === null ? "" : `${gap.now.toFixed(2)} mm`);
+  put("gap-now", gap.now === null ? "" : tr("{gap:.2f} mm", { gap: gap.now }));
   $("gap-wanted").style.left = place(gap.wanted);
   $("gap-mark").style.left = place(gap.now);
   $("gap-mark").hidden = gap.now === null;
@@ -138,21 +142,22 @@ function showLists() {
   const changed = (key) => listed[key] !== (listed[key] = frame[key]);
   if (changed("messages")) {
     const log = $("log"), atEnd = log.scrollTop + log.clientHeight > log.scrollHeight - 20;
-    put("log", frame.messages.join("\n"));
+    put("log", said.messages.join("\n"));
     if (atEnd) log.scrollTop = log.scrollHeight;
   }
   const newRuns = changed("runs"); // tuning's plot is served once it is among them
-  if (newRuns) $("reports").replaceChildren(...frame.runs.map(pastRun));
-  if (changed("tuned") || newRuns) showTuned(frame.tuned);
+  if (newRuns) $("reports").replaceChildren(...said.runs.map(pastRun));
+  if (changed("tuned") || newRuns) showTuned(said.tuned);
 }
 
-function pastRun({ name, kind, note, result, links }) {
+function pastRun({ name, kind, note, result, links }, place) {
+  const bad = /FAILED|DAMAGED/.test(frame.runs[place].result);
   const link = ([label, route, file]) => element("a", { href: address(route, file), target: "_blank", rel: "noopener" }, label);
   return element(
     "li",
     {},
     element("div", {}, element("b", {}, kind), element("small", {}, name)),
-    element("div", {}, element("i", {}, note), element("span", { className: /FAILED|DAMAGED/.test(result) ? "bad" : "" }, result)),
+    element("div", {}, element("i", {}, note), element("span", { className: bad ? "bad" : "" }, result)),
     element("nav", {}, ...links.map(link)),
   );
 }
@@ -182,8 +187,8 @@ function onSubmit(id, order) {
 
 async function planFile() {
   const [file] = $("file").files;
-  if (!file) throw new Error("Choose a plan file first.");
-  if (file.size > 1e6) throw new Error("That file is over 1000 kB, so it is no plan file.");
+  if (!file) throw new Error(tr("Choose a plan file first."));
+  if (file.size > 1e6) throw new Error(tr("That file is over 1000 kB, so it is no plan file."));
   const bytes = new Uint8Array(await file.arrayBuffer());
   return { name: file.name, file: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) };
 }
@@ -204,7 +209,7 @@ $("reports").onclick = $("reports").onauxclick = (event) => {
 };
 $("take").onclick = () => send({ do: "control" });
 $("clear").onclick = () => send({ do: "clear" });
-$("confirm").onclick = () => send({ do: "confirm", prompt: $("prompt-text").textContent });
+$("confirm").onclick = () => send({ do: "confirm", prompt: $("confirm").value });
 $("kind").onchange = () => ($("value").value = ""); // 40 Hz must not become 40 L/min
 $("which").onchange = () => {
   $("points").hidden = $("which").value !== "sweep";

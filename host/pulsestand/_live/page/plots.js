@@ -1,4 +1,3 @@
-"use strict";
 // Axes and lines on a canvas. The server has thinned the data.
 
 const MEASURED = "#0b5fa5", MODEL = "#e08214";
@@ -29,13 +28,13 @@ function axes(canvas, [left, right], [bottom, top], xTitle, yTitle) {
   for (const x of ticks(left, right, width / 80)) {
     pen.moveTo(X(x), Y(bottom));
     pen.lineTo(X(x), Y(top));
-    pen.fillText(x, X(x), height - 21);
+    pen.fillText(figure(x), X(x), height - 21);
   }
   pen.textAlign = "right";
   for (const y of ticks(bottom, top, height / 35)) {
     pen.moveTo(X(left), Y(y));
     pen.lineTo(X(right), Y(y));
-    pen.fillText(y, 36, Y(y) + 4);
+    pen.fillText(figure(y), 36, Y(y) + 4);
   }
   pen.stroke();
   pen.fillText(xTitle, X(right), height - 4);
@@ -53,13 +52,13 @@ function axes(canvas, [left, right], [bottom, top], xTitle, yTitle) {
 }
 
 function drawScope(canvases, scope, withModel) {
-  ["Pressure, MPa", "Displacement, mm"].slice(0, canvases.length).forEach((title, channel) => {
+  [tr("Pressure, MPa"), tr("Displacement, mm")].slice(0, canvases.length).forEach((title, channel) => {
     const [time, values] = scope.measured[channel], limit = scope.limits[channel];
     // The scale stands still, unless the signal leaves it. Then it grows in whole steps.
     const step = limit / 6;
     const low = Math.min(0, step * Math.ceil(Math.min(0, ...values) / step - 0.7)) - 0.3 * step;
     const high = Math.max(limit, step * Math.ceil(Math.max(0, ...values) / step));
-    const line = axes(canvases[channel], [scope.start, scope.start + scope.span], [low, high], "ms", title);
+    const line = axes(canvases[channel], [scope.start, scope.start + scope.span], [low, high], tr("ms"), title);
     const travel = values.reduce((sum, value, n) => sum + Math.abs(value - (values[n - 1] ?? value)), 0);
     line(time, values, MEASURED, { gap: 2.5 * scope.interval, dense: travel > 40 * (high - low) }); // lost samples show as a gap
     if (withModel && scope.model) line(...scope.model[channel], MODEL, { dashed: true });
@@ -69,8 +68,8 @@ function drawScope(canvases, scope, withModel) {
 function drawCurves(canvases, points) {
   const names = [...new Set(points.map((point) => point[0]))];
   const reach = (column) => [0, 1.12 * Math.max(1e-3, ...points.map((point) => point[column]))];
-  ["Frequency, Hz", "Stroke, mm"].slice(0, canvases.length).forEach((title, n) => {
-    const line = axes(canvases[n], reach(1), reach(n + 2), "Flow, L/min", title);
+  [tr("Frequency, Hz"), tr("Stroke, mm")].slice(0, canvases.length).forEach((title, n) => {
+    const line = axes(canvases[n], reach(1), reach(n + 2), tr("Flow, L/min"), title);
     names.forEach((name, number) => {
       const own = points.filter((point) => point[0] === name);
       line(own.map((point) => point[1]), own.map((point) => point[n + 2]), SERIES[number % SERIES.length], { dots: true });
