@@ -1,12 +1,14 @@
 """From a recording alone to its table and its report."""
 
 import html
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+from pulsesim.wording import joined, tr
+
 from .._basics.arguments import plain_arguments
 from .._basics.errors import InputError, StandFault, reason_of
+from .._basics.language import current, localized
 from .._basics.notices import notice, warn
 from .._inputs.calibration import read_calibration
 from .._inputs.toml import FilePath
@@ -19,8 +21,6 @@ from .run import Run, compare, details_of, warnings_of
 from .table import as_csv, repeats_as_csv
 
 __all__ = ["Run", "conclude", "details_of", "read_runs", "report"]
-
-_log = logging.getLogger("pulsestand")
 
 
 @plain_arguments
@@ -68,7 +68,7 @@ def conclude(path: Path, fault: StandFault | None) -> Run:
         _write(run, path.parent)
     except InputError as error:
         run.fault = fault or StandFault(
-            "recording-failed", f"{error} Then run `pulsestand report` on {path}."
+            "recording-failed", joined([error, tr("Then run `pulsestand report` on {path}.", path=path)])
         )
         run.fault.run, run.passed = run, False
     return run
@@ -76,7 +76,7 @@ def conclude(path: Path, fault: StandFault | None) -> Run:
 
 def _write(run: Run, folder: Path) -> None:
     for warning in warnings_of(run):
-        _log.warning("%s", warning)
+        warn(joined([warning]))
     with atomic_files(folder, "number all") as temp_files:
         temp_files.new("points.csv").write_bytes(as_csv(run))
         temp_files.new("report.html").write_bytes(_page(run).encode(errors="replace"))
@@ -95,4 +95,5 @@ def _page(run: Run) -> str:
         return run_page.as_html(run)
     except Exception as error:  # noqa: BLE001
         warn(said := notice("drawing.no_report", reason=reason_of(error)))
-        return f'<!DOCTYPE html><meta charset="utf-8"><title>No report</title><p>{html.escape(str(said))}</p>'
+        title, text = (html.escape(localized(each)) for each in (tr("No report"), said))
+        return f'<!DOCTYPE html><html lang="{current().code}"><meta charset="utf-8"><title>{title}</title><p>{text}</p>'

@@ -6,13 +6,15 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple
 
+from pulsesim.wording import Message, Text, figures, joined, tr, trc, worded
+
 from .._analysis.lathe.rotation import has_spindle
 from .._analysis.model.prediction import Prediction
 from .._analysis.point.point import Point, curve_flow, curves_of, evidence_of
 from .._analysis.signals.cycle_shape import PHASES
 from .._analysis.signals.estimate import Estimate
 from .._basics import units
-from .comparison import FIGURES, Comparison, Figure
+from .comparison import FIGURES, Comparison, Figure, with_unit
 
 DASH = "–"
 
@@ -34,8 +36,8 @@ class Column(NamedTuple):
     applies: Callable[[Comparison], object] = lambda _: True
 
     @property
-    def heading(self) -> str:
-        return ", ".join(filter(None, (self.label, self.unit)))
+    def heading(self) -> Text:
+        return with_unit(self.label, self.unit)
 
     @property
     def keys(self) -> list[str]:
@@ -55,7 +57,7 @@ class Column(NamedTuple):
         value = self.values(pair)[0] if self.applies(pair) else None
         if isinstance(value, str):
             return value
-        return lacking if value is None else f"{value:.{self.digits}f}"
+        return lacking if value is None else figures(f"{value:.{self.digits}f}")
 
     def cell(self, pair: Comparison) -> str:
         """With its uncertainty, if it has one."""
@@ -91,13 +93,13 @@ def _flow(pair: Comparison) -> Estimate:
 def _of_figure(figure: Figure, label: str) -> Iterator[Column]:
     name, unit, digits = figure.name, figure.unit, 3 if figure.unit == "mm" else 2
     yield Column(name, _at(name), unit, label, digits, ("std", *_ERRORS))
-    yield Column(f"model_{name}", lambda pair: figure.predicted(pair.model), unit, "Model", digits)
+    yield Column(f"model_{name}", lambda pair: figure.predicted(pair.model), unit, tr("Model"), digits)
     yield Column(f"{name}_difference", lambda pair: (both := figure.difference(pair)) and both[0], "%")
     yield Column(
         f"{name}_difference_uncertainty", lambda pair: (both := figure.difference(pair)) and both[1], "%"
     )
     yield Column(f"{name}_explained", lambda pair: _EXPLAINED[figure.verdict(pair)])
-    yield Column(f"{name}_verdict", figure.verdict, label=f"{label} verdict")
+    yield Column(f"{name}_verdict", figure.verdict, label=tr("{figure} verdict", figure=label))
 
 
 def _phase(name: str) -> Column:
@@ -108,7 +110,7 @@ def _if(applies: Callable[[Comparison], object], *columns: Column) -> list[Colum
     return [column._replace(applies=applies) for column in columns]
 
 
-_LABELS = ("Frequency", "Peak", "Trough", "Stroke")
+_LABELS = (tr("Frequency"), trc("pressure", "Peak"), trc("pressure", "Trough"), tr("Stroke"))
 CYCLE = [  # a file from another instrument has these too
     Column("measurements", lambda pair: pair.point.frequency.count if pair.point.frequency else 0),
     *(column for figure, label in zip(FIGURES, _LABELS, strict=True) for column in _of_figure(figure, label)),
@@ -118,7 +120,7 @@ CYCLE = [  # a file from another instrument has these too
     Column("model_cycle_coefficient", _at("shape.coefficient", lambda pair: pair.model)),
     Column("cycle_coefficient", _at("shape.coefficient", _curves)),
     Column("jitter", _at("jitter"), "%"),
-    Column("outliers", lambda pair: "; ".join(pair.point.outliers)),
+    Column("outliers", lambda pair: joined(pair.point.outliers, "; ")),
     Column("note", _at("note")),
 ]
 _POINT = [
@@ -130,22 +132,22 @@ _POINT = [
     *CYCLE,
     Column("series", lambda pair: pair.series.name),
     Column("direction", lambda pair: "down" if pair.descending else "up"),
-    Column("flow_source", _at("flow_source"), label="Flow by"),
-    Column("compared_flow", _at("compared_flow"), "L/min", "Flow", parts=_UNCERTAINTY),
+    Column("flow_source", _at("flow_source"), label=tr("Flow by")),
+    Column("compared_flow", _at("compared_flow"), "L/min", tr("Flow"), parts=_UNCERTAINTY),
     Column("waveform_flow", _at("waveform_flow"), "L/min", parts=_UNCERTAINTY),
     *_if(
         _log,
-        Column("logged", _at("seconds", _log), "s", "Logged", 1),
-        Column("off_target", _at("off_target"), "s", "Off target", 1),
-        Column("lowest_frequency", _at("lowest", _log), "Hz", "Lowest"),
-        Column("highest_frequency", _at("highest", _log), "Hz", "Highest"),
-        Column("final_frequency", _at("final", _log), "Hz", "At the end"),
+        Column("logged", _at("seconds", _log), "s", tr("Logged"), 1),
+        Column("off_target", _at("off_target"), "s", tr("Off target"), 1),
+        Column("lowest_frequency", _at("lowest", _log), "Hz", trc("frequency", "Lowest")),
+        Column("highest_frequency", _at("highest", _log), "Hz", trc("frequency", "Highest")),
+        Column("final_frequency", _at("final", _log), "Hz", tr("At the end")),
     ),
     *_if(
         _third("name"),
         Column("third_name", _third("name")),
         Column("third_unit", _third("unit")),
-        Column("third", _at("third"), label="Third sensor", parts=_UNCERTAINTY),
+        Column("third", _at("third"), label=tr("Third sensor"), parts=_UNCERTAINTY),
     ),
     *_if(
         lambda pair: _third("measures")(pair) == "flow",
@@ -157,12 +159,12 @@ _POINT = [
     ),
     *_if(
         lambda pair: has_spindle(pair.setup) or pair.point.spindle_speed,
-        Column("spindle_speed", _at("spindle_speed"), "rpm", "Spindle", 1, _UNCERTAINTY),
-        Column("per_turn", _at("per_turn"), "", "Cycles in a turn", 3, _UNCERTAINTY),
+        Column("spindle_speed", _at("spindle_speed"), "rpm", tr("Spindle"), 1, _UNCERTAINTY),
+        Column("per_turn", _at("per_turn"), "", tr("Cycles in a turn"), 3, _UNCERTAINTY),
         Column("largest_feed", _at("largest_feed"), "mm", parts=_UNCERTAINTY),
         Column("breaks", _at("breaks")),
         Column("air_share", _at("chip.air_share", _curves)),
-        Column("chip", lambda pair: str(_curves(pair).chip or "")),
+        Column("chip", lambda pair: joined([_curves(pair).chip or ""])),
     ),
 ]
 COLUMNS = {column.name: column for column in _POINT}
@@ -189,11 +191,11 @@ def repeats_of(pair: Comparison) -> Iterator[dict[str, Any]]:
         "reached": pair.point.reached,
     }
     for count, values in enumerate(measurements.tolist(), 1):
-        figures = {
+        measured = {
             COLUMNS[figure.name].keys[0]: value / figure.size if figure.measured(pair.point) else None
             for figure, value in zip(FIGURES, values, strict=True)
         }
-        yield rounded({**start, "repeat": count, **figures})
+        yield rounded({**start, "repeat": count, **measured})
 
 
 def measured_facts(point: Point) -> dict[str, Any]:
@@ -219,7 +221,13 @@ def target_of(pair: Comparison) -> str:
     column = next(
         COLUMNS[name] for name in ("target", "target_per_turn", "flow") if COLUMNS[name].applies(pair)
     )
-    return f"{column.values(pair)[0]:g} {column.unit or 'per turn'}"
+    value = column.values(pair)[0]
+    return figures(f"{value:g} {column.unit}") if column.unit else tr("{cycles:g} per turn", cycles=value)
+
+
+def listed(items: Iterable[object]) -> Text:
+    """Parted by commas, or by semicolons where decimal commas would make those unclear."""
+    return worded(Message("{items}"), {"items": list(items)})
 
 
 def rounded(facts: dict[str, Any]) -> dict[str, Any]:
@@ -227,11 +235,20 @@ def rounded(facts: dict[str, Any]) -> dict[str, Any]:
     return {key: float(f"{value:.7g}") if isinstance(value, float) else value for key, value in facts.items()}
 
 
-def with_uncertainty(estimate: Estimate, size: float) -> str:
+def with_uncertainty(estimate: Estimate, size: float) -> Text:
     """Rounded to the uncertainty's second digit, or to the fifth of the value."""
     mean, uncertainty = estimate.mean / size, estimate.uncertainty / size
     if math.isnan(uncertainty):
-        return f"{mean:.4g}".replace("-", "−")
-    decimals = max(1 - math.floor(math.log10(max(uncertainty, abs(mean) * 1e-3, 1e-3))), 0)
-    rounded_up = math.ceil(uncertainty * 10**decimals) / 10**decimals
-    return f"{mean:.{decimals}f} ± {rounded_up:.{decimals}f}".replace("-", "−")
+        return figures(f"{mean:.4g}".replace("-", "−"))
+    step = max(uncertainty, abs(mean) * 1e-3, 1e-3)
+    decimals = 1 - math.floor(math.log10(step))
+    rounded_up = math.ceil(uncertainty * 10.0**decimals) / 10.0**decimals
+    return figures(f"{to_digit_of(mean, step)} ± {to_digit_of(rounded_up, step)}".replace("-", "−"))
+
+
+def to_digit_of(value: float, uncertainty: float | None, otherwise: str = ".5g") -> Text:
+    """Rounded to the uncertainty's second digit. Without an uncertainty, it has the format `otherwise`."""
+    if not (uncertainty and math.isfinite(uncertainty)) or uncertainty < 1e-12 * max(abs(value), 1):
+        return figures(format(value, otherwise))
+    decimals = 1 - math.floor(math.log10(uncertainty))
+    return figures(f"{round(value, decimals):z.{max(decimals, 0)}f}")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
+from pulsesim.wording import Text, joined, tr, unit_symbol
 
 from .._analysis.flow.flow_source import at_temperature
 from .._analysis.model.prediction import Prediction, predict
@@ -42,6 +43,11 @@ def by_series(pairs: Iterable[Comparison]) -> list[list[Comparison]]:
     return list(groups.values())
 
 
+def with_unit(label: str, unit: str) -> Text:
+    """The heading of a column or an axis, such as "Stroke, mm"."""
+    return joined([label, unit_symbol(unit)] if label and unit else [label or unit_symbol(unit)], ", ")
+
+
 class Figure(NamedTuple):
     """A figure that is both measured and predicted."""
 
@@ -50,6 +56,10 @@ class Figure(NamedTuple):
     unit: str
     size: float  # of the unit, in SI
     ripple: float = 0.0  # the share by which the pump's ripple, which the model lacks, may move it
+
+    @property
+    def heading(self) -> Text:
+        return with_unit(self.label, self.unit)
 
     def measured(self, point: Point) -> Estimate | None:
         estimate: Estimate | None = getattr(point, self.name)
@@ -102,10 +112,10 @@ def _only_one_pulses(pair: Comparison) -> bool:
     )
 
 
-FREQUENCY = Figure("frequency", "Frequency", "Hz", 1.0, 0.014)
-STROKE = Figure("stroke", "Stroke", "mm", 1e-3)
-PRESSURE_MAX = Figure("pressure_max", "Highest pressure p1", "MPa", 1e6)
-PRESSURE_MIN = Figure("pressure_min", "Lowest pressure p2", "MPa", 1e6)
+FREQUENCY = Figure("frequency", tr("Frequency"), "Hz", 1.0, 0.014)
+STROKE = Figure("stroke", tr("Stroke"), "mm", 1e-3)
+PRESSURE_MAX = Figure("pressure_max", tr("Highest pressure p1"), "MPa", 1e6)
+PRESSURE_MIN = Figure("pressure_min", tr("Lowest pressure p2"), "MPa", 1e6)
 FIGURES = (FREQUENCY, PRESSURE_MAX, PRESSURE_MIN, STROKE)
 
 

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pulsesim.wording import capitalized, joined, stored, text_of, tr, trc
+
 from .._analysis.chirp.resonances import Resonance
 from .._analysis.flow.drift import drift_notices, log_notices
 from .._analysis.flow.flow_source import flow_notices, with_sources
 from .._analysis.point.point import Point
 from .._basics.errors import StandFault, fault_facts
-from .._basics.notices import notice, texts
+from .._basics.notices import notice
 from .._basics.shown import Shown
 from .._inputs.plan import Plan
 from .._storage.recording.replay import Findings, Verdict
@@ -27,7 +29,7 @@ NOTE = "note: "  # before the name of a note's column
 READING = "reading: "  # and before that of another instrument's
 FACTOR = "factor: "
 
-SIMULATED = "Simulated: the drive was the model."
+SIMULATED = tr("Simulated: the drive was the model.")
 
 
 @dataclass(eq=False)
@@ -47,7 +49,7 @@ class Details:
 
     def named(self, text: str) -> str:
         """A text about this run, so that it can stand among those about others."""
-        return f"{self.name}: {text}" if self.name else text
+        return joined([self.name, text], ": ") if self.name else text
 
     @property
     def planned(self) -> int:
@@ -214,7 +216,9 @@ def compare(recording: Path, findings: Findings) -> Run:
                 series=header.series_at(number), descending=descending, target=target, number=number
             )
         )
-    if header.plan.format == 1 and (missed := [str(pair.target) for pair in pairs if not pair.point.reached]):
+    if header.plan.format == 1 and (
+        missed := [joined([pair.target]) for pair in pairs if not pair.point.reached]
+    ):
         findings.warnings.append(notice("run.not_reached", targets=list(dict.fromkeys(missed))))
     findings.warnings += range_notices(pairs)
     chirp = ChirpResult.of(findings.chirp) if findings.chirp else None
@@ -253,8 +257,8 @@ def findings_of(run: Run) -> list[str]:
     """Of one run's chirp, hysteresis, drifts and steps, in words."""
     details = details_of(run)
     said = details.chirp.findings() if details.chirp else []
-    said += [f"Hysteresis{f' of {loop.series}' if loop.series else ''}: {loop}" for loop in details.loops]
-    said += [f"{course.place}{each}" for course in details.courses for each in course.said()]
+    said += [loop.in_words() for loop in details.loops]
+    said += [joined([course.place, each], "") for course in details.courses for each in course.said()]
     return list(map(details.named, said))
 
 
@@ -266,47 +270,50 @@ def responses_in_words(run: Run) -> list[str]:
 
 def verdicts_in_words(batch: Run) -> list[str]:
     """How the points of all its runs compare with the model."""
-    return texts(verdict_notices([pair for run in batch.runs for pair in run._details.pairs]))
+    return list(map(text_of, verdict_notices([pair for run in batch.runs for pair in run._details.pairs])))
 
 
 def verdict_of(run: Run) -> str:
     """Of one run, in a few words."""
     details = details_of(run)
-    causes = [f"fault {run.fault.code}"] if run.fault else []
-    causes += [f"{check.name} check" for check in details.checks if not check.passed]
+    causes = [tr("fault {code}", code=run.fault.code)] if run.fault else []
+    causes += [tr("{name} check", name=check.name) for check in details.checks if not check.passed]
     if not run.complete:
-        causes.append("not finished")
+        causes.append(trc("run", "not finished"))
     if causes:
-        return f"FAILED: {', '.join(causes)}"
+        return tr("FAILED: {causes}", causes=causes)
     if all(row["reached"] for row in run.rows):
-        return "passed"
-    return "no check failed, but a target was not reached"
+        return trc("run", "passed")
+    return tr("no check failed, but a target was not reached")
 
 
 def count_of(batch: Run) -> str:
     """How many targets its runs reached, or an empty text for a chirp."""
     reached = sum(point.reached for run in batch.runs for point in run.points)
     planned = sum(details_of(run).planned for run in batch.runs)
-    return f"{reached} of {planned} targets were reached." if planned else ""
+    return (
+        tr("{reached} of {planned} targets were reached.", reached=reached, planned=planned)
+        if planned
+        else ""
+    )
 
 
 def outcome_of(run: Run) -> str:
     """Of one run, for a list of runs or a log."""
-    verdict, unattended = verdict_of(run), details_of(run).findings.unattended
     parts = (
         count_of(run),
-        f"{verdict[0].upper()}{verdict[1:]}.",
-        unattended,
-        "Simulated." if run.simulated else "",
+        capitalized(verdict_of(run)) + ".",
+        stored(details_of(run).findings.unattended),
+        tr("Simulated.") if run.simulated else "",
     )
-    return " ".join(filter(None, parts))
+    return joined(filter(None, parts))
 
 
 def warnings_of(run: Run) -> list[str]:
     """Of all its runs. One that not all of them have starts with its run's name."""
-    every = {details_of(member).name: texts(details_of(member).findings.warnings) for member in run.runs}
+    every = {own.name: list(map(text_of, own.findings.warnings)) for own in map(details_of, run.runs)}
     named = (
-        warning if all(warning in others for others in every.values()) else f"{name}: {warning}"
+        warning if all(warning in others for others in every.values()) else joined([name, warning], ": ")
         for name, warnings in every.items()
         for warning in warnings
     )
@@ -353,7 +360,7 @@ def _own_facts(run: Run) -> dict[str, Any]:
         "passed": run.passed,
         "checks": run.checks,
         "series": [{"name": series.name, "notes": series.notes} for series in findings.header.plan.series],
-        "warnings": warnings_of(run),
+        "warnings": list(map(str, warnings_of(run))),
         "lost_samples": run.lost_samples,
         "simulated": run.simulated,
         "fault": fault_facts(run.fault) if run.fault else None,

@@ -5,15 +5,26 @@ from datetime import datetime
 from statistics import fmean, stdev
 from typing import Any
 
-from .columns import COLUMNS, rounded
-from .comparison import FIGURES
+from pulsesim.wording import figures, joined, tr, trc
+
+from .columns import COLUMNS, rounded, to_digit_of
+from .comparison import FIGURES, with_unit
 from .run import Run, details_of
 
-SPREAD_HEADER = ["figure", "target", "drives", "mean", "std. deviation", "lowest", "highest", "series"]
+SPREAD_HEADER = [
+    trc("quantity", "figure"),
+    tr("target"),
+    trc("count", "drives"),
+    trc("value", "mean"),
+    tr("std. deviation"),
+    trc("value", "lowest"),
+    trc("value", "highest"),
+    tr("series"),
+]
 
 _COLUMNS = [
-    COLUMNS["flow"]._replace(label="Flow by RV's curve"),
-    COLUMNS["meter_flow"]._replace(label="Flow by the meter"),
+    COLUMNS["flow"]._replace(label=tr("Flow by RV's curve")),
+    COLUMNS["meter_flow"]._replace(label=tr("Flow by the meter")),
     *(COLUMNS[figure.name] for figure in FIGURES),
 ]
 
@@ -40,10 +51,10 @@ def spread_of(runs: Sequence[Run]) -> list[dict[str, Any]]:
             point, own = pair.point, pair.target.kind if pair.target else ""
             # What the point was to hold says nothing of the drive.
             columns = [column for column in _COLUMNS if column.name != own and column.applies(pair)]
-            figures = {(column.label, column.unit): column.values(pair)[0] for column in columns}
-            figures |= {(name, reading.unit): reading.value for name, reading in point.readings.items()}
-            place = pair.series.name, str(pair.target), "down" if pair.descending else "up"
-            for figure, value in figures.items():
+            values = {(column.label, column.unit): column.values(pair)[0] for column in columns}
+            values |= {(name, reading.unit): reading.value for name, reading in point.readings.items()}
+            place = pair.series.name, joined([pair.target]), "down" if pair.descending else "up"
+            for figure, value in values.items():
                 if point.reached and value is not None:
                     found.setdefault((*place, *figure), {})[run.serial or details_of(run).name] = value
     order = [key[3:] for key in found]
@@ -72,13 +83,15 @@ def _statistics(values: dict[str, float]) -> dict[str, Any]:
 
 def spread_cells(row: dict[str, Any]) -> list[str]:
     """Under `SPREAD_HEADER`."""
-    point = " ".join(filter(None, (row["target"], "↓" if row["direction"] == "down" else "")))
     return [
-        ", ".join(filter(None, (row["figure"], row["unit"]))),
-        point,
+        with_unit(row["figure"], row["unit"]),
+        row["target"] + (" ↓" if row["direction"] == "down" else ""),
         str(row["count"]),
-        f"{row['mean']:#.4g}",
-        f"{row['std']:#.2g}",
-        *(f"{row[end]:#.4g} ({row[f'{end}_serial']})" for end in ("lowest", "highest")),
+        to_digit_of(row["mean"], row["std"], "#.4g"),
+        figures(f"{row['std']:#.2g}"),
+        *(
+            to_digit_of(row[end], row["std"], "#.4g") + f" ({row[f'{end}_serial']})"
+            for end in ("lowest", "highest")
+        ),
         row["series"],
     ]

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pulsesim.wording import Text, joined, tr
+
 from ..comparison import Comparison, by_series
 
 
@@ -31,12 +33,18 @@ class Loop(NamedTuple):
             "span_uncertainty_percent": 100 * self.uncertainty,
         }
 
-    def __str__(self) -> str:
-        return (
-            f"{100 * self.share:z.1f} ± {math.ceil(1000 * self.uncertainty) / 10:.1f} % of the frequency's span, at "
-            f"{self.target}. That is {self.frequency:z.2f} Hz at the same duty, or {100 * self.duty:z.2f} % of duty "
-            "at the same frequency."
+    def in_words(self) -> Text:
+        gap = tr(
+            "{share:z.1f} ± {uncertainty:.1f} % of the frequency's span, at {target}. That is {frequency:z.2f} Hz at "
+            "the same duty, or {duty:z.2f} % of duty at the same frequency.",
+            share=100 * self.share,
+            uncertainty=math.ceil(1000 * self.uncertainty) / 10,
+            target=self.target,
+            frequency=self.frequency,
+            duty=100 * self.duty,
         )
+        title = tr("Hysteresis of {series}", series=self.series) if self.series else tr("Hysteresis")
+        return joined([title, gap], ": ")
 
 
 def hysteresis_of(pairs: list[Comparison]) -> list[Loop]:
@@ -71,7 +79,7 @@ def _gaps(pairs: list[Comparison]) -> Iterator[Loop]:
         ]
         yield Loop(
             pair.series.name,
-            str(pair.target),
+            joined([pair.target]),
             gap,
             gap / slope,
             gap / span,
