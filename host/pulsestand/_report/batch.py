@@ -9,13 +9,16 @@ from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 from pulsesim.units import LPM
+from pulsesim.wording import figures, joined, tr, trc
 
 from .._basics.errors import InputError
 from .._inputs.descriptions import display
 from .._inputs.steps import Log
 from .._inputs.toml import FilePath
+from .columns import listed
 from .results.limits import limit_name
-from .run import NOTE, Run, details_of
+from .results.names import NAMES
+from .run import Run, details_of
 from .spread import spread_of
 
 _MOST_RUNS = 50
@@ -26,9 +29,9 @@ _MOST_TARGETS_SHOWN = 12
 def with_others(recording: FilePath, others: Sequence[FilePath]) -> list[FilePath]:
     """The recordings of one report."""
     if isinstance(others, str | Path):
-        raise InputError('Give `others` as a list, such as ["runs/second"].')
+        raise InputError(tr('Give `others` as a list, such as ["runs/second"].'))
     if len(others) >= _MOST_RUNS:
-        raise InputError(f"A report can hold {_MOST_RUNS} runs. Name fewer.")
+        raise InputError(tr("A report can hold {most} runs. Name fewer.", most=_MOST_RUNS))
     return [recording, *others]
 
 
@@ -88,7 +91,8 @@ def differences(batch: Run) -> dict[str, list[str]]:
         if len(set(variants)) > len(set(rows[key])):
             numbers = {variant: place + 1 for place, variant in enumerate(dict.fromkeys(variants))}
             rows[key] = [
-                f"{text} (variant {numbers[n]})" for text, n in zip(rows[key], variants, strict=True)
+                tr("{setting} (variant {number})", setting=text, number=numbers[n])
+                for text, n in zip(rows[key], variants, strict=True)
             ]
     return {key: values for key, values in rows.items() if len(set(values)) > 1}
 
@@ -103,34 +107,53 @@ def parameters(description: Drive | Setup) -> dict[str, str]:
 def _settings(run: Run) -> dict[str, str]:
     findings = details_of(run).findings
     header, plan = findings.header, findings.header.plan
-    targets = [str(target) for target in header.targets]
+    targets: list[object] = list(header.targets)
     if len(targets) > _MOST_TARGETS_SHOWN:
-        targets = [*targets[:3], "...", f"{targets[-1]} ({len(targets)} in all)"]
-    settings = {
-        "plan": plan.title,
-        "design": str(plan.planned or ""),
-        "targets": ", ".join(targets),
-        "measurements at a point": str(header.repeats),
-        "length of the log": ", ".join(
-            f"{step.seconds:g} s" for step in header.points if isinstance(step, Log) and not step.endless
-        ),
-        "warm-up": f"{plan.warm_up[1]:g} s at {plan.warm_up[0] / LPM:g} L/min" if plan.warm_up else "",
-        "zeroing": "yes" if plan.zero else "no",
-        "idle check": "yes" if plan.idle_check else "no",
-        "trial frequency": f"{plan.trial_frequency:g} Hz" if plan.trial_frequency else "",
-        "calibration": header.calibration.date,
-        "simulated": "yes" if run.simulated else "no",
+        targets = [*targets[:3], "...", tr("{last} ({total} in all)", last=targets[-1], total=len(targets))]
+    logs = [step for step in header.points if isinstance(step, Log) and not step.endless]
+    settings: dict[str, str] = {
+        tr("plan"): plan.title,
+        trc("experiment", "design"): joined([plan.planned or ""]),
+        tr("targets"): listed(targets),
+        tr("measurements at a point"): str(header.repeats),
+        tr("length of the log"): listed(figures(f"{step.seconds:g} s") for step in logs),
+        tr("warm-up"): tr(
+            "{seconds:g} s at {flow:g} L/min", seconds=plan.warm_up[1], flow=plan.warm_up[0] / LPM
+        )
+        if plan.warm_up
+        else "",
+        tr("zeroing"): _yes_or_no(plan.zero),
+        tr("idle check"): _yes_or_no(plan.idle_check),
+        tr("trial frequency"): figures(f"{plan.trial_frequency:g} Hz") if plan.trial_frequency else "",
+        tr("calibration"): header.calibration.date,
+        trc("run", "simulated"): _yes_or_no(run.simulated),
     }
-    settings |= {f"limit on {limit_name(limit, plan)}": str(limit) for limit in plan.limits}
+    settings |= {
+        tr("limit on {figure}", figure=limit_name(limit, plan)): joined([limit]) for limit in plan.limits
+    }
     for connection in findings.connections[-1:]:
-        settings |= {"port": connection.port or "", "rate": f"{connection.acquisition.rate:g} Hz"}
-        settings |= {"seed": "" if connection.seed is None else str(connection.seed), **connection.versions}
+        settings[tr("port")] = connection.port or ""
+        settings[trc("sampling", "rate")] = figures(f"{connection.acquisition.rate:g} Hz")
+        settings[tr("seed")] = "" if connection.seed is None else str(connection.seed)
+        settings |= connection.versions
     settings |= parameters(header.drive) | parameters(header.setup)
     for series in plan.series:
         changed = parameters(series.drive(header.drive))
         own = {key: changed[key] for key in series.changes if key in changed}
-        own["opening pressure"] = f"{series.opening_pressure / 1e6:g} MPa" if series.opening_pressure else ""
-        own["instruction"] = series.instruction
-        own |= {NOTE + name: text for name, text in series.notes.items()}
-        settings |= {f"{series.name}: {key}" if series.name else key: text for key, text in own.items()}
+        pressure = series.opening_pressure
+        own[NAMES["opening_pressure"]] = figures(f"{pressure / 1e6:g} MPa") if pressure else ""
+        own[tr("instruction")] = series.instruction
+        own |= {tr("note: {name}", name=note_name(name)): text for name, text in series.notes.items()}
+        settings |= {
+            joined([series.name, key], ": ") if series.name else key: text for key, text in own.items()
+        }
     return settings
+
+
+def note_name(name: str) -> str:
+    """The user names a series' notes, but for the one of --note."""
+    return tr("note") if name == "note" else name
+
+
+def _yes_or_no(truth: object) -> str:
+    return tr("yes") if truth else tr("no")

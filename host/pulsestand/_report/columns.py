@@ -246,9 +246,9 @@ def with_uncertainty(estimate: Estimate, size: float) -> Text:
     return figures(f"{to_digit_of(mean, step)} ± {to_digit_of(rounded_up, step)}".replace("-", "−"))
 
 
-def to_digit_of(value: float, uncertainty: float | None, otherwise: str = ".5g") -> Text:
-    """Rounded to the uncertainty's second digit. Without an uncertainty, it has the format `otherwise`."""
-    if not (uncertainty and math.isfinite(uncertainty)) or uncertainty < 1e-12 * max(abs(value), 1):
-        return figures(format(value, otherwise))
+def to_digit_of(value: float, uncertainty: float | None, digits: int = 5) -> Text:
+    """Rounded to the uncertainty's second digit, or else to so many digits of its own."""
+    if not (uncertainty and math.isfinite(uncertainty)) or uncertainty < 1e-12 * abs(value):
+        return figures(f"{value:.{digits}g}")
     decimals = 1 - math.floor(math.log10(uncertainty))
     return figures(f"{round(value, decimals):z.{max(decimals, 0)}f}")

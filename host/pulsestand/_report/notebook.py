@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pulsesim.units import LPM
+from pulsesim.wording import figures, joined, stored, text_of, tr, trc, trn
 
 from .._analysis.model.prediction import Prediction
 from .._analysis.model.simulation import Simulation
@@ -25,7 +26,7 @@ from .spread import SPREAD_HEADER, spread_cells
 Table = tuple[Sequence[str], Sequence[Sequence[str]]]
 
 _COLUMNS = [COLUMNS[name] for name in ("compared_flow", *(f.name for f in FIGURES), "model_frequency")]
-_UNCERTAINTY = "± is the 95 % uncertainty."
+_UNCERTAINTY = tr("± is the 95 % uncertainty.")
 
 
 def fragment(
@@ -56,50 +57,66 @@ def _run(batch: Run) -> str:
         for pair in details.pairs:
             row = run_page.row_of(pair)
             cells = [column.cell(pair) for column in _COLUMNS]
-            remarks = (pair.series.name, "" if row["reached"] else "Not reached.", row["note"], _turning(row))
-            rows.append([details.named(row["target"]), *cells, " ".join(remarks).strip()])
+            remarks = (
+                pair.series.name,
+                "" if row["reached"] else tr("Not reached."),
+                row["note"],
+                _turning(row),
+            )
+            rows.append([details.named(row["target"]), *cells, joined(filter(None, remarks))])
         for check in details.checks:
-            checks.append([details.named(check.name), "passed" if check.passed else "FAILED", check.finding])
+            checks.append(
+                [
+                    details.named(check.name),
+                    trc("check", "passed") if check.passed else trc("check", "FAILED"),
+                    check.finding,
+                ]
+            )
         said = [
-            f"{len(run.points)} of {details.planned} points are in {run.recording.parent}."
+            tr(
+                "{measured} of {planned} points are in {folder}.",
+                measured=len(run.points),
+                planned=details.planned,
+                folder=run.recording.parent,
+            )
             if details.planned
             else "",
-            str(run.fault or ""),
-            f"Lost samples: {run.lost_samples}." if run.lost_samples else "",
+            run_page.message_of(run.fault) if run.fault else "",
+            tr("Lost samples: {lost}.", lost=run.lost_samples) if run.lost_samples else "",
         ]
         notes += [details.named(note) for note in said if note] + findings_of(run) + responses_in_words(run)
-    header = ["Target", *(column.heading for column in _COLUMNS), ""]
+    header = [tr("Target"), *(column.heading for column in _COLUMNS), ""]
     settings = [[key, *values] for key, values in differences(batch).items()]
     tables = [
-        (["Setting", *(details_of(run).name for run in batch.runs)], settings),
+        ([tr("Setting"), *(details_of(run).name for run in batch.runs)], settings),
         (header, rows),
-        (["Check", "", ""], checks),
+        ([tr("Check"), "", ""], checks),
         (SPREAD_HEADER, list(map(spread_cells, batch.spread))),
     ]
     pulsed = any(point.frequency for run in batch.runs for point in run.points)
     plots = [partial(curves.characteristics, batch)] if pulsed else []
     if (chirp := details_of(batch).chirp) and chirp.tracker.on_the_ramp:
         plots += [partial(chirp_plots.against_frequency, chirp), partial(chirp_plots.waterfall, chirp)]
-    title = details_of(batch).findings.header.plan.title or "Sweep"
+    title = details_of(batch).findings.header.plan.title or tr("Sweep")
     return fragment(title, notes + verdicts_in_words(batch) + warnings_of(batch), tables, plots)
 
 
 def _turning(row: dict[str, Any]) -> str:
     if not row["spindle"]:
         return ""
-    chip = row["chip"] and f" {row['chip']} That is geometry alone."
     speed, cycles = (COLUMNS[name].cell(row["pair"]) for name in ("spindle_speed", "per_turn"))
-    return f"Spindle: {speed} rpm, and {cycles} cycles in a turn.{chip}"
+    turning = tr("Spindle: {speed} rpm, and {cycles} cycles in a turn.", speed=speed, cycles=cycles)
+    return joined([turning, row["chip"], tr("That is geometry alone.")]) if row["chip"] else turning
 
 
 def _figures(pair: Comparison, with_model: bool) -> Table:
     keys = ("measured", "model", "difference") if with_model else ("measured",)
     rows = [
-        [f"{figure.label}, {figure.unit}", *(cell[key] for key in keys)]
+        [figure.heading, *(cell[key] for key in keys)]
         for figure, cell in zip(FIGURES, run_page.row_of(pair)["cells"], strict=True)
         if figure is FREQUENCY or figure.measured(pair.point)
     ]
-    return ["", "measured", "model", "Δ, %"][: len(keys) + 1], rows
+    return ["", tr("measured"), tr("model"), "Δ, %"][: len(keys) + 1], rows
 
 
 @as_html.register
@@ -107,26 +124,29 @@ def _point(point: Point) -> str:
     pair = Comparison(point, Prediction("regular"))
     row = run_page.row_of(pair)
     notes = [
-        f"Flow: {row['flow']} L/min, by {row['source']}. {_UNCERTAINTY}",
-        "" if point.reached else "Not reached.",
+        joined(
+            [tr("Flow: {flow} L/min, by {source}.", flow=row["flow"], source=row["source"]), _UNCERTAINTY]
+        ),
+        "" if point.reached else tr("Not reached."),
         row["note"],
         _turning(row),
     ]
     moves = bool(point.stroke or not point.frequency)
     plots = [lambda: waveforms.of_point(pair, with_displacement=moves)] if curves_of(point).waveform else []
-    return fragment(f"Point {row['target']}".strip(), notes, [_figures(pair, False)], plots)
+    title = tr("Point {target}", target=row["target"]) if row["target"] else tr("Point")
+    return fragment(title, notes, [_figures(pair, False)], plots)
 
 
 @as_html.register
 def _simulation(result: Simulation) -> str:
     rows = [
-        [f"{figure.label}, {figure.unit}", "no pulses" if value is None else f"{value / figure.size:.4g}"]
+        [figure.heading, tr("no pulses") if value is None else figures(f"{value / figure.size:.4g}")]
         for figure in FIGURES
         for value in [getattr(result, figure.name)]
     ]
-    title = f"The model at {result.flow / LPM:g} L/min"
-    notes = [result.note, *(f"Check: {check}" for check in result.checks)]
-    return fragment(title, notes, [(["", "model"], rows)], [lambda: waveforms.cycle(result)])
+    title = tr("The model at {flow:g} L/min", flow=result.flow / LPM)
+    notes = [result.note, *(tr("Check: {check}", check=check) for check in result.checks)]
+    return fragment(title, notes, [(["", tr("model")], rows)], [lambda: waveforms.cycle(result)])
 
 
 @as_html.register
@@ -134,21 +154,27 @@ def _analysis(result: Analysis) -> str:
     found, pair = sources_of(result)
     with_model = pair.model.frequency is not None
     notes = [
-        f"{result.channel}: {result.samples} samples at {result.rate:g} Hz, {result.cycles} whole cycles.",
-        "The file's instrument errors are unknown, so ± (95 %) is the random part alone.",
-        "† marks a difference that it does not explain." if with_model else "",
+        joined(
+            [
+                joined([result.channel, file_page.sampling_of(found)], ": "),
+                trn("{count} whole cycle.", "{count} whole cycles.", count=result.cycles),
+            ],
+            ", ",
+        ),
+        tr("The file's instrument errors are unknown, so ± (95 %) is the random part alone."),
+        tr("† marks a difference that it does not explain.") if with_model else "",
         run_page.row_of(pair)["note"],
-        *result.warnings,
+        *map(text_of, found.warnings),
     ]
     table = _figures(pair, with_model)
-    return fragment(f"Pulses in {found.path.name}", notes, [table], [lambda: file_page.detail(found, pair)])
+    return fragment(file_page.title_of(found), notes, [table], [lambda: file_page.detail(found, pair)])
 
 
 @as_html.register
 def _fit(result: Fit) -> str:
-    table = ["Key", "fitted", "standard error"], fitted_rows(result)
+    table = [tr("Key"), tr("fitted"), tr("standard error")], fitted_rows(result)
     plots = [lambda: residuals.before_and_after(result), lambda: residuals.plot(result)]
-    return fragment("Fit", [judgement(result), *result.warnings], [table], plots)
+    return fragment(tr("Fit"), [judgement(result), *map(stored, result.warnings)], [table], plots)
 
 
 @as_html.register
@@ -157,5 +183,10 @@ def _regression(result: Regression) -> str:
     shown = [
         (tables[name].header, tables[name].rows) for name in ("coefficients", "tests", "quality", "best")
     ]
-    notes = [result.equation, *result.warnings]
-    return fragment(f"Regression of {result.response}", notes, shown, [lambda: regression.residuals(fit)])
+    notes = [result.facts["equation"]["natural"], *map(text_of, fit.notices)]
+    return fragment(
+        tr("Regression of {response}", response=result.response),
+        notes,
+        shown,
+        [lambda: regression.residuals(fit)],
+    )

@@ -138,7 +138,11 @@ class Run(Shown):
     @property
     def checks(self) -> list[dict[str, Any]]:
         """The `name`, `passed` and `finding` of each check of its plan."""
-        return [_run_column(run) | check._asdict() for run in self.runs for check in run._details.checks]
+        return [
+            _run_column(run) | {"name": str(name), "passed": passed, "finding": str(finding)}
+            for run in self.runs
+            for name, passed, finding in run._details.checks
+        ]
 
 
 def _rows(run: Run) -> Iterator[dict[str, Any]]:
@@ -227,7 +231,10 @@ def compare(recording: Path, findings: Findings) -> Run:
     findings.warnings += plan_notices(pairs, header.plan) + (outcome.warnings if outcome else [])
     if any(connection.model_by_default for connection in findings.connections):
         findings.warnings.append(notice("input.thesis_by_default"))
-    checks, complete = [*findings.checks.values(), *judge(pairs, header.plan)], findings.complete
+    recorded = [
+        Verdict(stored(name), passed, stored(said)) for name, passed, said in findings.checks.values()
+    ]
+    checks, complete = [*recorded, *judge(pairs, header.plan)], findings.complete
     run = Run(
         points=points,
         complete=complete,

@@ -87,10 +87,10 @@ def spread_cells(row: dict[str, Any]) -> list[str]:
         with_unit(row["figure"], row["unit"]),
         row["target"] + (" ↓" if row["direction"] == "down" else ""),
         str(row["count"]),
-        to_digit_of(row["mean"], row["std"], "#.4g"),
+        to_digit_of(row["mean"], row["std"], 4),
         figures(f"{row['std']:#.2g}"),
         *(
-            to_digit_of(row[end], row["std"], "#.4g") + f" ({row[f'{end}_serial']})"
+            to_digit_of(row[end], row["std"], 4) + f" ({row[f'{end}_serial']})"
             for end in ("lowest", "highest")
         ),
         row["series"],

@@ -8,7 +8,9 @@ import numpy as np
 
 from pulsesim.config.stand import Setup
 from pulsesim.units import LPM
+from pulsesim.wording import Text, figures, joined, stored, tr, trc
 
+from .._basics.language import localized
 from .._basics.shown import Shown
 from .notebook import as_html, fragment
 from .plots import drawing
@@ -56,18 +58,18 @@ class Tuned(Shown):
 
 # Each figure's field, key in JSON, label, unit and that unit's size.
 _FIGURES = (
-    ("start_duty", "start_duty_percent", "Flow starts at a duty of", "%", 0.01),
-    ("hysteresis", "hysteresis_percent", "RV's hysteresis", "%", 0.01),
-    ("lag", "lag_ms", "RV's lag", "ms", 1e-3),
-    ("largest_flow", "largest_flow_lpm", "Largest flow", "L/min", LPM),
-    ("flow_uncertainty", "flow_uncertainty_lpm", "The table's least sure flow is within", "L/min", LPM),
-    ("highest_frequency", "highest_frequency_hz", "Highest frequency", "Hz", 1.0),
-    ("flood_duty", "flood_duty_percent", "The generator floods at a duty of", "%", 0.01),
-    ("flood_flow", "flood_flow_lpm", "The generator floods at", "L/min", LPM),
-    ("noise", "noise_mpa", "Noise of the pressure, rms", "MPa", 1e6),
-    ("hum", "hum_mpa", "Hum of the pressure", "MPa", 1e6),
-    ("hum_frequency", "hum_frequency_hz", "Hum's frequency", "Hz", 1.0),
-    ("seconds", "seconds", "Stand time", "s", 1.0),
+    ("start_duty", "start_duty_percent", tr("Flow starts at a duty of"), "%", 0.01),
+    ("hysteresis", "hysteresis_percent", tr("RV's hysteresis"), "%", 0.01),
+    ("lag", "lag_ms", tr("RV's lag"), "ms", 1e-3),
+    ("largest_flow", "largest_flow_lpm", tr("Largest flow"), "L/min", LPM),
+    ("flow_uncertainty", "flow_uncertainty_lpm", tr("The table's least sure flow is within"), "L/min", LPM),
+    ("highest_frequency", "highest_frequency_hz", tr("Highest frequency"), "Hz", 1.0),
+    ("flood_duty", "flood_duty_percent", tr("The generator floods at a duty of"), "%", 0.01),
+    ("flood_flow", "flood_flow_lpm", tr("The generator floods at"), "L/min", LPM),
+    ("noise", "noise_mpa", tr("Noise of the pressure, rms"), "MPa", 1e6),
+    ("hum", "hum_mpa", tr("Hum of the pressure"), "MPa", 1e6),
+    ("hum_frequency", "hum_frequency_hz", tr("Hum's frequency"), "Hz", 1.0),
+    ("seconds", "seconds", tr("Stand time"), "s", 1.0),
 )
 
 
@@ -101,15 +103,18 @@ def tuned_facts(result: Tuned) -> dict[str, Any]:
 
 def tuned_rows(result: Tuned) -> list[list[str]]:
     """A label and a value with its unit, for each figure that was measured."""
-    rows = [
-        [label, f"{value / size:.3g} {unit}"]
+    rows: list[list[str]] = [
+        [label, figures(f"{value / size:.3g} {unit}")]
         for name, _, label, unit, size in _FIGURES
         if (value := getattr(result, name)) is not None
     ]
     if result.curve and result.curve[-1].duty >= 0.99:
-        rows.append(["The generator floods", "at no duty"])
+        rows.append([tr("The generator floods"), tr("at no duty")])
     return rows + [
-        [f"{target:g} Hz is held", "never" if took is None else f"after {took:.1f} s"]
+        [
+            tr("{frequency:g} Hz is held", frequency=target),
+            tr("never") if took is None else tr("after {seconds:.1f} s", seconds=took),
+        ]
         for target, took in result.settling.items()
     ]
 
@@ -117,10 +122,14 @@ def tuned_rows(result: Tuned) -> list[list[str]]:
 def tuned_remarks(result: Tuned) -> list[str]:
     """What was not learnt, the notes, and whether the stand was simulated."""
     return [
-        *(f"Not learnt: {line}" for line in result.not_learnt),
-        *result.notes,
+        *(tr("Not learnt: {what}", what=_said(line)) for line in result.not_learnt),
+        *map(_said, result.notes),
         *([SIMULATED] if result.simulated else []),
     ]
+
+
+def _said(line: str) -> str:
+    return line if isinstance(line, Text) else stored(line)
 
 
 def _plot(result: Tuned) -> drawing.Figure:
@@ -128,34 +137,59 @@ def _plot(result: Tuned) -> drawing.Figure:
     of_flow, of_frequency = plot.subplots(1, 2, sharex=True)
     duties = np.linspace(0, 1, 401)
     for setup, style, colour, label in (
-        (result._told, ":", drawing.THIRD, "Believed before"),
-        (result._learnt, "-", drawing.MODEL, "Table" if result.flow_uncertainty else "Table, not measured"),
+        (result._told, ":", drawing.THIRD, tr("Believed before")),
+        (
+            result._learnt,
+            "-",
+            drawing.MODEL,
+            tr("Table") if result.flow_uncertainty else tr("Table, not measured"),
+        ),
     ):
         flows = [setup.flow_at(duty) / LPM for duty in duties]
-        of_flow.plot(duties * 100, flows, style, color=colour, label=label)
+        of_flow.plot(duties * 100, flows, style, color=colour, label=localized(label))
     if known := [
         (p.duty * 100, p.flow / LPM, p.uncertainty / LPM) for p in result.curve if p.flow and p.uncertainty
     ]:
         of_flow.errorbar(
-            *zip(*known, strict=True), fmt="o", ms=3, color=drawing.MEASURED, label="Measured, ± 95 %"
+            *zip(*known, strict=True),
+            fmt="o",
+            ms=3,
+            color=drawing.MEASURED,
+            label=localized(tr("Measured, ± 95 %")),
         )
     along, frequencies = [p.duty * 100 for p in result.curve], [p.frequency for p in result.curve]
-    of_frequency.plot(along, frequencies, "o-", ms=3, color=drawing.MEASURED, label="As tuned")
-    for steps, marker, label in zip(result._loop, "^v", ("Up, no dither", "Down, no dither"), strict=True):
+    of_frequency.plot(along, frequencies, "o-", ms=3, color=drawing.MEASURED, label=localized(tr("As tuned")))
+    for steps, marker, label in zip(
+        result._loop, "^v", (tr("Up, no dither"), tr("Down, no dither")), strict=True
+    ):
         along, frequencies = [duty * 100 for duty, _ in steps], [frequency for _, frequency in steps]
         of_frequency.plot(
-            along, frequencies, f"{marker}-", ms=4, lw=0.6, color=drawing.THIRD, mfc="white", label=label
+            along,
+            frequencies,
+            f"{marker}-",
+            ms=4,
+            lw=0.6,
+            color=drawing.THIRD,
+            mfc="white",
+            label=localized(label),
         )
-    for axes, label in ((of_flow, "Flow, L/min"), (of_frequency, "Frequency, Hz")):
+    for axes, label in ((of_flow, tr("Flow, L/min")), (of_frequency, tr("Frequency, Hz"))):
         if result.flood_duty:
-            axes.axvspan(result.flood_duty * 100, 100, color=drawing.ALARM, alpha=0.12, lw=0, label="Flooded")
-        axes.set(xlabel="Duty, %", ylabel=label, xlim=(0, 102))
+            axes.axvspan(
+                result.flood_duty * 100,
+                100,
+                color=drawing.ALARM,
+                alpha=0.12,
+                lw=0,
+                label=localized(tr("Flooded")),
+            )
+        axes.set(xlabel=localized(tr("Duty, %")), ylabel=localized(label), xlim=(0, 102))
         axes.set_ylim(0, axes.get_ylim()[1] * 1.15)
         axes.legend(loc="upper left")
-    shown = [" ".join(row) for row in tuned_rows(result)[:3]]
+    shown = [joined(row) for row in tuned_rows(result)[:3]]
     if result.simulated:
-        shown.append("simulated")
-    plot.suptitle(" · ".join(shown), fontsize="medium")
+        shown.append(trc("run", "simulated"))
+    plot.suptitle(localized(joined(shown, " · ")), fontsize="medium")
     return plot
 
 
@@ -166,8 +200,8 @@ def plot_as_png(result: Tuned) -> bytes | None:
 
 @as_html.register
 def _tuned(result: Tuned) -> str:
-    written = f"The stand file is {result.file}." if result.file else "Nothing was written."
+    written = tr("The stand file is {path}.", path=result.file) if result.file else tr("Nothing was written.")
     changes = [[key, *values] for key, values in result.changes.items()]
-    tables = [(["Found", ""], tuned_rows(result)), (["Key", "was", "is"], changes)]
+    tables = [([tr("Found"), ""], tuned_rows(result)), ([tr("Key"), tr("was"), tr("is")], changes)]
     plots = [lambda: _plot(result)] if result.curve else []
-    return fragment("Tuning", [written, *tuned_remarks(result)], tables, plots)
+    return fragment(tr("Tuning"), [written, *tuned_remarks(result)], tables, plots)

@@ -7,16 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pulsesim.config.input_filter import unfiltered
+from pulsesim.wording import tr, trn, unit_symbol
 
 from ..._analysis.file_analysis import FilePulses, check_comparable
 from ..._analysis.model.prediction import Prediction
 from ..._analysis.signals.estimate import Estimate
+from ..._basics.language import localized
 from ..._basics.notices import texts
 from ..._inputs.descriptions import ConfigSources
 from ..._storage.atomic_write import write_text
 from ..._storage.folders import dated_folder
-from ..columns import CYCLE, facts_of, rounded
-from ..comparison import FIGURES, Comparison, beside_model
+from ..columns import CYCLE, facts_of, rounded, to_digit_of
+from ..comparison import FIGURES, Comparison, beside_model, with_unit
 from ..plots import drawing, waveforms
 from . import run_page
 
@@ -79,10 +81,40 @@ def file_facts(
     return rounded(facts), pair
 
 
+def title_of(analysis: FilePulses) -> str:
+    """Of its report."""
+    return tr("Pulses in {file}", file=analysis.path.name)
+
+
+def sampling_of(analysis: FilePulses) -> str:
+    """How many samples it has, and at which rate."""
+    samples, rate = len(analysis.trace.time), analysis.rate
+    return trn("{count} sample at {rate:g} Hz", "{count} samples at {rate:g} Hz", count=samples, rate=rate)
+
+
+def _headline(analysis: FilePulses, facts: dict[str, Any]) -> str:
+    if not (point := analysis.point).frequency:
+        return ""
+    lowest, highest = (
+        to_digit_of(extreme.mean / 1e6, max(extreme.uncertainty, abs(extreme.mean) * 1e-2) / 1e6, 4)
+        for extreme in (point.pressure_min, point.pressure_max)
+        if extreme
+    )
+    frequency = point.frequency
+    return trn(
+        "{count} whole cycle at {frequency} Hz, from {lowest} to {highest}.",
+        "{count} whole cycles at {frequency} Hz, from {lowest} to {highest}.",
+        count=facts["cycles"],
+        frequency=to_digit_of(frequency.mean, max(frequency.uncertainty, frequency.mean * 1e-3)),
+        lowest=lowest,
+        highest=highest + " " + unit_symbol(analysis.unit) if analysis.unit else highest,
+    )
+
+
 def _label(analysis: FilePulses) -> str:
     if analysis.is_pressure:
-        return "Pressure, MPa"
-    return ", ".join(filter(None, (analysis.channel[:24], analysis.unit[:12])))
+        return tr("Pressure, MPa")
+    return with_unit(analysis.channel[:24], analysis.unit[:12])
 
 
 def detail(analysis: FilePulses, pair: Comparison) -> drawing.Figure:
@@ -99,7 +131,11 @@ def _frequency_over_time(analysis: FilePulses) -> drawing.Figure:
     times = np.concatenate([one.starts + one.periods / 2 for one in analysis.segments])[::step] / rate
     periods = np.concatenate([one.periods for one in analysis.segments])[::step]
     axes.plot(times, rate / periods, ".", color=drawing.MEASURED, ms=3)
-    axes.set(xlabel="Time, s", ylabel="Frequency, Hz", xlim=(0, analysis.trace.time[-1]))
+    axes.set(
+        xlabel=localized(tr("Time, s")),
+        ylabel=localized(tr("Frequency, Hz")),
+        xlim=(0, analysis.trace.time[-1]),
+    )
     axes.set_ylim(0.9 * rate / periods.max(), 1.1 * rate / periods.min())
     return plot
 
@@ -110,9 +146,12 @@ def write_file_report(
     """Writes analysis.html, numbered if taken, to `out` or else to a new dated folder."""
     changes = len(analysis.segments) > 1 or any(one.sweeps for one in analysis.segments)
     text = run_page.TEMPLATES.get_template("file.html").render(
-        title=f"Pulses in {analysis.path.name}",
+        title=title_of(analysis),
+        sampling=sampling_of(analysis),
+        headline=_headline(analysis, facts),
+        warnings=analysis.warnings,
         facts=facts,
-        figures=FIGURES,
+        compared=FIGURES,
         row=run_page.row_of(pair),
         overview=drawing.as_data_url(lambda: waveforms.overview(analysis.trace, _label(analysis))),
         course=changes and drawing.as_data_url(lambda: _frequency_over_time(analysis)),

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pulsesim.wording import tr
+
 from ..._analysis.regression.observations import Factor, Observations, groups_of, some_of
-from ..._basics.errors import InputError, quoted
+from ..._basics.errors import InputError
 from ..._basics.notices import Notice, notice
 from ..._storage.importers import is_recording
 from ..._storage.importers.options import Reading
@@ -73,20 +75,28 @@ def _observations(table: Results, levels: Levels) -> Observations:
     stems = {re.sub(r"[\W_]*\d+\W*$", "", name_and_unit(each.name)[0]) for each in responses}
     if len(responses) > 1 and (len(stems) > 1 or len({each.unit for each in responses}) > 1):
         raise InputError(
-            "Name one response at a time. Several columns count as its replicates only if they have one unit, and "
-            "one name with a number, such as y1,y2,y3."
+            tr(
+                "Name one response at a time. Several columns count as its replicates only if they have one unit, "
+                "and one name with a number, such as y1,y2,y3."
+            )
         )
     for column in columns:
         if column.name == "1" or re.search(r"\*|\^2$", column.name):
             raise InputError(
-                f"The factor {quoted(column.name)} would be taken for a term. Name the plain factors, without "
-                "their units: --order adds their products and squares."
+                tr(
+                    "The factor {name!q} would be taken for a term. Name the plain factors, without their units: "
+                    "--order adds their products and squares.",
+                    name=column.name,
+                )
             )
     factors = {each.name: Factor(each.name, each.unit, None, each.labels) for each in columns}
     for name, pair in levels.items():
         if name not in factors or factors[name].labels:
             raise InputError(
-                f"There are levels for {quoted(name)}, which is no factor of numbers. Name it as in --factors."
+                tr(
+                    "There are levels for {name!q}, which is no factor of numbers. Name it as in --factors.",
+                    name=name,
+                )
             )
         factors[name] = replace(factors[name], levels=_two_numbers(name, pair))
     return Observations(
@@ -106,7 +116,10 @@ def _two_numbers(name: str, pair: Sequence[float | str]) -> tuple[float, float]:
         low = high = np.nan
     if not -np.inf < low < high < np.inf:
         raise InputError(
-            f"The levels of {quoted(name)} must be two plain numbers in its column's unit, the lower one first."
+            tr(
+                "The levels of {name!q} must be two plain numbers in its column's unit, the lower one first.",
+                name=name,
+            )
         )
     return low, high
 

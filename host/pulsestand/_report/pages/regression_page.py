@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, cast
 
+from pulsesim.wording import tr
+
 from ..._analysis.regression.fit import Coefficient, Order, ResponseFit, fit_response
 from ..._analysis.regression.region import Best
 from ..._analysis.regression.replicates import Cochran, Fisher
@@ -78,7 +80,9 @@ def regress(
     section = section_of(fit)
     facts = section["facts"]
     page = TEMPLATES.get_template("regression_page.html").render(
-        title=f"Regression of {facts['response']}", source=path.resolve().name, section=section
+        title=tr("Regression of {response}", response=facts["response"]),
+        source=path.resolve().name,
+        section=section,
     )
     folder = dated_folder(ending="-regression").make() if out is None else place
     report = write_text(folder / "regression.html", page, "number each")

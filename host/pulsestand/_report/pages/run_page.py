@@ -10,17 +10,20 @@ from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 from pulsesim.units import LPM
+from pulsesim.wording import Text, figures, joined, stored, text_of, tr, trn
 
 from ..._analysis.flow.flow_source import SOURCES, disagree, what_it_tests
 from ..._analysis.point.point import curve_flow, curves_of, evidence_of
 from ..._analysis.signals.cycle_shape import PHASES
 from ..._analysis.signals.estimate import Estimate
+from ..._basics.errors import StandFault
 from ..._inputs.descriptions import display
-from ..batch import differences, parameters
+from ..batch import differences, note_name, parameters
 from ..columns import COLUMNS, DASH, target_of, with_uncertainty
 from ..comparison import FIGURES, FREQUENCY, Comparison, Figure
 from ..plots import chirp as chirp_plots, curves, drawing, trend, waveforms
 from ..plots.chip_picture import GEOMETRY, chip_picture
+from ..results.names import NAMES
 from ..run import (
     Run,
     count_of,
@@ -37,15 +40,28 @@ from .planned_section import planned_section
 
 _MODEL_NOTES = {
     "regular": "",
-    "irregular": "The model pulses irregularly here.",
-    "opens-twice": "The model's valve opens twice in each stroke here.",
-    "chatters": "The model's valve chatters here.",
-    "beyond the model": "This cut is too slow for the model.",
+    "irregular": tr("The model pulses irregularly here."),
+    "opens-twice": tr("The model's valve opens twice in each stroke here."),
+    "chatters": tr("The model's valve chatters here."),
+    "beyond the model": tr("This cut is too slow for the model."),
 }
 _MOST_CURVES = 9  # of a planned experiment, which may have a series for each of hundreds of settings
 _MARKS = {"agrees": "", "differs": " †", "undecided": " ?"}
 
-TEMPLATES.globals["columns"] = COLUMNS
+_SWEEPS = {
+    "frequency": tr("Frequency sweep"),
+    "flow": tr("Flow sweep"),
+    "duty": tr("Duty sweep"),
+    "per_turn": tr("Per-turn sweep"),
+}
+_IN_THE_SUMMARY = {
+    "frequency": NAMES["frequency"],
+    "pressure_max": tr("highest pressure p1"),
+    "pressure_min": tr("lowest pressure p2"),
+    "stroke": NAMES["stroke"],
+}
+
+TEMPLATES.globals.update(columns=COLUMNS, note_name=note_name, stored=stored)
 TEMPLATES.globals["filter_at"] = filter_at
 _OF_THE_SHAPE = (*PHASES, "start_pressure", "cycle_coefficient", "model_cycle_coefficient", "jitter")
 
@@ -108,13 +124,15 @@ def as_html(batch: Run) -> str:
         batch=batch,
         runs=runs,
         several=len(runs) > 1,
-        title=f"{len(runs)} runs compared" if runs[1:] else header.plan.title or _title(batch),
+        title=trn("{count} run compared", "{count} runs compared", count=len(runs))
+        if runs[1:]
+        else header.plan.title or _title(batch),
         differences=differences(batch),
         latest=latest_of_each(batch.runs),
         spread_header=SPREAD_HEADER,
         spread=list(map(spread_cells, batch.spread)),
         warnings=warnings_of(batch),
-        figures=FIGURES,
+        compared=FIGURES,
         summary=_summary(batch),
         verdicts=verdicts_in_words(batch),
         what_it_tests=what_it_tests([point for run in batch.runs for point in run.points]),
@@ -136,13 +154,21 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
         "result": run,
         "verdict": verdict_of(run),
         "outcome": outcome_of(run),
-        "reached": f"{sum(point.reached for point in run.points)} of {details.planned}"
+        "reached": tr(
+            "{reached} of {planned}",
+            reached=sum(point.reached for point in run.points),
+            planned=details.planned,
+        )
         if details.planned
         else DASH,
+        "fault": run.fault and message_of(run.fault),
+        "earlier_faults": [(fault.code, message_of(fault)) for fault in findings.earlier_faults],
         "findings": findings,
         "setup": header.setup,
         "missing": [
-            f"point {number + 1}" if header.plan.visit_at(number) else header.series_at(number).label(target)
+            tr("point {number}", number=number + 1)
+            if header.plan.visit_at(number)
+            else header.series_at(number).label(target)
             for number, target in enumerate(header.targets)
             if number not in findings.points
         ],
@@ -164,14 +190,20 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
     }
 
 
+def message_of(fault: StandFault) -> Text:
+    """One from a recording is plain English."""
+    return text if isinstance(text := text_of(fault), Text) else stored(text)
+
+
 def _title(run: Run) -> str:
     targets = details_of(run).findings.header.targets
     kinds = {target.kind for target in targets}
     if len(kinds) != 1:
-        return "Sweep"
+        return tr("Sweep")
     lowest, highest = min(targets), max(targets)
-    span = str(highest) if lowest == highest else f"{str(lowest).split()[0]} to {highest}"
-    return f"{kinds.pop().capitalize().replace('_', '-')} sweep, {span}"
+    start = figures(str(lowest).split()[0])
+    span = highest if lowest == highest else tr("{lowest} to {highest}", lowest=start, highest=highest)
+    return joined([_SWEEPS[kinds.pop()], span], ", ")
 
 
 def _summary(batch: Run) -> str:
@@ -181,10 +213,14 @@ def _summary(batch: Run) -> str:
         known = [both for pair in reached if (both := figure.difference(pair))]
         if known:
             worst = max(abs(difference) for difference, _ in known)
-            largest.append(f"{worst * 100:.1f}\xa0% in {figure.label.lower()}")
+            largest.append(
+                tr("{percent:.1f}\xa0% in {figure}", percent=worst * 100, figure=_IN_THE_SUMMARY[figure.name])
+            )
     if not largest:
         return text
-    return f"{text} There the largest differences from the model are {', '.join(largest)}."
+    return joined(
+        [text, tr("There the largest differences from the model are {differences}.", differences=largest)]
+    )
 
 
 def row_of(pair: Comparison) -> dict[str, Any]:
@@ -194,19 +230,26 @@ def row_of(pair: Comparison) -> dict[str, Any]:
     if plain or point.target_frequency or point.target_per_turn or point.target_flow is not None:
         target = target_of(pair)
     elif point.flow.count > 1:
-        target = f"{point.duty * 100:.1f} % duty"
-    model_note = "" if plain else _MODEL_NOTES.get(pair.model.regime, "The model does not pulse here.")
-    outliers = f"Set aside as outliers and replaced: {'; '.join(point.outliers)}." if point.outliers else ""
+        target = tr("{percent:.1f} % duty", percent=point.duty * 100)
+    model_note = "" if plain else _MODEL_NOTES.get(pair.model.regime, tr("The model does not pulse here."))
+    outliers = (
+        tr("Set aside as outliers and replaced: {outliers}.", outliers=joined(point.outliers, "; "))
+        if point.outliers
+        else ""
+    )
     values = [COLUMNS[name].values(pair)[0] for name in _OF_THE_SHAPE]
-    phases = [DASH if value is None else format(value, ".2f" if value >= 0.1 else ".2g") for value in values]
+    phases = [
+        DASH if value is None else figures(format(value, ".2f" if value >= 0.1 else ".2g"))
+        for value in values
+    ]
     by_curve = curve_flow(point) if point.flow_source in ("nominal", "calibrated") else point.flow
     return {
         "pair": pair,
         "setup": pair.setup,
-        "target": f"{target} ↓" if pair.descending else target,
+        "target": target + " ↓" if pair.descending else target,
         "series": pair.series,
         "reached": point.reached,
-        "note": " ".join(filter(None, (point.note, outliers, model_note))),
+        "note": joined(filter(None, (point.note, outliers, model_note))),
         "flow": COLUMNS["compared_flow"].cell(pair),
         "source": SOURCES[point.flow_source],
         "flows": [_flow_cell(flow, point.compared_flow) for flow in (by_curve, point.waveform_flow)],
@@ -224,21 +267,23 @@ def _flow_cell(flow: Estimate | None, compared: Estimate) -> str:
 
 
 def _cells(figure: Figure, pair: Comparison) -> dict[str, Any]:
-    difference = COLUMNS[f"{figure.name}_difference"].value(pair)
     verdict = figure.verdict(pair)
     measured = COLUMNS[figure.name].cell(pair)
-    shown = DASH if difference is None else f"{difference * 100:+z.1f}".replace("-", "−")
+    shown = DASH
+    if both := figure.difference(pair):
+        decimals = 0 if both[1] >= 0.1 else 1  # as its uncertainty has two digits
+        shown = figures(f"{both[0] * 100:+z.{decimals}f}".replace("-", "−"))
     return {
-        "measured": "no pulses" if figure is FREQUENCY and measured == DASH else measured,
+        "measured": tr("no pulses") if figure is FREQUENCY and measured == DASH else measured,
         "model": COLUMNS[f"model_{figure.name}"].cell(pair),
         "difference": shown if shown == DASH and verdict != "differs" else shown + _MARKS[verdict],
     }
 
 
-def _parameters(description: Drive | Setup) -> list[tuple[str, str, bool]]:
-    """Each key, its value, and whether that differs from the default."""
+def _parameters(description: Drive | Setup) -> list[tuple[str, str, str, bool]]:
+    """Each key, its meaning, its value, and whether that differs from the default."""
     known, defaults = specs(description), flatten(type(description)())
     return [
-        (key, text, text != display(defaults[key], known[key]))
+        (key, known[key].meaning, text, text != display(defaults[key], known[key]))
         for key, text in parameters(description).items()
     ]

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from pulsesim.wording import tr
+
 from ..._analysis.chirp.resonances import Resonance, Search, find_resonances
 from ..._analysis.chirp.tracking import TOLERANCE, ChirpTracker, Row
 from ..._basics import units
@@ -36,22 +38,35 @@ class ChirpResult:
         """In words."""
         chirp, (found, band, _) = self.tracker.chirp, self.search
         errors = [abs(row.frequency / row.target - 1) for row in self.rows if row.frequency]
-        where = "" if len(errors) == len(self.rows) else ", where there were pulses"
-        said = []
+        said: list[str] = []
         if errors:
-            worst = 100 * max(errors)
-            said.append(f"Chirp, {chirp}: the frequency kept within {worst:.1f} % of the ramp{where}.")
+            fields = {"chirp": chirp, "worst": 100 * max(errors)}
+            said.append(
+                tr("Chirp, {chirp}: the frequency kept within {worst:.1f} % of the ramp.", **fields)
+                if len(errors) == len(self.rows)
+                else tr(
+                    "Chirp, {chirp}: the frequency kept within {worst:.1f} % of the ramp, where there were pulses.",
+                    **fields,
+                )
+            )
         said += [
-            f"Resonance at {mode.frequency:.1f} Hz, with a damping ratio of {mode.damping_ratio:.2g}. Pulses at "
-            f"{', '.join(f'{pulse:.1f}' for pulse in mode.excited_by)} Hz excite it."
+            tr(
+                "Resonance at {frequency:.1f} Hz, with a damping ratio of {ratio:.2g}. Pulses at {pulses:.1f} Hz "
+                "excite it.",
+                frequency=mode.frequency,
+                ratio=mode.damping_ratio,
+                pulses=list(mode.excited_by),
+            )
             for mode in found
         ]
         if band:
-            other = " other" if found else ""
-            said.append(
-                f"No{other} resonance was found from {band[0]:.0f} to {band[1]:.0f} Hz. "
-                "A faint or well damped one would not show."
+            ends = {"low": band[0], "high": band[1]}
+            none = (
+                tr("No other resonance was found from {low:.0f} to {high:.0f} Hz.", **ends)
+                if found
+                else tr("No resonance was found from {low:.0f} to {high:.0f} Hz.", **ends)
             )
+            said.append(none + " " + tr("A faint or well damped one would not show."))
         return said
 
     def notices(self) -> list[Notice]:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pulsesim.wording import Text, figures, joined, tr, trc
+
 from ..._analysis.point.point import TOLERANCE
 from ..._analysis.signals.estimate import Estimate
 from ..._basics import units
@@ -10,9 +12,10 @@ from ..._inputs.limits import COVERED, FIGURES, Limit
 from ..._inputs.plan import Plan
 from ..._inputs.readings import Reading, in_unit
 from ..._storage.recording.replay import Verdict
-from ..columns import COLUMNS, target_of
+from ..columns import COLUMNS, listed, target_of
 from ..comparison import Comparison
 from .hysteresis import hysteresis_of
+from .names import NAMES
 
 _COLUMN_OF = {COVERED: "frequency", "opening_pressure": "pressure_max"}
 _MOST_NAMED = 5  # points in a finding
@@ -31,9 +34,8 @@ def judge(pairs: list[Comparison], plan: Plan) -> Iterator[Verdict]:
     """Each limit, at the points that were reached. From format 2 on, the others fail a check of their own."""
     if plan.format >= 2 and pairs:
         missed = [_place(pair, plan) for pair in pairs if not pair.point.reached]
-        yield Verdict(
-            "targets", not missed, f"Not reached: {_listed(missed)}." if missed else "All were reached."
-        )
+        finding = tr("Not reached: {places}.", places=_some(missed)) if missed else tr("All were reached.")
+        yield Verdict(trc("check", "targets"), not missed, finding)
     for limit in plan.limits:
         series = None if limit.series is None else plan.series[limit.series]
         reached = [
@@ -47,41 +49,56 @@ def judge(pairs: list[Comparison], plan: Plan) -> Iterator[Verdict]:
 
 def limit_name(limit: Limit, plan: Plan) -> str:
     """Its figure, and where it holds."""
-    name = limit.figure if limit.of_reading else limit.figure.replace(COVERED, "frequency").replace("_", " ")
-    name += f" at {limit.target}" if limit.target else ""
-    return name if limit.series is None else f"{name}, {plan.series[limit.series].name}"
+    name = limit.figure if limit.of_reading else NAMES[limit.figure]
+    if limit.target:
+        name = tr("{figure} at {target}", figure=name, target=limit.target)
+    return name if limit.series is None else joined([name, plan.series[limit.series].name], ", ")
 
 
 def _judged(limit: Limit, pairs: list[Comparison], plan: Plan) -> tuple[bool, str]:
     if not pairs:
-        return False, f"No point was reached; {limit} is wanted."
+        return False, tr("No point was reached; {limit} is wanted.", limit=limit)
     if limit.figure == "hysteresis" and not limit.of_reading:
         loops = hysteresis_of(pairs)
         values = [_Value(loop.series, 100 * abs(loop.share), 100 * loop.uncertainty) for loop in loops]
-        values = values or [_Value("any point, as none was reached on the way up and on the way down", None)]
+        if not values:
+            return False, tr(
+                "It was not measured at any point, as none was reached on the way up and on the way down; " "{limit} is wanted.",
+                limit=limit,
+            )
     else:
         values = [_value(limit, pair, _place(pair, plan)) for pair in pairs]
     if lacking := [value.place for value in values if value.mean is None]:
         if limit.figure == "stroke" and not pairs[0].setup.displacement_sensor.present:
-            return False, f"There is no displacement sensor to measure it; {limit} is wanted."
-        unit = " in a unit of that kind" if limit.of_reading else ""
-        return False, f"It was not measured{unit} at {_listed(lacking)}; {limit} is wanted."
+            return False, tr("There is no displacement sensor to measure it; {limit} is wanted.", limit=limit)
+        fields = {"places": _some(lacking), "limit": limit}
+        if limit.of_reading:
+            return False, tr(
+                "It was not measured in a unit of that kind at {places}; {limit} is wanted.", **fields
+            )
+        return False, tr("It was not measured at {places}; {limit} is wanted.", **fields)
     means = [value.mean for value in values if value.mean is not None]
     lowest, highest = min(means), max(means)
-    found = f"{lowest:.4g} to {highest:.4g}" if means[1:] else f"{lowest:.4g}"
-    found = f"{found} {limit.unit}".rstrip() + _source(limit, pairs)
+    found = figures(f"{highest:.4g} {limit.unit}".rstrip())
+    found = tr("{lowest:.4g} to {highest}", lowest=lowest, highest=found) if means[1:] else found
+    found = _with_source(found, limit, pairs)
     if limit.figure == COVERED and not limit.of_reading:
         low, high = limit.low or lowest, limit.high or highest
         covered = lowest <= low * (1 + TOLERANCE) and highest >= high * (1 - TOLERANCE)
-        return covered, f"{found}; it must cover {limit}."
-    finding = f"{found}; it must {'be' if None in (limit.low, limit.high) else 'lie within'} {limit}."
+        return covered, tr("{found}; it must cover {limit}.", found=found, limit=limit)
+    if None in (limit.low, limit.high):
+        finding = tr("{found}; it must be {limit}.", found=found, limit=limit)
+    else:
+        finding = tr("{found}; it must lie within {limit}.", found=found, limit=limit)
     margins = [(_margin(limit, value), value) for value in values]
     if (outside := [value.place for margin, value in margins if margin < 0]) and values[1:]:
-        finding += f" That is missed at {_listed(outside)}."
+        finding += " " + tr("That is missed at {places}.", places=_some(outside))
     if all(margin > -value.uncertainty for margin, value in margins) and (
         close := [value.place for margin, value in margins if abs(margin) < value.uncertainty]
     ):
-        finding += f" At {_listed(close)} it is nearer to the limit than its uncertainty."
+        finding += " " + tr(
+            "At {places} it is nearer to the limit than its uncertainty.", places=_some(close)
+        )
     return not outside, finding
 
 
@@ -94,9 +111,10 @@ def _margin(limit: Limit, value: _Value) -> float:
     )
 
 
-def figure_at(pair: Comparison, figure: str, unit: str, of_reading: bool) -> float | None:
-    """What a limit on it would judge, in that unit."""
-    return _value(Limit(figure, unit, None, None, of_reading), pair, "").mean
+def figure_at(pair: Comparison, figure: str, unit: str, of_reading: bool) -> tuple[float | None, float]:
+    """What a limit on it would judge, and its uncertainty or 0, in that unit."""
+    value = _value(Limit(figure, unit, None, None, of_reading), pair, "")
+    return value.mean, value.uncertainty
 
 
 def predicted_at(pair: Comparison, figure: str) -> float | None:
@@ -125,17 +143,19 @@ def _value(limit: Limit, pair: Comparison, place: str) -> _Value:
     return _Value(place, float(f"{middle:.12g}"), top - middle, target)
 
 
-def _source(limit: Limit, pairs: list[Comparison]) -> str:
+def _with_source(found: Text, limit: Limit, pairs: list[Comparison]) -> Text:
     if limit.figure != "flow" or limit.of_reading:
-        return ""
-    return " by the flow meter" if all(pair.point.meter_flow for pair in pairs) else " by RV's curve"
+        return found
+    if all(pair.point.meter_flow for pair in pairs):
+        return tr("{flow} by the flow meter", flow=found)
+    return tr("{flow} by RV's curve", flow=found)
 
 
 def _place(pair: Comparison, plan: Plan) -> str:
-    return f"{target_of(pair)} ({pair.series.name})" if plan.series[1:] else target_of(pair)
+    return target_of(pair) + f" ({pair.series.name})" if plan.series[1:] else target_of(pair)
 
 
-def _listed(places: list[str]) -> str:
+def _some(places: list[str]) -> Text:
     places = list(dict.fromkeys(places))
-    more = f" and {len(places) - _MOST_NAMED} more" if places[_MOST_NAMED:] else ""
-    return ", ".join(places[:_MOST_NAMED]) + more
+    first, more = listed(places[:_MOST_NAMED]), len(places) - _MOST_NAMED
+    return tr("{places} and {more} more", places=first, more=more) if more > 0 else first

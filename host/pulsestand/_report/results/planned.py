@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from pulsesim.wording import figures, joined, text_of, tr, trc
+
 from ..._analysis.regression.facts import regression_facts
 from ..._analysis.regression.fit import ResponseFit, fit_response
 from ..._analysis.regression.least_squares import critical_t
@@ -20,8 +22,9 @@ from ..._inputs.limits import FIGURES
 from ..._inputs.plan import Plan
 from ..._inputs.planned.schedule import Planned
 from ..columns import rounded
-from ..comparison import Comparison, by_series
+from ..comparison import Comparison, by_series, with_unit
 from .limits import figure_at, predicted_at
+from .names import explained
 
 _MOST_NAMED = 20
 _WITHOUT_FIT: dict[str, Any] = {"coefficients": [], "cochran": None, "fisher": None, "r_squared": None}
@@ -34,6 +37,7 @@ class Response:
     name: str
     unit: str
     values: dict[int, float]  # by the points' numbers, also those of plain turning
+    uncertainties: dict[int, float]  # 0 where none is known
     fit: ResponseFit | None = None
     order: RunOrder | None = None
     drift: Drift | None = None
@@ -45,21 +49,25 @@ class Response:
 
     @property
     def title(self) -> str:
-        return ", ".join(filter(None, (self.name, self.unit)))
+        return with_unit(self.name, self.unit)
 
     def in_words(self) -> list[str]:
         if not (fit := self.fit):
-            return [f"{self.title}: {' '.join(texts(self.said))}"]
-        verdicts = {None: "cannot be made", True: "passes", False: "FAILS"}
-        cochran, fisher = fit.cochran and fit.cochran.homogeneous, fit.fisher and fit.fisher.adequate
-        tests = f"Cochran's test {verdicts[cochran]}, and Fisher's {verdicts[fisher]}."
-        more = (
-            f"R² is {fit.equation.r_squared:.4f}. {tests}",
-            *texts(fit.notices + self.warnings + self.said),
+            return [joined([self.title, joined(self.said)], ": ")]
+        verdicts = {
+            None: trc("test", "cannot be made"),
+            True: trc("test", "passes"),
+            False: trc("test", "FAILS"),
+        }
+        tests = tr(
+            "R² is {r_squared:.4f}. Cochran's test {cochran}, and Fisher's {fisher}.",
+            r_squared=fit.equation.r_squared,
+            cochran=verdicts[fit.cochran and fit.cochran.homogeneous],
+            fisher=verdicts[fit.fisher and fit.fisher.adequate],
         )
         return [
-            f"{self.title}: {regression_facts(fit)['equation']['natural']}",
-            *(f"  {line}" for line in more),
+            joined([self.title, regression_facts(fit)["equation"]["natural"]], ": "),
+            *(joined(["  ", line], "") for line in (tests, *fit.notices, *self.warnings, *self.said)),
         ]
 
     def facts(self) -> dict[str, Any]:
@@ -91,7 +99,10 @@ class Outcome:
 
     def in_words(self) -> list[str]:
         """In short. The report has the rest."""
-        return texts(self.said) + [line for response in self.responses for line in response.in_words()]
+        return [
+            *map(text_of, self.said),
+            *(line for response in self.responses for line in response.in_words()),
+        ]
 
     def facts(self) -> dict[str, Any]:
         planned = self.planned
@@ -157,7 +168,12 @@ def _response(name: str, pairs: list[Comparison], plan: Plan, planned: Planned) 
     third = next((pair.setup.third_sensor.unit for pair in pairs), "")
     unit = plan.readings[name] if typed else third if name == "third" else FIGURES[name]
     found = {pair.number: figure_at(pair, name, unit, typed) for pair in pairs if pair.point.reached}
-    response = Response(name, unit, {number: value for number, value in found.items() if value is not None})
+    response = Response(
+        name if typed else explained(name),
+        unit,
+        {number: value for number, (value, _) in found.items() if value is not None},
+        {number: uncertainty for number, (_, uncertainty) in found.items()},
+    )
     visited = [(pair, visit) for pair in pairs if (visit := plan.visit_at(pair.number))]
     known = [(pair.number, visit) for pair, visit in visited if pair.number in response.values]
     if len({visit.row for _, visit in known}) < 2:
@@ -165,10 +181,13 @@ def _response(name: str, pairs: list[Comparison], plan: Plan, planned: Planned) 
     else:
         predicted = np.array([None if typed else predicted_at(pair, name) for pair, _ in visited], float)
         observations = Observations(
-            [Factor(own.name, own.unit, (own.low, own.high)) for own in planned.factors],
+            [
+                Factor(own.name if own.named else explained(own.name), own.unit, (own.low, own.high))
+                for own in planned.factors
+            ],
             np.array([visit.levels for _, visit in visited]),
             np.array([response.values.get(pair.number) for pair, _ in visited], float),
-            name,
+            response.name,
             unit,
             predicted if np.isfinite(predicted).any() else None,
             [pair.number + 1 for pair, _ in visited],
@@ -176,7 +195,7 @@ def _response(name: str, pairs: list[Comparison], plan: Plan, planned: Planned) 
         try:
             response.fit = fit_response(observations, planned.order, ALPHA)
         except InputError as error:
-            response.said.append(notice("text.verbatim", text=str(error)))
+            response.said.append(notice("text.verbatim", text=error))
         response.order = RunOrder(
             [response.values[number] for number, _ in known],
             [number + 1 for number, _ in known],
@@ -234,6 +253,6 @@ def _add_plain_turning(response: Response, pairs: list[Comparison]) -> None:
 
 def _with_interval(value: float, half: float | None, unit: str, sign: str = "") -> str:
     if not half:
-        return f"{value:{sign}.4g} {unit}".rstrip()
+        return figures(f"{value:{sign}.4g} {unit}".rstrip())
     decimals = min(max(1 - math.floor(math.log10(half)), 0), 12)
-    return f"{value:{sign}z.{decimals}f} ± {half:.{decimals}f} {unit}".rstrip()
+    return figures(f"{value:{sign}z.{decimals}f} ± {half:.{decimals}f} {unit}".rstrip())

@@ -3,6 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
+from pulsesim.wording import figures, tr, unit_symbol
+
 from ..._analysis.endurance.changes import Change, Changes, changes_in
 from ..._analysis.endurance.slices import FIGURES, FREQUENCY
 from ..._analysis.endurance.trend import Trend
@@ -61,10 +63,11 @@ class Course(NamedTuple):
         """What `said` could have found."""
         if not (self.changes and self.changes.least):
             return None
-        least = self.changes.least.items()
-        return notice(
-            "trend.least", least=[f"{size / f.size:.2g} {f.unit} in the {f.label}" for f, size in least]
-        )
+        least = [
+            tr("{change} in the {figure}", change=figures(f"{size / f.size:.2g} {f.unit}"), figure=f.label)
+            for f, size in self.changes.least.items()
+        ]
+        return notice("trend.least", least=least)
 
     def _point(self) -> dict[str, Any]:
         return {"point": None if self.point is None else self.point + 1}
@@ -80,7 +83,8 @@ def courses_of(findings: Findings) -> list[Course]:
     for number, log in sorted(findings.logs.items()):
         log.end()
         if log.trend.seconds >= _SHORTEST_LOG:
-            place = f"Point {number + 1}, {header.targets[number]}. " if header.points[1:] else ""
+            named = tr("Point {number}, {target}.", number=number + 1, target=header.targets[number])
+            place = named + " " if header.points[1:] else ""
             courses.append(
                 Course(log.trend, number, changes_in(log.trend, header.targets[number].regulated), place)
             )
@@ -99,9 +103,9 @@ def _in_words(change: Change) -> Notice:
     return notice(
         "trend.step" if change.is_step else "trend.drift",
         label=figure.label,
-        unit=figure.unit,
-        before=f"{before:.{decimals}f}",
-        after=f"{after:.{decimals}f}",
+        unit=unit_symbol(figure.unit),
+        before=figures(f"{before:.{decimals}f}"),
+        after=figures(f"{after:.{decimals}f}"),
         start=duration(change.start),
         end=duration(change.end),
     )

@@ -7,6 +7,7 @@ from pulsesim.config.gap_range import range_for
 from ..._analysis.point.point import evidence_of
 from ..._basics.notices import Notice, notice
 from ..comparison import FREQUENCY, STROKE, UNDECIDED_ABOVE, VERDICTS, Comparison, Figure
+from .names import NAMES
 
 _MM = 1e-3
 _LEAST_USED = 0.1  # of the displacement sensor's range
@@ -55,7 +56,7 @@ def reduce_first(pairs: Sequence[Comparison]) -> Notice | None:
         return None
     (_, share), part, figure, pair = max(parts, key=lambda entry: entry[0])
     named = notice(
-        "verdict.first", part=notice(f"verdict.{part}"), percent=_two_digits(share), figure=figure.name
+        "verdict.first", part=notice(f"verdict.{part}"), percent=_two_digits(share), figure=NAMES[figure.name]
     )
     return named + _remedy(part, figure, pair)
 
