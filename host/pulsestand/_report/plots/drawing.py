@@ -1,19 +1,24 @@
 """The look that all plots share, and their way into a page or a file."""
 
 import base64
+import contextlib
 import io
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure as Figure
 
+from ..._basics import language
 from ..._basics.errors import InputError, NotDrawn, reason_of
 from ..._basics.notices import notice, warn
 from ..._storage.atomic_write import IfTaken, atomic_files
+from .finish.numerals import mark_decimals
+from .paper import Paper
 
 # They stay apart in grey print and for colour-blind readers.
 MEASURED, MODEL, THIRD, ALARM = "#0b5fa5", "#e08214", "#4d4d4d", "#b2182b"
@@ -41,8 +46,19 @@ _MISSING = (
     b'<text y="20" font-family="sans-serif" font-size="10">This figure could not be drawn.</text></svg>'
 )
 _ONE_AT_A_TIME = threading.RLock()  # matplotlib's settings are those of the whole process
+_PAPER: ContextVar[Paper | None] = ContextVar("paper", default=None)
 
 Draw = Callable[[], Figure]
+
+
+@contextlib.contextmanager
+def on_paper(paper: Paper | None) -> Iterator[None]:
+    """In this block, figures have the paper's width and style, and `as_data_url` gives a PNG."""
+    token = _PAPER.set(paper)
+    try:
+        yield
+    finally:
+        _PAPER.reset(token)
 
 
 def new_plot(height: float) -> Figure:
@@ -52,6 +68,8 @@ def new_plot(height: float) -> Figure:
 
 def as_data_url(draw: Draw) -> str:
     """For an <img>, from which a reader can save the figure as SVG. One that fails says so in its place."""
+    if _PAPER.get() and (png := if_drawn(draw, "png")):
+        return "data:image/png;base64," + base64.b64encode(png).decode()
     svg = if_drawn(draw, "svg", metadata=_NO_METADATA) or _MISSING
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
@@ -86,7 +104,11 @@ def _rendered(draw: Draw, kind: str, **options: Any) -> bytes:
         with _ONE_AT_A_TIME, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # a user's text may have letters that the font lacks
             with matplotlib.rc_context(defaults | _STYLE):
-                draw().savefig(content, format=kind, dpi=150, **options)
+                plot = draw()
+                mark_decimals(plot, language.current().decimal_mark)
+                if paper := _PAPER.get():
+                    plot.set_figwidth(paper.width / 25.4)
+                plot.savefig(content, format=kind, dpi=450 if paper else 150, **options)
     except Exception as error:
         raise NotDrawn(str(notice("drawing.failed", reason=reason_of(error)))) from error
     return content.getvalue()
