@@ -11,6 +11,7 @@ from pulsefw import protocol
 from pulsefw.detector import Detector
 from pulsesim.config.scaling import pressure_scale
 from pulsesim.config.stand import Setup
+from pulsesim.wording import joined, tr
 
 from .._basics import units
 from .._basics.errors import InputError
@@ -72,7 +73,8 @@ def analyse_file(path: Path, signals: Signals, wish: str | None, setup: Setup) -
     if signals.joins and found.segments:
         joins = np.array(signals.joins, float) - signals.first
         apart = [whole for one in found.segments if (whole := without_joins(one, joins))]
-        found = found._replace(segments=apart, why_none="no block of the file holds a whole cycle.")
+        why_none = tr("No steady pulses were found: no block of the file holds a whole cycle.")
+        found = found._replace(segments=apart, why_none=why_none)
     warnings += doubted
     pulses = found.longest
     position = _position(signals, channel, signal if is_pressure else None, pulses, warnings)
@@ -83,16 +85,17 @@ def analyse_file(path: Path, signals: Signals, wish: str | None, setup: Setup) -
     trace = Trace(time, signal, np.zeros(len(signal), np.float32) if position is None else position)
     point = Point(None, None, reached=bool(pulses), note="", duty=0.0, flow=Estimate(0, 0, 0, 0, 0))
     if pulses:
-        point = _measure(point, trace, rate, pulses, setup)
+        point = _measure(point, trace, rate, pulses, setup, None if is_pressure else own_unit)
         if (point.jitter or 0) > IRREGULAR_ABOVE + 0.3 / pulses.period and not pulses.sweeps:
             warnings.append(notice("pulses.scatter", jitter=point.jitter))
     else:
         point = with_curves(
-            replace(point, note=f"No steady pulses were found: {found.why_none}"),
+            replace(point, note=found.why_none),
             Curves(cut(trace, 0, 0, 20_000 / rate), None, spectrum(trace, rate, None)),
         )
-    if not is_pressure:
-        point = _in_own_unit(point, own_unit)
+    if point.reached and not own_unit:
+        hint = tr("The signal has no unit. If it is a pressure, say so with --unit.")
+        point = replace(point, note=joined(filter(None, (point.note, hint))))
     return FilePulses(
         path,
         channel,
@@ -135,9 +138,10 @@ def _too_small(signal: Signal, found: Found, setup: Setup, warnings: list[Notice
     if swing >= _LEAST_SWING * setup.detector.min_swing:
         return ""
     if quality_checks.median_residual(cycles) > _CLEAN * swing:
-        return (
-            f"the pressure is noisy and swings by {swing / 1e6:.2g} MPa, less than a fifth of "
-            'detector.min_swing. Lower that, as in --set "detector.min_swing=0.01 MPa".'
+        return tr(
+            "No steady pulses were found: the pressure is noisy and swings by {swing:.2g} MPa, less than a fifth of "
+            'detector.min_swing. Lower that, as in --set "detector.min_swing=0.01 MPa".',
+            swing=swing / 1e6,
         )
     if quality_checks.harmonic_shares(cycles)[0] > 0.95:
         warnings.append(notice("signal.ripple"))
@@ -168,18 +172,9 @@ def _position(
     return position
 
 
-def _in_own_unit(point: Point, unit: str) -> Point:
-    outliers = tuple(
-        text.replace("highest pressure", "highest value").replace("MPa", unit).strip()
-        for text in point.outliers
-    )
-    hint = ""
-    if point.reached and not unit:
-        hint = "The signal has no unit. If it is a pressure, say so with --unit."
-    return replace(point, outliers=outliers, note=f"{point.note} {hint}".strip())
-
-
-def _measure(point: Point, trace: Trace, rate: float, pulses: Pulses, setup: Setup) -> Point:
+def _measure(
+    point: Point, trace: Trace, rate: float, pulses: Pulses, setup: Setup, own_unit: str | None
+) -> Point:
     """In up to nine windows, spread over the segment. Its instruments' errors are unknown, so none are stated."""
     cycles = np.column_stack([_mid_falls(trace.pressure, pulses), pulses.periods])
     shares = np.array_split(cycles, min(_WINDOWS, len(cycles)))
@@ -188,7 +183,9 @@ def _measure(point: Point, trace: Trace, rate: float, pulses: Pulses, setup: Set
         for share in shares
     ]
     measured = windows * 2 if len(windows) == 1 else windows  # an estimate needs two
-    point, _ = measure_windows(point, _around(trace, windows), rate, measured, _WINDOWS, Instruments(setup))
+    point, _ = measure_windows(
+        point, _around(trace, windows), rate, measured, _WINDOWS, Instruments(setup), own_unit
+    )
     figures = {
         name: replace(getattr(point, name), instrument=0.0)
         for name in ("frequency", "pressure_max", "pressure_min", "stroke")
@@ -200,7 +197,7 @@ def _measure(point: Point, trace: Trace, rate: float, pulses: Pulses, setup: Set
     if len(windows) == 1:
         figures = {name: replace(_without_scatter(figure), count=1) for name, figure in figures.items()}
         point = replace(
-            point, note="The file holds one whole cycle, so nothing is known of the scatter.", jitter=None
+            point, note=tr("The file holds one whole cycle, so nothing is known of the scatter."), jitter=None
         )
     elif len(cycles) < _FEWEST_TIMED and np.ptp(pulses.periods) < 1e-9 * pulses.period:
         # So few cycles are not timed one by one, so their periods agree by construction.
@@ -252,8 +249,13 @@ def check_comparable(analysis: FilePulses) -> None:
     """The model is sampled as the file was, and its cycles last a fraction of a second."""
     if analysis.rate < _SLOWEST_FOR_THE_MODEL:
         raise InputError(
-            f"{analysis.path} has {analysis.rate:g} samples a second, and a comparison with the model needs "
-            f"{_SLOWEST_FOR_THE_MODEL}. If its time was misread, give --time-unit or --rate."
+            tr(
+                "{path} has {rate:g} samples a second, and a comparison with the model needs "
+                "{least}. If its time was misread, give --time-unit or --rate.",
+                path=analysis.path,
+                rate=analysis.rate,
+                least=_SLOWEST_FOR_THE_MODEL,
+            )
         )
 
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from pulsesim.wording import joined, tr
+
 from .._basics.samples import Acquisition, RawBlock
 from .._inputs.target import Target
 from .endurance.slices import DUTY, FREQUENCY, PRESSURE_MAX, Slice, Slicer
@@ -90,19 +92,22 @@ class WholeLog(Timeline):
         point = with_evidence(replace(point, off_target=off_time), evidence_of(point)._replace(log=summary))
         if not off_time:
             return point
-        finding = (
-            f"{self._what_was_missed()} for {off_time:.0f} of {summary.seconds:.0f} s. The frequency ran from "
-            f"{summary.lowest:.1f} to {summary.highest:.1f} Hz, and ended at {summary.final:.1f} Hz."
+        course = tr(
+            "The frequency ran from {lowest:.1f} to {highest:.1f} Hz, and ended at {final:.1f} Hz.",
+            lowest=summary.lowest,
+            highest=summary.highest,
+            final=summary.final,
         )
+        notes = [self._what_was_missed(off_time, summary.seconds), course]
         if self._is_off(last) or off_time > _MOST_OFF_TARGET * summary.seconds:
             point = replace(point, reached=False)
             if whole_mean := self._mean(self.trend.means[:, FREQUENCY], point.frequency):
                 per_turn = self._mean(np.array([row.per_turn for row in self.trend.rows]), point.per_turn)
                 point = replace(point, frequency=whole_mean, per_turn=per_turn or point.per_turn)
-                finding += (
-                    " The frequency given is the whole log's mean; the other figures are from its start."
+                notes.append(
+                    tr("The frequency given is the whole log's mean; the other figures are from its start.")
                 )
-        return replace(point, note=f"{finding} {point.note}".strip())
+        return replace(point, note=joined(filter(None, (*notes, point.note))))
 
     def _is_off(self, closed: Slice) -> bool:
         kind, wanted = self._target
@@ -112,11 +117,17 @@ class WholeLog(Timeline):
             or (kind == "per_turn" and abs(closed.per_turn / wanted - 1) > PER_TURN_TOLERANCE)
         )
 
-    def _what_was_missed(self) -> str:
+    def _what_was_missed(self, off: float, total: float) -> str:
         if not self._target.regulated:
-            return "The pulses paused"
+            return tr("The pulses paused for {off:.0f} of {total:.0f} s.", off=off, total=total)
         tolerance = TOLERANCE if self._target.kind == "frequency" else PER_TURN_TOLERANCE
-        return f"The drive was over {tolerance * 100:g} % off {self._target}"
+        return tr(
+            "The drive was over {tolerance:g} % off {target} for {off:.0f} of {total:.0f} s.",
+            tolerance=tolerance * 100,
+            target=self._target,
+            off=off,
+            total=total,
+        )
 
     def _mean(self, values: np.ndarray, at_start: Estimate | None) -> Estimate | None:
         known = np.isfinite(values)

@@ -9,6 +9,7 @@ from typing import NamedTuple, Unpack
 from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, specs
+from pulsesim.wording import tr, trc
 
 from .._analysis.flow.flow_source import at_temperature, mean_temperature
 from .._analysis.point.point import Point
@@ -32,7 +33,7 @@ USUAL_NAME = "fitted-drive.toml"
 
 
 class Basis(NamedTuple):
-    """What a plot of a fit needs."""
+    """What it takes to show a fit."""
 
     start: Drive
     fitted: Drive
@@ -40,6 +41,7 @@ class Basis(NamedTuple):
     held_back: list[Point]
     modelled: Floats  # at the used points, then at those held back
     deviations: Floats  # of the data, likewise; NaN at a point that was left out
+    notices: list[Notice]  # the fit's `warnings`, for any language
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +83,12 @@ def judgement(result: Fit) -> str:
     """What the points that were held back say of the fit."""
     before, after = result.held_back_before, result.held_back_after
     if before is None or after is None:
-        return "There was too little data to hold any back, so nothing has judged this fit."
-    return f"On data that the fit did not use, the model is off by {after:.1%} rms, and was by {before:.1%}."
+        return tr("There was too little data to hold any back, so nothing has judged this fit.")
+    return tr(
+        "On data that the fit did not use, the model is off by {after:.1%} rms, and was by {before:.1%}.",
+        after=after,
+        before=before,
+    )
 
 
 def _rows(drive: Drive, errors: dict[str, float]) -> list[tuple[str, str, str]]:
@@ -91,7 +97,7 @@ def _rows(drive: Drive, errors: dict[str, float]) -> list[tuple[str, str, str]]:
         (
             key,
             display(values[key], known[key], 4),
-            display(error, known[key], 2) if math.isfinite(error) else "unknown",
+            display(error, known[key], 2) if math.isfinite(error) else trc("standard error", "unknown"),
         )
         for key, error in errors.items()
     ]
@@ -123,7 +129,7 @@ def fit(
     else:
         checked_folder(".")
     if series < 1:
-        raise InputError("Series count from 1. Give one of them.")
+        raise InputError(tr("Series count from 1. Give one of them."))
     parallel.prepare(solve.__module__)
     names = free.split(",") if isinstance(free, str) else free
     keys = list(dict.fromkeys(key.strip() for key in names if key.strip()))
@@ -142,7 +148,9 @@ def fit(
         notices = caveats + notices
         used, held_back = observations.from_run(points, setup, sampling)
     elif flow is None:
-        raise InputError(f"{file} does not say at which flow it was taken. Give that with --flow.")
+        raise InputError(
+            tr("{path} does not say at which flow it was taken. Give that with --flow.", path=file)
+        )
     else:
         waveforms = read_signals(source, options, calibration=calibration)
         start, channel, by_default = config.drive(), chosen_channel(waveforms, options), config.model_notices
@@ -168,6 +176,6 @@ def fit(
         held_back_after=found.held_back_after,
         warnings=texts(found.warnings),
         drive_file=path,
-        _basis=Basis(start, found.drive, used, held_back, found.modelled, found.deviations),
+        _basis=Basis(start, found.drive, used, held_back, found.modelled, found.deviations, found.warnings),
         explanations=found.explanations,
     )

@@ -8,6 +8,7 @@ import math
 from dataclasses import replace
 
 from pulsesim.drive import Drive
+from pulsesim.wording import tr
 
 from .._analysis.flow.flow_source import disagreements, with_sources
 from .._analysis.point.point import Point, evidence_of, with_evidence
@@ -22,9 +23,14 @@ def at_best_flows(points: list[Point], drive: Drive, free: list[str]) -> tuple[l
     sourced = with_sources(points, [drive] * len(points))
     warnings = list(dict.fromkeys(filter(None, (evidence_of(point).trouble for point in points))))
     found = disagreements(sourced)
-    if circular := " and ".join(key for key in _IN_THE_FLOW if key in free):
+    if circular := [key for key in _IN_THE_FLOW if key in free]:
         if found and not all(point.meter_flow for point in points):
-            warnings.append(notice("fit.circular", keys=circular))
+            keys = (
+                tr("{first} and {second}", first=circular[0], second=circular[1])
+                if circular[1:]
+                else circular[0]
+            )
+            warnings.append(notice("fit.circular", keys=keys))
         return [_without_waveform_flow(point) for point in points], warnings
     warnings += found
     seen = [point.compared_flow.uncertainty for point in sourced if point.flow_source == "waveform"]

@@ -11,6 +11,7 @@ from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, flatten, specs, with_values
 from pulsesim.units import LPM
+from pulsesim.wording import tr
 
 from .._basics.errors import InputError
 from .._inputs.toml import unknown_key
@@ -35,10 +36,16 @@ def check_free(start: Drive, free: list[str], figures: int) -> None:
         if key not in known:
             raise unknown_key(key, known)
         if known[key].choices or not start.uses(key):
-            raise InputError(f"{key} is no number that this scheme of drive uses. Leave it out of --free.")
+            raise InputError(
+                tr("{key} is no number that this scheme of drive uses. Leave it out of --free.", key=key)
+            )
     if not 1 <= len(free) <= min(MOST_FREE, figures):
         raise InputError(
-            f"Give --free from 1 to {min(MOST_FREE, figures)} keys; the data hold {figures} figures."
+            tr(
+                "Give --free from 1 to {most} keys; the data hold {figures} figures.",
+                most=min(MOST_FREE, figures),
+                figures=figures,
+            )
         )
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from pulsesim.config.input_filter import unfiltered
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
+from pulsesim.wording import joined, tr, trn
 
 from .._analysis.file_analysis import analyse_file, check_comparable, halves
 from .._analysis.point.point import Point
@@ -42,7 +43,13 @@ def from_recording(place: FilePath, calibration: FilePath | None, series: int) -
     findings = replay(open_recording(place), None if calibration is None else read_calibration(calibration))
     header = findings.header
     if series > len(header.plan.series):
-        raise InputError(f"This run has {len(header.plan.series)} series. Give --series one of them.")
+        raise InputError(
+            trn(
+                "This run has {count} series. Give --series that one.",
+                "This run has {count} series. Give --series one of them.",
+                count=len(header.plan.series),
+            )
+        )
     chosen = header.plan.series[series - 1]
     pulsing = [
         point
@@ -50,7 +57,9 @@ def from_recording(place: FilePath, calibration: FilePath | None, series: int) -
         if header.series_at(number) is chosen and point.frequency
     ]
     if not pulsing:
-        raise InputError(f"{place} has no point with pulses, so there is nothing to fit. Sweep first.")
+        raise InputError(
+            tr("{path} has no point with pulses, so there is nothing to fit. Sweep first.", path=place)
+        )
     rate = findings.connections[-1].acquisition.rate
     thinning = [said + notice("recording.fit_of_start") for said in header.thinning]
     return Recorded(chosen.drive(header.drive), pulsing, header.setup, rate, findings.damage + thinning)
@@ -65,7 +74,7 @@ def from_run(points: list[Point], setup: Setup, rate: float) -> tuple[Data, list
     ]
     if not targeted:
         raise InputError(
-            "By RV's curve, no point of this run has any flow. Run `pulsestand tune`, and sweep again."
+            tr("By RV's curve, no point of this run has any flow. Run `pulsestand tune`, and sweep again.")
         )
     return from_points(targeted, setup, rate)
 
@@ -87,8 +96,9 @@ def from_waveforms(
     """The second half of the longest segment is held back. Also gives the warnings on the file."""
     whole = analyse_file(path, waveforms, channel, setup)
     if not whole.pulses or flow <= 0:
-        advice = "Check --flow." if whole.pulses else whole.point.note
-        raise InputError(f"{path} has no pulses at this flow, so there is nothing to fit. {advice}")
+        advice = tr("Check --flow.") if whole.pulses else whole.point.note
+        said = tr("{path} has no pulses at this flow, so there is nothing to fit.", path=path)
+        raise InputError(joined([said, advice]))
     check_comparable(whole)
     points = [whole.point]
     if len(whole.pulses.starts) >= _FEWEST_CYCLES_TO_SPLIT:

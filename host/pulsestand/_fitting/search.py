@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
 from .._basics.errors import InputError
 from .problem import SOFT_FROM, Problem
@@ -40,7 +41,9 @@ def descend(problem: Problem, first: Floats) -> End:
         return np.asarray(problem.residuals([first + step])[0])
 
     if not np.isfinite(residuals(np.zeros(len(first)))).all():
-        raise InputError("The measured figures are too far from any drive's to be fitted. Check their units.")
+        raise InputError(
+            tr("The measured figures are too far from any drive's to be fitted. Check their units.")
+        )
 
     def jacobian(step: Floats) -> Floats:
         slopes, here = problem.jacobian(first + step), problem.residuals([first + step])[0]

@@ -9,6 +9,7 @@ import numpy as np
 from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
+from pulsesim.wording import joined
 
 from .._analysis.point.point import Point
 from .._basics.notices import Notice, notice
@@ -215,7 +216,7 @@ class _Checks:
     def _cause(self, trial: Trial, code: str) -> Notice:
         values = {key: self._shown(key, float(flatten(trial.drive)[key])) for key in trial.keys}
         again = " ".join(f'--set "{key}={value}"' for key, value in values.items())
-        amounts: list[object] = [f"{key} = {value}" for key, value in values.items()]
+        amounts: list[object] = [joined([key, value], " = ") for key, value in values.items()]
         remedy = notice("fit.refit", options=f"--free {','.join(self._keys.names + trial.keys)} {again}")
         if trial.flows:
             amounts = [notice("fit.other_flows", low=min(trial.flows), high=max(trial.flows))]

@@ -8,6 +8,7 @@ import numpy as np
 
 from pulsefw import protocol
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
 from ..._basics.samples import CYCLE, Acquisition, RawBlock, Turn
 from ..._inputs.target import Target
@@ -26,11 +27,11 @@ class Figure(NamedTuple):
 
 
 FIGURES = (
-    Figure("frequency", "frequency", "Hz", 1.0, "frequency_hz"),
-    Figure("pressure_max", "highest pressure", "MPa", 1e6, "pressure_max_mpa"),
-    Figure("pressure_min", "lowest pressure", "MPa", 1e6, "pressure_min_mpa"),
-    Figure("stroke", "stroke", "mm", 1e-3, "stroke_mm"),
-    Figure("duty", "duty", "%", 0.01, "duty_percent"),
+    Figure("frequency", tr("frequency"), "Hz", 1.0, "frequency_hz"),
+    Figure("pressure_max", tr("highest pressure"), "MPa", 1e6, "pressure_max_mpa"),
+    Figure("pressure_min", tr("lowest pressure"), "MPa", 1e6, "pressure_min_mpa"),
+    Figure("stroke", tr("stroke"), "mm", 1e-3, "stroke_mm"),
+    Figure("duty", tr("duty"), "%", 0.01, "duty_percent"),
 )
 FREQUENCY, PRESSURE_MAX, PRESSURE_MIN, STROKE, DUTY = range(len(FIGURES))
 

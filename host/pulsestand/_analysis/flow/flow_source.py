@@ -17,6 +17,7 @@ import numpy as np
 from pulsesim.drive import Drive
 from pulsesim.parameters import with_values
 from pulsesim.units import LPM
+from pulsesim.wording import joined, tr
 
 from ..._basics.notices import Notice, notice
 from ..point.point import Point, curve_flow, evidence_of, with_evidence
@@ -25,7 +26,7 @@ from .drift import lost_shares
 from .waveform_flow import Speed, speeds
 
 SOURCES = {source: notice(f"flow.{source}") for source in ("meter", "calibrated", "waveform", "nominal")}
-_WHAT_IT_TESTS = (
+_WHAT_IT_TESTS = tr(
     "A comparison at the waveforms' flow still tests the pressures, the stroke, the oil that a cycle takes, and the "
     "time for which the valve is open. The frequency is a weaker test than with a meter, because the flow comes from "
     "the same rise. It takes for granted that head.area and the displacement sensor's scale are right, that the oil "
@@ -159,7 +160,7 @@ def what_it_tests(points: Sequence[Point]) -> str:
     if any(point.flow_source == "waveform" for point in points):
         return _WHAT_IT_TESTS
     if any(point.flow_source == "calibrated" and evidence_of(point).curve == "table" for point in points):
-        return f"If tune wrote rv.curve, that came from the waveforms. {_WHAT_IT_TESTS}"
+        return joined([tr("If tune wrote rv.curve, that came from the waveforms."), _WHAT_IT_TESTS])
     return ""
 
 

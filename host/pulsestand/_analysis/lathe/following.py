@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pulsesim.units import RPM
+from pulsesim.wording import joined, tr
 
 from ..._basics.samples import RawBlock
 from ..signals.cycles import Window
@@ -47,9 +48,13 @@ class Following:
         count = sum(error > TOLERANCE for error in errors)
         if not (count and self.per_turn) or abs(self.per_turn.mean / wanted - 1) > TOLERANCE:
             return ""
-        return (
-            f"The cycles in a turn were over {TOLERANCE * 100:g} % out in {count} of {len(errors)} "
-            f"measurements, by {max(errors) * 100:.2f} % at most."
+        return tr(
+            "The cycles in a turn were over {tolerance:g} % out in {out} of {total} measurements, "
+            "by {worst:.2f} % at most.",
+            tolerance=TOLERANCE * 100,
+            out=count,
+            total=len(errors),
+            worst=max(errors) * 100,
         )
 
     @property
@@ -57,7 +62,11 @@ class Following:
         if max(abs(np.diff(np.log(self.speeds))), default=0) < _UNSTEADY:
             return ""
         lowest, highest = min(self.speeds) / RPM, max(self.speeds) / RPM
-        return f"The spindle's speed changed, between {lowest:.0f} and {highest:.0f} rpm."
+        return tr(
+            "The spindle's speed changed, between {lowest:.0f} and {highest:.0f} rpm.",
+            lowest=lowest,
+            highest=highest,
+        )
 
 
 def following(
@@ -73,12 +82,17 @@ def following(
     )
     notes = []
     if len(seen) < len(kept) - 1:  # one at the point's end may only be waiting for its pulse
-        notes.append("The spindle's pulses were missing for a part of this point.")
+        notes.append(tr("The spindle's pulses were missing for a part of this point."))
     missed, ignored = sum(turn.turns - 1 for turn in turns), sum(turn.ignored for turn in turns)
     if missed + ignored > _MOST_ODD_PULSES * (total := missed + len(turns)):
         notes.append(
-            f"In {total} turns, the board bridged {missed} missed pulses of the spindle and ignored "
-            f"{ignored} extra ones. If its speed was steady, check that sensor's gap and cable."
+            tr(
+                "In {total} turns, the board bridged {missed} missed pulses of the spindle and ignored "
+                "{ignored} extra ones. If its speed was steady, check that sensor's gap and cable.",
+                total=total,
+                missed=missed,
+                ignored=ignored,
+            )
         )
     speeds = [rotation.speed(window, rate) for window in seen]
     per_turn = estimate([rotation.per_turn(window) for window in seen], 0.0) if seen[1:] else None
@@ -90,5 +104,5 @@ def following(
         per_turn,
         [rotation.per_turn(window) for window in every],
         [rotation.speed(window, rate) for window in every],
-        " ".join(notes),
+        joined(notes),
     )

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import Text, joined, tr
 
 from ..._basics.samples import Trace
 from ..._basics.waveforms import Signal
@@ -48,28 +49,50 @@ class MeasuredChip:
         return bool(self.retreats.min() > self.feed)
 
     def __str__(self) -> str:
-        largest, total = self.largest_feed.mean, len(self.retreats)
-        limit = "No feed breaks the chip in every cycle."
-        if largest:
-            limit = (
-                f"The largest feed that breaks the chip in every cycle is {largest * 1e3:.2f} ± "
-                f"{math.ceil(self.doubt * 1e5) / 100:.2f} mm a turn."
+        return str(self.as_text())
+
+    def as_text(self) -> Text:
+        limit = tr("No feed breaks the chip in every cycle.")
+        if largest := self.largest_feed.mean:
+            limit = tr(
+                "The largest feed that breaks the chip in every cycle is {feed:.2f} ± {doubt:.2f} mm a turn.",
+                feed=largest * 1e3,
+                doubt=math.ceil(self.doubt * 1e5) / 100,
             )
-        if self.feed is None:
-            return limit
+        return limit if self.feed is None else joined([self._verdict(self.feed), limit])
+
+    def _verdict(self, feed: float) -> Text:
+        shown, total = feed * 1e3, len(self.retreats)
         if self.breaks is None:
-            verdict = "the measurement cannot tell whether the chip would have broken in every cycle"
-        elif self.breaks:
-            verdict = f"the chip would have broken in each of {total} cycles"
-            if self.air_share is not None:
-                verdict += f", with {self.air_share * 100:.0f} % of the time in the air"
-        elif broken := int((self.retreats - self.doubt > self.feed).sum()):
-            verdict = f"the chip would have broken in only {broken} of {total} cycles"
-        elif self.retreats.max() + self.doubt >= self.feed:
-            verdict = "the chip would not have broken reliably"
-        else:
-            verdict = "the chip would not have broken"
-        return f"At a feed of {self.feed * 1e3:g} mm a turn, {verdict}. {limit}"
+            return tr(
+                "At a feed of {feed:g} mm a turn, the measurement cannot tell whether the chip would have broken "
+                "in every cycle.",
+                feed=shown,
+            )
+        if self.breaks and self.air_share is not None:
+            return tr(
+                "At a feed of {feed:g} mm a turn, the chip would have broken in each of {total} cycles, "
+                "with {air:.0f} % of the time in the air.",
+                feed=shown,
+                total=total,
+                air=self.air_share * 100,
+            )
+        if self.breaks:
+            return tr(
+                "At a feed of {feed:g} mm a turn, the chip would have broken in each of {total} cycles.",
+                feed=shown,
+                total=total,
+            )
+        if broken := int((self.retreats - self.doubt > feed).sum()):
+            return tr(
+                "At a feed of {feed:g} mm a turn, the chip would have broken in only {broken} of {total} cycles.",
+                feed=shown,
+                broken=broken,
+                total=total,
+            )
+        if self.retreats.max() + self.doubt >= feed:
+            return tr("At a feed of {feed:g} mm a turn, the chip would not have broken reliably.", feed=shown)
+        return tr("At a feed of {feed:g} mm a turn, the chip would not have broken.", feed=shown)
 
 
 def measured_chip(

@@ -1,5 +1,6 @@
 """The model's answer for one drive at one flow."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,10 +11,11 @@ from pulsesim.drive import Drive
 from pulsesim.drive.scheme import SizeCheck
 from pulsesim.parameters import ParameterError, Value
 from pulsesim.solvers.cutting_load import ChipFigures
+from pulsesim.wording import joined, text_of, tr
 
 from ..._basics.arguments import plain_arguments
 from ..._basics.errors import InputError
-from ..._basics.notices import notice, texts, warn
+from ..._basics.notices import Notice, notice, texts, warn
 from ..._basics.shown import Shown, presenter
 from ..._inputs.descriptions import ConfigSources, Overrides
 from ..._inputs.target import parse_flow
@@ -48,12 +50,18 @@ class Simulation(Shown):
     drain_pressure_max: float | None = None  # at the valve's outlet, with a drain line, as is the array
     drain_pressure: Floats | None = field(default=None, repr=False)
     checks: list[SizeCheck] = field(default_factory=list, repr=False)  # of sizes that the motion ignores
+    _notices: Sequence[Notice] = field(default=(), repr=False)
 
     @plain_arguments
     def write_plot(self, path: FilePath) -> Path:
         """Draw the cycle, as .png, .svg or .pdf."""
         presenter().write_plot(self, Path(path))
         return Path(path)
+
+
+def notices_of(result: Simulation) -> Sequence[Notice]:
+    """Its `warnings`, for any language."""
+    return result._notices
 
 
 @plain_arguments
@@ -65,14 +73,17 @@ def simulate(
     if config.stand_values:
         key = next(iter(config.stand_values))
         raise InputError(
-            f"{key} belongs to the stand, and simulate runs the drive alone. Use sweep --port sim."
+            tr(
+                "{key} belongs to the stand, and simulate runs the drive alone. Use sweep --port sim.",
+                key=key,
+            )
         )
     described = config.drive()
     try:
         cycle = steady_cycle(described, parse_flow(flow))
         blow = blow_of(described, cycle)
     except ParameterError as error:
-        raise InputError(str(error)) from None
+        raise InputError(text_of(error)) from None
     if described.holder.frequency:
         warn(notice("input.holder_unseen"))
     wave = cycle.waveform
@@ -83,7 +94,7 @@ def simulate(
         pressure_max=cycle.pressure_max,
         pressure_min=cycle.pressure_min,
         stroke=cycle.stroke,
-        note=f"{diagnosis(described, cycle)} {_of_the_blow(described, cycle, blow)}".strip(),
+        note=joined(filter(None, (diagnosis(described, cycle), _of_the_blow(described, cycle, blow)))),
         parameters=described.values(),
         time=wave.time,
         pressure=wave.pressure,
@@ -99,17 +110,18 @@ def simulate(
         drain_pressure_max=cycle.drain_pressure_max if described.drain.length else None,
         drain_pressure=wave.drain_pressure if described.drain.length else None,
         checks=described.scheme.size_checks(),
+        _notices=config.model_notices,
     )
 
 
 def _of_the_blow(drive: Drive, cycle: SteadyCycle, blow: Blow | None) -> str:
     if blow and blow.hits_body:
-        return (
+        return tr(
             "The workpiece gives way by the whole of striker.mounting_gap, so the body takes the rest of the blow. "
             "Check workpiece.stiffness, or enlarge the gap and seat.travel alike."
         )
     if blow or not (drive.has("workpiece") and cycle.frequency):
         return ""
     if cycle.regime != "regular":
-        return "The blows differ, or fall short, so none is given."
-    return "The striker does not reach the workpiece. Enlarge chamber.volume, or reduce striker.damping."
+        return tr("The blows differ, or fall short, so none is given.")
+    return tr("The striker does not reach the workpiece. Enlarge chamber.volume, or reduce striker.damping.")

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from pulsesim.config.chips import CHIPS
 from pulsesim.config.scaling import FULL_COUNT
+from pulsesim.wording import Text, joined, tr
 
 from ..signals.instruments import Instruments
 
@@ -51,7 +52,7 @@ def suspect_reference(
         if abs(level - due) <= slack:
             sound.add(name)
         elif abs(level - due * misread) < slack:
-            seen[name] = f"the {name} sensor reads {output.shown(level)} for {output.shown(due)}"
+            seen[name] = _misreading(name, output.shown(level), output.shown(due))
             impossible |= count * told / FULL_COUNT < pico.least(output.sound[0] * output.to_adc)
     # With the pump running, the pressure is no witness against the displacement. With it stopped, it is the better.
     better = "pressure" if pump_stopped else "displacement"
@@ -59,22 +60,43 @@ def suspect_reference(
         return None
     certain = impossible or (pump_stopped and len(seen) == 2)
     strong = certain or (not pump_stopped and "displacement" in seen)
-    keys = (
-        'adc.reference = "3.0 V", as hardware/stand.toml does'
-        if other == _FITTED
-        else 'adc.reference = "3.3 V" and adc.reference_accuracy = "0 %"'
-    )
-    finding = (
-        f"At rest {', and '.join(seen.values())}. That fits an ADC reference of {other:.1f} V, and adc.reference "
-        f"is {told:g} V. Pressures and strokes would then read {abs(misread - 1) * 100:.0f} % "
-        f"{'high' if misread > 1 else 'low, and the trips act late'}."
-    )
+    error = abs(misread - 1) * 100
+    finding = [
+        *seen.values(),
+        tr(
+            "That fits an ADC reference of {other:.1f} V, and adc.reference is {told:g} V.",
+            other=other,
+            told=told,
+        ),
+        tr("Pressures and strokes would then read {error:.0f} % high.", error=error)
+        if misread > 1
+        else tr(
+            "Pressures and strokes would then read {error:.0f} % low, and the trips act late.", error=error
+        ),
+    ]
     if not strong:
-        finding += " Back pressure, a sensor's zero or its gap can do the same."
-    remedy = (
-        f"Measure from the Pico's pin 35 (ADC_VREF) to pin 33. If that is near {other:.1f} V, set {keys}, and run "
-        "`pulsestand flash --stand FILE`. If not, check the sensors' zeros, the shunts and rest_gap."
-    )
+        finding.append(tr("Back pressure, a sensor's zero or its gap can do the same."))
+    remedy = [
+        tr("Measure from the Pico's pin 35 (ADC_VREF) to pin 33."),
+        tr(
+            'If that is near {other:.1f} V, set adc.reference = "3.0 V", as hardware/stand.toml does, and run '
+            "`pulsestand flash --stand FILE`.",
+            other=other,
+        )
+        if other == _FITTED
+        else tr(
+            'If that is near {other:.1f} V, set adc.reference = "3.3 V" and adc.reference_accuracy = "0 %", and run '
+            "`pulsestand flash --stand FILE`.",
+            other=other,
+        ),
+        tr("If not, check the sensors' zeros, the shunts and rest_gap."),
+    ]
     if instruments.calibration.pressure or instruments.calibration.displacement:
-        remedy += " A calibration that was taken with another adc.reference must be taken again."
-    return Suspicion(strong, finding, remedy)
+        remedy.append(tr("A calibration that was taken with another adc.reference must be taken again."))
+    return Suspicion(strong, joined(finding), joined(remedy))
+
+
+def _misreading(sensor: str, level: str, due: str) -> Text:
+    if sensor == "pressure":
+        return tr("At rest the pressure sensor reads {level} for {due}.", level=level, due=due)
+    return tr("At rest the displacement sensor reads {level} for {due}.", level=level, due=due)

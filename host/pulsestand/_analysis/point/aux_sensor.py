@@ -13,6 +13,7 @@ from pulsesim.config.scaling import third_scale
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import specs
+from pulsesim.wording import Text, figures, joined, tr, unit_symbol
 
 from ..._basics.notices import Notice, notice
 from ..._basics.samples import RawBlock
@@ -44,17 +45,26 @@ def _trouble(means: Floats, setup: Setup) -> Notice | None:
     sensor, levels = setup.third_sensor, means * third_scale(setup).per_count
     output = sensor.signal
     if means.min() < _broken_under(setup):
-        return notice("third.too_low", name=sensor.name, output=str(output))
+        return notice("third.too_low", name=sensor.name, output=output)
     if levels.max() > output.high or levels.min() < output.low - _AT_THE_END * output.span:
-        return notice("third.out_of_range", name=sensor.name, range=f"{sensor.range} {sensor.unit}".rstrip())
+        low, high = map(figures, sensor.range.split(" to "))
+        span = tr("{low} to {high}", low=low, high=high)
+        return notice("third.out_of_range", name=sensor.name, range=_with_unit(span, sensor))
     return None
 
 
 def in_words(value: Estimate, sensor: ThirdSensor) -> str:
     """The sensor's name and reading, and what that is taken for."""
-    use = {"flow": ", taken for the drive's flow", "temperature": ", taken for the oil's temperature"}
-    reading = f"{value.mean:.4g} ± {value.uncertainty:.2g} {sensor.unit}".rstrip()
-    return f"{sensor.name}: {reading}{use.get(sensor.measures, '')}"
+    reading = _with_unit(figures(f"{value.mean:.4g} ± {value.uncertainty:.2g}"), sensor)
+    if sensor.measures == "flow":
+        return tr("{name}: {reading}, taken for the drive's flow", name=sensor.name, reading=reading)
+    if sensor.measures == "temperature":
+        return tr("{name}: {reading}, taken for the oil's temperature", name=sensor.name, reading=reading)
+    return joined([sensor.name, reading], ": ")
+
+
+def _with_unit(numbers: str, sensor: ThirdSensor) -> Text:
+    return joined(filter(None, (numbers, unit_symbol(sensor.unit))))
 
 
 def read_third(blocks: Sequence[RawBlock], instruments: Instruments, pulsing: bool) -> ThirdReading:

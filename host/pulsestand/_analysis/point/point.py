@@ -11,6 +11,7 @@ from pulsefw import protocol
 from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
 from pulsesim.units import LPM
+from pulsesim.wording import joined, tr
 
 from ..._basics.notices import Notice
 from ..._basics.outliers import MOST_OUTLIERS, measurements_needed, screen
@@ -34,10 +35,10 @@ IRREGULAR_ABOVE = 0.05  # jitter
 _WIDEST_SCATTER = 0.02  # of the measurements, at a frequency that counts as held
 _SHOWN_CYCLES = 2
 _SHOWN_SILENCE = 0.1  # s
-_RECORD_LONGER = "Record for longer."
-_TUNE = "If this stand has not been tuned, run `pulsestand tune`."
-_LOCKED = (
-    f"{_TUNE} A heavy cut can also lock the drive to the spindle: "
+_RECORD_LONGER = tr("Record for longer.")
+_TUNE = tr("If this stand has not been tuned, run `pulsestand tune`.")
+_LOCKED = tr(
+    "A heavy cut can also lock the drive to the spindle: "
     "`pulsestand design cut` finds a setting that holds in the cut."
 )
 
@@ -141,7 +142,7 @@ def with_curves(point: Point, curves: Curves) -> Point:
 def as_plain_turning(point: Point) -> Point:
     """With RV open, the want of pulses is the aim."""
     if point.frequency:
-        return replace(point, reached=False, note="The drive pulses, though RV should be open. Check RV.")
+        return replace(point, reached=False, note=tr("The drive pulses, though RV should be open. Check RV."))
     return replace(point, reached=True, note="")
 
 
@@ -180,14 +181,25 @@ def analyse_point(
         note = finding = _without_pulses(trace, chatter, setup)
         if chatter <= setup.detector.max_frequency:
             if ended_first:
-                note = f"The recording ended before two measurements could be made. {_RECORD_LONGER}"
+                note = joined(
+                    [tr("The recording ended before two measurements could be made."), _RECORD_LONGER]
+                )
             elif not settled and target.value:
-                note = f"The recording ended before steady pulses were seen. {_RECORD_LONGER}"
+                note = joined([tr("The recording ended before steady pulses were seen."), _RECORD_LONGER])
         point = with_evidence(point, Evidence(silent=note == finding))
         spindle = following(blocks, [], [], rate, instruments)
         if target.kind == "per_turn" and spindle and spindle.speed:
             needed = target.value * spindle.speed.mean / math.tau
-            note += f" At this spindle's speed, {target} needs {needed:.3g} Hz."
+            note = joined(
+                [
+                    note,
+                    tr(
+                        "At this spindle's speed, {target} needs {needed:.3g} Hz.",
+                        target=target,
+                        needed=needed,
+                    ),
+                ]
+            )
         speed = spindle.speed if spindle else None
         point = replace(point, note=note, spindle_speed=speed, _curves=Curves(shown))
         return _with_flow_evidence(point, blocks, instruments)
@@ -201,25 +213,29 @@ def analyse_point(
     limited = any(block.flags & protocol.LIMITED for block in blocks)
     miss = _miss(target, point.frequency, point.jitter or 0, limited, instruments.flow_at(1))
     spindle = following(blocks, windows, grouping.closed, rate, instruments)
-    remarks = [str(target.caution or ""), spindle.note if spindle else ""]
+    remarks = [target.caution, spindle.note if spindle else ""]
     if target.kind == "per_turn":
         miss = _miss_per_turn(target.value, point, spindle, limited)
         remarks += [spindle.strays(target.value), spindle.unsteadiness] if spindle else []
     if miss and not settled and not limited and target.regulated:
-        miss = f"The recording ended before the drive had settled. {_RECORD_LONGER}"
+        miss = joined([tr("The recording ended before the drive had settled."), _RECORD_LONGER])
     stroke = point.stroke if acquisition.displacement.present else None
     if spindle:
         point = _with_spindle(replace(point, stroke=stroke), spindle, blocks, trace, rate, instruments)
     shortfall = ""
     if len(windows) < repeats and ended_first:
-        shortfall = f"The recording ended after {len(windows)} of {repeats} measurements."
+        shortfall = tr(
+            "The recording ended after {made} of {due} measurements.", made=len(windows), due=repeats
+        )
     elif len(windows) < repeats:
-        miss = miss or f"The pulses stopped after {len(windows)} of {repeats} measurements."
+        miss = miss or tr(
+            "The pulses stopped after {made} of {due} measurements.", made=len(windows), due=repeats
+        )
     starts, periods = np.array([cycle for window in windows for cycle in window]).T / rate
     point = replace(
         point,
         reached=not miss,
-        note=" ".join(note for note in (miss, shortfall, *remarks, point.note, _unevenness(blocks)) if note),
+        note=joined(filter(None, (miss, shortfall, *remarks, point.note, _unevenness(blocks)))),
         duty=fmean(window_duties),
         flow=_by_curve(window_duties, instruments),
         stroke=stroke,
@@ -233,7 +249,7 @@ def _with_flow_evidence(point: Point, blocks: list[RawBlock], instruments: Instr
     third = read_third(blocks, instruments, point.frequency is not None)
     return replace(
         point,
-        note=f"{point.note} {third.trouble or ''}".strip(),
+        note=joined(filter(None, (point.note, third.trouble))),
         meter_flow=third.flow,
         third=third.value,
         oil_temperature=third.temperature,
@@ -277,11 +293,20 @@ def _by_curve(duties: list[float], instruments: Instruments) -> Estimate:
 
 
 def measure_windows(
-    point: Point, trace: Trace, rate: float, windows: list[Window], repeats: int, instruments: Instruments
+    point: Point,
+    trace: Trace,
+    rate: float,
+    windows: list[Window],
+    repeats: int,
+    instruments: Instruments,
+    own_unit: str | None = None,
 ) -> tuple[Point, list[Window]]:
-    """Adds the figures of the cycle to `point`. Also returns the windows that they come from."""
+    """Adds the figures of the cycle to `point`. Also returns the windows that they come from.
+
+    `own_unit` is that of a signal that is no pressure.
+    """
     values = cycle_means(windows, trace, rate)
-    kept, outliers = screen(values, repeats)
+    kept, outliers = screen(values, repeats, own_unit)
     windows = [windows[place] for place in kept]
     frequencies, highest, lowest, strokes = values[kept].T.tolist()
     starts, periods = np.array([cycle for window in windows for cycle in window]).T / rate
@@ -323,40 +348,61 @@ def cycle_means(windows: list[Window], trace: Trace, rate: float) -> Floats:
 def _miss(target: Target, measured: Estimate, jitter: float, limited: bool, most_flow: float) -> str:
     """Why the target was not reached, or an empty string."""
     if target.kind == "flow" and target.value > most_flow * (1 + 1e-9):
-        return f"The pump gives only {most_flow / LPM:g} L/min."
+        return tr("The pump gives only {flow:g} L/min.", flow=most_flow / LPM)
     if target.kind != "frequency":
         return ""
     if limited and measured.mean < target.value * (1 - TOLERANCE):
-        return f"The drive gives only {measured.mean:.1f} Hz at the most flow that it can have."
+        return tr(
+            "The drive gives only {frequency:.1f} Hz at the most flow that it can have.",
+            frequency=measured.mean,
+        )
     if measured.std > _WIDEST_SCATTER * measured.mean or jitter > IRREGULAR_ABOVE:
-        return f"The drive does not hold this frequency: it jumps between others. {_TUNE}"
+        return joined([tr("The drive does not hold this frequency: it jumps between others."), _TUNE])
     if abs(measured.mean / target.value - 1) > TOLERANCE:
-        return f"The nearest frequency that the drive held is {measured.mean:.2f} Hz. {_TUNE}"
+        nearest = tr(
+            "The nearest frequency that the drive held is {frequency:.2f} Hz.", frequency=measured.mean
+        )
+        return joined([nearest, _TUNE])
     return ""
 
 
 def _miss_per_turn(wanted: float, point: Point, spindle: Following | None, limited: bool) -> str:
     if not (spindle and spindle.per_turn and point.frequency):
-        return f"The spindle made too few turns to count the cycles in one. {_RECORD_LONGER}"
+        return joined([tr("The spindle made too few turns to count the cycles in one."), _RECORD_LONGER])
     if spindle.holds(wanted):
         return ""
     held, hertz = spindle.per_turn.mean, point.frequency.mean
     needed = hertz * wanted / held
     if limited and min(spindle.ratios) < wanted * (1 - PER_TURN_TOLERANCE):
-        cause = (
-            f"It needs {needed:.1f} Hz, and the drive gives only {hertz:.1f} Hz at the most flow that it can "
-            "have. Slow the spindle, or take fewer cycles in a turn."
+        cause = tr(
+            "It needs {needed:.1f} Hz, and the drive gives only {frequency:.1f} Hz at the most flow that it can "
+            "have. Slow the spindle, or take fewer cycles in a turn.",
+            needed=needed,
+            frequency=hertz,
         )
     elif spindle.unsteadiness:
-        cause = "The drive did not keep up with the spindle."
+        cause = tr("The drive did not keep up with the spindle.")
     elif (point.jitter or 0) > IRREGULAR_ABOVE:
-        cause = f"The drive does not hold {needed:.1f} Hz: it jumps between other frequencies. {_LOCKED}"
+        cause = tr(
+            "The drive does not hold {needed:.1f} Hz: it jumps between other frequencies.", needed=needed
+        )
+        cause = joined([cause, _TUNE, _LOCKED])
     else:
-        cause = f"The drive did not settle at the {needed:.1f} Hz that this needs. {_LOCKED}"
-    return (
-        f"{wanted:g} cycles in a turn were not held within {PER_TURN_TOLERANCE * 100:g} %: "
-        f"{'they wandered about' if spindle.strays(wanted) else 'the mean was'} {held:.3f}. {cause}"
+        cause = tr("The drive did not settle at the {needed:.1f} Hz that this needs.", needed=needed)
+        cause = joined([cause, _TUNE, _LOCKED])
+    fields = {"wanted": wanted, "tolerance": PER_TURN_TOLERANCE * 100, "held": held}
+    finding = (
+        tr(
+            "{wanted:g} cycles in a turn were not held within {tolerance:g} %: they wandered about {held:.3f}.",
+            **fields,
+        )
+        if spindle.strays(wanted)
+        else tr(
+            "{wanted:g} cycles in a turn were not held within {tolerance:g} %: the mean was {held:.3f}.",
+            **fields,
+        )
     )
+    return joined([finding, cause])
 
 
 def _ends_among_pulses(blocks: list[RawBlock], windows: list[Window], rate: float) -> bool:
@@ -371,24 +417,31 @@ def _ends_among_pulses(blocks: list[RawBlock], windows: list[Window], rate: floa
 def _irregularity(jitter: float, periods: np.ndarray) -> str:
     if jitter <= IRREGULAR_ABOVE:
         return ""
-    return (
-        f"Irregular pulses: periods from {periods.min() * 1e3:.3g} to {periods.max() * 1e3:.3g} ms. "
-        "One possible cause is a drain line without a vessel at the generator's outlet."
+    return tr(
+        "Irregular pulses: periods from {shortest:.3g} to {longest:.3g} ms. "
+        "One possible cause is a drain line without a vessel at the generator's outlet.",
+        shortest=periods.min() * 1e3,
+        longest=periods.max() * 1e3,
     )
 
 
 def _unevenness(blocks: list[RawBlock]) -> str:
     late = sum(bool(block.flags & protocol.UNEVEN) for block in blocks)
-    return f"{late} of {len(blocks)} blocks hold a sample that was taken late." if late else ""
+    if not late:
+        return ""
+    return tr("{late} of {total} blocks hold a sample that was taken late.", late=late, total=len(blocks))
 
 
 def _without_pulses(trace: Trace, chatter: float, setup: Setup) -> str:
     if chatter > setup.detector.max_frequency:
-        return f"No pulses: the generator stays open and chatters at {chatter:.0f} Hz (over detector.max_frequency)."
+        return tr(
+            "No pulses: the generator stays open and chatters at {chatter:.0f} Hz (over detector.max_frequency).",
+            chatter=chatter,
+        )
     pressure = float(np.median(trace.pressure))
     if pressure < setup.limits.stall_pressure:
-        return f"No pulses: too little flow reaches the drive. {_TUNE}"
-    return f"No steady pulses: the pressure stays near {pressure / 1e6:.1f} MPa."
+        return joined([tr("No pulses: too little flow reaches the drive."), _TUNE])
+    return tr("No steady pulses: the pressure stays near {pressure:.1f} MPa.", pressure=pressure / 1e6)
 
 
 def _unbroken(windows: list[Window]) -> Cycle:

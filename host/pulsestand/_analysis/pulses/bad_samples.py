@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ..._basics.errors import InputError, quoted
+from pulsesim.wording import tr
+
+from ..._basics.errors import InputError
 from ..._basics.notices import Notice, notice
 from ..._basics.waveforms import Signal
 from .dsp import Places
@@ -48,7 +50,11 @@ def filled(signal: Signal, name: str, warnings: list[Notice]) -> Signal:
     first, end = int(np.argmin(missing)), len(missing) - int(np.argmin(missing[::-1]))
     if missing[first:end].mean() > _MOST_MISSING:
         raise InputError(
-            f"The channel {quoted(name)} lacks {missing.mean():.0%} of its values. Choose another with --channel."
+            tr(
+                "The channel {name!q} lacks {share:.0%} of its values. Choose another with --channel.",
+                name=name,
+                share=missing.mean(),
+            )
         )
     if gaps:
         warnings.append(notice("signal.missing", name=name, count=gaps))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import joined, tr
 
 from ..._basics.waveforms import Signal
 from . import dsp
@@ -92,12 +93,24 @@ _BOTH_WAYS = 0.3  # of the swing, to either side of the rest level: it rings
 _DIED, _ACTIVE = 0.15, 0.1  # of the swing: a quarter is quiet under the one, a sample active over the other
 _RING_SHARE, _BLOW_SHARE = 0.35, 0.01  # of the time that such a knock, and one that does not ring, is active
 
-_ELSEWHERE = "Choose the part with pulses by --from and --to, or another signal by --channel."
-_CONSTANT = "the signal is constant. Choose another by --channel."
-_SHORT = "a signal needs two cycles of four samples. Record for longer, or widen --from and --to."
-_NO_REPEAT = f"no part of the signal repeats itself. {_ELSEWHERE}"
-_UNEVEN = f"no six like pulses follow each other at even intervals. {_ELSEWHERE}"
-_VIBRATION = f"a sine that fades or varies by half of its size counts as a vibration. {_ELSEWHERE}"
+_ELSEWHERE = tr("Choose the part with pulses by --from and --to, or another signal by --channel.")
+_CONSTANT = tr("No steady pulses were found: the signal is constant. Choose another by --channel.")
+_SHORT = tr(
+    "No steady pulses were found: a signal needs two cycles of four samples. "
+    "Record for longer, or widen --from and --to."
+)
+_NO_REPEAT = joined([tr("No steady pulses were found: no part of the signal repeats itself."), _ELSEWHERE])
+_UNEVEN = joined(
+    [tr("No steady pulses were found: no six like pulses follow each other at even intervals."), _ELSEWHERE]
+)
+_VIBRATION = joined(
+    [
+        tr(
+            "No steady pulses were found: a sine that fades or varies by half of its size counts as a vibration."
+        ),
+        _ELSEWHERE,
+    ]
+)
 
 
 class Found(NamedTuple):

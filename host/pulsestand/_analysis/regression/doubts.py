@@ -1,10 +1,12 @@
 """What a regression cannot test, and what speaks against it."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import joined, tr
 
 from ..._basics.notices import Notice, notice
 from .least_squares import Solution, p_value
@@ -16,6 +18,12 @@ _INFLATED = 10  # the usual limit of a coefficient's variance, over that in an o
 _OUTLIER = 0.01  # the chance that a sound table has a row named
 
 
+def _all_of(names: list[str]) -> str:
+    return reduce(
+        lambda first, second: tr("{first} and {second}", first=first, second=second), some_of(names)
+    )
+
+
 def of_aliases(polynomial: Polynomial, aliases: dict[int, list[int]], flat: list[int]) -> Iterator[Notice]:
     """`flat` are the squares of the factors that have two levels."""
     names = [polynomial.name(term) for term in polynomial.terms]
@@ -24,12 +32,12 @@ def of_aliases(polynomial: Polynomial, aliases: dict[int, list[int]], flat: list
     if unseen := [names[place] for place, others in aliases.items() if not others]:
         yield notice("regression.unseen", terms=some_of(unseen))
     pairs = [
-        f"{names[place]} with {' and '.join(some_of([names[other] for other in others]))}"
+        tr("{term} with {others}", term=names[place], others=_all_of([names[other] for other in others]))
         for place, others in aliases.items()
         if others and place not in flat
     ]
     if pairs:
-        yield notice("regression.aliased", pairs="; ".join(some_of(pairs)))
+        yield notice("regression.aliased", pairs=joined(some_of(pairs), "; "))
 
 
 def of_scatter(full: Solution, replicates: Replicates) -> Iterator[Notice]:

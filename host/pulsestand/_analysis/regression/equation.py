@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import figures, joined
 
 from .least_squares import Solution
 from .observations import Observations
@@ -28,11 +29,11 @@ def written(data: Observations, polynomial: Polynomial, solution: Solution, code
             ]
         )
     parts: Floats = abs(coefficients) * [sizes[list(term)].prod() for term in polynomial.terms]
-    span, text = float(np.ptp(data.values)), ""
+    span, text = float(np.ptp(data.values)), joined([])
     for term, value, part in zip(polynomial.terms, coefficients, parts, strict=True):
         if part > 1e-9 * span:  # or else it is round-off
             digits = min(_DIGITS + max(math.ceil(math.log10(part / span)), 0), 16)
             name = f"*{polynomial.name(term, coded)}" if term else ""
             sign = (" - " if value < 0 else " + ") if text else ("-" if value < 0 else "")
-            text += f"{sign}{abs(value):.{digits}g}{name}"
-    return f"{data.response} = {text or 0}"
+            text += joined([sign, figures(f"{abs(value):.{digits}g}"), name], "")
+    return joined([data.response, text or "0"], " = ")

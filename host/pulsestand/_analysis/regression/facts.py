@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from ..._basics.notices import texts
 from .equation import written
 from .fit import ResponseFit
 from .least_squares import Solution, critical_t
@@ -39,7 +38,7 @@ def regression_facts(fit: ResponseFit) -> dict[str, Any]:
         },
         "best": fit.lowest and {"lowest": fit.lowest, "highest": fit.highest},
         "settings": _settings(fit),
-        "warnings": texts(fit.notices),
+        "warnings": [said.as_text() for said in fit.notices],
     }
     return {key: _plain(value) for key, value in facts.items()}
 

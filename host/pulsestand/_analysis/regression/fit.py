@@ -7,8 +7,9 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
-from ..._basics.errors import InputError, quoted
+from ..._basics.errors import InputError
 from ..._basics.notices import Notice, notice
 from . import doubts
 from .least_squares import Solution, p_value, round_off
@@ -60,18 +61,26 @@ class ResponseFit:
 def fit_response(given: Observations, order: Order | None = None, alpha: float = 0.05) -> ResponseFit:
     """Without `order`, the highest that the settings can carry. Raises InputError if nothing can be fitted."""
     if order not in (None, *get_args(Order)):
-        raise InputError(f"There is no order {quoted(order)}. Give linear, interaction or quadratic.")
+        raise InputError(
+            tr("There is no order {order!q}. Give linear, interaction or quadratic.", order=order)
+        )
     if not 1e-6 <= alpha <= 0.5:
         raise InputError(
-            f"The tests' level must lie between 1e-06 and 0.5, and is {alpha:g}. For 5 %, give 0.05."
+            tr(
+                "The tests' level must lie between 1e-06 and 0.5, and is {alpha:g}. For 5 %, give 0.05.",
+                alpha=alpha,
+            )
         )
     data, notices = usable(given)
     replicates = Replicates(data.settings, data.values)
     polynomial = Polynomial(data.factors, order) if order else _highest_order(data, replicates)
     if len(polynomial.terms) > _MOST_TERMS:
         raise InputError(
-            f"This model has {len(polynomial.terms)} terms, and the limit is {_MOST_TERMS}. "
-            "Take a lower order, or fewer factors."
+            tr(
+                "This model has {terms} terms, and the limit is {most}. Take a lower order, or fewer factors.",
+                terms=len(polynomial.terms),
+                most=_MOST_TERMS,
+            )
         )
     columns = polynomial.columns(data.settings)
     aliases, flat = aliases_in(columns[replicates.first]), _flat_squares(data, polynomial)

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
-from ..._basics.errors import InputError, quoted
+from ..._basics.errors import InputError
 from ..._basics.notices import Notice, notice
 
 Places = NDArray[np.intp]
@@ -51,7 +52,10 @@ class Observations:
 
 def some_of(names: Sequence[object]) -> list[str]:
     """As many as a warning can name."""
-    return [*map(str, names[:_MOST_NAMED]), *(["…"] if len(names) > _MOST_NAMED else [])]
+    return [
+        *(name if isinstance(name, str) else str(name) for name in names[:_MOST_NAMED]),
+        *(["…"] if len(names) > _MOST_NAMED else []),
+    ]
 
 
 def groups_of(settings: Floats) -> tuple[Places, Places]:
@@ -68,22 +72,31 @@ def usable(given: Observations) -> tuple[Observations, list[Notice]]:
     settings, values = np.asarray(given.settings, float), np.asarray(given.values, float)
     if len(values) > MOST_ROWS or len(given.factors) > MOST_FACTORS:
         raise InputError(
-            f"A regression takes at most {MOST_ROWS:,} rows and {MOST_FACTORS} factors. Give fewer."
+            tr(
+                "A regression takes at most {rows:,} rows and {factors} factors. Give fewer.",
+                rows=MOST_ROWS,
+                factors=MOST_FACTORS,
+            )
         )
     numbers = np.array(given.numbers if len(given.numbers) else range(1, len(values) + 1))
     whole = np.isfinite(settings).all(1) & np.isfinite(values)
     if whole.sum() < 2:
         raise InputError(
-            f"Fewer than two rows have {quoted(given.response)} and every factor. "
-            "Fill the empty cells, or name other columns."
+            tr(
+                "Fewer than two rows have {response!q} and every factor. Fill the empty cells, or name other columns.",
+                response=given.response,
+            )
         )
     notices = [] if whole.all() else [_left_out(settings, whole, numbers)]
     settings, values = settings[whole], values[whole]
     _check_size(given.response, values)
     if not _varies(values):
         raise InputError(
-            f"{quoted(given.response)} is {values[0]:g} in every row, so no factor acts on it. "
-            "Name another response."
+            tr(
+                "{response!q} is {value:g} in every row, so no factor acts on it. Name another response.",
+                response=given.response,
+                value=values[0],
+            )
         )
     factors, columns = [], []
     for factor, column in zip(given.factors, settings.T, strict=True):
@@ -97,11 +110,17 @@ def usable(given: Observations) -> tuple[Observations, list[Notice]]:
         else:
             low, high = factor.levels or (column.min(), column.max())
             if not _varies(np.array([low, high])):
-                raise InputError(f"Both levels of {quoted(factor.name)} are {low:g}. Give two that differ.")
+                raise InputError(
+                    tr(
+                        "Both levels of {factor!q} are {level:g}. Give two that differ.",
+                        factor=factor.name,
+                        level=low,
+                    )
+                )
             factors.append(replace(factor, levels=(float(low), float(high))))
             columns.append(column)
     if not factors:
-        raise InputError("No factor changes from row to row. Name the columns that were varied.")
+        raise InputError(tr("No factor changes from row to row. Name the columns that were varied."))
     kept = replace(
         given,
         factors=factors,
@@ -121,8 +140,14 @@ def _check_size(name: str, values: Floats) -> None:
     largest = abs(values).max()
     if largest and not 1 / _LARGEST <= largest <= _LARGEST:
         raise InputError(
-            f"{quoted(name)} reaches {largest:g}. The limits are {1 / _LARGEST:g} and {_LARGEST:g}. "
-            "Check its values, or give them in another unit."
+            tr(
+                "{name!q} reaches {largest:g}. The limits are {least:g} and {most:g}. "
+                "Check its values, or give them in another unit.",
+                name=name,
+                largest=largest,
+                least=1 / _LARGEST,
+                most=_LARGEST,
+            )
         )
 
 
