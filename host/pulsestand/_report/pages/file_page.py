@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.config.input_filter import unfiltered
 from pulsesim.wording import tr, trn, unit_symbol
 
@@ -20,7 +21,8 @@ from ..._storage.folders import dated_folder
 from ..columns import CYCLE, facts_of, rounded, to_digit_of
 from ..comparison import FIGURES, Comparison, beside_model, with_unit
 from ..plots import drawing, waveforms
-from . import run_page
+from . import run_page, views
+from .zooming import Line, Panel, View, Views, for_the_page, kept_of
 
 _MOST_DOTS = 1500
 
@@ -119,24 +121,48 @@ def _label(analysis: FilePulses) -> str:
 
 def detail(analysis: FilePulses, pair: Comparison) -> drawing.Figure:
     """The raw samples, the averaged cycle and the spectrum. The model is drawn only over a pressure."""
-    shown = pair if analysis.is_pressure else pair._replace(model=Prediction("regular"))
-    return waveforms.of_point(shown, _label(analysis), analysis.has_displacement)
+    return waveforms.of_point(_as_drawn(analysis, pair), _label(analysis), analysis.has_displacement)
+
+
+def _as_drawn(analysis: FilePulses, pair: Comparison) -> Comparison:
+    return pair if analysis.is_pressure else pair._replace(model=Prediction("regular"))
+
+
+def _cycles(analysis: FilePulses) -> tuple[Floats, Floats]:
+    """The time and the frequency of each."""
+    middles = np.concatenate([one.starts + one.periods / 2 for one in analysis.segments])
+    return middles / analysis.rate, analysis.rate / np.concatenate([one.periods for one in analysis.segments])
+
+
+def _views(analysis: FilePulses, pair: Comparison, changes: bool) -> Views:
+    trace, label, unit = analysis.trace, _label(analysis), "MPa" if analysis.is_pressure else analysis.unit[:12]
+    signal = Line(tr("Measured"), trace.time, trace.pressure / 1e6, drawing.MEASURED)
+    named = {
+        "overview": View([Panel(tr("Time, s"), label, [signal])]),
+        "detail": views.of_point(_as_drawn(analysis, pair), label, analysis.has_displacement, unit),
+    }
+    if changes:
+        times, frequencies = _cycles(analysis)
+        dots = Line(tr("Measured"), times, frequencies, drawing.MEASURED, "dots")
+        reach = (0.0, float(trace.time[-1])), (0.9 * frequencies.min(), 1.1 * frequencies.max())
+        named["course"] = View([Panel(tr("Time, s"), tr("Frequency, Hz"), [dots], (), *reach)])
+    shorter = tr("For every sample, choose a shorter part with --from and --to.")
+    return Views({name: view._replace(if_thinned=shorter) for name, view in named.items()})
 
 
 def _frequency_over_time(analysis: FilePulses) -> drawing.Figure:
     """The frequency of each cycle against time."""
-    plot, rate = drawing.new_plot(2.2), analysis.rate
+    plot = drawing.new_plot(2.2)
     axes = plot.subplots()
-    step = sum(len(one.starts) for one in analysis.segments) // _MOST_DOTS + 1
-    times = np.concatenate([one.starts + one.periods / 2 for one in analysis.segments])[::step] / rate
-    periods = np.concatenate([one.periods for one in analysis.segments])[::step]
-    axes.plot(times, rate / periods, ".", color=drawing.MEASURED, ms=3)
+    times, frequencies = _cycles(analysis)
+    kept = kept_of(frequencies, _MOST_DOTS)
+    axes.plot(times[kept], frequencies[kept], ".", color=drawing.MEASURED, ms=3)
     axes.set(
         xlabel=localized(tr("Time, s")),
         ylabel=localized(tr("Frequency, Hz")),
         xlim=(0, analysis.trace.time[-1]),
     )
-    axes.set_ylim(0.9 * rate / periods.max(), 1.1 * rate / periods.min())
+    axes.set_ylim(0.9 * frequencies.min(), 1.1 * frequencies.max())
     return plot
 
 
@@ -151,6 +177,7 @@ def write_file_report(
         headline=_headline(analysis, facts),
         warnings=analysis.warnings,
         facts=facts,
+        zooming=for_the_page(lambda: _views(analysis, pair, changes)),
         compared=FIGURES,
         row=run_page.row_of(pair),
         overview=drawing.as_data_url(lambda: waveforms.overview(analysis.trace, _label(analysis))),

@@ -5,7 +5,6 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from pulsesim.config.input_filter import filter_at
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
@@ -37,6 +36,8 @@ from ..run import (
 from ..spread import SPREAD_HEADER, latest_of_each, spread_cells
 from .environment import TEMPLATES as TEMPLATES
 from .planned_section import planned_section
+from .views import point_name, views_of
+from .zooming import for_the_page
 
 _MODEL_NOTES = {
     "regular": "",
@@ -46,6 +47,7 @@ _MODEL_NOTES = {
     "beyond the model": tr("This cut is too slow for the model."),
 }
 _MOST_CURVES = 9  # of a planned experiment, which may have a series for each of hundreds of settings
+_MOST_PICTURES = 30  # of a kind that each point or log has; one takes about 0.13 MB
 _MARKS = {"agrees": "", "differs": " †", "undecided": " ?"}
 
 _SWEEPS = {
@@ -62,7 +64,6 @@ _IN_THE_SUMMARY = {
 }
 
 TEMPLATES.globals.update(columns=COLUMNS, note_name=note_name, stored=stored)
-TEMPLATES.globals["filter_at"] = filter_at
 _OF_THE_SHAPE = (*PHASES, "start_pressure", "cycle_coefficient", "model_cycle_coefficient", "jitter")
 
 
@@ -110,10 +111,26 @@ def _plots_of_points(run: Run) -> Iterator[tuple[str, drawing.Draw]]:
             yield f"chip-{number:02}", partial(chip_picture, chip, pair.point.per_turn.mean)
 
 
+def _bounded(
+    every: dict[str, drawing.Draw],
+) -> tuple[dict[str, drawing.Draw], dict[str, dict[str, int] | None]]:
+    """Evenly chosen pictures of each kind that has too many, and how many of them are shown."""
+    chosen, left_out = dict(every), dict.fromkeys(("point", "chip", "trend"))
+    for kind in left_out:
+        names = [name for name in every if name.startswith(f"{kind}-")]
+        if names[_MOST_PICTURES:]:
+            places = {round(n * (len(names) - 1) / (_MOST_PICTURES - 1)) for n in range(_MOST_PICTURES)}
+            for place in set(range(len(names))) - places:
+                del chosen[names[place]]
+            left_out[kind] = {"shown": _MOST_PICTURES, "total": len(names)}
+    return chosen, left_out
+
+
 def as_html(batch: Run) -> str:
     """The report of one run, or of several."""
     header = details_of(batch).findings.header
-    images = {name: drawing.as_data_url(draw) for name, draw in plots(batch)}
+    chosen, left_out = _bounded(dict(plots(batch)))
+    images = {name: drawing.as_data_url(draw) for name, draw in chosen.items()}
     runs = [_described(run, images) for run in batch.runs]
     rows = [row for run in runs for row in run["rows"]]
     # The same series of several runs share their tables.
@@ -137,6 +154,9 @@ def as_html(batch: Run) -> str:
         verdicts=verdicts_in_words(batch),
         what_it_tests=what_it_tests([point for run in batch.runs for point in run.points]),
         images=images,
+        left_out=left_out,
+        zooming=for_the_page(partial(views_of, batch, list(images))),
+        checks=[check._asdict() | {"run": own.name} for own in map(details_of, batch.runs) for check in own.checks],
         geometry=GEOMETRY,
         rows=rows,
         sections=sections.values(),
@@ -150,6 +170,7 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
     findings, header = details.findings, details.findings.header
     return {
         "name": details.name,
+        "tag": tag,
         "prefix": details.named(""),
         "result": run,
         "verdict": verdict_of(run),
@@ -178,12 +199,11 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
         "said": findings_of(run),
         "planned": planned_section(run),
         "chirp": details.chirp,
-        "courses": [(course, images[f"trend-{n}{tag}"]) for n, course in enumerate(details.courses, 1)],
+        "courses": [(course, name, images.get(name)) for n, course in enumerate(details.courses, 1) for name in [f"trend-{n}{tag}"]],
         "images": {name: images.get(name + tag) for name in ("fault", "chirp", "waterfall", "hysteresis")},
-        "calibration": header.calibration.as_toml().split("\n", 2)[2] if header.calibration.date else "",
         "rows": [
             row_of(pair)
-            | {"run": details.name}
+            | {"run": details.name, "view": point_name(run, pair)}
             | {"waveform": images.get(f"point-{n:02}{tag}"), "picture": images.get(f"chip-{n:02}{tag}")}
             for n, pair in enumerate(details.pairs, 1)
         ],
