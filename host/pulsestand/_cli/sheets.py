@@ -12,8 +12,11 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 from typer import Argument, Option
 
+from pulsesim.wording import joined, tr, trc
+
 from .._basics import parallel
-from .._basics.errors import InputError, quoted
+from .._basics.errors import InputError
+from .._basics.language import localized
 from . import options
 from .terminal import output
 
@@ -27,6 +30,18 @@ Out = Annotated[
     Path | None,
     Option("--out", metavar="DIR", help="Where the files go, or one file's name. Default: designs/."),
 ]
+
+
+_FILES = {
+    "sheet": trc("calculation sheet", "Sheet"),
+    "report": tr("Report"),
+    "drive_file": tr("Drive file"),
+    "stand_file": tr("Stand file"),
+    "workshop_folder": tr("Workshop folder"),
+    "table": tr("Table"),
+    "requirement_file": tr("Requirement file"),
+    "requirement": tr("Requirement file"),
+}
 
 
 class Result(NamedTuple):
@@ -111,7 +126,11 @@ def _print_example(name: str, which: Path | None) -> None:
     if examples.named and which and not which.is_file():
         if str(which) not in examples.named:
             raise InputError(
-                f"There is no example {quoted(str(which))}. Name none, or one of: {', '.join(examples.named)}."
+                tr(
+                    "There is no example {name!q}. Name none, or one of: {examples}.",
+                    name=str(which),
+                    examples=list(examples.named),
+                )
             )
         inputs, kept = examples.named[str(which)], "the default's value"
     title = f"For `pulsestand {name}`. A key that is left out keeps {kept}."
@@ -124,9 +143,9 @@ def _print_example(name: str, which: Path | None) -> None:
 def showing_progress(first: str) -> Iterator[Callable[[str, float], None]]:
     """A bar, on a real terminal. It takes what is being done, and the share that is done."""
     with output.progress_bar() as bar:
-        task = bar.add_task(first, total=1)
+        task = bar.add_task(localized(first), total=1)
         # A full bar would stop its clock.
-        yield lambda doing, share: bar.update(task, description=doing, completed=min(share, 0.99))
+        yield lambda doing, share: bar.update(task, description=localized(doing), completed=min(share, 0.99))
 
 
 def _destination(out: Path | None, name: str) -> tuple[Path, str]:
@@ -162,7 +181,7 @@ def _deliver(result: Result, name: str, folder: Path, as_json: bool) -> None:
         # A file that is written under two names is listed once.
         listed = {write: key for key, (_, write) in wanted.items()}.values()
         _print(sheet, {key: written[key] for key in listed})
-    for warning in sheet.facts.get("warnings", ()):
+    for warning in sheet.notices:
         output.tell(warning)
     for rule in sheet.rules:
         if not rule.check.passed:
@@ -187,21 +206,23 @@ def _print(sheet: "Sheet", written: Mapping[str, str | None]) -> None:
         print()
     for entry in sheet.entries:
         if isinstance(entry, Table):
-            print(entry.caption)
+            output.show(entry.caption)
             output.print_table([*entry.header, ""], [[*row, ""] for row in entry.rows])
             print()
     if sheet.checks:
+        width = max(8, *(len(localized(rule.verdict)) for rule in sheet.rules))
         rows = [
-            [rule.check.name, rule.margin, f"{rule.verdict:<8} {rule.check.finding}"] for rule in sheet.rules
+            [rule.check.name, rule.margin, joined([localized(rule.verdict).ljust(width), rule.check.finding])]
+            for rule in sheet.rules
         ]
-        output.print_table(["Check", "margin", ""], rows)
+        output.print_table([tr("Check"), tr("margin"), ""], rows)
         print()
     for text in (
         sheet.verdict,
         *(entry.text for entry in sheet.entries if isinstance(entry, Note) and entry.headline),
     ):
         if text:
-            print(text)
-    for key, path in written.items():
-        if path:
-            print(f"{key.replace('_', ' ').capitalize() + ': ':<12}{path}")
+            output.show(text)
+    labels = {key: localized(_FILES[key]) + ": " for key, path in written.items() if path}
+    for key, label in labels.items():
+        print(f"{label:<12}{written[key]}")

@@ -1,5 +1,7 @@
 """Adds a design to the results that a notebook shows."""
 
+from pulsesim.wording import tr
+
 from .._report.notebook import as_html, fragment, write_plot
 from .sheet import Design, Line, Note, Picture, Table, sheet_of
 
@@ -20,9 +22,9 @@ def _design(design: Design) -> str:
         *(entry.text for entry in entries if isinstance(entry, Note) and entry.headline),
     ]
     tables = [
-        (["Result", ""], results),
+        ([tr("Result"), ""], results),
         *((entry.header, entry.rows) for entry in entries if isinstance(entry, Table)),
-        (["Check", "", "margin", ""], checks),
+        ([tr("Check"), "", tr("margin"), ""], checks),
     ]
     return fragment(
         sheet.title, notes, tables, [entry.draw for entry in entries if isinstance(entry, Picture)]

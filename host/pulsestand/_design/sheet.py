@@ -1,12 +1,14 @@
 """A calculation sheet: inputs, formulas, checks, tables and figures, in the order of the work."""
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
+from pulsesim.wording import figures, tr, trc
 
 from .._basics import units
 from .._basics.arguments import plain_arguments
@@ -49,9 +51,13 @@ class Check:
 
 def shortcoming(check: Check) -> str:
     """A check that did not pass, in words."""
-    finding = check.finding.replace(" ≤ ", ", and should be at most ")
-    finding = finding.replace(" ≥ ", ", and should be at least ")
-    return f"{check.name}: it is {finding}. {check.remedy}"
+    said = {"check": check.name, "remedy": check.remedy}
+    if not (compared := re.fullmatch("(.+) ([≤≥]) (.+)", check.finding)):
+        return tr("{check}: it is {finding}. {remedy}", finding=check.finding, **said)
+    said |= {"value": figures(compared[1]), "limit": figures(compared[3])}
+    if compared[2] == "≤":
+        return tr("{check}: it is {value}, and should be at most {limit}. {remedy}", **said)
+    return tr("{check}: it is {value}, and should be at least {limit}. {remedy}", **said)
 
 
 class Rule(NamedTuple):
@@ -62,16 +68,22 @@ class Rule(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        return "passed" if self.check.passed else "warning" if self.check.advisory else "FAILED"
+        if self.check.passed:
+            return trc("a design's check", "passed")
+        return (
+            trc("a design's check", "warning") if self.check.advisory else trc("a design's check", "FAILED")
+        )
 
     @property
     def complaint(self) -> str:
-        return f"{'Warning' if self.check.advisory else 'Failed'}: {shortcoming(self.check)}"
+        if self.check.advisory:
+            return tr("Warning: {shortcoming}", shortcoming=shortcoming(self.check))
+        return tr("Failed: {shortcoming}", shortcoming=shortcoming(self.check))
 
     @property
     def margin(self) -> str:
         margin = self.check.margin
-        return "" if margin is None else f"{margin * 100:+z.1f} %".replace("-", "−")
+        return "" if margin is None else figures(f"{margin * 100:+z.1f} %".replace("-", "−"))
 
 
 class Table(NamedTuple):
@@ -109,6 +121,7 @@ class Sheet:
         self.entries: list[Line | Rule | Table | Picture | Heading | Note] = []
         self.facts: dict[str, Any] = {}  # for --json, each in the unit that its key names
         self.verdict = ""
+        self.notices: list[Notice] = []
         self._symbols: dict[str, str] = {}
 
     @property
@@ -128,7 +141,8 @@ class Sheet:
         rows = []
         for key, value in self._values.items():
             spec = self._specs[key]
-            rows.append((key, self._symbols.get(key, ""), pretty_unit(display(value, spec)), spec.meaning))
+            shown = value if isinstance(value, str) else figures(pretty_unit(display(value, spec)))
+            rows.append((key, self._symbols.get(key, ""), shown, spec.meaning))
         return rows
 
     def given(self, key: str, symbol: str) -> Term:
@@ -162,12 +176,12 @@ class Sheet:
             name,
             room >= -1e-9 * abs(right),
             room / abs(right) if right else None,
-            f"{amount(left, unit)} {relation} {amount(right, unit)}",
+            figures(f"{amount(left, unit)} {relation} {amount(right, unit)}"),
             remedy,
             advisory,
         )
         formula = (
-            f"{value.formula} {relation} {limit.formula}"
+            figures(f"{value.formula} {relation} {limit.formula}")
             if isinstance(value, Term) and isinstance(limit, Term)
             else ""
         )
@@ -191,8 +205,9 @@ class Sheet:
 
     def warn(self, notices: list[Notice]) -> list[str]:
         """Put them on the sheet and into its JSON. Gives their texts, for the design's `warnings`."""
+        self.notices = list(notices)
+        self.entries += [Note(each.as_text(), False) for each in notices]
         shown = self.facts["warnings"] = texts(notices)
-        self.entries += [Note(text, False) for text in shown]
         return shown
 
     def table(self, caption: str, header: list[str], rows: list[list[str]]) -> None:
@@ -202,7 +217,7 @@ class Sheet:
         self.entries.append(Picture(caption, draw))
 
     def as_html(self) -> str:
-        from .._report.pages.run_page import TEMPLATES
+        from .._report.pages.environment import TEMPLATES
         from .._report.plots import drawing
 
         return TEMPLATES.get_template("sheet.html").render(
@@ -232,7 +247,10 @@ class Design(Shown):
     @property
     def checks(self) -> list[Check]:
         """In the order of the sheet, the advisory ones too."""
-        return self._sheet.checks
+        return [
+            replace(check, name=str(check.name), finding=str(check.finding), remedy=str(check.remedy))
+            for check in self._sheet.checks
+        ]
 
     @property
     def passed(self) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pulsesim.wording import Text, figures
+from pulsesim.wording import Text, figures, unit_symbol
 
 from .._basics import units
 
@@ -19,10 +19,10 @@ _SI_OVER_READ = {"rpm": math.tau}
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
-def pretty_unit(unit: str) -> str:
+def pretty_unit(unit: str) -> Text:
     """A unit for print: "mm^2" becomes "mm²"."""
     unit = re.sub(r"\^(\d)", lambda power: power[1].translate(_RAISED), unit)
-    return unit.replace("*", "·").replace("um", "µm").replace("deg", "°")
+    return unit_symbol(unit.replace("*", "·").replace("um", "µm").replace("deg", "°"))
 
 
 def number(value: float, digits: int = 4) -> Text:

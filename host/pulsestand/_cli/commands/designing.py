@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 import pulsestand
+from pulsesim.wording import tr, trc
 
 from ..._basics.keywords import spelt_out
 from .. import options, sheets
@@ -28,7 +29,7 @@ def drive(
 
     `--example thesis` prints the thesis's own specification, and `thesis` as the file designs it.
     """
-    with sheets.showing_progress("Sizing") as progress:
+    with sheets.showing_progress(tr("Sizing")) as progress:
         found = pulsestand.design.drive(file, overrides=overrides, progress=progress, drawings=drawings)
     files = {
         "drive_file": (".toml", found.write_drive if found.passed else None),
@@ -59,7 +60,7 @@ def compare(
     freq: Annotated[str | None, Option(metavar="HZ", help="Compare them at this frequency.")] = None,
 ) -> sheets.Result:
     """Compare generators side by side, and say which of them meet a requirement."""
-    with sheets.showing_progress("Reading") as progress:
+    with sheets.showing_progress(trc("progress", "Reading")) as progress:
         found = pulsestand.design.compare(
             files, overrides=overrides, flow=flow, frequency=freq, progress=progress
         )
