@@ -12,10 +12,12 @@ from pulsesim.arrays import Floats
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, Spec, specs, with_values
 from pulsesim.units import LPM
+from pulsesim.wording import figures, joined, tr, trn, unit_symbol
 
 from .._basics import parallel, units
 from .._basics.arguments import plain_arguments
 from .._basics.errors import InputError
+from .._basics.language import localized
 from .._inputs.descriptions import ConfigSources, Overrides, drive_values
 from .._inputs.target import HIGHEST_FLOW
 from .._inputs.toml import FilePath, unknown_key
@@ -23,7 +25,7 @@ from .._storage.atomic_write import write_text
 from .nut import LONGEST_NUT, NUT, NutSearch, nut_for_force, tightest, with_nut
 from .sheet import Design, Sheet
 from .terms import amount, number, pretty_unit
-from .trials import Trial, at_frequency, try_drive
+from .trials import Trial, at_frequency, regime_name, try_drive
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -80,13 +82,11 @@ class OperatingMap(Design):
         if self.air_share is not None:
             lines[0] += ",air_share"
         for (row, column), frequency in np.ndenumerate(self.frequency):
-            figures = (
-                "," if math.isnan(frequency) else f"{frequency:.5g},{self.stroke[row, column] * 1e3:.5g}"
-            )
+            cells = "," if math.isnan(frequency) else f"{frequency:.5g},{self.stroke[row, column] * 1e3:.5g}"
             if self.air_share is not None:
-                figures += "," if math.isnan(frequency) else f",{self.air_share[row, column]:.3f}"
+                cells += "," if math.isnan(frequency) else f",{self.air_share[row, column]:.3f}"
             lines.append(
-                f"{self.values[row]:.7g},{self.flows[column] / LPM:.7g},{self.regimes[row][column]},{figures}"
+                f"{self.values[row]:.7g},{self.flows[column] / LPM:.7g},{self.regimes[row][column]},{cells}"
             )
         return write_text(Path(path), "\n".join(lines) + "\n")
 
@@ -110,17 +110,22 @@ def operating_map(
     described = config.drive()
     if not described.has("head"):
         if frequency is not None or stroke is not None:
-            raise InputError("This scheme has no nut that sets its stroke. Leave out --freq and --stroke.")
+            raise InputError(
+                tr("This scheme has no nut that sets its stroke. Leave out --freq and --stroke.")
+            )
         vary = described.scheme.screw if vary == NUT else vary
     key, spec, values = _axis(described, vary)
     listed = units.parse_list(flows, "L/min", "--flow", several=True)
     columns = sorted({units.within(flow, 0, HIGHEST_FLOW, "L/min", "--flow") for flow in listed})
     if not (min(len(values), len(columns)) >= 2 and len(values) * len(columns) <= MOST_POINTS):
         raise InputError(
-            f"A map needs two or more flows and values, and takes at most {MOST_POINTS} points. Change the steps."
+            tr(
+                "A map needs two or more flows and values, and takes at most {most} points. Change the steps.",
+                most=MOST_POINTS,
+            )
         )
     if (frequency is None) != (stroke is None):
-        raise InputError('To find a setting, give both: --freq 60 --stroke "0.3 mm".')
+        raise InputError(tr('To find a setting, give both: --freq 60 --stroke "0.3 mm".'))
     wanted = None
     if frequency is not None:
         wanted = (
@@ -128,25 +133,30 @@ def operating_map(
             units.within(units.parse(stroke, "mm", "--stroke"), 1e-6, 0.1, "mm", "--stroke"),
         )
 
-    sheet = Sheet("Operating map", described)
+    sheet = Sheet(tr("Operating map"), described)
     sheet.warn(config.model_notices)
-    sheet.heading("The map")
+    sheet.heading(tr("The map"))
     grid = _grid(described, key, values, columns)
     regimes = [[trial.regime for trial in row] for row in grid]
     frequencies = np.array([[trial.frequency or math.nan for trial in row] for row in grid])
     strokes = np.array([[trial.stroke for trial in row] for row in grid])
     counts = {name: sum(row.count(name) for row in regimes) for name in ("regular", *_TROUBLES)}
     sheet.facts |= {"key": key, "points": strokes.size, "regimes": counts}
-    counted = ", ".join(f"{n} {name}" for name, n in counts.items() if n)
-    sheet.verdict = f"Of {strokes.size} points in the model: {counted}."
+    counted = [tr("{count} {regime}", count=n, regime=regime_name(name)) for name, n in counts.items() if n]
+    sheet.verdict = trn(
+        "Of {count} point in the model: {regimes}.",
+        "Of {count} points in the model: {regimes}.",
+        count=strokes.size,
+        regimes=counted,
+    )
     air_share = None
     if described.follows_chip:
         air_share = np.array([[t.chip.air_share if t.chip else math.nan for t in row] for row in grid])
         breaking = sum(bool(trial.chip and trial.chip.breaks) for row in grid for trial in row)
         sheet.facts["breaking_points"] = breaking
-        sheet.verdict += f" The chip breaks at {breaking}."
+        sheet.verdict = joined([sheet.verdict, tr("The chip breaks at {count}.", count=breaking)])
     sheet.picture(
-        f"Frequency and stroke over flow and {key}. The dashed line is this drive.",
+        tr("Frequency and stroke over flow and {key}. The dashed line is this drive.", key=key),
         lambda: _plot(result, spec, described),
     )
     ranking = _rank(sheet, described, columns[len(columns) // 2])
@@ -186,7 +196,7 @@ def _axis(drive: Drive, vary: str) -> tuple[str, Spec, list[float]]:
         low, high = max(0.3 * known[key], spec.low), min(1.8 * known[key], spec.high)
         values = np.linspace(low, high, _SIDE_IN_THE_CUT if drive.follows_chip else _SIDE).tolist()
     else:
-        raise InputError(f'{key} is zero, so it needs its range: --vary "{key}=first:last:step".')
+        raise InputError(tr('{key} is zero, so it needs its range: --vary "{key}=first:last:step".', key=key))
     return key, spec, sorted(set(values))
 
 
@@ -221,23 +231,29 @@ def _rank(sheet: Sheet, drive: Drive, flow: float) -> dict[str, tuple[float, flo
     pairs = parallel.pmap(partial(_sensitivity, drive, flow), numbers.items())
     regular = [(key, pair) for key, pair in zip(numbers, pairs, strict=True) if pair]
     ranking = dict(sorted(regular, key=lambda item: -math.hypot(*item[1])))
-    sheet.heading("Sensitivity")
+    sheet.heading(tr("Sensitivity"))
     sheet.facts["sensitivities"] = [
         {"key": key, "frequency": f, "stroke": s} for key, (f, s) in ranking.items()
     ]
     if not ranking:
         sheet.note(
-            f"There is no ranking: the drive is not regular at the middle flow, {amount(flow, 'L/min')}.",
+            tr(
+                "There is no ranking: the drive is not regular at the middle flow, {flow}.",
+                flow=amount(flow, "L/min"),
+            ),
             True,
         )
         return ranking
     sheet.table(
-        f"The change in % for each 1 % of a parameter, at {amount(flow, 'L/min')}.",
-        ["parameter", "frequency", "stroke"],
-        [[key, *(f"{value:+z.2f}".replace("-", "−") for value in pair)] for key, pair in ranking.items()],
+        tr("The change in % for each 1 % of a parameter, at {flow}.", flow=amount(flow, "L/min")),
+        [tr("parameter"), tr("frequency"), tr("stroke")],
+        [
+            [key, *(figures(f"{value:+z.2f}".replace("-", "−")) for value in pair)]
+            for key, pair in ranking.items()
+        ],
     )
     if upsetting := [key for key in numbers if key not in ranking]:
-        sheet.note(f"A change of 2 % in these ends the regular pulses: {', '.join(upsetting)}.", True)
+        sheet.note(tr("A change of 2 % in these ends the regular pulses: {keys}.", keys=upsetting), True)
     return ranking
 
 
@@ -260,8 +276,8 @@ def _find(sheet: Sheet, drive: Drive, frequency: float, stroke: float) -> list[S
     settings = [
         found for found in parallel.pmap(partial(_setting, drive, frequency, stroke), _SCREW_SHARES) if found
     ]
-    point = f"{amount(stroke, 'mm')} at {amount(frequency, 'Hz')}"
-    sheet.heading(f"Settings for {point}")
+    point = {"stroke": amount(stroke, "mm"), "frequency": amount(frequency, "Hz")}
+    sheet.heading(tr("Settings for {stroke} at {frequency}", **point))
     sizes = {
         "screw_mm": 1e-3,
         "nut_mm": 1e-3,
@@ -277,12 +293,27 @@ def _find(sheet: Sheet, drive: Drive, frequency: float, stroke: float) -> list[S
     sheet.facts["settings"] = rows
     if rows:
         sheet.table(
-            f"Each of these gives {point} in the model. The screw is {drive.scheme.screw}, and the nut is {NUT}.",
-            ["screw, mm", "nut, mm", "flow, L/min", "p1, MPa", "frequency, Hz", "stroke, mm"],
+            tr(
+                "Each of these gives {stroke} at {frequency} in the model. The screw is {screw}, and the nut is {nut}.",
+                screw=drive.scheme.screw,
+                nut=NUT,
+                **point,
+            ),
+            [
+                tr("screw, mm"),
+                tr("nut, mm"),
+                tr("flow, L/min"),
+                tr("p1, MPa"),
+                tr("frequency, Hz"),
+                tr("stroke, mm"),
+            ],
             [[number(value) for value in row.values()] for row in rows],
         )
-    remedy = "No screw from its present setting down to half gives that. Ask for a shorter stroke or another frequency."
-    sheet.check(f"settings that give {point}", len(settings), "≥", 1, "", remedy)
+    remedy = tr(
+        "No screw from its present setting down to half gives that. Ask for a shorter stroke or another "
+        "frequency."
+    )
+    sheet.check(tr("settings that give {stroke} at {frequency}", **point), len(settings), "≥", 1, "", remedy)
     return settings
 
 
@@ -296,13 +327,13 @@ def _plot(found: OperatingMap, spec: Spec, drive: Drive) -> "Figure":
     size = units.size(spec.unit)
     x, y, regimes = found.flows / LPM, found.values / size, np.array(found.regimes)
     troubles = {name: color for name, color in _TROUBLES.items() if (regimes == name).any()}
-    grids = {"Frequency, Hz": found.frequency, "Stroke, mm": found.stroke * 1e3}
+    grids = {tr("Frequency, Hz"): found.frequency, tr("Stroke, mm"): found.stroke * 1e3}
     if found.air_share is not None:
-        grids["In the air, %"] = found.air_share * 100
+        grids[tr("In the air, %")] = found.air_share * 100
     for axes, (title, grid) in zip(plot.subplots(1, len(grids), sharey=True), grids.items(), strict=True):
         shown = np.ma.masked_where(regimes != "regular", grid)
         mesh = axes.pcolormesh(x, y, shown, cmap="Blues", rasterized=True)
-        plot.colorbar(mesh, location="top", label=title)
+        plot.colorbar(mesh, location="top", label=localized(title))
         if shown.count() > 8 and np.ptp(shown.compressed()) > 0:
             axes.clabel(axes.contour(x, y, shown, colors="black", linewidths=0.5), fontsize=7)
         for name, color in troubles.items():
@@ -310,9 +341,10 @@ def _plot(found: OperatingMap, spec: Spec, drive: Drive) -> "Figure":
             axes.pcolormesh(x, y, troubled, cmap=ListedColormap([color]), rasterized=True)
         if y[0] <= (own := _numbers(drive)[found.key] / size) <= y[-1]:
             axes.axhline(own, color="black", ls="--", lw=0.8)
-        axes.set(xlabel="Flow, L/min", ylabel=f"{found.key}, {pretty_unit(spec.unit)}".rstrip(", "))
+        varied = f"{found.key}, {localized(unit_symbol(pretty_unit(spec.unit)))}".rstrip(", ")
+        axes.set(xlabel=localized(tr("Flow, L/min")), ylabel=varied)
         axes.label_outer()
     if troubles:
-        patches = [Patch(color=color, label=name) for name, color in troubles.items()]
+        patches = [Patch(color=color, label=localized(regime_name(name))) for name, color in troubles.items()]
         plot.legend(handles=patches, loc="outside lower center", ncols=4)
     return plot

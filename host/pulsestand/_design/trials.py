@@ -8,11 +8,21 @@ from pulsesim.cycle.steady_state import SteadyCycle, steady_cycle
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError
 from pulsesim.solvers.cutting_load import ChipFigures
+from pulsesim.wording import tr, trc
 
 from .._analysis.model.diagnosis import WEEPS_ABOVE
 from .._basics.errors import InputError
 
 _SEARCH_STEPS = 30
+_REGIMES = {
+    "regular": trc("regime", "regular"),
+    "irregular": trc("regime", "irregular"),
+    "opens-twice": trc("regime", "opens-twice"),
+    "chatters": trc("regime", "chatters"),
+    "stays-open": trc("regime", "stays-open"),
+    "never-opens": trc("regime", "never-opens"),
+    "beyond the model": trc("regime", "beyond the model"),
+}
 
 
 class Trial(NamedTuple):
@@ -34,10 +44,20 @@ class Trial(NamedTuple):
         return self.regular and abs((self.frequency or 0) / frequency - 1) <= within
 
 
+def regime_name(regime: str) -> str:
+    """A regime's code as a label. Any other text stays as it is."""
+    return _REGIMES.get(regime, regime)
+
+
 def require_cutter(drive: Drive) -> None:
     """Refuse a scheme that has no head."""
     if not drive.has("head"):
-        raise InputError(f"The {drive.generator.scheme} moves no cutter. Choose another generator.scheme.")
+        raise InputError(
+            tr(
+                "The {scheme} moves no cutter. Choose another generator.scheme.",
+                scheme=drive.generator.scheme,
+            )
+        )
 
 
 def try_cycle(

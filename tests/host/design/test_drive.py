@@ -15,7 +15,7 @@ from pulsesim.units import LPM
 from pulsestand._design.drive.inputs import EXAMPLES, DesignRequirement, DriveInput, Tolerance
 from pulsestand._design.drive.margins import show_margins
 from pulsestand._design.drive.proof import at_the_ends
-from pulsestand._design.drive.tolerances import Workshop, draws, failed
+from pulsestand._design.drive.tolerances import Study, draws, failed
 from pulsestand._design.sheet import Sheet
 from pulsestand._inputs.descriptions import ConfigSources, read_description
 
@@ -75,10 +75,10 @@ def test_a_design_meets_its_requirement_holds_when_made_and_runs_on_its_stand(cl
     assert swept["warnings"] == []
 
 
-def workshop(drive, tolerance):
+def study(drive, tolerance):
     tolerance = replace(tolerance, choking=1, reynolds=0, flow_force=0)
     ends = at_the_ends(drive, DesignRequirement(max_frequency=60))
-    return Workshop.of(drive, tolerance, ends)
+    return Study.of(drive, tolerance, ends)
 
 
 def test_loose_tolerances_break_a_drive_that_close_ones_do_not():
@@ -86,13 +86,13 @@ def test_loose_tolerances_break_a_drive_that_close_ones_do_not():
         (Tolerance(damping=1.5), False),
         (Tolerance(damping=1.5, seats=1e-3, slots=0.5), True),
     ):
-        shop = workshop(reference("poppet", "cavity"), tolerance)
-        assert bool(failed(shop.run(draws(shop.spans, 24, 0, 1.0), 1))) == breaks
+        made = study(reference("poppet", "cavity"), tolerance)
+        assert bool(failed(made.run(draws(made.spans, 24, 0, 1.0), 1))) == breaks
 
 
 def test_the_margins_of_the_cavity_drive_lie_within_its_known_window():
     sheet = Sheet("", DriveInput())
-    show_margins(sheet, workshop(reference("poppet", "cavity"), Tolerance()))
+    show_margins(sheet, study(reference("poppet", "cavity"), Tolerance()))
     assert 0 < sheet.facts["chatter_margin_percent"] < 100 * (1 - 8 / 14)
     assert 0 < sheet.facts["hanging_margin_percent"] < 100 * (18 / 14 - 1)
     assert sheet.facts["tightest"][0]["key"].endswith("diameter")

@@ -4,16 +4,19 @@ import math
 from dataclasses import dataclass
 from typing import Generic, NamedTuple
 
+from pulsesim.wording import tr
+
 from ..springs import Number
 from .fatigue import usage
 from .inputs import DriveInput
 
-SOURCE = (
-    "The bellows is by the equations 4-30 to 4-33 and 4-37 of the Expansion Joint Manufacturers Association (EJMA), "
-    "for U-shaped convolutions without rings. Cp, Cf and Cd come from charts. We take those of a published "
-    "worked example with the same pitch over height, so have the maker confirm them. EJMA's own fatigue curve "
-    "is for far fewer cycles, so its stresses go into Goodman's line. Alloy 718 bears 0.32 of its strength for "
-    "10⁷ cycles if its grain is coarse (K. Kobayashi and others, Acta Metall. Sin. 17, 2004)."
+SOURCE = tr(
+    "The bellows is by the equations 4-30 to 4-33 and 4-37 of the Expansion Joint Manufacturers "
+    "Association (EJMA), for U-shaped convolutions without rings. Cp, Cf and Cd come from charts. We "
+    "take those of a published worked example with the same pitch over height, so have the maker "
+    "confirm them. EJMA's own fatigue curve is for far fewer cycles, so its stresses go into "
+    "Goodman's line. Alloy 718 bears 0.32 of its strength for 10⁷ cycles if its grain is coarse (K. "
+    "Kobayashi and others, Acta Metall. Sin. 17, 2004)."
 )
 CP, CF, CD = 0.68, 1.65, 1.63
 PITCH = 0.913  # over the height, for those three

@@ -13,16 +13,18 @@ from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, specs
 from pulsesim.units import LPM
+from pulsesim.wording import Text, joined, tr, trc, trn
 
 from ..._basics.arguments import plain_arguments
 from ..._basics.errors import InputError
+from ..._basics.language import localized
 from ..._inputs.descriptions import Overrides, as_toml, build, checked_values, read_keys
 from ..._inputs.toml import FilePath
 from ..._storage.atomic_write import atomic_files, write_text
 from ..nut import NUT
 from ..sheet import Design, Scratch, Sheet, shortcoming
 from ..terms import amount, number
-from ..trials import Trial
+from ..trials import Trial, regime_name
 from .checks import examine
 from .inputs import EXAMPLES, DrawnInput, DriveInput
 from .margins import show_margins
@@ -31,7 +33,7 @@ from .search import Candidate, Report, Search, search, shorter_life
 from .sizing import Choices, Parts, size
 from .stand import compare_with_usual_stand, stand_for
 from .strength import check_strength
-from .tolerances import OPENING_PRESSURE, Outcome, Ranges, Workshop, draws, failed
+from .tolerances import OPENING_PRESSURE, Outcome, Ranges, Study, draws, failed
 from .workshop.construction import Construction
 
 if TYPE_CHECKING:
@@ -70,7 +72,7 @@ class DriveDesign(Design):
         """A new folder with the STEP files, the sheets and the parts list of a design that was made with `drawings`."""
         self._require_passed()
         if not self._built:
-            raise InputError("This design has no solids. Make it with drawings=True.")
+            raise InputError(tr("This design has no solids. Make it with drawings=True."))
         from .workshop.files import write
 
         with atomic_files(Path(folder).parent, "refuse") as temp_files:
@@ -89,7 +91,7 @@ class DriveDesign(Design):
 
     def _require_passed(self) -> None:
         if not self.passed:
-            raise InputError(f"There is no file to write. {self._sheet.verdict}")
+            raise InputError(tr("There is no file to write. {verdict}", verdict=self._sheet.verdict))
 
 
 @plain_arguments
@@ -108,78 +110,101 @@ def drive(
     given = dict(overrides or {})
     if given.pop("generator.scheme", "poppet") != "poppet":
         raise InputError(
-            '`design drive` sizes and draws only the scheme "poppet". For another, start from '
-            "`pulsestand example drive --set generator.scheme=...`, and try your changes with `pulsestand design map`."
+            tr(
+                '`design drive` sizes and draws only the scheme "poppet". For another, start from `pulsestand '
+                "example drive --set generator.scheme=...`, and try your changes with `pulsestand design map`."
+            )
         )
     inputs, life_is_advice = _read(file, given, drawings)
     if drawings:
         _require_the_kernel()
     report, wanted = progress or (lambda doing, share: None), inputs.requirement
 
-    sheet = Sheet("Hydraulic pulse drive", inputs)
-    sheet.heading("First guess, by hand")
+    sheet = Sheet(tr("Hydraulic pulse drive"), inputs)
+    sheet.heading(tr("First guess, by hand"))
     guessed = size(sheet, inputs, Choices())
     searched, shortened = _search(inputs, report)
     best = searched.best
-    sheet.heading("Refined in the model")
+    sheet.heading(tr("Refined in the model"))
     sheet.note(
-        f"{searched} For each design, the model sets the screw and the nut, and then runs over the whole range. "
-        "The pump is K3/η times the model's flow at the highest frequency, or 1/η times the most that a drive "
-        "within the tolerances needs, whichever is more."
+        tr(
+            "{searched} For each design, the model sets the screw and the nut, and then runs over the whole range. "
+            "The pump is K3/η times the model's flow at the highest frequency, or 1/η times the most that a drive "
+            "within the tolerances needs, whichever is more.",
+            searched=searched.summary,
+        )
     )
-    device = examine(sheet, inputs, best.parts, "Refined design: ")
+    device = examine(sheet, inputs, best.parts)
     refined = device.drive
     sheet.facts |= {"life_h": None, "guided": [], "corners": [], "trials": searched.trials}
     if best.motions:
         check_strength(sheet, inputs, device, best.motions, life_is_advice and bool(shortened))
-    sheet.heading("Proof in the cavity model")
+    sheet.heading(tr("Proof in the cavity model"))
     proof, stand = best.proof, {}
     sheet.facts |= dict.fromkeys(("chatter_margin_percent", "hanging_margin_percent", "tightest", "draws"))
     if proof:
         proof.check(sheet)
         _corners(sheet, proof)
         hand_proof = _against_the_hand_method(sheet, inputs, guessed, _column(best.parts, refined, proof))
-        sheet.heading("Proof over the tolerances")
-        workshop = Workshop.of(refined, inputs.tolerance, proof)
-        _over_the_tolerances(sheet, best, workshop.spans)
+        sheet.heading(tr("Proof over the tolerances"))
+        study = Study.of(refined, inputs.tolerance, proof)
+        _over_the_tolerances(sheet, best, study.spans)
         sheet.picture(
-            "The model over the range. Dots are drives within the tolerances. Crosses are without regular pulses.",
+            tr(
+                "The model over the range. Dots are drives within the tolerances. Crosses are without regular "
+                "pulses."
+            ),
             lambda: _plot(hand_proof, proof, best.seen + best.unseen),
         )
         if not sheet.failures:
-            report("Finding its margins", 1.0)
-            show_margins(sheet, workshop)
-            _out_of_the_cut(sheet, workshop)
+            report(tr("Finding its margins"), 1.0)
+            show_margins(sheet, study)
+            _out_of_the_cut(sheet, study)
     else:
-        sheet.note("The model was not run: no design passes the checks above.")
+        sheet.note(tr("The model was not run: no design passes the checks above."))
     built = None
     if device.construction and proof and not sheet.failures:
-        report("Building its solids", 1.0)
+        report(tr("Building its solids"), 1.0)
         built = _solids(sheet, device.construction, refined)
     flows = (proof.low.flow, proof.high.flow) if proof and not sheet.failures else None
     if flows:
-        sheet.verdict = (
-            f"In the cavity model, this drive pulses regularly from {amount(wanted.min_frequency, 'Hz')} "
-            f"at {amount(flows[0], 'L/min')} to {amount(wanted.max_frequency, 'Hz')} at {amount(flows[1], 'L/min')}. "
-            f"So do all {len(best.seen + best.unseen)} drives drawn within the tolerances, each at one frequency "
-            f"of that range. The search never saw {len(best.unseen)} of them. {shortened}".rstrip()
-        )
+        sheet.verdict = joined(filter(None, [*_proved(inputs, best, flows), shortened]))
         pulse_volume = sum(flows) / (wanted.min_frequency + wanted.max_frequency)
         stand = stand_for(refined, best.parts.pump, pulse_volume)
         compare_with_usual_stand(sheet, refined, best.parts.pump * inputs.guess.pump_efficiency)
     else:
         binding = min(sheet.failures, key=lambda check: check.margin or 0)
         sheet.facts["binding"] = binding.name
-        sheet.verdict = shortened or (
-            f"No design found, which does not prove that there is none. {searched} "
-            f"In the nearest, what binds is {shortcoming(binding)} "
-            "To search on, raise search.trials or change search.seed."
+        sheet.verdict = shortened or tr(
+            "No design found, which does not prove that there is none. {searched} "
+            "In the nearest, what binds is {shortcoming} To search on, raise search.trials or change search.seed.",
+            searched=searched.summary,
+            shortcoming=shortcoming(binding),
         )
     sheet.facts |= {"flow_min_lpm": flows and flows[0] / LPM, "flow_max_lpm": flows and flows[1] / LPM}
     sheet.facts.setdefault("binding", None)
-    sheet.facts |= {"searched": str(searched), "parameters": refined.values()}
+    sheet.facts |= {"searched": searched.summary, "parameters": refined.values()}
     flow_min, flow_max = flows or (None, None)
     return DriveDesign(sheet, refined.values(), flow_min, flow_max, best.parts.pump, stand, built)
+
+
+def _proved(inputs: DriveInput, best: Candidate, flows: tuple[float, float]) -> list[Text]:
+    return [
+        tr(
+            "In the cavity model, this drive pulses regularly from {lowest} at {least_flow} "
+            "to {highest} at {most_flow}.",
+            lowest=amount(inputs.requirement.min_frequency, "Hz"),
+            least_flow=amount(flows[0], "L/min"),
+            highest=amount(inputs.requirement.max_frequency, "Hz"),
+            most_flow=amount(flows[1], "L/min"),
+        ),
+        trn(
+            "So does the {count} drive drawn within the tolerances, at one frequency of that range.",
+            "So do all {count} drives drawn within the tolerances, each at one frequency of that range.",
+            count=len(best.seen + best.unseen),
+        ),
+        tr("The search never saw {count} of them.", count=len(best.unseen)),
+    ]
 
 
 def _read(file: FilePath | None, overrides: Overrides, drawings: bool = False) -> tuple[DriveInput, bool]:
@@ -200,11 +225,15 @@ def _require_the_kernel() -> None:
             importlib.import_module(library)
     except ModuleNotFoundError:
         raise InputError(
-            'Drawings are an extra. In pulsestand\'s folder, run: pip install ".[cad]"'
+            tr('Drawings are an extra. In pulsestand\'s folder, run: pip install ".[cad]"')
         ) from None
     except ImportError as error:
         raise InputError(
-            f"The CAD kernel does not load: {error}. Install what it lacks, such as the package libgl1 on Linux."
+            tr(
+                "The CAD kernel does not load: {error}. Install what it lacks, such as the package libgl1 on "
+                "Linux.",
+                error=error,
+            )
         ) from None
 
 
@@ -232,10 +261,12 @@ def _search(inputs: DriveInput, report: Report) -> tuple[Search, str]:
     check_strength(sheet, inputs, examine(sheet, inputs, second.best.parts), second.best.motions)
     if not sheet.failures:  # it was sized for less, and lasts all the same
         return second, ""
-    return second, (
-        f"No design found that lasts {amount(inputs.requirement.life, 'h')}. This one passes with "
-        f"requirement.life = {amount(shorter.requirement.life, 'h')}. "
-        f"In the nearest for the whole life, what binds is {shortcoming(binding)}"
+    return second, tr(
+        "No design found that lasts {life}. This one passes with requirement.life = {shorter}. "
+        "In the nearest for the whole life, what binds is {shortcoming}",
+        life=amount(inputs.requirement.life, "h"),
+        shorter=str(amount(shorter.requirement.life, "h")),  # as it must be typed
+        shortcoming=shortcoming(binding),
     )
 
 
@@ -253,78 +284,119 @@ def _corners(sheet: Sheet, proof: Proof) -> None:
         for corner in proof.corners
     ]
     sheet.table(
-        "The four corners, in the model. The screw stays as drawn.",
-        ["frequency, Hz", "stroke, mm", "nut, mm", "flow, L/min", "peak, MPa"],
+        tr("The four corners, in the model. The screw stays as drawn."),
+        [tr("frequency, Hz"), tr("stroke, mm"), tr("nut, mm"), tr("flow, L/min"), tr("peak, MPa")],
         [[number(value or 0) for value in row.values()] for row in rows],
     )
 
 
 def _over_the_tolerances(sheet: Sheet, best: Candidate, spans: Ranges) -> None:
     unit = {key: spec.unit for key, spec in specs(Drive()).items()} | {OPENING_PRESSURE: "MPa"}
-    listed = "; ".join(
-        f"{key} {amount(low, unit[key])} to {amount(high, unit[key])}" for key, (low, high) in spans.items()
+    listed = [
+        tr(
+            "{key} {low} to {high}",
+            key=tr("opening pressure") if key == OPENING_PRESSURE else key,
+            low=amount(low, unit[key]),
+            high=amount(high, unit[key]),
+        )
+        for key, (low, high) in spans.items()
+    ]
+    sheet.note(
+        tr(
+            "Each drive takes all of these at random, and many take each at one of its limits: {ranges}.",
+            ranges=joined(listed, "; "),
+        )
     )
-    sheet.note(f"Each drive takes all of these at random, and many take each at one of its limits: {listed}.")
     sheet.facts["draws"] = len(best.seen + best.unseen)
     sheet.facts["tolerances"] = {key: list(span) for key, span in spans.items()}
-    for name, outcomes in (("the search's", best.seen), ("new", best.unseen)):
-        if not outcomes:
-            continue
-        troubles, remedy = failed(outcomes), ""
-        if troubles:
-            kinds = Counter(each.trouble for each in troubles)
-            remedy = (
-                f"They fail so: {', '.join(f'{kind} ({count})' for kind, count in kinds.most_common())}, "
-                f"from {amount(min(each.target for each in troubles), 'Hz')} "
-                f"to {amount(max(each.target for each in troubles), 'Hz')}. "
-            )
-        remedy += "Narrow the frequency range or the keys under [tolerance], or raise rough.head_damping."
-        sheet.check_none(f"failures among {name} {len(outcomes)} random drives", len(troubles), remedy)
+    names = (
+        trn(
+            "failures among the search's {count} random drive",
+            "failures among the search's {count} random drives",
+            count=len(best.seen),
+        ),
+        trn(
+            "failures among new {count} random drive",
+            "failures among new {count} random drives",
+            count=len(best.unseen),
+        ),
+    )
+    for name, outcomes in zip(names, (best.seen, best.unseen), strict=True):
+        if outcomes:
+            troubles = failed(outcomes)
+            sheet.check_none(name, len(troubles), _remedy_for(troubles))
     if strokes := [each.trial.stroke for each in best.seen + best.unseen if not each.trouble]:
-        nut = "anywhere between its settings" if NUT in spans else "as drawn"
-        sheet.note(
-            f"Within the tolerances, with the nut {nut}, the stroke is from {amount(min(strokes), 'mm')} to "
-            f"{amount(max(strokes), 'mm')}. So set the screw by a gauge, and then the nut by the stroke.",
-            True,
+        ends = {"shortest": amount(min(strokes), "mm"), "longest": amount(max(strokes), "mm")}
+        found = (
+            tr(
+                "Within the tolerances, with the nut anywhere between its settings, the stroke is from {shortest} "
+                "to {longest}.",
+                **ends,
+            )
+            if NUT in spans
+            else tr(
+                "Within the tolerances, with the nut as drawn, the stroke is from {shortest} to {longest}.",
+                **ends,
+            )
         )
+        sheet.note(joined([found, tr("So set the screw by a gauge, and then the nut by the stroke.")]), True)
 
 
-def _out_of_the_cut(sheet: Sheet, workshop: Workshop) -> None:
-    idle = workshop._replace(spans=workshop.spans | {"head.cutting_force": (0.0, 0.0)})
+def _remedy_for(troubles: list[Outcome]) -> Text:
+    remedy = tr("Narrow the frequency range or the keys under [tolerance], or raise rough.head_damping.")
+    if not troubles:
+        return remedy
+    kinds, targets = Counter(each.trouble for each in troubles), [each.target for each in troubles]
+    found = tr(
+        "They fail so: {troubles}, from {lowest} to {highest}.",
+        troubles=[regime_name(kind) + f" ({count})" for kind, count in kinds.most_common()],
+        lowest=amount(min(targets), "Hz"),
+        highest=amount(max(targets), "Hz"),
+    )
+    return joined([found, remedy])
+
+
+def _out_of_the_cut(sheet: Sheet, study: Study) -> None:
+    idle = study._replace(spans=study.spans | {"head.cutting_force": (0.0, 0.0)})
     outcomes = idle.run(draws(idle.spans, _IDLE_DRAWS, 0, 0.0), _IDLE_DRAWS)
     lowest = min((each.target for each in failed(outcomes)), default=0.0)
-    remedy = (
-        f"Without a cutting force, trouble starts at {amount(lowest, 'Hz')}. "
-        'To design for that too, set tolerance.lightest_cut to "0 %".'
+    remedy = tr(
+        "Without a cutting force, trouble starts at {lowest}. To design for that too, set "
+        'tolerance.lightest_cut to "0 %".',
+        lowest=amount(lowest, "Hz"),
     )
-    name = f"failures among {len(outcomes)} random drives out of the cut"
+    name = trn(
+        "failures among {count} random drive out of the cut",
+        "failures among {count} random drives out of the cut",
+        count=len(outcomes),
+    )
     sheet.check_none(name, len(failed(outcomes)), remedy, advisory=True)
 
 
 def _column(parts: Parts, described: Drive, proof: Proof) -> dict[str, float]:
     """One design's figures, by their labels."""
     return {
-        "pump, L/min": parts.pump / LPM,
-        "first seat, mm": described.poppet.diameter * 1e3,
-        "second seat, mm": described.sleeve.diameter * 1e3,
-        "stem, mm": described.poppet.stem_diameter * 1e3,
-        "slots, mm²": described.cavity.slots * 1e6,
-        "bleed, mm²": described.cavity.bleed * 1e6,
-        "lift, mm": described.poppet.stroke * 1e3,
-        "poppet spring, N/mm": described.poppet.stiffness / 1e3,
-        "screw, mm": described.poppet.preload * 1e3,
-        "coil spring, N/mm": described.sleeve.stiffness / 1e3,
-        "bellows, mm²": described.head.area * 1e6,
-        "head spring, N/mm": described.head.stiffness / 1e3,
-        "nut, mm": described.head.preload * 1e3,
-        "model: lowest flow, L/min": proof.low.flow / LPM,
-        "model: highest flow, L/min": proof.high.flow / LPM,
-        "model: its frequency, Hz": proof.high.frequency or 0,
-        "model: p1 at mid-range, MPa": proof.middle.pressure_max / 1e6,
-        "model: lowest pressure there, MPa": proof.middle.pressure_min / 1e6,
-        "model: stroke there, mm": proof.middle.stroke * 1e3,
-        "model: flows without regular pulses": len(proof.irregular),
-        "model: frequencies not held": len(proof.missed),
+        tr("pump, L/min"): parts.pump / LPM,
+        tr("first seat, mm"): described.poppet.diameter * 1e3,
+        tr("second seat, mm"): described.sleeve.diameter * 1e3,
+        tr("stem, mm"): described.poppet.stem_diameter * 1e3,
+        tr("slots, mm²"): described.cavity.slots * 1e6,
+        tr("bleed, mm²"): described.cavity.bleed * 1e6,
+        tr("lift, mm"): described.poppet.stroke * 1e3,
+        tr("poppet spring, N/mm"): described.poppet.stiffness / 1e3,
+        tr("screw, mm"): described.poppet.preload * 1e3,
+        tr("coil spring, N/mm"): described.sleeve.stiffness / 1e3,
+        tr("bellows, mm²"): described.head.area * 1e6,
+        tr("head spring, N/mm"): described.head.stiffness / 1e3,
+        tr("nut, mm"): described.head.preload * 1e3,
+        tr("model: lowest flow, L/min"): proof.low.flow / LPM,
+        tr("model: highest flow, L/min"): proof.high.flow / LPM,
+        tr("model: its frequency, Hz"): proof.high.frequency or 0,
+        tr("model: p1 at mid-range, MPa"): proof.middle.pressure_max / 1e6,
+        tr("model: lowest pressure there, MPa"): proof.middle.pressure_min / 1e6,
+        tr("model: stroke there, mm"): proof.middle.stroke * 1e3,
+        tr("model: flows without regular pulses"): len(proof.irregular),
+        tr("model: frequencies not held"): len(proof.missed),
     }
 
 
@@ -338,8 +410,14 @@ def _against_the_hand_method(
     proof.check(by_hand)
     hand = _column(guessed, hand_drive, proof)
     rows = [[name, number(hand[name]), number(refined[name])] for name in hand]
-    rows.append(["failed checks, without tolerances", str(len(by_hand.failures)), str(len(sheet.failures))])
-    sheet.table("The hand method's design and the refined one.", ["", "by hand", "refined"], rows)
+    rows.append(
+        [tr("failed checks, without tolerances"), str(len(by_hand.failures)), str(len(sheet.failures))]
+    )
+    sheet.table(
+        tr("The hand method's design and the refined one."),
+        ["", trc("design", "by hand"), trc("design", "refined")],
+        rows,
+    )
     return proof
 
 
@@ -355,22 +433,30 @@ def _plot(hand: Proof, refined: Proof, outcomes: list[Outcome]) -> "Figure":
     panels = plot.subplots(1, 3)
     wanted = refined.wanted
     for axes, name, unit, label, goals in (
-        (panels[0], "frequency", 1, "Frequency, Hz", (wanted.min_frequency, wanted.max_frequency)),
-        (panels[1], "stroke", 1e-3, "Stroke, mm", (wanted.stroke,)),
-        (panels[2], "pressure_max", 1e6, "Peak pressure, MPa", (wanted.opening_pressure,)),
+        (panels[0], "frequency", 1, tr("Frequency, Hz"), (wanted.min_frequency, wanted.max_frequency)),
+        (panels[1], "stroke", 1e-3, tr("Stroke, mm"), (wanted.stroke,)),
+        (panels[2], "pressure_max", 1e6, tr("Peak pressure, MPa"), (wanted.opening_pressure,)),
     ):
         for trouble, marker, color, points in ((False, ".", "#bbbbbb", 2), (True, "x", ALARM, 4)):
             drawn = [each.trial for each in outcomes if bool(each.trouble) == trouble]
             axes.plot(*_points(drawn, name, unit), marker, color=color, ms=points)
-        for proof, color, legend in ((hand, MODEL, "by hand"), (refined, MEASURED, "refined")):
+        for proof, color, legend in (
+            (hand, MODEL, trc("design", "by hand")),
+            (refined, MEASURED, trc("design", "refined")),
+        ):
             flows, values = _points(proof.trials, name, unit)
             line = np.where([trial.regular for trial in proof.trials], values, np.nan)
-            axes.plot(flows, line, color=color, label=legend if axes is panels[0] else "")
+            axes.plot(flows, line, color=color, label=localized(legend) if axes is panels[0] else "")
             axes.plot(*_points(proof.irregular, name, unit), "x", color=color, ms=3)
         for goal in goals:
             axes.axhline(
-                goal / unit, color=THIRD, ls=":", lw=1, label="required" if axes is panels[1] else ""
+                goal / unit,
+                color=THIRD,
+                ls=":",
+                lw=1,
+                label=localized(trc("design", "required")) if axes is panels[1] else "",
             )
-        axes.set(xlabel="Flow, L/min", ylabel=label, xlim=(0, None), ylim=(0, 1.1 * axes.get_ylim()[1]))
+        axes.set(xlabel=localized(tr("Flow, L/min")), ylabel=localized(label))
+        axes.set(xlim=(0, None), ylim=(0, 1.1 * axes.get_ylim()[1]))
     plot.legend(loc="outside upper center", ncols=3)
     return plot

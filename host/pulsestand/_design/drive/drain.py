@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from pulsesim.wording import tr
+
 from ..sheet import Sheet
 from ..terms import PI, Term, larger, sqrt
 from .inputs import DriveInput
@@ -20,19 +22,19 @@ def size_drain(sheet: Sheet, inputs: DriveInput, flow: Term) -> dict[str, Term]:
     given, let, wanted = sheet.given, sheet.let, inputs.drain
     tank = given("drain.tank_pressure", "pt")
     if not wanted.length:
-        sheet.note("There is no drain line: the valve must empty right into the tank.", True)
+        sheet.note(tr("There is no drain line: the valve must empty right into the tank."), True)
         sheet.facts |= {"drain_length_m": 0.0, "drain_bore_mm": None}
         sheet.facts |= {"drain_compliance_cm3_per_mpa": None, "drain_air_cm3": None}
         return {"drain.tank_pressure": tank}
     density, p1 = given("oil.density", "ρ"), given("requirement.opening_pressure", "p1")
-    length = let("ld", given("drain.length", "ld"), "m", "Drain line's length", "drain_length_m")
+    length = let("ld", given("drain.length", "ld"), "m", tr("Drain line's length"), "drain_length_m")
     coldest = replace(inputs.oil, temperature=min(inputs.tolerance.cold_oil, inputs.oil.temperature))
-    viscosity = let("νc", coldest.warm_viscosity, "mm^2/s", "Viscosity of the coldest oil")
+    viscosity = let("νc", coldest.warm_viscosity, "mm^2/s", tr("Viscosity of the coldest oil"))
     by_speed = sqrt(4 * flow / (PI * _SPEED))
     by_friction = sqrt(sqrt(128 * viscosity * density * length * flow / (PI * _BACK_PRESSURE * p1)))
-    least = let("dd′", larger(by_speed, by_friction), "mm", "Least bore, for its speed and its friction")
+    least = let("dd′", larger(by_speed, by_friction), "mm", tr("Least bore, for its speed and its friction"))
     chosen = wanted.bore or next((each for each in _BORES if each >= least.value * 1e3), _BORES[-1]) / 1e3
-    bore = let("dd", chosen, "mm", "Drain line's bore", "drain_bore_mm")
+    bore = let("dd", chosen, "mm", tr("Drain line's bore"), "drain_bore_mm")
     inertance = 4 * density * length / (PI * bore**2)
     by_swing = flow / (given("requirement.max_frequency", "ν") * _SWING)
     slowest = 2 * PI * _BELOW_THE_PULSES * given("requirement.min_frequency", "νmin")
@@ -40,12 +42,17 @@ def size_drain(sheet: Sheet, inputs: DriveInput, flow: Term) -> dict[str, Term]:
         "Cd′",
         larger(by_swing, 1 / (inertance * slowest**2)),
         "cm^3/MPa",
-        "Least vessel that takes a pulse, and rings under half of the lowest frequency",
+        tr("Least vessel that takes a pulse, and rings under half of the lowest frequency"),
     )
     chosen = wanted.compliance or min(float(f"{1.05 * least.value:.2g}"), _LARGEST_VESSEL)
-    vessel = let("Cd", chosen, "cm^3/MPa", "Vessel at the valve's outlet", "drain_compliance_cm3_per_mpa")
-    let("Va", _ADIABATIC * (_ATMOSPHERE + tank) * vessel, "cm^3", "Air in that vessel", "drain_air_cm3")
-    let("νd", 1 / (2 * PI * sqrt(inertance * vessel)), "Hz", "Natural frequency of the vessel and the line")
+    vessel = let("Cd", chosen, "cm^3/MPa", tr("Vessel at the valve's outlet"), "drain_compliance_cm3_per_mpa")
+    let("Va", _ADIABATIC * (_ATMOSPHERE + tank) * vessel, "cm^3", tr("Air in that vessel"), "drain_air_cm3")
+    let(
+        "νd",
+        1 / (2 * PI * sqrt(inertance * vessel)),
+        "Hz",
+        tr("Natural frequency of the vessel and the line"),
+    )
     return {
         "drain.length": length,
         "drain.bore": bore,

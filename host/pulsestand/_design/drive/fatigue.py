@@ -2,15 +2,18 @@
 
 from typing import NamedTuple
 
+from pulsesim.wording import tr, trc
+
 from ..sheet import Sheet
 from ..terms import Term, amount, larger, power, smaller, term
 from .inputs import DriveInput
 
-SOURCE = (
+SOURCE = tr(
     "Fatigue is by Goodman's line, as in AmesWeb's formulas for springs. The strength keeps falling "
-    "past the knee at 10⁷ cycles (C. M. Sonsino, Int. J. Fatigue 29, 2007). The slopes are our assumption: "
-    "45 past the knee, which is 5 % for ten times the cycles, and 5 before it. The springs' 400 MPa and 1770 MPa "
-    "are from O. Havrylchenko and others (2006), and the wire's 350 MPa is from Zimmerli's data for unpeened springs."
+    "past the knee at 10⁷ cycles (C. M. Sonsino, Int. J. Fatigue 29, 2007). The slopes are our "
+    "assumption: 45 past the knee, which is 5 % for ten times the cycles, and 5 before it. The "
+    "springs' 400 MPa and 1770 MPa are from O. Havrylchenko and others (2006), and the wire's 350 MPa "
+    "is from Zimmerli's data for unpeened springs."
 )
 SHEAR_OVER_TENSILE = 0.67  # strength
 YIELD_OVER_TENSILE = 0.88  # of a hardened spring steel; 60S2A has 1570 and 1770 MPa
@@ -45,7 +48,7 @@ class Fatigue(NamedTuple):
     def on(cls, sheet: Sheet, advisory: bool) -> "Fatigue":
         sheet.note(SOURCE)
         cycles = sheet.given("requirement.life", "T") * sheet.given("requirement.max_frequency", "ν")
-        return cls(sheet, sheet.let("N", cycles, "", "Cycles in the required life"), {}, advisory)
+        return cls(sheet, sheet.let("N", cycles, "", tr("Cycles in the required life")), {}, advisory)
 
     @property
     def longest(self) -> Term:
@@ -67,22 +70,28 @@ class Fatigue(NamedTuple):
         A mean compression opens no crack. For a peak in compression, `tension` is the highest tension over it.
         """
         let, safety = self.sheet.let, self.sheet.given("allowed.fatigue_safety", "S")
-        swing = let("σa", (highest - lowest) / 2, "MPa", "Amplitude of its stress")
-        mean = let("σm", (highest + lowest) / 2, "MPa", "Its mean")
+        swing = let("σa", (highest - lowest) / 2, "MPa", tr("Amplitude of its stress"))
+        mean = let("σm", (highest + lowest) / 2, "MPa", trc("stress", "Its mean"))
         if tension:
-            mean = let("σm+", tension * mean, "MPa", "Mean of the highest tension, which counts in its place")
+            mean = let(
+                "σm+", tension * mean, "MPa", tr("Mean of the highest tension, which counts in its place")
+            )
         goodman = larger(safety * swing, endurance / 100) / larger(1 - safety * mean / strength, 0.01)
-        reversed_ = let("σr", goodman, "MPa", "Reversed stress that does the same harm")
+        reversed_ = let("σr", goodman, "MPa", tr("Reversed stress that does the same harm"))
         falling = power(_KNEE / self.cycles, term(1) / _slope(self.cycles.value > _KNEE))
         lasting = let(
-            "σN", smaller(endurance * falling, strength), "MPa", "Reversed stress that lasts N cycles"
+            "σN", smaller(endurance * falling, strength), "MPa", tr("Reversed stress that lasts N cycles")
         )
         cycles = _KNEE * (endurance / reversed_) ** _slope(reversed_.value < endurance.value)
         life = cycles / self.sheet.given("requirement.max_frequency", "ν")
         self.lives[part] = life.value
-        life = let("Tr", smaller(life, self.longest), "h", "Life that it reaches, counted up to 10·T")
-        remedy = (
-            f"It lasts {amount(life.value, 'h', 2)}. Lower requirement.life to that, lower requirement.stroke or "
-            f".cutting_force, allow more size and mass, or take a better metal and raise {keys}."
+        life = let("Tr", smaller(life, self.longest), "h", tr("Life that it reaches, counted up to 10·T"))
+        remedy = tr(
+            "It lasts {life}. Lower requirement.life to that, lower requirement.stroke or "
+            ".cutting_force, allow more size and mass, or take a better metal and raise {keys}.",
+            life=amount(life.value, "h", 2),
+            keys=keys,
         )
-        self.sheet.check(f"fatigue of the {part}", reversed_, "≤", lasting, "MPa", remedy, self.advisory)
+        self.sheet.check(
+            tr("fatigue of the {part}", part=part), reversed_, "≤", lasting, "MPa", remedy, self.advisory
+        )

@@ -6,36 +6,37 @@ from typing import NamedTuple
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, specs
+from pulsesim.wording import Text, figures, joined, tr, trc
 
 from ..._basics import parallel
 from ..sheet import Sheet
 from ..terms import amount, number
-from ..trials import try_drive
-from .tolerances import CORNER_DRIVES, Workshop, corners, made, values_of
+from ..trials import regime_name, try_drive
+from .tolerances import CORNER_DRIVES, Study, corners, made, values_of
 
 _FLOW, _STEM, _SLOTS = "flow", "poppet.stem_diameter", "cavity.slots"
 _DIMENSIONS = {
-    "poppet.diameter": "first seat",
-    _STEM: "stem",
-    "sleeve.diameter": "second seat",
-    "poppet.stroke": "lift",
-    "sleeve.gap": "sleeve's throw",
-    _SLOTS: "slots",
-    "cavity.bleed": "bleed",
-    "poppet.stiffness": "poppet's spring",
-    "sleeve.stiffness": "coil spring",
+    "poppet.diameter": trc("size", "first seat"),
+    _STEM: trc("size", "stem"),
+    "sleeve.diameter": trc("size", "second seat"),
+    "poppet.stroke": trc("size", "lift"),
+    "sleeve.gap": trc("size", "sleeve's throw"),
+    _SLOTS: trc("size", "slots"),
+    "cavity.bleed": trc("size", "bleed"),
+    "poppet.stiffness": trc("size", "poppet's spring"),
+    "sleeve.stiffness": trc("size", "coil spring"),
 }
-_CHATTER, _HANGING = "chatter", "hanging open"
+_CHATTER, _HANGING = trc("margin to", "chatter"), trc("margin to", "hanging open")
 _REGIMES = {_CHATTER: ("chatters", "opens-twice"), _HANGING: ("stays-open",)}
 _WAYS = (
-    (_CHATTER, _STEM, -1, "a thinner stem"),
-    (_CHATTER, _SLOTS, 1, "wider slots"),
-    (_CHATTER, _SLOTS, -1, "narrower slots"),
-    (_CHATTER, _FLOW, 1, "more than the highest flow"),
-    (_HANGING, _STEM, 1, "a thicker stem"),
-    (_HANGING, _SLOTS, -1, "narrower slots"),
-    (_HANGING, _FLOW, 1, "more than the highest flow"),
-    (_HANGING, _FLOW, -1, "less than the lowest flow"),
+    (_CHATTER, _STEM, -1, tr("a thinner stem")),
+    (_CHATTER, _SLOTS, 1, tr("wider slots")),
+    (_CHATTER, _SLOTS, -1, tr("narrower slots")),
+    (_CHATTER, _FLOW, 1, tr("more than the highest flow")),
+    (_HANGING, _STEM, 1, tr("a thicker stem")),
+    (_HANGING, _SLOTS, -1, tr("narrower slots")),
+    (_HANGING, _FLOW, 1, tr("more than the highest flow")),
+    (_HANGING, _FLOW, -1, tr("less than the lowest flow")),
 )
 _FARTHEST = {-1: 0.5, 1: 1.0}  # half and double
 _STRIDES, _HALVINGS = 3, 4
@@ -47,10 +48,12 @@ class Reach(NamedTuple):
     share: float  # the largest change that was found to do no harm
     regime: str  # what lies beyond; empty if nothing was met
 
-    def __str__(self) -> str:
+    @property
+    def shown(self) -> Text:
         if not self.share:
-            return "under 3 %"  # the search's finest step
-        return f"{'' if self.regime else 'over '}{self.share * 100:.0f} %"
+            return tr("under 3 %")  # the search's finest step
+        percent = figures(f"{self.share * 100:.0f} %")
+        return percent if self.regime else tr("over {amount}", amount=percent)
 
 
 def _reach(drives: list[Regimes], farthest: float, harmful: Callable[[str], bool]) -> Reach:
@@ -81,7 +84,7 @@ def _changing(drive: Drive, flows: list[float], key: str, sign: int) -> Regimes:
         try:
             other = made(drive, {key: factor * float(drive.values()[key])})
         except ParameterError:
-            return ["does not fit"]
+            return [tr("does not fit")]
         return [try_drive(other, flow).regime for flow in flows]
 
     return regimes
@@ -105,12 +108,12 @@ def _room(drive: Drive, flows: list[float], key: str) -> list[Reach]:
     ]
 
 
-def show_margins(sheet: Sheet, workshop: Workshop) -> None:
+def show_margins(sheet: Sheet, study: Study) -> None:
     """Add the tables of the margins to chatter and to hanging open, and of the tightest dimensions."""
-    drive, spans = workshop.drive, workshop.spans
-    flows = workshop.flows
+    drive, spans = study.drive, study.spans
+    flows = study.flows
 
-    ends = parallel.pmap(workshop.outcome, corners(spans))
+    ends = parallel.pmap(study.outcome, corners(spans))
     drives = [(drive, flows[::2])] + [
         (made(drive, values_of(spans, low.draw)), [low.trial.flow, high.trial.flow])
         for low, high in zip(ends[::2], ends[1::2], strict=True)
@@ -118,35 +121,50 @@ def show_margins(sheet: Sheet, workshop: Workshop) -> None:
 
     found = list(zip(_WAYS, parallel.pmap(partial(_margin, drives), _WAYS), strict=True))
     sheet.table(
-        f"The margins beyond the tolerances: the least of the drawing and {CORNER_DRIVES} drives at their limits. "
-        "Opening twice counts as chatter.",
-        ["margin to", "by", "of"],
-        [[trouble, words, str(reach)] for (trouble, _, _, words), reach in found],
+        tr(
+            "The margins beyond the tolerances: the least of the drawing and {drives} drives at their limits. "
+            "Opening twice counts as chatter.",
+            drives=CORNER_DRIVES,
+        ),
+        [trc("table of margins", "margin to"), trc("table of margins", "by"), trc("table of margins", "of")],
+        [[trouble, words, reach.shown] for (trouble, _, _, words), reach in found],
     )
     for trouble, key in ((_CHATTER, "chatter_margin_percent"), (_HANGING, "hanging_margin_percent")):
         reaches = [reach for way, reach in found if way[0] == trouble]
         least = min(reaches, key=lambda reach: (not reach.regime, reach.share))
         sheet.facts[key] = round(100 * least.share, 1)
-    _rank(sheet, workshop, flows)
+    _rank(sheet, study, flows)
 
 
-def _rank(sheet: Sheet, workshop: Workshop, flows: list[float]) -> None:
-    values, known, rows = workshop.drive.values(), specs(workshop.drive), []
-    rooms = parallel.pmap(partial(_room, workshop.drive, flows), _DIMENSIONS)
+def _rank(sheet: Sheet, study: Study, flows: list[float]) -> None:
+    values, known, rows = study.drive.values(), specs(study.drive), []
+    rooms = parallel.pmap(partial(_room, study.drive, flows), _DIMENSIONS)
     for key, (less, more) in zip(_DIMENSIONS, rooms, strict=True):
         value, unit = float(values[key]), known[key].unit
-        tolerance, least = workshop.spans[key][1] - value, min(less.share, more.share)
-        cells = [f"{reach}: {reach.regime}" if reach.regime else str(reach) for reach in (less, more)]
+        tolerance, least = study.spans[key][1] - value, min(less.share, more.share)
+        cells = [
+            joined([reach.shown, regime_name(reach.regime)], ": ") if reach.regime else reach.shown
+            for reach in (less, more)
+        ]
         spare = number(least * value / tolerance, 2) if tolerance else ""
         if spare and not min(less, more).regime:
-            spare = f"over {spare}"
-        drawn = [_DIMENSIONS[key], amount(value, unit), f"±{amount(tolerance, unit)}"]
+            spare = tr("over {amount}", amount=spare)
+        drawn = [_DIMENSIONS[key], amount(value, unit), "±" + amount(tolerance, unit)]
         rows.append((least, key, [*drawn, *cells, spare]))
     rows.sort(key=lambda row: row[0])
     sheet.facts["tightest"] = [{"key": key, "room_percent": round(100 * room, 1)} for room, key, _ in rows]
     sheet.table(
-        "Which dimensions need the tightest tolerance, the least room first. Each is changed alone, "
-        "with the screw reset, until the pulses stop being regular.",
-        ["dimension", "drawn", "tolerance", "room below", "room above", "room over tolerance"],
+        tr(
+            "Which dimensions need the tightest tolerance, the least room first. Each is changed alone, with "
+            "the screw reset, until the pulses stop being regular."
+        ),
+        [
+            trc("table of margins", "dimension"),
+            trc("table of margins", "drawn"),
+            trc("table of margins", "tolerance"),
+            tr("room below"),
+            tr("room above"),
+            tr("room over tolerance"),
+        ],
         [cells for _, _, cells in rows],
     )

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsesim.drive import Drive
+from pulsesim.wording import joined, tr
 
 from ..._basics import parallel
 from ..nut import NutSearch, tightest, with_nut
 from ..sheet import Scratch, Sheet
 from ..terms import amount
-from ..trials import Trial, at_frequency, try_drive
+from ..trials import Trial, at_frequency, regime_name, try_drive
 from .checks import examine
 from .inputs import DesignRequirement, DriveInput
 from .sizing import Parts
@@ -23,7 +24,10 @@ CORNER_WITHIN = 0.03  # of its stroke
 
 _FLOWS, _FREQUENCIES = 61, 19
 _BEYOND = 1.04  # of the range's flows: a regulator overshoots, and a pump has ripple
-_REMEDY = "Narrow the frequency range, or change requirement.chamber_volume, rough.cutter_mass or rough.head_damping."
+_REMEDY = tr(
+    "Narrow the frequency range, or change requirement.chamber_volume, rough.cutter_mass or "
+    "rough.head_damping."
+)
 
 
 class Corner(NamedTuple):
@@ -91,18 +95,35 @@ class Proof:
 
     def check(self, sheet: Sheet) -> None:
         troubled = self.irregular
-        first = f"It is {troubled[0].regime} at {amount(troubled[0].flow, 'L/min')}. " if troubled else ""
-        sheet.check_none(
-            f"flows without regular pulses, of {len(self.trials)}", len(troubled), first + _REMEDY
+        first = [
+            tr(
+                "It is {regime} at {flow}.",
+                regime=regime_name(trial.regime),
+                flow=amount(trial.flow, "L/min"),
+            )
+            for trial in troubled[:1]
+        ]
+        name = tr("flows without regular pulses, of {count}", count=len(self.trials))
+        sheet.check_none(name, len(troubled), joined([*first, _REMEDY]))
+        first = [
+            tr("It does not hold {frequency}.", frequency=amount(each, "Hz"))
+            for each in sorted(self.missed)[:1]
+        ]
+        sheet.check_none(tr("frequencies that it does not hold"), len(self.missed), joined([*first, _REMEDY]))
+        slower = tr(
+            "Lower requirement.max_frequency or rough.sleeve_mass, or raise requirement.chamber_volume."
         )
-        first = f"It does not hold {amount(min(self.missed), 'Hz')}. " if self.missed else ""
-        sheet.check_none("frequencies that it does not hold", len(self.missed), first + _REMEDY)
-        slower = "Lower requirement.max_frequency or rough.sleeve_mass, or raise requirement.chamber_volume."
-        sheet.check("p1's largest error", self.pressure_error, "≤", P1_WITHIN, "%", slower)
-        sheet.check("the stroke's error at mid-range", self.stroke_error, "≤", STROKE_WITHIN, "%", _REMEDY)
+        sheet.check(tr("p1's largest error"), self.pressure_error, "≤", P1_WITHIN, "%", slower)
+        sheet.check(
+            tr("the stroke's error at mid-range"), self.stroke_error, "≤", STROKE_WITHIN, "%", _REMEDY
+        )
         for corner in self.corners:
-            name = f"the stroke's error at {amount(corner.stroke, 'mm')} and {amount(corner.frequency, 'Hz')}"
-            remedy = (
+            name = tr(
+                "the stroke's error at {stroke} and {frequency}",
+                stroke=amount(corner.stroke, "mm"),
+                frequency=amount(corner.frequency, "Hz"),
+            )
+            remedy = tr(
                 "Bring requirement.min_stroke and .stroke closer together, or narrow the frequency range."
             )
             sheet.check(name, corner.error, "≤", CORNER_WITHIN, "%", remedy)

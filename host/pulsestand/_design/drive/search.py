@@ -10,6 +10,7 @@ import numpy as np
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import with_values
+from pulsesim.wording import Text, tr, trc, trn
 
 from ..._basics import parallel
 from ..._basics.errors import InputError
@@ -21,14 +22,15 @@ from .inputs import HOUR, DriveInput
 from .proof import Proof, adjusted, at_the_corners, at_the_ends, drive_of, motions, prove
 from .sizing import Choices, Parts, size
 from .strength import Motion, check_strength
-from .tolerances import Draw, Outcome, Workshop, corners, draws, failed
+from .tolerances import Draw, Outcome, Study, corners, draws, failed
 
 Report = Callable[[str, float], None]
 
 NAMES = (
-    *("first seat", "second seat", "lift", "head's area", "screw's preload"),
-    *("head's spring", "stem's shoulder", "slots", "bleed", "sleeve's throw", "coil's force"),
-    *("coil's stiffness", "head's reserve of strength"),
+    *(trc("size", "first seat"), trc("size", "second seat"), trc("size", "lift"), trc("size", "head's area")),
+    *(trc("size", "screw's preload"), trc("size", "head's spring"), trc("size", "stem's shoulder")),
+    *(trc("size", "slots"), trc("size", "bleed"), trc("size", "sleeve's throw"), trc("size", "coil's force")),
+    *(trc("size", "coil's stiffness"), trc("size", "head's reserve of strength")),
 )
 _LEAST = Choices(0.7, 0.6, 0.4, 0.5, 0.4, 0.5, 0.3, 0.3, 0.25, 0.25, 0.2, 1.0, 0.85)
 _MOST = Choices(2.3, 1.6, 2.5, 3.0, 1.6, 2.0, 2.3, 2.5, 4.0, 1.2, 1.0, 3.0, 1.5)
@@ -39,6 +41,7 @@ _STARTS = (
     Choices(1.17, 0.82, 1.24, 0.94, 1.11, 1.36, 1.4, 1.25, 0.89, 0.4, 0.49, 1.19, 1.04),
 )
 # The way in which the factors mostly go to mend a trouble, as seen in random designs.
+# A check goes by its name in the JSON, which is the same in every language.
 _REMEDIES: dict[str, dict[str, float]] = {
     "stays-open": {"slots": 1, "second_seat": -1, "head_spring": 0.3},
     "chatters": {"stem": 1, "first_seat": -0.5, "slots": -0.5},
@@ -120,17 +123,23 @@ class Search:
     modelled: int
     trials: int
 
-    def __str__(self) -> str:
-        spans = ", ".join(
-            f"{name} {min(factors):.2g} to {max(factors):.2g}"
-            for name, factors in zip(NAMES, zip(*self.sized, strict=True), strict=True)
-        )
+    @property
+    def summary(self) -> Text:
         if len(self.sized) == 1:
-            return "The search kept its first design."
-        return (
-            f"In {self.trials} trials, the search sized {len(self.sized)} poppet drives, "
-            f"and ran {self.modelled} of them in the cavity model. "
-            f"Their sizes, as multiples of the hand method's: {spans}."
+            return tr("The search kept its first design.")
+        spans = [
+            tr("{size} {least:.2g} to {most:.2g}", size=name, least=min(factors), most=max(factors))
+            for name, factors in zip(NAMES, zip(*self.sized, strict=True), strict=True)
+        ]
+        return trn(
+            "In {trials} trials, the search sized {count} poppet drive, and ran {modelled} of them in the cavity "
+            "model. Their sizes, as multiples of the hand method's: {spans}.",
+            "In {trials} trials, the search sized {count} poppet drives, and ran {modelled} of them in the cavity "
+            "model. Their sizes, as multiples of the hand method's: {spans}.",
+            count=len(self.sized),
+            trials=self.trials,
+            modelled=self.modelled,
+            spans=spans,
         )
 
 
@@ -185,12 +194,12 @@ def _modelled(
         )
 
     proof = at_the_corners(drive, proof)
-    workshop, moving = (
-        Workshop.of(drive, inputs.tolerance, proof),
+    study, moving = (
+        Study.of(drive, inputs.tolerance, proof),
         motions(drive, proof, inputs.allowed.harmonic),
     )
-    coarse = workshop._replace(step_scale=_COARSE)
-    usual = corners(workshop.spans) + draws(workshop.spans, count // _SEEN, 0, _CORNERS)
+    coarse = study._replace(step_scale=_COARSE)
+    usual = corners(study.spans) + draws(study.spans, count // _SEEN, 0, _CORNERS)
     common = hard + [draw for draw in usual if draw not in hard]
     first = _FIRST_DRAWS + sum(draw not in usual[:_FIRST_DRAWS] for draw in hard)
 
@@ -217,7 +226,7 @@ def _modelled(
     seen += coarse.run(common[first:], 1)
     if (found := judged(proof, seen, [])).shortfall:
         return found
-    return judged(proof, seen, workshop.run(draws(workshop.spans, count, seed, _CORNERS / 2), 1))
+    return judged(proof, seen, study.run(draws(study.spans, count, seed, _CORNERS / 2), 1))
 
 
 def _varied(parent: Candidate, choices: Choices, random: np.random.Generator) -> Choices:
@@ -260,7 +269,8 @@ def search(inputs: DriveInput, report: Report) -> Search:
     choices, modelled, spent = _STARTS[0], 0, 0
     sizing = functools.cache(lambda choices: parallel.Job(_sized, inputs, choices))
     while True:
-        report(f"Design {modelled + 1}: trying it over the tolerances", spent / inputs.search.trials)
+        doing = tr("Design {number}: trying it over the tolerances", number=modelled + 1)
+        report(doing, spent / inputs.search.trials)
         likely = [sizing(each) for each in _likely_next(tried, choices, random)]
         (set_up,) = parallel.results([sizing(choices)], prefetch=likely)
         modelled += not (isinstance(set_up, Candidate) and set_up.shortfall >= _REFUSED)
@@ -275,7 +285,7 @@ def search(inputs: DriveInput, report: Report) -> Search:
         choices = _next(tried, random)
     best = tried[0][0]
     if best.shortfall and modelled and not (best.proof and best.proof.whole):
-        report("Examining the nearest design", 1.0)
+        report(tr("Examining the nearest design"), 1.0)
         unadjusted = size(Scratch(inputs), inputs, tried[0][1])
         best = _modelled(inputs, _set_up(inputs, unadjusted, thorough=True), modelled + 1, None, hard)
     return Search(best, [each for _, each in tried], modelled, spent)

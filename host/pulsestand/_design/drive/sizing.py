@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pulsesim.drive import Poppet
+from pulsesim.wording import tr, trc
 
 from .. import springs
 from ..sheet import Sheet
@@ -132,24 +133,26 @@ def size(sheet: Sheet, inputs: DriveInput, choices: Choices) -> Parts:
     speed, cycle = given("allowed.oil_speed", "[V]"), given("guess.cycle_coefficient", "K")
     k4, preload = given("bellows.stiffness", "k4"), given("guess.head_preload", "y03′")
 
-    p2 = let("p2", given("guess.closing_pressure", "α2") * p1, "MPa", "Closing pressure, as guessed")
+    p2 = let("p2", given("guess.closing_pressure", "α2") * p1, "MPa", tr("Closing pressure, as guessed"))
     share = smaller(larger(given("guess.start_pressure", "αc"), preload / (preload + stroke)), 0.8)
-    pc = let("pc", share * p1, "MPa", "Pressure at which the cutter starts")
+    pc = let("pc", share * p1, "MPa", tr("Pressure at which the cutter starts"))
     quick = given("rough.cutter_mass", "mc") * (2 * PI * 1.5 * fastest) ** 2
     least = let(
-        "kmin", larger(quick, 3 * k4), "N/mm", "Least stiffness, for a head that resonates over 1.5·ν"
+        "kmin", larger(quick, 3 * k4), "N/mm", tr("Least stiffness, for a head that resonates over 1.5·ν")
     )
     resisted = given("guess.force_margin", "Kf") * force + given("rough.friction", "R")
     needs = larger(least * stroke / (p1 - pc), resisted / (pc - p2), 4 * force / p1, _SMALLEST_BELLOWS)
-    area = let("A3′", needs, "mm^2", "Least area for that stroke and that force")
+    area = let("A3′", needs, "mm^2", tr("Least area for that stroke and that force"))
     # The cutter's whole stroke, and its friction both ways, must fit between p1 and the valve's real p2.
     span = max((p1 - p2 / choices.second_seat).value, 0.3 * p1.value)
     rubbing = inputs.requirement.cutting_force + 2 * inputs.rough.friction
     returning = (choices.head_spring * (least * stroke).value + rubbing) / span
     chosen = _up(math.sqrt(4 * max(area.value, returning) * choices.head / math.pi))
-    mean = let("Dm", chosen, "mm", "Bellows' mean diameter, rounded up")
-    area = let("A3", PI * mean**2 / 4, "mm^2", "Its effective area")
-    whole = let("kh", larger((p1 - pc) * area / stroke, 2 * k4), "N/mm", "Head's stiffness, with the bellows")
+    mean = let("Dm", chosen, "mm", tr("Bellows' mean diameter, rounded up"))
+    area = let("A3", PI * mean**2 / 4, "mm^2", trc("bellows", "Its effective area"))
+    whole = let(
+        "kh", larger((p1 - pc) * area / stroke, 2 * k4), "N/mm", tr("Head's stiffness, with the bellows")
+    )
     stiffest = max((span * area.value - rubbing) / stroke.value, whole.value / 2)
     total, swing = min(whole.value * choices.head_spring, stiffest), _LONGEST_STROKE * stroke.value
     stretched = min(inputs.bellows.preload, stroke.value / 2)
@@ -165,37 +168,39 @@ def size(sheet: Sheet, inputs: DriveInput, choices: Choices) -> Parts:
     )
 
     factor = given("guess.pump_margin", "K3") * cycle * fastest / given("guess.pump_efficiency", "η")
-    pump = let("Q", factor * (p1 * volume / kappa + area * stroke), "L/min", "Pump's flow")
+    pump = let("Q", factor * (p1 * volume / kappa + area * stroke), "L/min", tr("Pump's flow"))
     let(
         "Q′",
         factor * p1 * volume / kappa,
         "L/min",
-        "The source's, which leaves out the cutter's swept volume",
+        tr("The source's, which leaves out the cutter's swept volume"),
     )
-    narrowest = let("d1′", sqrt(4 * pump / (PI * speed)), "mm", "Least first seat")
-    k2 = let("k2′", 8 * PI**2 * given("rough.sleeve_mass", "m2") * fastest**2, "N/mm", "Least coil spring")
+    narrowest = let("d1′", sqrt(4 * pump / (PI * speed)), "mm", tr("Least first seat"))
+    k2 = let(
+        "k2′", 8 * PI**2 * given("rough.sleeve_mass", "m2") * fastest**2, "N/mm", tr("Least coil spring")
+    )
     seating = k2 * given("guess.sleeve_preload", "y02")
     outweighing = sqrt(4 * _POPPET_OVER_SLEEVE * seating / (PI * p1))
-    strong = let("d1″", outweighing, "mm", "First seat whose spring outweighs the sleeve's")
+    strong = let("d1″", outweighing, "mm", tr("First seat whose spring outweighs the sleeve's"))
     chosen = max(narrowest.value, strong.value, _SMALLEST_SEAT) * choices.first_seat
-    d1 = let("d1", _up(max(chosen, 3e-3)), "mm", "First seat, rounded up, and 3 mm or more")
-    y01 = let("y01′", inputs.guess.poppet_preload * choices.screw, "mm", "Screw's preload, as guessed")
+    d1 = let("d1", _up(max(chosen, 3e-3)), "mm", tr("First seat, rounded up, and 3 mm or more"))
+    y01 = let("y01′", inputs.guess.poppet_preload * choices.screw, "mm", tr("Screw's preload, as guessed"))
     seat = d1 * sqrt((1 + 1 / _POPPET_OVER_SLEEVE) * p1 / p2)
     # A higher lift slows the oil as a wider second seat does, but that seat would lower p2 and hang open.
-    wide = let("hv′", pump / ((cycle - 1) * PI * seat * speed), "mm", "Least lift, for the oil's speed")
+    wide = let("hv′", pump / ((cycle - 1) * PI * seat * speed), "mm", tr("Least lift, for the oil's speed"))
     chosen = max(inputs.guess.lift, wide.value / choices.second_seat) * choices.lift
-    hv = let("hv", _up(chosen, 5e-5), "mm", "Lift, or the guess if more")
-    k1 = let("k1′", p1 * PI * d1**2 / (4 * y01), "N/mm", "Poppet spring's stiffness")
+    hv = let("hv", _up(chosen, 5e-5), "mm", tr("Lift, or the guess if more"))
+    k1 = let("k1′", p1 * PI * d1**2 / (4 * y01), "N/mm", tr("Poppet spring's stiffness"))
     closing = k1 * (y01 + hv) + seating
-    by_pressure = let("d2′", sqrt(4 * closing / (PI * p2)), "mm", "Second seat, for p2")
+    by_pressure = let("d2′", sqrt(4 * closing / (PI * p2)), "mm", tr("Second seat, for p2"))
     by_speed = let(
-        "d2″", pump / ((cycle - 1) * PI * hv * speed), "mm", "Least second seat, for the oil's speed"
+        "d2″", pump / ((cycle - 1) * PI * hv * speed), "mm", tr("Least second seat, for the oil's speed")
     )
     land = lands_for(inputs, d1.value, by_pressure.value)[0]
     thinnest = d1.value + 2 * land + _OVER_THE_LAND if inputs.drawn else 0.0  # stem
     chosen = max(by_pressure.value * choices.second_seat, by_speed.value, 0.01, 1.3 * d1.value)
     chosen = max(chosen, thinnest + _UNDER_THE_SEAT)
-    d2 = let("d2", _up(chosen), "mm", "Second seat, rounded up, and 10 mm or more")
+    d2 = let("d2", _up(chosen), "mm", tr("Second seat, rounded up, and 10 mm or more"))
     lifted = (k1 * (y01 + hv)).value
     room = (thinnest, d2.value - _UNDER_THE_SEAT if inputs.drawn else math.inf)
     stem = _stem(sheet, d1, d2, seating, choices.stem, room)
@@ -228,32 +233,40 @@ def _stem(sheet: Sheet, d1: Term, d2: Term, seating: Term, factor: float, room: 
     """Too thin a stem lets the poppet chatter. Too thick a one holds it up while the sleeve shuts."""
     holding = _SLEEVE_FIRST * sheet.given("requirement.opening_pressure", "p1") * PI * d1**2 / 4
     similar = sheet.let(
-        "ds′", sqrt(d1**2 + _SHOULDER * (d2**2 - d1**2)), "mm", "Stem, in proportion to the cavity drive's"
+        "ds′",
+        sqrt(d1**2 + _SHOULDER * (d2**2 - d1**2)),
+        "mm",
+        tr("Stem, in proportion to the cavity drive's"),
     )
     widest = sheet.let(
-        "ds″", d2 * sqrt(holding / (holding + seating)), "mm", "Widest stem that leaves the sleeve its area"
+        "ds″",
+        d2 * sqrt(holding / (holding + seating)),
+        "mm",
+        tr("Widest stem that leaves the sleeve its area"),
     )
     annulus = d2.value**2 - d1.value**2
     shoulder = max(min(similar.value, widest.value) ** 2 - d1.value**2, 0.1 * annulus) * factor
     chosen = max(min(math.sqrt(d1.value**2 + shoulder), room[1]), room[0])
-    return sheet.let("ds", _up(chosen, 1e-4), "mm", "Stem, rounded up").value
+    return sheet.let("ds", _up(chosen, 1e-4), "mm", tr("Stem, rounded up")).value
 
 
 def _outlets(sheet: Sheet, pump: Term, d1: Term, lift: Term, choices: Choices) -> tuple[float, float]:
     """The slots' area and the bleed's diameter."""
     given, let = sheet.given, sheet.let
     p1, density = given("requirement.opening_pressure", "p1"), given("oil.density", "ρ")
-    jet = let("vj", Poppet.discharge_coefficient * sqrt(2 * p1 / density), "m/s", "Flow for each area, at p1")
-    by_flow = let("as′", pump / (jet * sqrt(_SLOTS_AT)), "mm^2", "Slots that pass the pump's flow")
+    jet = let(
+        "vj", Poppet.discharge_coefficient * sqrt(2 * p1 / density), "m/s", tr("Flow for each area, at p1")
+    )
+    by_flow = let("as′", pump / (jet * sqrt(_SLOTS_AT)), "mm^2", tr("Slots that pass the pump's flow"))
     widest = _SLOTS_OVER_SEAT * PI * d1 * lift / sqrt(2)
-    by_seat = let("as″", widest, "mm^2", "Widest that keep the cavity's pressure up")
+    by_seat = let("as″", widest, "mm^2", tr("Widest that keep the cavity's pressure up"))
     chosen = min(max(by_flow.value, _SMALLEST_SLOTS), by_seat.value) * choices.slots
-    slots = let("as", _up(chosen, 1e-7), "mm^2", "Slots, rounded up")
+    slots = let("as", _up(chosen, 1e-7), "mm^2", tr("Slots, rounded up"))
     slowest = pump * given("requirement.min_frequency", "νmin") / given("requirement.max_frequency", "ν")
     overcome = smaller(slowest / jet, slots / _SLOTS_OVER_BLEED)
-    bleed = let("ab′", overcome, "mm^2", "Bleed that the lowest flow overcomes")
+    bleed = let("ab′", overcome, "mm^2", tr("Bleed that the lowest flow overcomes"))
     drill = max(_up(math.sqrt(4 * bleed.value * choices.bleed / math.pi), 5e-5), _SMALLEST_DRILL)
-    return slots.value, let("db", drill, "mm", "Its drill, rounded up, and 0.3 mm or more").value
+    return slots.value, let("db", drill, "mm", tr("Its drill, rounded up, and 0.3 mm or more")).value
 
 
 def _thinnest(fits: Callable[[float], bool]) -> float:

@@ -3,6 +3,7 @@
 from pulsesim.config.gap_range import gap_range
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
+from pulsesim.wording import joined, tr
 
 from ..sheet import Sheet
 from ..terms import amount
@@ -39,19 +40,25 @@ def compare_with_usual_stand(sheet: Sheet, drive: Drive, flow: float) -> None:
     usual, p1, span = Setup(), drive.opening_pressure, gap_range(drive.head.travel).span
     sheet.facts["displacement_range_mm"] = span * 1e3
     sheet.note(
-        f"Measure its stroke with a displacement sensor whose range is {amount(span, 'mm')}. "
-        "Its stand file has that range, and a limit of the stroke to match.",
+        tr(
+            "Measure its stroke with a displacement sensor whose range is {span}. Its stand file has that "
+            "range, and a limit of the stroke to match.",
+            span=amount(span, "mm"),
+        ),
         True,
     )
     lacks = {
-        "pump": not usual.pump.flow / 3 < flow < usual.pump.flow,  # a large pump's ripple locks a small drive
-        "pressure limits": not 3 * usual.detector.min_swing < p1 < 0.97 * usual.limits.pressure,
-        "stroke limit": drive.head.travel > usual.limits.stroke,
+        # A large pump's ripple locks a small drive.
+        tr("pump"): not usual.pump.flow / 3 < flow < usual.pump.flow,
+        tr("pressure limits"): not 3 * usual.detector.min_swing < p1 < 0.97 * usual.limits.pressure,
+        tr("stroke limit"): drive.head.travel > usual.limits.stroke,
     }
-    if any(lacks.values()):
-        names = " and ".join(name for name, lacking in lacks.items() if lacking)
+    if names := [name for name, lacking in lacks.items() if lacking]:
         sheet.note(
-            f"The default stand's {names} may keep this drive from some frequencies. "
-            "Give its own stand file with --stand.",
+            tr(
+                "The default stand's {names} may keep this drive from some frequencies. "
+                "Give its own stand file with --stand.",
+                names=joined(names, tr(" and ")),
+            ),
             True,
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import ParameterError, with_values
+from pulsesim.wording import tr
 
 from ..._basics import parallel
 from ..nut import NUT
@@ -117,8 +118,8 @@ def made(drive: Drive, values: dict[str, float]) -> Drive:
     return with_values(other, {"poppet.preload": screw})
 
 
-class Workshop(NamedTuple):
-    """Makes one design again and again. `proof` has the drawing's own trials."""
+class Study(NamedTuple):
+    """A study of the tolerances, which makes one design again and again. `proof` has the drawing's own trials."""
 
     drive: Drive
     spans: Ranges
@@ -126,7 +127,7 @@ class Workshop(NamedTuple):
     step_scale: float = 1.0
 
     @classmethod
-    def of(cls, drive: Drive, tolerance: Tolerance, proof: Proof) -> "Workshop":
+    def of(cls, drive: Drive, tolerance: Tolerance, proof: Proof) -> "Study":
         """With corners, the nut is anywhere from the drawing's to that of the shortest stroke."""
         spans = ranges(drive, tolerance)
         if proof.corners:
@@ -152,7 +153,7 @@ class Workshop(NamedTuple):
         try:
             drive = made(self.drive, values)
         except ParameterError:
-            return Outcome(draw, target, Trial(flow, "beyond the model"), "cannot be assembled")
+            return Outcome(draw, target, Trial(flow, "beyond the model"), tr("cannot be assembled"))
         leak = drive.leak_conductance * drive.opening_pressure
         trial = try_drive(drive, flow + leak, self.step_scale)
         # A lightly damped cutter makes the frequency jump, so to pass an end of the range is to reach it.
@@ -167,7 +168,7 @@ class Workshop(NamedTuple):
                 break
         else:
             if trial.regular and outwards * ((trial.frequency or 0) / target - 1) < -_FREQUENCY_WITHIN:
-                return Outcome(draw, target, trial, "falls short of the range")
+                return Outcome(draw, target, trial, tr("falls short of the range"))
         return Outcome(draw, target, trial, "" if trial.regular else trial.regime)
 
     def run(self, cases: Sequence[Draw], enough: int) -> list[Outcome]:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+from pulsesim.wording import figures, tr, trc
+
 from .bought import SEAL_LENGTH, cap_screw, screw_for
 from .contour import circle, up, widest
 from .generator import CLAMPING_GAP, Joint, Valve
@@ -58,15 +60,15 @@ class Body:
         valve, head, face = self.valve, ((-apart, 0.0),), self.valve.face_x
         inlet_face, spigot_x = apart + self.inlet_side, face - SEAL_LENGTH
         if self.pocket == self.spigot:
-            pocket = [Holes(face, self.floor_x, self.spigot, head, fit="H8", note="chamber, Ra 1.6")]
+            pocket = [Holes(face, self.floor_x, self.spigot, head, fit="H8", note=tr("chamber, Ra 1.6"))]
         else:
             pocket = [
-                Holes(face, spigot_x, self.spigot, head, fit="H8", note="Ra 1.6"),
-                Holes(face, self.floor_x, self.pocket, head, note="chamber"),
+                Holes(face, spigot_x, self.spigot, head, fit="H8", note=figures("Ra 1.6")),
+                Holes(face, self.floor_x, self.pocket, head, note=trc("on a drawing", "chamber")),
             ]
         return Part(
             "generator_body",
-            "Generator's body",
+            trc("part", "Generator's body"),
             self.material,
             Block(0, face, (-inlet_face, self.drain_side), (-self.half, self.half)),
             widest(
@@ -81,9 +83,11 @@ class Body:
             ),
             ((apart, 0.0),),
             notes=(
-                "Bore the seat's and the liner's bores in one setting.",
-                "Chamfer the three edges that O-rings enter 0.7 × 20°. Round the edges where bores cross.",
-                "Stamp P and T at the ports, and finish their faces to Ra 3.2.",
+                tr("Bore the seat's and the liner's bores in one setting."),
+                tr(
+                    "Chamfer the three edges that O-rings enter 0.7 × 20°. Round the edges where bores cross."
+                ),
+                tr("Stamp P and T at the ports, and finish their faces to Ra 3.2."),
             ),
         )
 
@@ -95,16 +99,16 @@ class Body:
 
     def screws(self, apart: float) -> Part:
         screw = cap_screw(
-            "flange_screw", "Screw for the liner and the chamber", self.screw, self.length, 0, 1
+            "flange_screw", tr("Screw for the liner and the chamber"), self.screw, self.length, 0, 1
         )
         return replace(screw, places=self._places(apart, 0))
 
     def loads(self) -> list[Load]:
         valve, material = self.valve, self.material
         return [
-            Wall("the wall of the generator's body", self.widest, self.half - self.widest / 2, material),
-            Wall("the end wall of the generator's body", self.pocket, self.floor_x, material, end=True),
-            Wall("the end wall behind the seat", valve.spigot, valve.inlet_x, material, end=True),
-            Bolts("the chamber's bolts", self.screw, self.spigot),
-            Bolts("the liner's bolts", self.screw, valve.bore),
+            Wall(tr("the wall of the generator's body"), self.widest, self.half - self.widest / 2, material),
+            Wall(tr("the end wall of the generator's body"), self.pocket, self.floor_x, material, end=True),
+            Wall(tr("the end wall behind the seat"), valve.spigot, valve.inlet_x, material, end=True),
+            Bolts(tr("the chamber's bolts"), self.screw, self.spigot),
+            Bolts(tr("the liner's bolts"), self.screw, valve.bore),
         ]

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from pulsesim.wording import Text, tr, trc
+
 from .contour import circle, up
 from .part import CrossHole, Material, Part, Step
 
@@ -10,17 +12,21 @@ PROOF_STRESS = 830.0  # MPa, of the class 10.9
 PRELOAD = 2.0  # of a joint's screws, over the oil's force at the relief pressure
 TIGHTEST = 0.7  # of the proof load
 
-_STEEL, _RUBBER = Material("steel", ""), Material("NBR", "90 Shore A", 1300)
+_STEEL, _RUBBER = Material(trc("material", "steel"), ""), Material("NBR", "90 Shore A", 1300)
 _FINE = (24, 27, 30, 33, 36, 39, 40, 42, 45, 48, 50, 52, 55, 56, 58, 60, 62, 64, 65, 68, 70, 72, 75, 76, 80)
 _LENGTHS = (*range(20, 70, 5), *range(70, 160, 10))  # of ISO 4762, and then in steps of 20
 _GROOVE_DEPTH, _GROOVE_WIDTH, _CORD = 1.5, 2.7, 2
 SEAL_LENGTH = 7.0  # of a spigot with its groove and its lead-in
 
 
+def _thread(diameter: float, pitch: float) -> Text:
+    return tr("M{diameter:g}x{pitch:g}", diameter=diameter, pitch=pitch)
+
+
 def fine_thread(least: float) -> tuple[float, str]:
     """The next of ISO 261 for a tube: its diameter and its name."""
     diameter = next((each for each in _FINE if each >= least - 1e-6), up(least, 5 if least < 150 else 10))
-    return diameter, f"M{diameter:g}x{1.5 if diameter <= 80 else 2 if diameter <= 200 else 3:g}"
+    return diameter, _thread(diameter, 1.5 if diameter <= 80 else 2 if diameter <= 200 else 3)
 
 
 class Screw(NamedTuple):
@@ -68,15 +74,16 @@ def cap_screw(name: str, title: str, screw: Screw, length: float, seat: float, w
     """Its head bears at `seat`, and it points the `way` along x."""
     ends = (seat - way * screw.diameter, seat, screw.head), (seat, seat + way * length, screw.diameter)
     steps = tuple(Step(min(a, b), max(a, b), diameter) for a, b, diameter in ends[::way])
-    return Part(name, title, _STEEL, steps, standard=f"ISO 4762 {screw.name}x{length:g}, 10.9")
+    standard = tr("ISO 4762 {thread}x{length:g}, 10.9", thread=screw.name, length=length)
+    return Part(name, title, _STEEL, steps, standard=standard)
 
 
 def set_screw(name: str, title: str, radius: float, dog: bool) -> Part:
     """An M5 whose point is at that radius."""
     steps = (Step(radius, radius + 2.5, 3.5), Step(radius + 2.5, radius + 8, 5))
     if dog:
-        return Part(name, title, _STEEL, steps, standard="ISO 4028 M5x8, 45H")
-    return Part(name, title, _STEEL, (Step(radius, radius + 6, 5),), standard="ISO 4026 M5x6, 45H")
+        return Part(name, title, _STEEL, steps, standard=tr("ISO 4028 M5x8, 45H"))
+    return Part(name, title, _STEEL, (Step(radius, radius + 6, 5),), standard=tr("ISO 4026 M5x6, 45H"))
 
 
 class LockNut(NamedTuple):
@@ -89,12 +96,13 @@ class LockNut(NamedTuple):
 
     @property
     def thread(self) -> str:
-        return f"M{self.diameter:g}x{self.pitch:g}"
+        return _thread(self.diameter, self.pitch)
 
     def part(self, start: float) -> Part:
         end = start + self.height
         outside, bore = (Step(start, end, self.corners),), (Step(start, end, self.diameter),)
-        return Part("lock_nut", "Lock nut", _STEEL, outside, bore, standard=f"ISO 8675 {self.thread}, 05")
+        standard = tr("ISO 8675 {thread}, 05", thread=self.thread)
+        return Part("lock_nut", trc("part", "Lock nut"), _STEEL, outside, bore, standard=standard)
 
 
 LOCK_NUTS = (
@@ -114,7 +122,7 @@ class Port(NamedTuple):
 
     @property
     def thread(self) -> str:
-        return f"M{self.diameter:g}x{self.pitch:g}"
+        return _thread(self.diameter, self.pitch)
 
     def holes(self, x: float, outer: float, inner: float, angle: float, note: str) -> tuple[CrossHole, ...]:
         """Its thread, and its passage down to the radius `inner`."""
@@ -136,8 +144,13 @@ def port_for(passage: float) -> Port:
     return next((each for each in _PORTS if each.passage >= passage), _PORTS[-1])
 
 
-def sealed(name: str, start: float, end: float, diameter: float, way: int) -> tuple[list[Step], Part]:
-    """A spigot that enters its bore the `way` along x, with a groove behind its lead-in, and the groove's O-ring."""
+def sealed(
+    name: str, title: str, start: float, end: float, diameter: float, way: int
+) -> tuple[list[Step], Part]:
+    """A spigot that enters its bore the `way` along x, with a groove behind its lead-in, and the groove's O-ring.
+
+    `title` is the O-ring's.
+    """
     floor = diameter - 2 * _GROOVE_DEPTH
     groove = start + 2.3 if way < 0 else end - 2.3 - _GROOVE_WIDTH
     steps = [
@@ -148,11 +161,11 @@ def sealed(name: str, start: float, end: float, diameter: float, way: int) -> tu
     ends = groove + 0.3, groove + _GROOVE_WIDTH - 0.3
     ring = Part(
         f"{name}_o_ring",
-        f"O-ring of the {name}",
+        title,
         _RUBBER,
         (Step(*ends, diameter),),
         (Step(*ends, floor),),
-        standard=f"O-ring {math.floor(floor)}x{_CORD}",
+        standard=tr("O-ring {bore}x{cord}", bore=math.floor(floor), cord=_CORD),
     )
     return steps, ring
 
@@ -162,9 +175,9 @@ def bush(start: float, length: float, rod: float) -> Part:
     outer, end = rod + (2 if rod <= 18 else 3 if rod <= 25 else 4 if rod <= 40 else 5), start + length
     return Part(
         "bush",
-        "Guide bush",
-        Material("steel, lined with PTFE", ""),
+        trc("part", "Guide bush"),
+        Material(tr("steel, lined with PTFE"), ""),
         (Step(start, end, outer),),
         (Step(start, end, rod),),
-        standard=f"ISO 3547 {rod:g}x{outer:g}x{length:g}",
+        standard=tr("ISO 3547 {bore:g}x{outer:g}x{length:g}", bore=rod, outer=outer, length=length),
     )

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from pulsesim.wording import tr
+
 from ...sheet import Sheet
 from .body import Body
 from .contour import circle, mass_of, moving_mass, span, up
@@ -69,13 +71,15 @@ def construct(sizes: Sizes) -> Construction:
 
 def check_construction(sheet: Sheet, construction: Construction) -> None:
     """Add the checks of the chamber's volume, and of the walls and bolts."""
-    sheet.note("By the parts' own volumes and lengths. The CAD kernel measures them again below.")
+    sheet.note(tr("By the parts' own volumes and lengths. The CAD kernel measures them again below."))
     sizes = construction.sizes
-    remedy = (
+    remedy = tr(
         "Raise requirement.chamber_volume, or lower rough.line_volume, requirement.stroke or .cutting_force."
     )
     most = (1 + 1.5 * VOLUME_WITHIN) * sizes.chamber * 1e-9
-    sheet.check("the least oil that the parts hold", construction.chamber * 1e-9, "≤", most, "cm^3", remedy)
+    sheet.check(
+        tr("the least oil that the parts hold"), construction.chamber * 1e-9, "≤", most, "cm^3", remedy
+    )
     check_loads(sheet, construction.loads, sizes.relief)
 
 

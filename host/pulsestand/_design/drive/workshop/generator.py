@@ -9,6 +9,8 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from pulsesim.wording import tr, trc
+
 from .bought import LOCK_NUTS, PRELOAD, SEAL_LENGTH, Screw, fine_thread, port_for, sealed
 from .contour import circle, ring_of, up, widest
 from .part import FINEST, CrossHole, Distance, EndSlots, Flats, Holes, Material, Member, Part, Step
@@ -34,6 +36,7 @@ _LEAST_CLAMPING = 8000.0  # N, on the liner's flange, which also carries the gen
 _SHALLOWEST_RECESS = 2.5  # it has the bleed in its wall
 _COLLAR, _PLATE, _THREAD = 2.5, 3.0, 8.0  # lengths: the sleeve's collar, the coil's plate, the cover's thread
 _LAPPED, _GROUND, _RUN_OUT = 0.2, 0.4, 0.01
+_LAP = trc("on a drawing", "lapped")
 _FITTING = 0.02  # ± on the lengths that add up to the lift and the throw, which are then ground to size
 
 
@@ -115,14 +118,14 @@ class Valve:
         """With its O-ring."""
         sizes, tolerance = self.sizes, self.sizes.tolerances
         d1, d2, land = sizes.first_seat, sizes.second_seat, sizes.lands[0]
-        spigot, ring = sealed("seat", self.seat_x, self.shoulder_x, self.spigot, -1)
+        spigot, ring = sealed("seat", tr("O-ring of the seat"), self.seat_x, self.shoulder_x, self.spigot, -1)
         spigot[-1] = replace(spigot[-1], datum="A")
-        lapped = Step(0, 0, 0, tolerance=tolerance.seats, roughness=_LAPPED, run_out=_RUN_OUT, note="lapped")
+        lapped = Step(0, 0, 0, tolerance=tolerance.seats, roughness=_LAPPED, run_out=_RUN_OUT, note=_LAP)
         bleed_x, short = round((self.first_x + self.second_x) / 2, 1), self.recess / 2 + 1
         drill = round(sizes.bleed * (math.sqrt(1 + tolerance.bleed) - 1) - 5e-4, 3)
         return Part(
             "seat",
-            "Seat",
+            trc("part", "Seat"),
             BEARING_STEEL,
             widest(*spigot, Step(self.shoulder_x, self.liner_x, self.nose)),
             widest(
@@ -155,12 +158,12 @@ class Valve:
                     short,
                     self.recess / 2 - 0.2,
                     tolerance=max(drill, FINEST),
-                    note="bleed",
+                    note=trc("on a drawing", "bleed"),
                 ),
             ),
             distances=(Distance(self.first_x, self.liner_x, _FITTING),),
             roughness=1.6,
-            notes=("Lap the cones with the poppet and the sleeve. Their ovality is at most 0.01.",),
+            notes=(tr("Lap the cones with the poppet and the sleeve. Their ovality is at most 0.01."),),
         ), ring
 
 
@@ -227,17 +230,20 @@ class Generator:
     def loads(self) -> list[Load]:
         valve, thread = self.valve, self.thread[0]
         return [
-            Wall("the liner's wall", valve.nose_bore, (valve.nose - valve.nose_bore) / 2, TUBE_STEEL),
-            Wall("the cover's wall", self.spring_bore, self.wall, BODY_STEEL),
-            Wall("the cover's end wall", self.spring_bore, self.end, BODY_STEEL, end=True),
-            Pulled("the cover's threaded wall", thread, self.outside, self.seal, BODY_STEEL),
+            Wall(tr("the liner's wall"), valve.nose_bore, (valve.nose - valve.nose_bore) / 2, TUBE_STEEL),
+            Wall(tr("the cover's wall"), self.spring_bore, self.wall, BODY_STEEL),
+            Wall(tr("the cover's end wall"), self.spring_bore, self.end, BODY_STEEL, end=True),
+            Pulled(tr("the cover's threaded wall"), thread, self.outside, self.seal, BODY_STEEL),
         ]
 
     def _liner(self) -> tuple[Part, Part, Part]:
         valve, sizes, (thread, named) = self.valve, self.sizes, self.thread
-        land, inner_ring = sealed("liner", valve.land_x, self.flange_x, valve.bore, -1)
+        land, inner_ring = sealed(
+            "liner", tr("O-ring of the liner"), valve.land_x, self.flange_x, valve.bore, -1
+        )
         land[-1] = replace(land[-1], datum="A")
-        seal, outer_ring = sealed("cover", self.thread_x + _THREAD, self.plate_x, self.seal, 1)
+        title = tr("O-ring of the cover")
+        seal, outer_ring = sealed("cover", title, self.thread_x + _THREAD, self.plate_x, self.seal, 1)
         # Both the width and the depth may be off by this. Their rounding has used a little of the tolerance.
         rounding = abs(valve.slot_count * valve.slot_width * valve.slot_depth / sizes.slots - 1)
         off = min(valve.slot_width, valve.slot_depth) * (math.sqrt(1 + sizes.tolerances.slots - rounding) - 1)
@@ -245,7 +251,7 @@ class Generator:
         drains = ring_of(8, round(valve.nose / 2 + 1.8, 1))
         liner = Part(
             "liner",
-            "Liner",
+            trc("part", "Liner"),
             TUBE_STEEL,
             widest(
                 Step(valve.liner_x, valve.land_x, valve.nose),
@@ -275,13 +281,17 @@ class Generator:
                     angles,
                     round(max(off - 5e-4, FINEST), 3),
                 ),
-                Holes(valve.land_x, self.guide_x, 3, drains, note="drain"),
+                Holes(valve.land_x, self.guide_x, 3, drains, note=trc("on a drawing", "drain")),
                 self.joint.tapped(self.flange_x),
             ),
             distances=(Distance(valve.liner_x, self.plate_x, _FITTING),),
             notes=(
-                f"The slots together have {sizes.slots:.3g} mm² ±{sizes.tolerances.slots * 100:g} %.",
-                "Keep their edges sharp.",
+                tr(
+                    "The slots together have {area:.3g} mm² ±{percent:g} %.",
+                    area=sizes.slots,
+                    percent=sizes.tolerances.slots * 100,
+                ),
+                tr("Keep their edges sharp."),
             ),
         )
         return liner, inner_ring, outer_ring
@@ -292,7 +302,7 @@ class Generator:
         edge = face + sizes.lands[1]
         return Part(
             "sleeve",
-            "Sleeve",
+            trc("part", "Sleeve"),
             BEARING_STEEL,
             widest(
                 Step(
@@ -303,7 +313,7 @@ class Generator:
                     length_tolerance=_FITTING,
                     roughness=_LAPPED,
                     run_out=_RUN_OUT,
-                    note="lapped",
+                    note=_LAP,
                 ),
                 Step(
                     edge,
@@ -321,7 +331,7 @@ class Generator:
                 Step(face + _LIP, self.coil_x, sizes.stem, fit="G6", roughness=_GROUND, datum="A"),
             ),
             roughness=1.6,
-            notes=("Lap the cone with the seat.",),
+            notes=(tr("Lap the cone with the seat."),),
         )
 
     def _coil(self) -> Part:
@@ -329,13 +339,21 @@ class Generator:
         ends = self.coil_x, self.coil_x + coil.length
         return Part(
             "coil_spring",
-            "Coil spring",
-            Material("spring wire, EN 10270-2 VDSiCr", "shot-peened"),
+            trc("part", "Coil spring"),
+            Material(tr("spring wire, EN 10270-2 VDSiCr"), tr("shot-peened")),
             (Step(*ends, self.coil_outside),),
             (Step(*ends, coil.diameter - coil.wire),),
-            standard=f"EN 15800, to order: wire {coil.wire:g}, mean Ø{coil.diameter:g}, {coil.turns:g} working turns, "
-            f"ends ground, {coil.stiffness * coil.preload:.3g} N at a length of {coil.length:g}, "
-            f"{coil.stiffness:.3g} N/mm ±{tolerance * 100:g} %",
+            standard=tr(
+                "EN 15800, to order: wire {wire:g}, mean Ø{diameter:g}, {turns:g} working turns, ends ground, "
+                "{force:.3g} N at a length of {length:g}, {stiffness:.3g} N/mm ±{percent:g} %",
+                wire=coil.wire,
+                diameter=coil.diameter,
+                turns=coil.turns,
+                force=coil.stiffness * coil.preload,
+                length=coil.length,
+                stiffness=coil.stiffness,
+                percent=tolerance * 100,
+            ),
             mass=coil.mass,
         )
 
@@ -345,7 +363,7 @@ class Generator:
         holes = ring_of(8, round((boss + self.seal - 8) / 4, 1))
         return Part(
             "coil_plate",
-            "Coil spring's plate",
+            tr("Coil spring's plate"),
             BODY_STEEL,
             widest(
                 Step(start, self.plate_x, boss),
@@ -354,7 +372,11 @@ class Generator:
             widest(Step(start, end, up(sizes.stem + 0.6, 0.1))),
             (Holes(end, self.plate_x, 3, holes),),
             notes=(
-                f"Leave the rim 0.2 thicker, and grind it to give a lift of {sizes.lift:g} ±{sizes.tolerances.lift:g}.",
+                tr(
+                    "Leave the rim 0.2 thicker, and grind it to give a lift of {lift:g} ±{tolerance:g}.",
+                    lift=sizes.lift,
+                    tolerance=sizes.tolerances.lift,
+                ),
             ),
         )
 
@@ -373,12 +395,10 @@ class Generator:
         hollow = math.floor(sizes.stem - 4)
         return Part(
             "poppet",
-            "Poppet with its slotted spring",
+            tr("Poppet with its slotted spring"),
             SPRING_STEEL._replace(density=sizes.density),
             widest(
-                Step(
-                    tip, rim, 0.75 * d1, valve.poppet_nose, roughness=_LAPPED, run_out=_RUN_OUT, note="lapped"
-                ),
+                Step(tip, rim, 0.75 * d1, valve.poppet_nose, roughness=_LAPPED, run_out=_RUN_OUT, note=_LAP),
                 Step(rim, self.stem_x, valve.poppet_nose, tolerance=_FITTING, length_tolerance=_FITTING),
                 Step(
                     self.stem_x,
@@ -401,18 +421,23 @@ class Generator:
             roughness=1.6,
             notes=(
                 *spring.notes(tolerance.springs),
-                f"Lap the cone with the seat. Then grind the stem's shoulder to give the sleeve a free throw of "
-                f"{sizes.throw:g} ±{tolerance.lift:g}; leave 0.2 on it for that.",
+                tr(
+                    "Lap the cone with the seat. Then grind the stem's shoulder to give the sleeve a free throw of "
+                    "{throw:g} ±{tolerance:g}; leave 0.2 on it for that.",
+                    throw=sizes.throw,
+                    tolerance=tolerance.lift,
+                ),
             ),
         )
 
     def _plunger(self) -> tuple[Part, Part]:
         spring, start = self.sizes.poppet_spring, self.plunger_x - 2.5
-        seal, ring = sealed("plunger", self.plunger_x, self.screw_x, self.spring_bore, 1)
+        title = tr("O-ring of the plunger")
+        seal, ring = sealed("plunger", title, self.plunger_x, self.screw_x, self.spring_bore, 1)
         spigot = Step(start, self.plunger_x, round(spring.bore - 0.2, 1))
         floor = self.screw_x - min(self.end, SEAL_LENGTH)
         bore = widest(Step(start, floor, math.floor(spring.bore - 4)))
-        return Part("plunger", "Plunger", TUBE_STEEL, widest(spigot, *seal), bore), ring
+        return Part("plunger", trc("part", "Plunger"), TUBE_STEEL, widest(spigot, *seal), bore), ring
 
     def _cover(self) -> Part:
         sizes, (thread, named) = self.sizes, self.thread
@@ -420,7 +445,7 @@ class Generator:
         boss, outer_x = self.lock.diameter + 9, self.end_x + self.end
         return Part(
             "cover",
-            "Generator's cover",
+            trc("part", "Generator's cover"),
             BODY_STEEL,
             widest(
                 Step(start, up(stop_x + 3, 0.5), self.outside),
@@ -436,7 +461,7 @@ class Generator:
             ),
             (Flats(outer_x, self.boss_x, boss - 2),),
             distances=(Distance(clamp_x, stop_x, _FITTING, "to the poppet's stop"),),
-            notes=("Chamfer the two edges that O-rings enter 0.4 × 20°.",),
+            notes=(tr("Chamfer the two edges that O-rings enter 0.4 × 20°."),),
         )
 
     def _screw(self) -> Part:
@@ -444,12 +469,12 @@ class Generator:
         head_x = self.boss_x + lock.height + up(self.sizes.poppet_spring.range + 1)
         return Part(
             "adjusting_screw",
-            "Screw for the opening pressure",
+            tr("Screw for the opening pressure"),
             BODY_STEEL,
             widest(
                 Step(self.screw_x, head_x, lock.diameter, thread=lock.thread),
                 Step(head_x, head_x + 7, lock.diameter - 2),
             ),
             cuts=(Flats(head_x, head_x + 7, lock.diameter - 4),),
-            notes=("Dome the tip slightly, so that it bears at its middle.",),
+            notes=(tr("Dome the tip slightly, so that it bears at its middle."),),
         )

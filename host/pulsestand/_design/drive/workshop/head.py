@@ -9,6 +9,8 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from pulsesim.wording import tr, trc
+
 from .bought import SEAL_LENGTH, Screw, bush, cap_screw, fine_thread, sealed, set_screw
 from .contour import circle, diameter_of, swept_volume, up, widest
 from .generator import Joint
@@ -130,10 +132,10 @@ class Head:
         """In the order in which they are put in."""
         chamber, ring = self._chamber()
         key = set_screw(
-            "key_screw", "Screw that keeps the holder from turning", self.flange / 2 - 2.3, dog=True
+            "key_screw", tr("Screw that keeps the holder from turning"), self.flange / 2 - 2.3, dog=True
         )
-        clamp = set_screw("cutter_screw", "Screw for the cutter", self.shank / 2, dog=False)
-        tie = cap_screw("cap_screw", "Screw for the bellows' cap", _CAP_SCREW, 10, self.rod_x, -1)
+        clamp = set_screw("cutter_screw", tr("Screw for the cutter"), self.shank / 2, dog=False)
+        tie = cap_screw("cap_screw", tr("Screw for the bellows' cap"), _CAP_SCREW, 10, self.rod_x, -1)
         liner = bush(self.nut_x, _BUSH, self.rod)
         return [
             Member(chamber),
@@ -156,17 +158,17 @@ class Head:
         tube, relief = self.tube, self.sizes.relief
         thinnest = min(tube.wall(relief), (tube.spigot(relief) - 3 - tube.bore) / 2)
         return [
-            Wall("the chamber's wall", tube.bore, thinnest, WELDED_STEEL),
-            Wall("the chamber's end wall", tube.bore, self.end, WELDED_STEEL, end=True),
+            Wall(tr("the chamber's wall"), tube.bore, thinnest, WELDED_STEEL),
+            Wall(tr("the chamber's end wall"), tube.bore, self.end, WELDED_STEEL, end=True),
             Pulled(
-                "the tool holder's wall",
+                tr("the tool holder's wall"),
                 self.guide,
                 self.guide + 2 * self.skirt_wall,
                 self.mean,
                 HOLDER_STEEL,
             ),
             Pulled(
-                "the wall of the head's body", self.bore, self.bore + 2 * self.wall, self.mean, TUBE_STEEL
+                tr("the wall of the head's body"), self.bore, self.bore + 2 * self.wall, self.mean, TUBE_STEEL
             ),
         ]
 
@@ -180,11 +182,12 @@ class Head:
 
     def _chamber(self) -> tuple[Part, Part]:
         joint, (thread, named), face = self.joint, self.rear_thread, self.face_x
-        spigot, ring = sealed("chamber", face - SEAL_LENGTH, face, self.tube.spigot(self.sizes.relief), -1)
+        title, diameter = tr("O-ring of the chamber"), self.tube.spigot(self.sizes.relief)
+        spigot, ring = sealed("chamber", title, face - SEAL_LENGTH, face, diameter, -1)
         spigot[-1] = replace(spigot[-1], datum="A")
         return Part(
             "chamber",
-            "Chamber",
+            trc("part", "Chamber"),
             WELDED_STEEL,
             widest(
                 *spigot,
@@ -192,24 +195,35 @@ class Head:
                 Step(face, self.collar_x, max(self.neck, _NARROWEST_NECK)),
                 Step(self.collar_x, self.rest_x, thread, thread=named),
                 Step(self.rest_x, self.tip_x, self.neck, run_out=0.1),
-                Step(self.tip_x, self.tip_x + _WELD, self.weld, run_out=0.05, note="weld"),
+                Step(
+                    self.tip_x, self.tip_x + _WELD, self.weld, run_out=0.05, note=trc("on a drawing", "weld")
+                ),
             ),
             self._chamber_bore(),
             (joint.tapped(face),),
-            notes=("The bellows' maker welds it to the bellows, and shapes the lip for that.",),
+            notes=(tr("The bellows' maker welds it to the bellows, and shapes the lip for that."),),
         ), ring
 
     def _bellows(self) -> Part:
         folds, ends = self.sizes.bellows, (self.tip_x + _WELD, self.cap_x)
         return Part(
             "bellows",
-            "Bellows",
-            Material("alloy 718, aged", ""),
+            trc("part", "Bellows"),
+            Material(tr("alloy 718, aged"), ""),
             (Step(*ends, folds.diameter),),
             (Step(*ends, folds.bore),),
-            standard=f"to order: Ø{folds.diameter:.1f}/{folds.bore:.1f}, {folds.convolutions} convolutions, "
-            f"{folds.plies} plies of {folds.ply:g}, free length {ends[1] - ends[0] - folds.stretch:.1f}, "
-            f"{folds.stiffness:.3g} N/mm ±{self.sizes.tolerances.springs * 100:g} %",
+            standard=tr(
+                "to order: Ø{diameter:.1f}/{bore:.1f}, {convolutions} convolutions, {plies} plies of {ply:g}, "
+                "free length {length:.1f}, {stiffness:.3g} N/mm ±{percent:g} %",
+                diameter=folds.diameter,
+                bore=folds.bore,
+                convolutions=folds.convolutions,
+                plies=folds.plies,
+                ply=folds.ply,
+                length=ends[1] - ends[0] - folds.stretch,
+                stiffness=folds.stiffness,
+                percent=self.sizes.tolerances.springs * 100,
+            ),
             mass=folds.mass,
         )
 
@@ -217,11 +231,13 @@ class Head:
         plug = Step(self.cap_x - self.tube.plug, self.cap_x, self.plug)
         return Part(
             "bellows_cap",
-            "Bellows' cap",
+            trc("part", "Bellows' cap"),
             WELDED_STEEL,
-            widest(plug, Step(self.cap_x, self.floor_x, self.weld, note="weld")),
+            widest(plug, Step(self.cap_x, self.floor_x, self.weld, note=trc("on a drawing", "weld"))),
             widest(Step(self.floor_x - 6.5, self.floor_x, _CAP_SCREW.diameter, thread=_CAP_SCREW.name)),
-            notes=("The bellows' maker welds it to the bellows. The tapped hole must not break through.",),
+            notes=(
+                tr("The bellows' maker welds it to the bellows. The tapped hole must not break through."),
+            ),
         )
 
     def _holder(self) -> Part:
@@ -230,7 +246,7 @@ class Head:
         shelf = max(self.spring_x - self.web, rest)
         return Part(
             "tool_holder",
-            "Tool holder",
+            trc("part", "Tool holder"),
             HOLDER_STEEL,
             widest(
                 Step(
@@ -261,7 +277,7 @@ class Head:
                 CrossHole(self.nose_x - _CLAMP / 2, 5, self.rod / 2, self.shank / 2 - 1, (180,), "M5"),
             ),
             distances=(Distance(rest, self.floor_x, 0.05, "it stretches the bellows"),),
-            notes=(f"The flange stops it after a travel of {sizes.travel:.3g}.",),
+            notes=(tr("The flange stops it after a travel of {travel:.3g}.", travel=sizes.travel),),
         )
 
     @property
@@ -279,7 +295,7 @@ class Head:
         start, outer = self.rest_x - _THREAD + 0.5, rear / 2 + 3
         return Part(
             "head_body",
-            "Head's body",
+            trc("part", "Head's body"),
             TUBE_STEEL,
             widest(
                 Step(start, up(self.stop_x + 3, 0.5), 2 * outer),
@@ -301,7 +317,9 @@ class Head:
             ),
             (
                 CrossHole(self.key_x, 5, outer, self.flange / 2 - 0.5, (180,), "M5"),
-                CrossHole(self.key_x, 4, outer, self.flange / 2 - 0.5, note="vent, and for a hook spanner"),
+                CrossHole(
+                    self.key_x, 4, outer, self.flange / 2 - 0.5, note=tr("vent, and for a hook spanner")
+                ),
             ),
         )
 
@@ -310,7 +328,7 @@ class Head:
         slots, ends = spring.slots(self.spring_x, tolerance), (self.spring_x, self.nut_x)
         return Part(
             "head_spring",
-            "Head's slotted spring",
+            tr("Head's slotted spring"),
             SPRING_STEEL._replace(density=self.sizes.density),
             widest(Step(*ends, spring.diameter, tolerance=slots.tolerance, datum="A")),
             widest(Step(*ends, spring.bore, tolerance=slots.tolerance, run_out=slots.tolerance)),
@@ -326,16 +344,16 @@ class Head:
     def _lock_ring(self) -> Part:
         (thread, named), ends = self.front_thread, (self._nut_start - _RING, self._nut_start)
         holes = CrossHole(
-            sum(ends) / 2, 3, thread / 2 + 3, thread / 2 + 1, (0, 180), note="for a hook spanner"
+            sum(ends) / 2, 3, thread / 2 + 3, thread / 2 + 1, (0, 180), note=tr("for a hook spanner")
         )
         outside, bore = widest(Step(*ends, thread + 6)), widest(Step(*ends, thread, thread=named))
-        return Part("lock_ring", "Nut's lock ring", TUBE_STEEL, outside, bore, (holes,))
+        return Part("lock_ring", tr("Nut's lock ring"), TUBE_STEEL, outside, bore, (holes,))
 
     def _nut(self, bush_outside: float) -> Part:
         (thread, named), start, face = self.front_thread, self._nut_start, self.nut_x
         return Part(
             "adjusting_nut",
-            "Nut for the stroke",
+            tr("Nut for the stroke"),
             TUBE_STEEL,
             widest(Step(start, face + self.plate, thread + 6), Step(face, face + _BUSH, bush_outside + 5)),
             widest(
@@ -345,17 +363,27 @@ class Head:
                     start, face + max(_BUSH, self.plate), bush_outside, fit="H7", roughness=1.6, run_out=0.05
                 ),
             ),
-            (CrossHole(face + 0.5, 3, thread / 2 + 3, thread / 2, (0, 180), note="for a hook spanner"),),
+            (CrossHole(face + 0.5, 3, thread / 2 + 3, thread / 2, (0, 180), note=tr("for a hook spanner")),),
         )
 
     def _cutter(self) -> Part:
         start, mass = max(self.nose_x - 2 * self.shank, self.rod_x + 6), self.sizes.tool_mass
-        weighing = f", weighing {mass * 1e3:.0f} g with all that is fastened to it" if mass else ""
+        shank = {"diameter": self.shank, "length": self.cutter_x - start}
+        standard = (
+            tr(
+                "round shank Ø{diameter:g} h6 with a flat, {length:.0f} long, weighing {grams:.0f} g with all that is "
+                "fastened to it",
+                grams=mass * 1e3,
+                **shank,
+            )
+            if mass
+            else tr("round shank Ø{diameter:g} h6 with a flat, {length:.0f} long", **shank)
+        )
         return Part(
             "cutter",
-            "Cutter",
-            Material("tool steel", ""),
+            trc("part", "Cutter"),
+            Material(tr("tool steel"), ""),
             (Step(start, self.cutter_x, self.shank),),
-            standard=f"round shank Ø{self.shank:g} h6 with a flat, {self.cutter_x - start:.0f} long{weighing}",
+            standard=standard,
             mass=mass,
         )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from build123d import BoundBox, Compound, Face, Plane, Solid
 
 from pulsesim.drive import Drive
+from pulsesim.wording import Language, Text, joined, tr, trc
 
 from ...sheet import Sheet
 from ...terms import amount
@@ -20,7 +21,7 @@ WITHIN = 0.05
 
 _TOUCHING = 1e-3  # mm³ that two parts may share, as the kernel rounds
 _FAR = 1.5  # times the drive's length, from which a part is brought to its place
-_OURS = (
+_OURS = tr(
     "This is a fault of the construction: please report it with the inputs. Another search.seed may avoid it."
 )
 
@@ -55,12 +56,16 @@ def built_and_checked(
     sheet: Sheet, construction: Construction, drive: Drive, tightest_nut: float
 ) -> Built | None:
     """None, and a failed check, if the kernel cannot make them. The search's result is then still on the sheet."""
-    sheet.heading("The solids, measured by the CAD kernel")
+    sheet.heading(tr("The solids, measured by the CAD kernel"))
     try:
         built = build(construction, drive)
         check_solids(sheet, construction, built, drive, tightest_nut)
     except (ValueError, RuntimeError) as error:
-        sheet.check_none("solids that the kernel cannot build", 1, f"It says: {error}. {_OURS}")
+        sheet.check_none(
+            tr("solids that the kernel cannot build"),
+            1,
+            joined([tr("It says: {error}.", error=error), _OURS]),
+        )
         return None
     return built
 
@@ -78,25 +83,46 @@ def build(construction: Construction, drive: Drive) -> Built:
         items.append(Item(len(items) + 1, part, placed(member, fitted, rest), mass))
     notes = _instructions(construction, drive)
     return Built(
-        Assembly("Hydraulic pulse drive", tuple(items), notes, construction.sizes.relief * 1e6), made
+        Assembly(tr("Hydraulic pulse drive"), tuple(items), notes, construction.sizes.relief * 1e6), made
     )
 
 
 def _instructions(construction: Construction, drive: Drive) -> tuple[str, ...]:
     sizes, valve, (liner, chamber) = construction.sizes, construction.valve, construction.torques
     return (
-        "Generator: put in the seat, the liner, the sleeve, the coil spring, its plate, the poppet and the plunger. "
-        "Then screw the cover on.",
-        "Head: bolt on the chamber with its bellows. Put on the holder and the head's body, and then fit the key's "
-        "screw, the cap's screw, the spring, the lock ring and the nut.",
-        f"Tighten the liner's screws evenly to {liner:.2g} N·m, and the chamber's to {chamber:.3g} N·m. "
-        "Secure each fixed thread with a thread locker. Grease the holder's flange.",
-        f"The lift is {sizes.lift:g} and the sleeve's free throw {sizes.throw:g}, each ±{sizes.tolerances.lift:g}.",
-        f"Turn the screw in by {drive.poppet.preload * 1e3:.2f} from where it first touches, and then set "
-        f"{amount(drive.opening_pressure, 'MPa', 3)} by a gauge. Turn the nut on by {drive.head.preload * 1e3:.2f}, "
-        "and then set the stroke.",
-        f"The ports are P, {valve.inlet.thread}, and T, {valve.drain.thread}. "
-        "Fill it with the port T on top, so that the air leaves. Clamp it by the head's body.",
+        tr(
+            "Generator: put in the seat, the liner, the sleeve, the coil spring, its plate, the poppet and "
+            "the plunger. Then screw the cover on."
+        ),
+        tr(
+            "Head: bolt on the chamber with its bellows. Put on the holder and the head's body, and then fit "
+            "the key's screw, the cap's screw, the spring, the lock ring and the nut."
+        ),
+        tr(
+            "Tighten the liner's screws evenly to {liner:.2g} N·m, and the chamber's to {chamber:.3g} N·m. "
+            "Secure each fixed thread with a thread locker. Grease the holder's flange.",
+            liner=liner,
+            chamber=chamber,
+        ),
+        tr(
+            "The lift is {lift:g} and the sleeve's free throw {throw:g}, each ±{tolerance:g}.",
+            lift=sizes.lift,
+            throw=sizes.throw,
+            tolerance=sizes.tolerances.lift,
+        ),
+        tr(
+            "Turn the screw in by {screw:.2f} from where it first touches, and then set {pressure} by a gauge. "
+            "Turn the nut on by {nut:.2f}, and then set the stroke.",
+            screw=drive.poppet.preload * 1e3,
+            pressure=amount(drive.opening_pressure, "MPa", 3),
+            nut=drive.head.preload * 1e3,
+        ),
+        tr(
+            "The ports are P, {inlet}, and T, {drain}. "
+            "Fill it with the port T on top, so that the air leaves. Clamp it by the head's body.",
+            inlet=valve.inlet.thread,
+            drain=valve.drain.thread,
+        ),
     )
 
 
@@ -109,18 +135,26 @@ def check_solids(
     _check_agreement(sheet, construction, built, drive, items)
     members = construction.members
     for name, clashes in (
-        ("parts that overlap at rest", _overlaps(members, rest, moved_only=False)),
-        ("parts that overlap at full lift and stroke", _overlaps(members, full, moved_only=True)),
-        ("parts that cannot be put in", _blocked(members, rest, _FAR * construction.envelope[0])),
+        (tr("parts that overlap at rest"), _overlaps(members, rest, moved_only=False)),
+        (tr("parts that overlap at full lift and stroke"), _overlaps(members, full, moved_only=True)),
+        (tr("parts that cannot be put in"), _blocked(members, rest, _FAR * construction.envelope[0])),
     ):
         found = list(dict.fromkeys(clashes))
-        sheet.check_none(name, len(found), f"They are: {'; '.join(found)}. {_OURS}")
+        listed = tr("They are: {pairs}.", pairs=joined(found, "; "))
+        sheet.check_none(name, len(found), joined([listed, _OURS]))
     size = Compound([solid for item in items.values() for solid in item.solids]).bounding_box().size
     mass = sum(item.mass * len(item.solids) for item in items.values())
-    for (name, symbol, unit), value in zip(SIZE, (*(each * 1e-3 for each in size), mass), strict=True):
-        measured = sheet.let(symbol, value, unit, f"Assembly's {name}", f"{name}_{unit}")
-        remedy = f"Raise allowed.{name}, or change search.seed."
-        sheet.check_limit(f"the assembly's {name}", measured, f"allowed.{name}", f"[{symbol}]", remedy)
+    texts = (
+        (tr("Assembly's length"), tr("the assembly's length")),
+        (tr("Assembly's width"), tr("the assembly's width")),
+        (tr("Assembly's height"), tr("the assembly's height")),
+        (tr("Assembly's mass"), tr("the assembly's mass")),
+    )
+    values = (*(each * 1e-3 for each in size), mass)
+    for (name, symbol, unit), (meaning, check), value in zip(SIZE, texts, values, strict=True):
+        measured, key = sheet.let(symbol, value, unit, meaning, f"{name}_{unit}"), f"allowed.{name}"
+        remedy = tr("Raise {key}, or change search.seed.", key=key)
+        sheet.check_limit(check, measured, key, f"[{symbol}]", remedy)
 
 
 def _check_agreement(
@@ -136,23 +170,33 @@ def _check_agreement(
     in_the_line = round(drive.chamber.volume - construction.sizes.chamber * 1e-9, 12)
     slots = _slots_area(items["liner"].part, built.made["liner"])
     sheet.note(
-        f"The device holds {amount(chamber * 1e-9, 'cm^3', 3)} of the chamber's oil, which leaves "
-        f"{amount(in_the_line, 'cm^3', 3)} for the line to its port P. If yours holds more, set rough.line_volume.",
+        tr(
+            "The device holds {chamber} of the chamber's oil, which leaves {in_the_line} for the line to its "
+            "port P. If yours holds more, set rough.line_volume.",
+            chamber=amount(chamber * 1e-09, "cm^3", 3),
+            in_the_line=amount(in_the_line, "cm^3", 3),
+        ),
         True,
     )
     rows = []
     for name, measured, simulated, unit in (
-        ("the poppet's moving mass", moving("poppet"), drive.poppet.mass, "g"),
-        ("the sleeve's moving mass", moving("sleeve"), drive.sleeve.mass, "g"),
-        ("the head's moving mass", moving("head"), drive.head.mass, "g"),
-        ("the chamber's volume", chamber * 1e-9 + in_the_line, drive.chamber.volume, "cm^3"),
-        ("the cavity's volume", cavity * 1e-9, drive.cavity.volume, "cm^3"),
-        ("the slots' area", slots * 1e-6, drive.cavity.slots, "mm^2"),
+        (tr("the poppet's moving mass"), moving("poppet"), drive.poppet.mass, "g"),
+        (tr("the sleeve's moving mass"), moving("sleeve"), drive.sleeve.mass, "g"),
+        (tr("the head's moving mass"), moving("head"), drive.head.mass, "g"),
+        (tr("the chamber's volume"), chamber * 1e-9 + in_the_line, drive.chamber.volume, "cm^3"),
+        (tr("the cavity's volume"), cavity * 1e-9, drive.cavity.volume, "cm^3"),
+        (tr("the slots' area"), slots * 1e-6, drive.cavity.slots, "mm^2"),
     ):
         rows.append([name, amount(measured, unit), amount(simulated, unit)])
         error = abs(measured / simulated - 1)
-        sheet.check(f"{name}, solids against drive file", error, "≤", WITHIN, "%", _OURS)
-    sheet.table("The solids and the drive that was simulated.", ["", "solids", "drive file"], rows)
+        sheet.check(
+            tr("{quantity}, solids against drive file", quantity=name), error, "≤", WITHIN, "%", _OURS
+        )
+    sheet.table(
+        tr("The solids and the drive that was simulated."),
+        ["", trc("column", "solids"), trc("column", "drive file")],
+        rows,
+    )
 
 
 def _moving_mass(member: Member, solid: Solid, mass: float) -> float:
@@ -217,7 +261,13 @@ def _shared(one: Solid, other: Solid) -> float:
 
 def _in_place(member: Member, part: Part, pose: Pose) -> list[_Piece]:
     solids = placed(member, solid_of(part), pose)
-    return [_Piece(part.title.lower(), solid, solid.bounding_box(optimal=False)) for solid in solids]
+    name = Text(_in_lower_case, part.title)
+    return [_Piece(name, solid, solid.bounding_box(optimal=False)) for solid in solids]
+
+
+def _in_lower_case(language: Language, title: str) -> str:
+    written = language.write(title)
+    return written[:1].lower() + written[1:]
 
 
 def _pieces(member: Member, pose: Pose) -> list[_Piece]:
@@ -231,7 +281,7 @@ def _clashes(these: Sequence[_Piece], those: Sequence[_Piece]) -> Iterator[str]:
             corners = zip(one.bounds.min, one.bounds.max, other.bounds.min, other.bounds.max, strict=True)
             near = all(min(high, top) - max(low, bottom) > 1e-4 for low, high, bottom, top in corners)
             if near and _shared(one.solid, other.solid) > _TOUCHING:
-                yield f"{one.name} and {other.name}"
+                yield trc("two parts", "{one} and {other}", one=one.name, other=other.name)
 
 
 def _overlaps(members: Sequence[Member], pose: Pose, moved_only: bool) -> Iterator[str]:

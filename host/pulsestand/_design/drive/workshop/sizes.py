@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pulsesim.wording import tr
+
 from ...springs import slotted_length
 from ..bellows import DEPTH
 from ..inputs import DriveInput
@@ -41,8 +43,15 @@ class Spring(NamedTuple):
 
     def notes(self, tolerance: float) -> tuple[str, ...]:
         return (
-            f"Measure the spring's stiffness: {self.stiffness:.4g} N/mm ±{tolerance * 100:g} %.",
-            "Polish the slots' ends to Ra 0.8, with no marks across them. Round their edges, most of all at the bore.",
+            tr(
+                "Measure the spring's stiffness: {stiffness:.4g} N/mm ±{percent:g} %.",
+                stiffness=self.stiffness,
+                percent=tolerance * 100,
+            ),
+            tr(
+                "Polish the slots' ends to Ra 0.8, with no marks across them. Round their edges, most of all at "
+                "the bore."
+            ),
         )
 
     def slots(self, start: float, tolerance: float) -> SpringSlots:

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ....._basics.notices import notice
+from pulsesim.wording import joined, tr, trc
+
 from ..part import Assembly, Item
 from . import views
-from .frame import SCALES, Sheet, Title, laid_out
+from .frame import SCALES, UNITS, Sheet, Title, laid_out
 from .lengths import is_cone, outside_of
 from .marks import Arc, Box, Hatch, Line, Mark, box_of, centred, paragraph, rectangle, stacked
 from .placing import Length, annotated
@@ -17,11 +18,16 @@ from .placing import Length, annotated
 _BALLOON = 4.0  # its radius
 _PITCH = 9.5
 _HATCHES = [(spacing, angle) for spacing in (2.2, 1.2, 3.2, 0.8) for angle in (45.0, 135.0)]
-_COLUMNS = {"sheet.item": 11, "sheet.title": 65, "sheet.quantity": 19, "sheet.material_or_standard": 85}
+_COLUMNS = {
+    trc("title block", "Item"): 11,
+    trc("title block", "Title"): 65,
+    trc("title block", "Quantity"): 19,
+    tr("Material, or what to order"): 85,
+}
 
 _SMALLEST, _LARGEST_DETAIL = 190.0, 165.0  # mm on the paper
 _SMALL_PART = 1500.0  # mm² of its extents
-_DETAIL = "X"
+_DETAIL = trc("letter for a drawing's detail", "X")
 
 Style = tuple[float, float]  # a hatch's spacing and angle
 
@@ -35,11 +41,14 @@ def assembly_sheet(assembly: Assembly) -> Sheet:
     view = whole._replace(faces=faces)
     unseen = {n: views.seen(items[n].solids[-1:], views.FRONT) for n, cut in enumerate(faces) if not cut}
     mass = sum(item.mass * len(item.solids) for item in items)
-    title = Title("assembly", str(notice("sheet.assembly")), assembly.title, mass, assembly.pressure)
+    title = Title("assembly", trc("title block", "Assembly"), assembly.title, mass, assembly.pressure)
     notes = [
-        str(notice("sheet.units")),
-        str(notice("sheet.at_rest")),
-        str(notice("sheet.envelopes")),
+        UNITS,
+        tr("The drive is drawn at rest."),
+        tr(
+            "Grey parts are bought, and only their envelopes are drawn. Dashed parts lie outside the section's "
+            "plane."
+        ),
         *assembly.notes,
     ]
     least, styles, window = _SMALLEST / box_of(view.outline(1)).width, _styles(items, view), _valve(items)
@@ -121,7 +130,7 @@ def _detail(items: Sequence[Item], view: views.View, styles: Sequence[Style], wi
     box = Box(*(side * scale for side in window))
     middle = (box.bottom + box.top) / 2
     marks += [rectangle(box), Line((complex(box.left - 3, middle), complex(box.right + 3, middle)), "centre")]
-    caption = str(notice("sheet.detail", letter=_DETAIL, scale=scale))
+    caption = tr("Detail {letter}, at {scale}:1", letter=_DETAIL, scale=scale)
     return stacked([[centred((box.left + box.right) / 2, caption, 3.5)], marks + _balloons(spots, box)], 2)
 
 
@@ -162,9 +171,9 @@ def _balloons(spots: dict[str, complex], view: Box) -> list[Mark]:
 
 
 def _table(items: Sequence[Item]) -> list[Mark]:
-    rows = [[str(notice(code)) for code in _COLUMNS]]
+    rows: list[list[str]] = [list(_COLUMNS)]
     for item in items:
-        made_of = ", ".join(filter(None, item.part.material[:2]))
+        made_of = joined(filter(None, item.part.material[:2]), ", ")
         rows.append([str(item.number), item.part.title, str(len(item.solids)), item.part.standard or made_of])
     lefts = [0, *itertools.accumulate(_COLUMNS.values())]
     drawn: list[list[Mark]] = []

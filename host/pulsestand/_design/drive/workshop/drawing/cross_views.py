@@ -8,18 +8,20 @@ from typing import NamedTuple
 
 from build123d import Solid
 
-from ....._basics.notices import notice
+from pulsesim.wording import tr, trc, trn
+
+from ....._basics.language import localized
 from ..contour import span
 from ..part import Block, CrossHole, Cut, EndSlots, Flats, Holes, Part, SpringSlots
 from . import views
 from .lengths import outside_of, radius_at, rows_of
-from .marks import Arc, Line, Mark, box_of, centred, number, stacked
+from .marks import Arc, Line, Mark, box_of, centred, number, stacked, thread_name
 from .placing import Flag, Length, annotated
 from .standards import minor_diameter
 from .symbols import callout, limits
 from .views import FROM_LEFT, FROM_RIGHT, Eye, View
 
-_LETTERS = "EFGHJKLMNPRSTUVW"  # A to D are left for datums
+_LETTERS = trc("letters for a drawing's sections, without those of datums", "EFGHJKLMNPRSTUVW")
 
 
 class CrossView(NamedTuple):
@@ -60,7 +62,7 @@ def cross_views(part: Part, solid: Solid, unslotted: Solid) -> list[CrossView]:
     ]
     return found + [
         CrossView(FROM_LEFT, x, letter, stations[x], views.cut_face(solid, FROM_LEFT, x))
-        for x, letter in zip(sorted(stations), _LETTERS, strict=False)
+        for x, letter in zip(sorted(stations), localized(_LETTERS), strict=False)
     ]
 
 
@@ -75,8 +77,8 @@ def drawn(part: Part, cross: CrossView, scale: float, with_outside: bool) -> lis
     box = box_of(marks).grown(2)
     marks += [Line((box.left, box.right), "centre"), Line((1j * box.bottom, 1j * box.top), "centre")]
     marks = annotated(marks, scale, sizes.below, sizes.beside, sizes.flags)
-    side = notice("sheet.from_left" if cross.eye == FROM_LEFT else "sheet.from_right")
-    caption = f"{cross.letter}–{cross.letter}" if cross.letter else str(side)
+    side = tr("Seen from the left") if cross.eye == FROM_LEFT else tr("Seen from the right")
+    caption = f"{cross.letter}–{cross.letter}" if cross.letter else side
     return stacked([[centred(0, caption, 3.5)], marks], 2)
 
 
@@ -91,14 +93,15 @@ def coaxial(cuts: Sequence[Cut]) -> list[list[CrossHole]]:
 def flag_of(part: Part, holes: Sequence[CrossHole], origin: complex, way: complex) -> Flag:
     """For a group of `coaxial`, whose axis runs from `origin` along `way`."""
     first = holes[0]
-    surface, texts = _surface(part, first.x, first.angles[0]), []
+    surface = _surface(part, first.x, first.angles[0])
+    texts: list[str] = []
     for hole in holes:
         name = _name(len(hole.angles), hole.diameter, hole.thread, limits(0, tolerance=hole.tolerance))
         bore = min(radius_at(part.bore, hole.x + side * hole.diameter / 2) for side in (-0.99, 0, 0.99))
         if bore and hole.inner <= bore:
-            texts.append(str(notice("sheet.into_bore", hole=name)))
+            texts.append(tr("{hole} into the bore", hole=name))
         else:
-            texts.append(str(notice("sheet.deep", hole=name, depth=number(surface - hole.inner, 2))))
+            texts.append(_blind(name, surface - hole.inner))
     notes = [*texts[1:], _spacing(first.angles), *(hole.note for hole in holes)]
     spots = [origin + way * (surface + 1j * share * first.diameter) for share in (0, 0.2, -0.2, 0.4, -0.4)]
     wall = origin + way * (surface + max(first.inner, 0)) / 2 - first.diameter / 2
@@ -106,8 +109,12 @@ def flag_of(part: Part, holes: Sequence[CrossHole], origin: complex, way: comple
 
 
 def _name(count: int, diameter: float, thread: str, tolerance: str) -> str:
-    name = thread.replace("x", "×") or f"Ø{number(diameter)}{tolerance}"
-    return f"{count}× {name}" if count > 1 else name
+    name = thread_name(thread) or f"Ø{number(diameter)}{tolerance}"
+    return trc("holes", "{count}× {hole}", count=count, hole=name) if count > 1 else name
+
+
+def _blind(hole: str, depth: float) -> str:
+    return tr("{hole}, {depth} deep", hole=hole, depth=number(depth, 2))
 
 
 def _spacing(angles: Sequence[float]) -> str:
@@ -116,8 +123,8 @@ def _spacing(angles: Sequence[float]) -> str:
     if all(angle % 90 == 0 for angle in turn):
         return ""
     if len(turn) > 1 and all(math.isclose(angle, n * pitch) for n, angle in enumerate(turn)):
-        return str(notice("sheet.evenly", angle=number(pitch)))
-    return str(notice("sheet.angles", angles=[number(angle) for angle in turn]))
+        return tr("They are {angle}° apart.", angle=number(pitch))
+    return tr("They are at {angles}° from the top.", angles=[number(angle) for angle in turn])
 
 
 def _surface(part: Part, x: float, angle: float) -> float:
@@ -156,8 +163,9 @@ class _Sizes:
                 ways = self._rays(cut.angles, outer)
                 middle = (outer + radius_at(self.part.bore, self.cross.x)) / 2
                 spots = [way * (middle + side * cut.width / 4) for way in ways for side in (1j, -1j)]
-                slots = notice(
-                    "sheet.slots",
+                slots = trn(
+                    "{count} slot, {width} wide",
+                    "{count} slots, {width} wide",
                     count=len(ways),
                     width=number(cut.width) + limits(0, tolerance=cut.tolerance),
                 )
@@ -165,7 +173,7 @@ class _Sizes:
                 self.flags.append(
                     Flag(
                         spots,
-                        callout(str(slots), [_spacing(cut.angles)]),
+                        callout(slots, [_spacing(cut.angles)]),
                         aside=min(spots[:2], key=lambda spot: spot.real),
                     )
                 )
@@ -210,22 +218,22 @@ class _Sizes:
         if circle := _pitch_circle(holes):
             self.marks.append(Arc(0, circle / 2 * self.scale, "centre"))
             angle = number(360 / len(centres), 2)
-            notes.insert(0, str(notice("sheet.on_circle", angle=angle, diameter=number(circle, 2))))
+            notes.insert(
+                0, tr("They are {angle}° apart on Ø{diameter}.", angle=angle, diameter=number(circle, 2))
+            )
         else:
             for lengths, way in ((self.below, 1), (self.beside, 1j)):
                 lengths += [
                     new for new in _places(centres, way) if not any(_same(new, old, way) for old in lengths)
                 ]
         name = _name(len(centres), holes.diameter, holes.thread, limits(holes.diameter, holes.fit))
-        if _comes_out(self.part, holes):
-            text = notice("sheet.through", hole=name)
-        else:
-            text = notice("sheet.deep", hole=name, depth=number(abs(holes.end - holes.start), 2))
+        depth = abs(holes.end - holes.start)
+        text = tr("{hole} through", hole=name) if _comes_out(self.part, holes) else _blind(name, depth)
         rim = minor_diameter(holes.thread, holes.diameter) / 2 if holes.thread else radius
         turns = [cmath.rect(rim, math.radians(angle)) for angle in (90, 60, 120, 35, 145)]
         spots = [centre + turn for turn in turns for centre in centres]
         aside = min(centres, key=lambda centre: centre.real) - rim
-        self.flags.append(Flag(spots, callout(str(text), notes), aside=aside))
+        self.flags.append(Flag(spots, callout(text, notes), aside=aside))
 
 
 def _comes_out(part: Part, holes: Holes) -> bool:

@@ -7,6 +7,7 @@ from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 from ezdxf.lldxf import const
 
+from ....._basics.language import current
 from .marks import ARROW, LETTER, Arc, Box, Hatch, Line, Mark, Size, Text, Triangle, decimals_of
 
 # Each layer's line width, and its dashes and gaps, in mm on the paper.
@@ -38,10 +39,12 @@ def document(marks: Iterable[Mark], scale: float, paper: Box) -> Drawing:
             drawing.linetypes.add(name, [sum(dashes), *pattern])
         drawing.layers.add(name, lineweight=round(100 * width), linetype=name if dashes else "Continuous")
     sizes = {"dimtxt": LETTER, "dimasz": ARROW, "dimexo": 0, "dimexe": 1.2, "dimgap": 1, "dimscale": size}
-    digits = {"dimdec": 3, "dimzin": 8, "dimdsep": ord("."), "dimlfac": 1}
+    digits = {"dimdec": 3, "dimzin": 8, "dimdsep": ord(current().decimal_mark), "dimlfac": 1}
     style = drawing.dimstyles.new(_STYLE, {**sizes, **digits, "dimtad": 0, "dimtmove": 2, "dimtofl": 1})
     style.dxf.dimtxsty = _STYLE
     style.set_arrows(blk="")  # closed and filled
+    # A size that the user adds takes the header's settings, and some programs redraw ours by them too.
+    style.copy_to_header(drawing)
     space = drawing.modelspace()
     for mark in marks:
         _add(space, mark, size)

@@ -5,8 +5,9 @@ import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from pulsesim.wording import figures, tr, trc
+
 from ....._basics.errors import NotDrawn
-from ....._basics.notices import notice
 from ....._basics.version import version
 from .marks import LETTER, Box, Mark, Text, box_of, fitted, moved, paragraph, rectangle, stacked
 
@@ -16,7 +17,7 @@ _REDUCED = (1, 0.5, 0.2, 0.1)  # for what no paper takes otherwise
 _BLOCK = 180.0  # the title block's width
 _ROW = 10.0
 _GAP = 6.0
-
+UNITS = tr("Sizes are in mm. Those in brackets are for reference.")
 Cells = Sequence[tuple[str, str, float]]  # a heading, its text and its width
 
 
@@ -61,7 +62,9 @@ def laid_out(
         if placed := _packed(views(scale), [box_of(group) for group in fixed], border.grown(-4)):
             marks = [rectangle(border, "frame"), *(mark for group in fixed + placed for mark in group)]
             return Sheet(title.name, marks, scale, paper)
-    raise NotDrawn(str(notice("sheet.too_large", title=title.title)))
+    raise NotDrawn(
+        tr("{title} fits on no paper, even at 1:10. Check the units of the requirement.", title=title.title)
+    )
 
 
 def _fixed(
@@ -69,8 +72,14 @@ def _fixed(
 ) -> list[list[Mark]]:
     """The title block with the warning and any table over it. The notes stand beside it if there is room."""
     warning: list[Mark] = []
-    for said in (notice("sheet.check", pressure=title.pressure / 1e6), notice("sheet.origin")):
-        warning = stacked([warning, paragraph(str(said), _BLOCK - 4, 2)], 0.5)
+    for said in (
+        tr(
+            "An engineer must check this drawing before manufacture: the drive holds up to {pressure:.3g} MPa.",
+            pressure=title.pressure / 1e6,
+        ),
+        tr("The construction is pulsestand's reading of a thesis's text. No such drive has been built."),
+    ):
+        warning = stacked([warning, paragraph(said, _BLOCK - 4, 2)], 0.5)
     words = box_of(warning)
     warning.append(rectangle(Box(0, words.bottom - 1, _BLOCK, words.top + 1), "frame"))
     beside = border.width - _BLOCK - 2 * _GAP
@@ -90,29 +99,29 @@ def _fixed(
 def _title_block(title: Title, paper: str, scale: float) -> list[Mark]:
     rows: list[Cells] = [
         [
-            ("sheet.title", title.title, 115),
-            ("sheet.item", title.item, 15),
-            ("sheet.quantity", title.quantity, 20),
-            ("sheet.scale", f"{max(scale, 1):g}:{max(1 / scale, 1):g}", 15),
-            ("sheet.paper", paper, 15),
+            (trc("title block", "Title"), title.title, 115),
+            (trc("title block", "Item"), title.item, 15),
+            (trc("title block", "Quantity"), title.quantity, 20),
+            (trc("title block", "Scale"), f"{max(scale, 1):g}:{max(1 / scale, 1):g}", 15),
+            (trc("title block", "Paper"), paper, 15),
         ],
         [
-            ("sheet.material", title.material, 90),
-            ("sheet.hardness", title.hardness, 60),
-            ("sheet.mass", f"{title.mass:.3g}", 30),
+            (trc("title block", "Material"), title.material, 90),
+            (trc("title block", "Hardness"), title.hardness, 60),
+            (trc("title block", "Mass, kg"), figures(f"{title.mass:.3g}"), 30),
         ],
         [
-            ("sheet.drive", title.drive, 90),
-            ("sheet.drawn", f"pulsestand {version()}", 40),
-            ("sheet.checked", "", 50),
+            (trc("title block", "Drive"), title.drive, 90),
+            (trc("title block", "Drawn by"), f"pulsestand {version()}", 40),
+            (trc("title block", "Checked by, and date"), "", 50),
         ],
     ]
     marks: list[Mark] = []
     for row, cells in enumerate(rows):
         left, top = 0.0, -row * _ROW
-        for code, text, width in cells:
+        for heading, text, width in cells:
             marks.append(rectangle(Box(left, top - _ROW, left + width, top), "thin"))
-            marks.append(fitted(complex(left + 1, top - 2.8), str(notice(code)), width - 2, 1.8))
+            marks.append(fitted(complex(left + 1, top - 2.8), heading, width - 2, 1.8))
             if text:
                 marks.append(fitted(complex(left + 1, top - 8.4), text, width - 2, LETTER if row else 3.5))
             left += width

@@ -1,4 +1,7 @@
-"""What a sheet is made of. All is in mm on the paper, and a point is a complex number: x to the right, y upwards."""
+"""What a sheet is made of. All is in mm on the paper, and a point is a complex number: x to the right, y upwards.
+
+A text is measured as it is printed. So each function here that makes a `Text` puts it into the chosen language first.
+"""
 
 import functools
 import math
@@ -9,6 +12,8 @@ from typing import Literal, NamedTuple
 
 import matplotlib
 from matplotlib.ft2font import FT2Font
+
+from ....._basics.language import current, localized
 
 # It comes with matplotlib, so it is on every computer, and it has Cyrillic.
 FONT = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
@@ -169,18 +174,20 @@ def arrow(tip: complex, way: complex, length: float = ARROW) -> Triangle:
 
 def centred(middle: complex, text: str, height: float = LETTER) -> Text:
     """A level text about a point."""
+    text = localized(text)
     return Text(middle - complex(width_of(text, height), height) / 2, text, height)
 
 
 def fitted(at: complex, text: str, width: float, height: float = LETTER) -> Text:
     """Smaller, if it is wider than that."""
+    text = localized(text)
     return Text(at, text, height * width / max(width, width_of(text, height)))
 
 
 def paragraph(text: str, width: float, at: complex = 0) -> list[Text]:
     """In lines no wider than `width`. The first starts at `at`."""
     lines: list[str] = []
-    for word in text.split():
+    for word in filter(None, localized(text).split(" ")):  # not at a no-break space
         if lines and width_of(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
         else:
@@ -197,8 +204,13 @@ def stacked(groups: Sequence[Sequence[Mark]], gap: float) -> list[Mark]:
 
 
 def number(value: float, decimals: int = 3) -> str:
-    """Without the zeros at its end."""
-    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
+    """With the language's decimal mark, and without the zeros at its end."""
+    return f"{value:.{decimals}f}".rstrip("0").rstrip(".").replace(".", current().decimal_mark)
+
+
+def thread_name(thread: str) -> str:
+    """As a sheet prints it: "M39×1.5"."""
+    return localized(thread).replace("x", "×")
 
 
 def decimals_of(form: str) -> int:

@@ -11,6 +11,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ....._basics.language import localized
 from .marks import ARROW, LETTER, Box, Line, Mark, Size, Text, arrow, box_of, filled, moved, width_of
 
 _FIRST_LANE = 10.0
@@ -45,7 +46,7 @@ class Flag(NamedTuple):
 
 def on_shelf(text: str) -> Text:
     """A text where a flag's first mark belongs."""
-    return Text(1j * _RAISED, text)
+    return Text(1j * _RAISED, localized(text))
 
 
 def annotated(

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from ....._basics.notices import notice
+from pulsesim.wording import tr
+
 from ..contour import span
 from ..part import CrossHole, EndSlots, Holes, Part, SpringSlots, Step
 from .cross_views import CrossView, coaxial, flag_of, in_plane
 from .lengths import free_ends, is_cone, lengths, outside_of, radius_at, rows_of
-from .marks import Line, Mark, Text, arrow, box_of, filled, number, stacked
+from .marks import Line, Mark, Text, arrow, box_of, filled, number, stacked, thread_name
 from .placing import Flag, annotated
 from .standards import minor_diameter
 from .symbols import callout, limits, run_out
@@ -51,7 +52,7 @@ def _of_contour(part: Part, contour: Sequence[Step]) -> Iterator[Flag]:
         if is_cone(step):
             yield from _of_cone(step, contour, surface)
         else:
-            form = step.thread.replace("x", "×") or "Ø<>" + limits(step.diameter, step.fit, step.tolerance)
+            form = thread_name(step.thread) or "Ø<>" + limits(step.diameter, step.fit, step.tolerance)
             yield _diameter(spots, form, [step.note], step.roughness, step.datum)
         if step.run_out and not is_cone(step):
             yield Flag(surface, run_out(step.run_out), shelf=False)
@@ -60,7 +61,12 @@ def _of_contour(part: Part, contour: Sequence[Step]) -> Iterator[Flag]:
 def _of_cone(step: Step, contour: Sequence[Step], surface: Sequence[complex]) -> Iterator[Flag]:
     first, second = step.diameters
     angle = 2 * math.degrees(math.atan(abs(first - second) / 2 / (step.end - step.start)))
-    text = str(notice("sheet.cone", angle=number(angle, 1), first=number(first, 2), second=number(second, 2)))
+    text = tr(
+        "Cone {angle}° (Ø{first} to Ø{second})",
+        angle=number(angle, 1),
+        first=number(first, 2),
+        second=number(second, 2),
+    )
     marks = callout(text, [step.note], step.roughness, step.datum)
     # A seat's cone is too short for two arrows.
     yield Flag(surface, stacked([marks, run_out(step.run_out) if step.run_out else []], 0.5))

@@ -6,17 +6,18 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from ....._basics.notices import notice
+from pulsesim.wording import joined, tr, trn
+
 from ....._report.plots.drawing import save
 from ....._storage.atomic_write import atomic_files
 from ..contour import slots_of
-from ..part import Assembly, CrossHole, Holes, Item, Part, SpringSlots, Step
+from ..part import Assembly, CrossHole, Holes, Item, Part, Step
 from ..solids import solid_of
 from . import views
 from .assembly import assembly_sheet
 from .cross_views import cross_views, drawn
 from .dxf import document
-from .frame import Sheet, Title, laid_out
+from .frame import UNITS, Sheet, Title, laid_out
 from .lengths import outside_of
 from .marks import Mark, box_of, number
 from .printing import figure_of
@@ -74,12 +75,31 @@ def _with_crests(part: Part) -> Part:
 
 def _notes(part: Part) -> list[str]:
     said = [
-        notice("sheet.units"),
-        notice("sheet.general"),
-        notice("sheet.roughness", value=number(part.roughness)),
-        notice("sheet.edges"),
+        UNITS,
+        tr("General tolerances are ISO 2768-mK, and ±0.05 under 0.5 mm."),
+        tr("Surfaces without a symbol have Ra {roughness} µm.", roughness=number(part.roughness)),
+        tr(
+            "Remove all burrs. Break the edges by 0.2 mm, but not those of a cone, a bleed or a slot that "
+            "meters the oil."
+        ),
     ]
     if any(getattr(feature, "thread", "") for feature in (*outside_of(part), *part.bore, *part.cuts)):
-        said.append(notice("sheet.threads"))
-    said += [notice("sheet.spring", rows=cut.rings + 1) for cut in part.cuts if isinstance(cut, SpringSlots)]
-    return [*map(str, said), *part.notes]
+        said.append(
+            tr(
+                "Threads are 6H/6g, and full over their length. Chamfer their starts. At a shoulder, undercut "
+                "a turned thread to its root, 1.5 pitches wide. A tapping drill may go 1.5 mm deeper than its "
+                "thread."
+            )
+        )
+    if slots := slots_of(part):
+        rows = trn(
+            "The spring has {count} row of two slots.",
+            "The spring has {count} rows of two slots.",
+            count=slots.rings + 1,
+        )
+        shape = tr(
+            "A slot goes straight through the tube, and its ends are half round. "
+            "Each row is turned by 90° from the one before."
+        )
+        said.append(joined([rows, shape]))
+    return [*said, *part.notes]

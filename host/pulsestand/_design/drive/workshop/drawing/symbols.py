@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from pulsesim.wording import figures
+
+from ....._basics.language import localized
 from .marks import (
     LINE_PITCH,
     Box,
@@ -41,7 +44,7 @@ def limits(size: float, fit: str = "", tolerance: float = 0.0) -> str:
 
 
 def _signed(deviation: float) -> str:
-    return f"{deviation:+.3f}".replace("-", "−") if round(deviation, 3) else "0"
+    return localized(figures(f"{deviation:+.3f}".replace("-", "−"))) if round(deviation, 3) else "0"
 
 
 def callout(text: str, notes: Sequence[str] = (), roughness: float = 0.0, datum: str = "") -> list[Mark]:
