@@ -3,7 +3,7 @@
 from pulsesim.config.gap_range import gap_range
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
-from pulsesim.wording import joined, tr
+from pulsesim.wording import joined, tr, trc
 
 from ..sheet import Sheet
 from ..terms import amount
@@ -49,16 +49,14 @@ def compare_with_usual_stand(sheet: Sheet, drive: Drive, flow: float) -> None:
     )
     lacks = {
         # A large pump's ripple locks a small drive.
-        tr("pump"): not usual.pump.flow / 3 < flow < usual.pump.flow,
-        tr("pressure limits"): not 3 * usual.detector.min_swing < p1 < 0.97 * usual.limits.pressure,
-        tr("stroke limit"): drive.head.travel > usual.limits.stroke,
+        trc("of a stand", "pump"): not usual.pump.flow / 3 < flow < usual.pump.flow,
+        trc("of a stand", "pressure limits"): not 3 * usual.detector.min_swing
+        < p1
+        < 0.97 * usual.limits.pressure,
+        trc("of a stand", "stroke limit"): drive.head.travel > usual.limits.stroke,
     }
     if names := [name for name, lacking in lacks.items() if lacking]:
-        sheet.note(
-            tr(
-                "The default stand's {names} may keep this drive from some frequencies. "
-                "Give its own stand file with --stand.",
-                names=joined(names, tr(" and ")),
-            ),
-            True,
+        found = tr(
+            "The default stand may keep this drive from some frequencies, by its {causes}.", causes=names
         )
+        sheet.note(joined([found, tr("Give its own stand file with --stand.")]), True)

@@ -187,7 +187,7 @@ def fitted(at: complex, text: str, width: float, height: float = LETTER) -> Text
 def paragraph(text: str, width: float, at: complex = 0) -> list[Text]:
     """In lines no wider than `width`. The first starts at `at`."""
     lines: list[str] = []
-    for word in filter(None, localized(text).split(" ")):  # not at a no-break space
+    for word in localized(text).split():
         if lines and width_of(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
         else:
