@@ -23,7 +23,7 @@ from .commands import (
     tuning,
 )
 from .terminal import shell, streams
-from .terminal.output import WarningHandler, reporting_errors
+from .terminal.output import WarningHandler, reporting_errors, show
 
 app = typer.Typer(
     help="A test stand for hydraulic pulse drives. Without hardware, try: "
@@ -50,7 +50,7 @@ def _print_version(wanted: bool) -> None:
     if wanted:
         from .._basics.version import version
 
-        print(version())
+        show(version())
         raise typer.Exit
 
 

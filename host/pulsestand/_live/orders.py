@@ -24,6 +24,7 @@ from pulsesim.wording import (
 
 from .. import InputError, Run
 from .._basics import units
+from .._basics.errors import system_reason
 from .._inputs.descriptions import build
 from .._inputs.plan import SHIPPED, checked_text, log_plan, read_plan
 from .._inputs.planned.endurance import LONGEST_LOG, SHORTEST_LOG
@@ -162,7 +163,7 @@ def _uploaded(content: str) -> Iterator[Path]:
             raise InputError(tr("The plan file did not arrive whole. Choose it again.")) from None
         except OSError as error:
             raise InputError(
-                tr("Cannot keep the plan file: {reason}. Free some space.", reason=error.strerror)
+                tr("Cannot keep the plan file: {reason}. Free some space.", reason=system_reason(error))
             ) from None
         try:
             yield path

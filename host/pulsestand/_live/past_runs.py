@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pulsestand
-from pulsesim.wording import Language, Text, joined, stored, tr
+from pulsesim.wording import Language, Text, capitalized, joined, tr
 
+from .._basics.language import localized
 from .._storage.folders import recordings_in
 
 _MOST = 200
@@ -39,14 +40,17 @@ def list_runs(runs: Path) -> Listing:
                     (listing.exported if route == "waveforms" else listing.files)[name] = path
                     links.append((label, route, name))
         texts = {
-            "kind": stored(run.title) if run.title else run.kind.capitalize(),
+            "kind": run.title or capitalized(run.kind),
             "name": joined(
                 filter(None, (run.name, f"{run.when:%Y-%m-%d %H:%M}", run.serial, run.drive)), " · "
             ),
             "note": run.note,
-            "result": stored(run.result),
+            "result": run.result,
         }
-        listing.rows.append({key: Text(_short, text) for key, text in texts.items()} | {"links": links})
+        row = {key: Text(_short, text) for key, text in texts.items()}
+        for text in row.values():
+            localized(text)  # a stored text is slow to recognise, and the server's thread must find that done
+        listing.rows.append(row | {"links": links})
     return listing
 
 

@@ -17,6 +17,7 @@ from pulsesim.wording import text_of, tr, trn
 
 from .._basics.errors import InputError
 from .._basics.language import localized
+from .._report.pages.scripts import script_hashes
 from .bench import HELD_UP, Bench
 from .downloads import HEADERS, send_file, send_waveforms
 from .frames import Frames
@@ -155,7 +156,8 @@ class Dashboard:
             text = await asyncio.to_thread(path.read_text, encoding="utf-8", errors="replace")
         except (KeyError, OSError):
             raise web.HTTPNotFound(text=localized(_GONE)) from None
-        return _html(text, "img-src data:; sandbox")
+        # Only our own scripts run, as a report may have come from anybody, and its address holds the token.
+        return _html(text, f"img-src data:; script-src {' '.join(script_hashes())}; sandbox allow-scripts")
 
     async def _download(self, request: web.Request) -> web.StreamResponse:
         name = request.query.get("name", "")

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 
 import pulsestand
 from browser import CHROMIUM, NO_CHROMIUM, chromium, dashboard, wait_until
+from leftovers import english_in
+from pulsesim.wording import tr
 from pulsestand._live import bench as bench_module
 from pulsestand._live.server import TIMEOUT
 from pulsestand._report.tuned import Tuned
@@ -287,3 +289,30 @@ def test_it_follows_the_spindle_that_the_page_starts(live):
     page.click("#hold button")
     expect(page.locator("#state")).to_have_text("Holding 4.5 per turn")
     expect(page.locator("#per_turn")).to_contain_text("4.5")
+
+
+@pytest.mark.usefixtures("ukrainian")
+def test_in_ukrainian_the_page_is_translated_and_its_frames_are_not(live):
+    page, bench, _ = live
+    page.set_viewport_size({"width": 320, "height": 600})
+    page.evaluate(
+        "drawn = new Set(); CanvasRenderingContext2D.prototype.fillText = text => drawn.add(text); 0"
+    )
+    page.select_option("#kind", "flow")
+    page.fill("#value", "5,5")
+    page.click("#hold button")
+    expect(page.locator("#state")).to_have_text("Утримується: 5,5 л/хв")
+    expect(page.locator("#stroke")).to_contain_text("1,8")
+    bench.start(partial(bench.ask, tr("Set the gap with RV open.")))
+    expect(page.locator("#prompt-text")).to_have_text("Установлюйте зазор за відкритого РВ.")
+    page.click("#confirm")
+    expect(page.locator("#prompt")).to_be_hidden()
+    bench.stand.injector.plan("estop", 0)
+    expect(page.locator("#state")).to_have_text("Несправність: estop")
+    shown = page.evaluate("[document.documentElement.lang, document.body.innerText, ...drawn]")
+    assert {"uk", "Тиск, МПа", "0,5"} <= {*shown}
+    assert english_in(" ".join(shown), allowed=["estop", "live", "clear"]) == []
+    assert page.evaluate("document.documentElement.scrollWidth") == 320
+    frame = page.evaluate("JSON.stringify(frame)")
+    assert '"state":"Fault: estop"' in frame
+    assert not re.search("[а-я]", frame)

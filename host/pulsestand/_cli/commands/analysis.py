@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Unpack
 from typer import Argument, Option
 
 import pulsestand
-from pulsesim.wording import figures, joined, stored, tr, trc, trn, unit_symbol
+from pulsesim.wording import figures, joined, tr, trc, trn, unit_symbol
 
 from ..._basics import parallel
 from ..._basics.keywords import spelt_out
@@ -47,6 +47,8 @@ def analyze(
     **reading: Unpack[options.Reading],
 ) -> None:
     """Find the pulses in a file, and write a report. With --flow, compare them with the model."""
+    from ..._report.analysis import sources_of
+
     with output.reporting_errors(as_json):
         if only_list:
             table: Any = {
@@ -67,8 +69,8 @@ def analyze(
             **reading,
         )
     facts = analysis.row | {"report": str(analysis.report.absolute())}
-    for warning in analysis.warnings:
-        output.tell(stored(warning))
+    for warning in sources_of(analysis)[0].warnings:
+        output.tell(warning)
     if as_json:
         output.print_json(facts)
         return
@@ -103,8 +105,8 @@ def _findings(
         yield from ((trc("of time", "Stretch"), _stretch(one)) for one in analysis.segments[:_MOST_SHOWN])
         if len(analysis.segments) > _MOST_SHOWN:
             yield "", tr("The report lists all {count}.", count=len(analysis.segments))
-    if facts["note"]:
-        yield None, facts["note"]
+    if analysis.note:
+        yield None, analysis.note
     if detector:
         yield tr("The board"), _counted(facts["detector_pulses"], facts["detector_frequency_hz"])
     yield tr("Report"), facts["report"]
@@ -162,7 +164,7 @@ def fit(
     """Identify parameters of the drive from a run or a file, and write a drive file and a plot."""
     with output.reporting_errors(as_json):
         parallel.prepare("pulsestand._fitting.problem")
-        from ..._fitting.fit import USUAL_NAME, fitted_rows, judgement
+        from ..._fitting.fit import USUAL_NAME, basis_of, fitted_rows, judgement
         from ..._report.plots.residuals import write_beside
 
         result = pulsestand.fit(
@@ -183,8 +185,8 @@ def fit(
     except pulsestand.InputError as refusal:  # the fit is done, and must still be shown
         plot = None
         output.tell(refusal)
-    for warning in result.warnings:
-        output.tell(stored(warning))
+    for warning in basis_of(result).notices:
+        output.tell(warning)
     if as_json:
         return output.print_json(_fit_facts(result, plot))
     for key, value, error in fitted_rows(result):

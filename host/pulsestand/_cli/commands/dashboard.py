@@ -7,7 +7,7 @@ from typer import Option
 
 from pulsesim.wording import tr
 
-from ..._basics.errors import InputError
+from ..._basics.errors import InputError, system_reason
 from ..._basics.keywords import spelt_out
 from .. import options
 from ..terminal import output, signals
@@ -53,7 +53,7 @@ def live(
             listener = socket.create_server(("127.0.0.1", listen))
         except OSError as error:
             raise InputError(
-                tr("Cannot serve there: {reason}. Leave out --listen.", reason=error.strerror)
+                tr("Cannot serve there: {reason}. Leave out --listen.", reason=system_reason(error))
             ) from None
         with listener, signals.deferred() as interruption, Bench(connect, out) as bench:
             dashboard = Dashboard(bench, listener)

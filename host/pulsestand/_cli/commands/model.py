@@ -9,7 +9,7 @@ from typer import Exit, Option
 
 import pulsestand
 from pulsesim.units import LPM
-from pulsesim.wording import figures, stored, tr, trc
+from pulsesim.wording import figures, tr, trc
 
 from ..._basics.errors import NotDrawn
 from .. import options
@@ -37,6 +37,7 @@ def simulate(
     as_json: options.Json = False,
 ) -> None:
     """Compute the drive's steady cycle at one flow."""
+    from ..._analysis.model.simulation import notices_of
     from ..._storage.folders import checked_file
 
     with output.reporting_errors(as_json):
@@ -56,8 +57,8 @@ def simulate(
                 result.write_plot(plot)
             except NotDrawn as failure:  # the figures must still be shown
                 output.tell(failure)
-    for warning in result.warnings:
-        output.tell(stored(warning))
+    for warning in notices_of(result):
+        output.tell(warning)
     if as_json:
         if result.note:
             output.tell(result.note)

@@ -7,7 +7,7 @@ from typer import Option
 import pulsestand
 from pulsesim.wording import tr
 
-from ..._basics.errors import InputError
+from ..._basics.errors import InputError, system_reason
 from .. import options
 from ..terminal import output, signals
 
@@ -47,7 +47,7 @@ def sim(
             transport = Terminal() if listen is None else Listener(listen)
         except OSError as error:
             raise InputError(
-                tr("Cannot serve there: {reason}. Use --listen 0.", reason=error.strerror or error)
+                tr("Cannot serve there: {reason}. Use --listen 0.", reason=system_reason(error))
             ) from None
         virtual = start_virtual(described, setup, seed or 0, config.firmware, planned)
     virtual.advance()  # compiles the model before a client waits for it

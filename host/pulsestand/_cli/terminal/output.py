@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from pulsesim.wording import tr
+from pulsesim.wording import Text, tr
 
-from ..._basics.errors import InputError, StandFault, disk_is_full, fault_facts
+from ..._basics.errors import InputError, StandFault, disk_is_full, fault_facts, system_reason
 from ..._basics.language import localized
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class WarningHandler(logging.Handler):
     """Prints the library's log records as plain messages."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        tell(record.getMessage())
+        tell(record.msg if isinstance(record.msg, Text) and not record.args else record.getMessage())
 
 
 def show(result: object = "") -> None:
@@ -110,7 +110,10 @@ def reporting_errors(as_json: bool, without_result: dict[str, Any] | None = None
             if not disk_is_full(error):
                 raise
             raise InputError(
-                tr("A working file cannot be written: {reason}. Free some space.", reason=error.strerror)
+                tr(
+                    "A working file cannot be written: {reason}. Free some space.",
+                    reason=system_reason(error),
+                )
             ) from None
     except InputError as error:
         tell(error)

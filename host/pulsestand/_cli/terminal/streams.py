@@ -11,7 +11,7 @@ from typing import Any, TextIO
 from pulsesim.wording import tr
 
 from ..._basics import aborts
-from ..._basics.errors import disk_is_full
+from ..._basics.errors import disk_is_full, system_reason
 from . import output
 
 _streams: list["_Forgiving"] = []
@@ -80,7 +80,10 @@ def forgiving() -> Iterator[None]:
             results.flush()
             if results.failure and disk_is_full(results.failure):
                 output.tell(
-                    tr("Cannot write the output: {reason}. Free some space.", reason=results.failure.strerror)
+                    tr(
+                        "Cannot write the output: {reason}. Free some space.",
+                        reason=system_reason(results.failure),
+                    )
                 )
                 raise SystemExit(ending.code or output.BAD_INPUT) from None
             raise
