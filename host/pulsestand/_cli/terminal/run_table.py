@@ -1,6 +1,6 @@
 """Prints a run."""
 
-from pulsesim.wording import joined, text_of, tr, trn
+from pulsesim.wording import Language, Text, joined, text_of, tr, trn
 
 from ... import Run
 from ..._basics.language import localized
@@ -78,7 +78,7 @@ def _print_points(batch: Run) -> None:
     columns += [COLUMNS[name] for name in _IF_ANY if any(COLUMNS[name].applies(pair) for _, pair in pairs)]
     if any(pair.point.flow_source != "nominal" for _, pair in pairs):
         columns.append(COLUMNS["flow_source"])
-    headings = {column.name: _in_lower_case(column.heading) for column in columns}
+    headings = {column.name: Text(_in_lower_case, column.heading) for column in columns}
     if len(thirds := {pair.setup.third_sensor.label for _, pair in pairs} - {""}) == 1:
         headings["third"] = thirds.pop()
     readings = list(dict.fromkeys(name for _, pair in pairs for name in pair.point.readings))
@@ -99,8 +99,8 @@ def _print_points(batch: Run) -> None:
             output.show(joined([target, remark], ": "))
 
 
-def _in_lower_case(heading: str) -> str:
-    shown = localized(heading)
+def _in_lower_case(language: Language, heading: str) -> str:
+    shown = language.write(heading)
     return shown[0].lower() + shown[1:]
 
 
