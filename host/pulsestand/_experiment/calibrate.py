@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from pulsesim.config.stand import Setup
+from pulsesim.wording import joined, tr
 
 from .._analysis.point.aux_sensor import in_words, read_third
 from .._basics import units
 from .._basics.arguments import plain_arguments
-from .._basics.errors import InputError, PulsestandError, quoted
+from .._basics.errors import InputError, PulsestandError
 from .._inputs.calibration import UNITS, Calibration, SensorFit, checked_curve, checked_fit, read_calibration
 from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.plausibility import sensor_objection
@@ -28,11 +29,6 @@ CHANNELS = ("pressure", "displacement")
 _SETTLING, _READING = 0.2, 1.0  # s
 _MOST_SCATTER = 0.0125  # rms, of the output's span
 _USUAL = {"pressure": "0:10:2", "displacement": "0:2.5:0.5"}
-_HOW = {
-    "pressure": "Bring the sensor to {} by the gauge.",
-    "closes": "Narrow the sensor's gap by {} from rest, with shims.",
-    "opens": "Widen the sensor's gap by {} from rest, with shims.",
-}
 
 
 @dataclass(frozen=True)
@@ -93,7 +89,9 @@ def calibrate(
         for name, text in (lists if lists or rv else _USUAL).items()
     }
     texts = zip(UNITS, (gauge_error, shim_error, flow_error), strict=True)
-    errors = {name: abs(units.parse(text, UNITS[name], "An uncertainty", bare=True)) for name, text in texts}
+    errors = {
+        name: abs(units.parse(text, UNITS[name], tr("An uncertainty"), bare=True)) for name, text in texts
+    }
     parts: dict[str, Any] = {}
     if rv:
         parts["rv"] = checked_curve(*_rv_readings(rv), errors["rv"], _stated_driver(config.setup()))
@@ -105,8 +103,10 @@ def calibrate(
                 if not connected.session.setup.displacement_sensor.present:
                     if "displacement" in lists:
                         raise InputError(
-                            'displacement_sensor.output is "none", so there is no sensor to calibrate. '
-                            "Leave out --displacement."
+                            tr(
+                                'displacement_sensor.output is "none", so there is no sensor to calibrate. Leave out '
+                                "--displacement."
+                            )
                         )
                     planned.pop("displacement", None)
                 _tell_of_the_third(connected, operator)
@@ -130,11 +130,11 @@ def _tell_of_the_third(stand: Station, operator: Operator) -> None:
     if not sensor.name:
         return
     reading = read_third(stand.collect(_READING), stand.session.instruments, pulsing=False)
-    operator.tell(
-        f"{in_words(reading.value, sensor)}. It is not calibrated here: if it is off, correct third_sensor.range."
-        if reading.value
-        else str(reading.trouble or "")
-    )
+    if reading.value:
+        advice = tr("It is not calibrated here: if it is off, correct third_sensor.range.")
+        operator.tell(joined([in_words(reading.value, sensor), advice], ". "))
+    else:
+        operator.tell(reading.trouble.as_text() if reading.trouble else "")
 
 
 def _save(old: Calibration, parts: dict[str, Any], out: FilePath | None, operator: Operator) -> Calibrated:
@@ -146,11 +146,13 @@ def _save(old: Calibration, parts: dict[str, Any], out: FilePath | None, operato
             "refuse" if out else "number each",
         )
     except InputError as error:
-        rescue = f"Save these lines as a file, so that the readings are not lost:\n\n{result.as_toml()}"
+        rescue = joined(
+            [tr("Save these lines as a file, so that the readings are not lost:"), result.as_toml()], "\n\n"
+        )
         operator.tell(rescue)
         error.add_note(rescue)
         raise
-    operator.tell(f"Calibration: {path.absolute()}")
+    operator.tell(tr("Calibration: {path}", path=path.absolute()))
     return Calibrated(path, _line(result.pressure), _line(result.displacement))
 
 
@@ -163,11 +165,23 @@ def _rv_readings(given: str | Mapping[float | str, float | str]) -> tuple[list[f
     pairs = [pair.partition("=") for pair in text[:10_000].split(";" if ";" in text else ",") if pair.strip()]
     if not pairs or not all(equals for _, equals, _ in pairs):
         raise InputError(
-            f'--rv {quoted(text)} is not a list of duty=flow. Write --rv "40%=2.3; 60%=6.4; 90%=12.9".'
+            tr(
+                '--rv {text!q} is not a list of duty=flow. Write --rv "40%=2.3; 60%=6.4; 90%=12.9".',
+                text=text,
+            )
         )
     return [units.parse(duty, "%", "--rv") for duty, _, _ in pairs], [
         units.parse(flow, "L/min", "--rv", bare=True) for *_, flow in pairs
     ]
+
+
+def _instruction(name: str, value: float, setup: Setup) -> str:
+    """`value` is in that sensor's unit of `UNITS`."""
+    if name == "pressure":
+        return tr("Bring the sensor to {pressure:g} MPa by the gauge.", pressure=value)
+    if setup.displacement_sensor.direction == "closes":
+        return tr("Narrow the sensor's gap by {shim:g} mm from rest, with shims.", shim=value)
+    return tr("Widen the sensor's gap by {shim:g} mm from rest, with shims.", shim=value)
 
 
 def _calibrate_sensor(
@@ -176,21 +190,37 @@ def _calibrate_sensor(
     channel, manual = CHANNELS.index(name), manual_steps(stand, operator)
     instruments, per_count = stand.session.instruments, getattr(stand.session.acquisition, name).per_count
     output, (low, high) = instruments.setup.sensors[name].signal, instruments.sound_range(name)
-    how = _HOW[name if name == "pressure" else instruments.setup.displacement_sensor.direction]
     unit, size = UNITS[name], units.size(UNITS[name])
     currents, references = [], []
     for value in planned:
-        reference = manual.apply_reference(channel, how.format(f"{value / size:g} {unit}"), value, unit)
+        reference = manual.apply_reference(
+            channel, _instruction(name, value / size, instruments.setup), value, unit
+        )
         stand.rest_readings(_SETTLING)
         count, rms = (float(reading[channel]) for reading in stand.rest_readings(_READING))
         level, scatter = output.shown(count * per_count), output.shown(rms * per_count)
         if not low <= count <= high or rms * per_count > _MOST_SCATTER * output.span:
-            raise InputError(
-                f"The {name} {'loop carries' if output.is_loop else 'sensor gives'} {level}, and wavers by "
-                f"{scatter}. Hold the reference still, and check the sensor with `pulsestand doctor`."
-            )
+            known = {"level": level, "scatter": scatter}
+            finding = {
+                ("pressure", True): tr(
+                    "The pressure loop carries {level}, and wavers by {scatter}.", **known
+                ),
+                ("pressure", False): tr(
+                    "The pressure sensor gives {level}, and wavers by {scatter}.", **known
+                ),
+                ("displacement", True): tr(
+                    "The displacement loop carries {level}, and wavers by {scatter}.", **known
+                ),
+                ("displacement", False): tr(
+                    "The displacement sensor gives {level}, and wavers by {scatter}.", **known
+                ),
+            }[name, output.is_loop]
+            remedy = tr("Hold the reference still, and check the sensor with `pulsestand doctor`.")
+            raise InputError(joined([finding, remedy]))
         if instruments.hides(count):
-            operator.tell(f"That reading is left out: this board reads {level} for anything less, too.")
+            operator.tell(
+                tr("That reading is left out: this board reads {level} for anything less, too.", level=level)
+            )
             continue
         currents.append(count * per_count)
         references.append(reference)
@@ -202,5 +232,7 @@ def _calibrate_sensor(
             f'["{fit.written(current)}", "{reference / size:.7g} {unit}"]'
             for current, reference in zip(currents, references, strict=True)
         )
-        raise InputError(f"{found} For a calibration file, its readings were: [{readings}]")
+        raise InputError(
+            joined([found, tr("For a calibration file, its readings were: [{readings}]", readings=readings)])
+        )
     return fit

@@ -17,12 +17,12 @@ def run_chirp(stand: Station, chirp: Chirp, recorder: Recorder, operator: Operat
     """Starts once the drive has settled at the first frequency."""
     seconds = math.ceil(chirp.seconds)
     stand.hold(first := Target("frequency", chirp.start))
-    operator.show(Progress(1, 1, str(chirp), seconds, None))
+    operator.show(Progress(1, 1, chirp.as_text(), seconds, None))
     stand.settle(first, operator.attend)
     start = stand.time + _LEAD
     recorder.event("chirp", first=round(start * stand.rate))
     while (time := stand.time - start) < chirp.seconds + _RUN_OUT:
         stand.hold(Target("frequency", chirp.frequency_at(time + _LEAD)))
         stand.dwell(_EVERY, operator.attend)
-        operator.show(Progress(1, 1, str(chirp), seconds, max(int(time), 0)))
+        operator.show(Progress(1, 1, chirp.as_text(), seconds, max(int(time), 0)))
     recorder.event("chirped")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pulsesim.config import board_settings
+from pulsesim.wording import tr, trn
 
 from .._basics.arguments import plain_arguments
 from .._basics.errors import InputError
@@ -35,8 +36,8 @@ class Flashed:
 
 def boards() -> list[PluggedBoard]:
     """The boards that are plugged in. RV stays open on each, and one that is in use is left alone."""
-    note = "It has no MicroPython, or was started with BOOTSEL held. See `pulsestand flash --image`."
-    waiting = [PluggedBoard(str(drive), "boot drive", None, note=note) for drive in images.boot_drives()]
+    note = tr("It has no MicroPython, or was started with BOOTSEL held. See `pulsestand flash --image`.")
+    waiting = [PluggedBoard(str(drive), tr("boot drive"), None, note=note) for drive in images.boot_drives()]
     return plugged_boards() + waiting
 
 
@@ -64,10 +65,17 @@ def flash(
     if dry_run:
         if not expected:
             raise InputError(
-                "A dry run touches no board, so it must be told which kind. Add --board pico, say."
+                tr("A dry run touches no board, so it must be told which kind. Add --board pico, say.")
             )
         pins, files = flashing.built(expected, setup := config.setup(), config.firmware)
-        tell(f"Built {len(files)} files, {sum(map(len, files.values())) // 1000} kB.")
+        tell(
+            trn(
+                "Built {count} file, {size} kB.",
+                "Built {count} files, {size} kB.",
+                count=len(files),
+                size=sum(map(len, files.values())) // 1000,
+            )
+        )
         digest = board_settings.firmware_digest(config.firmware)
         return Flashed("", expected.chip, "", digest, None, pins, setup.board.name)
     done = flashing.flash(
@@ -85,7 +93,10 @@ def write_firmware(folder: FilePath) -> Path:
     try:
         if folder.exists() and (folder.is_file() or any(folder.iterdir())):
             raise InputError(
-                f"{folder} is not empty, and a copy of the firmware overwrites nothing. Name a new folder."
+                tr(
+                    "{folder} is not empty, and a copy of the firmware overwrites nothing. Name a new folder.",
+                    folder=folder,
+                )
             )
         for name, source in board_settings.firmware_files().items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from pulsesim.wording import joined, tr
+
 from .._analysis.endurance.slices import FREQUENCY
 from .._analysis.point.point import Point, analyse_point, as_plain_turning
 from .._inputs.planned.endurance import SHORTEST_LOG
@@ -98,12 +100,14 @@ class PointSteps:
 
         direction = stand.direction
         if cutting:
-            self._manual.ask_meanwhile(f"{self._place(number)}: the stand is set. Start the cut.")
+            self._manual.ask_meanwhile(
+                tr("{point}: the stand is set. Start the cut.", point=self._place(number))
+            )
         point, blocks = stand.measure(step.repeats, watch)
         point = as_plain_turning(point) if series.plain_turning else point
         point = replace(point, readings=self._read_instruments(point))
         if cutting:
-            self._manual.ask_meanwhile("The point is measured. Finish the cut.")
+            self._manual.ask_meanwhile(tr("The point is measured. Finish the cut."))
             with stand.turn() as session:
                 session.check()  # a cut during which RV opened must be made again
         # A stuck RV looks like a target out of reach. Only a stop tells them apart, and the next point
@@ -123,7 +127,8 @@ class PointSteps:
     def _place(self, number: int) -> str:
         series = self._header.series_at(number)
         setting = series.label(self._header.points[number].target)
-        return f"Point {number + 1}, {setting}" + (f" ({series.name})" if series.name else "")
+        place = tr("Point {number}, {setting}", number=number + 1, setting=setting)
+        return joined([place, " (", series.name, ")"], "") if series.name else place
 
     def _type_readings(self, number: int) -> None:
         """Each is recorded as soon as it is typed."""
@@ -132,7 +137,7 @@ class PointSteps:
         if not (lacking and has_own(self._operator, "type_reading")):
             return
         self._stand.stop()  # hands go to the workpiece now
-        self._operator.tell("RV is open.")
+        self._operator.tell(tr("RV is open."))
         for name, reading in self._manual.type_readings(self._place(number), lacking):
             self._record_readings(number, self._readings.get(number, {}) | {name: reading})
 
@@ -157,7 +162,8 @@ class PointSteps:
                 stand.dwell(end - stand.time, attend, lambda: watch.over)
         self.ended, earlier = bool(watch.failed), self._earlier.logs.get(number)
         for name, passed, finding in watch.checks(judged_before=bool(earlier and earlier.trend.rows)):
-            name += f" at point {number + 1}" if self._header.points[1:] else ""
+            if self._header.points[1:]:
+                name = tr("{check} at point {number}", check=name, number=number + 1)
             record_check(self._recorder, self._operator, name, passed, finding)
         self._recorder.event("logged", point=number)
         if watch.latest and watch.latest.means[FREQUENCY]:

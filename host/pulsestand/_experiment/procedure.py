@@ -3,6 +3,7 @@
 import numpy as np
 
 from pulsesim.drive import Drive
+from pulsesim.wording import joined, tr
 
 from .._analysis.point.adc_reference import suspect_reference
 from .._analysis.point.point import Point
@@ -11,6 +12,7 @@ from .._inputs.steps import Ask, CheckIdle, Dwell, Step, Stop, Trial, Zero
 from .._inputs.target import Target
 from .._stand.link import trips
 from .._stand.station import Station
+from .._storage.recording.stored_texts import p1_check
 from .._storage.recording.writer import Recorder
 from .manual import manual_steps
 from .operator import Operator
@@ -62,19 +64,26 @@ class Procedure:
             if not wanted:
                 return
             peak = self._quick_point(Target("frequency", _P1_FREQUENCY)).pressure_max
-            finding = f"p1 is {peak.mean / 1e6:.2f} MPa" if peak else "There are no pulses"
-            finding += f", and {wanted / 1e6:g} MPa is wanted."
+            finding = (
+                tr(
+                    "p1 is {peak:.2f} MPa, and {wanted:g} MPa is wanted.",
+                    peak=peak.mean / 1e6,
+                    wanted=wanted / 1e6,
+                )
+                if peak
+                else tr("There are no pulses, and {wanted:g} MPa is wanted.", wanted=wanted / 1e6)
+            )
             if passed := bool(peak and abs(peak.mean / wanted - 1) <= _P1_TOLERANCE):
                 break
-            instruction = f"{finding} Correct the screw."
-        self._check(f"p1 of {step.name}", passed, finding)
+            instruction = joined([finding, tr("Correct the screw.")])
+        self._check(p1_check(step.name), passed, finding)
 
     def _ask(self, instruction: str) -> None:
         self._recorder.event("manual step", instruction=instruction)
         self._manual.ask(instruction)
 
     def _switch_pump(self, on: bool) -> None:
-        self._ask("Start the pump." if on else "Stop the pump, to zero the sensors.")
+        self._ask(tr("Start the pump.") if on else tr("Stop the pump, to zero the sensors."))
         self._manual.set_pump(on)
         self._stand.dwell(_PUMP_RUN_DOWN, self._operator.attend)
 
@@ -95,51 +104,73 @@ class Procedure:
         )
         passed = abs(pressure) < allowed[0] + instruments.zero_error("pressure")
         passed &= abs(displacement) < allowed[1] + instruments.zero_error("displacement")
-        remedy = "That is too far from zero: check the pump, the gap and the calibration."
+        remedy = tr("That is too far from zero: check the pump, the gap and the calibration.")
         counts = [
             taken.pressure.count(pressure),
             taken.displacement.count(displacement) if gaps.present else 0.0,
         ]
         doubt = suspect_reference(instruments, counts, pump_stopped=True)
         if doubt and doubt.strong:  # a new zero would hide the wrong scale
-            passed, remedy = False, "Nothing was zeroed."
+            passed, remedy = False, tr("Nothing was zeroed.")
         if passed:
-            remedy = "Both are now zero." if gaps.present else "It is now zero."
+            remedy = tr("Both are now zero.") if gaps.present else tr("It is now zero.")
             for channel, name in enumerate(session.setup.sensors):
                 if instruments.hides(counts[channel]):
                     counts[channel] = getattr(taken, name).count(0.0)
-                    remedy = f"The {name} keeps its zero, which lies under the lowest that this board reads."
+                    remedy = (
+                        tr("The pressure keeps its zero, which lies under the lowest that this board reads.")
+                        if name == "pressure"
+                        else tr(
+                            "The displacement keeps its zero, which lies under the lowest that this board reads."
+                        )
+                    )
             session.zero(counts)
             self._recorder.event("zeroed", counts=counts)
             self._switch_pump(on=True)
-            trip_levels = self._shown(*trips.levels(instruments, session.acquisition), 2, " and ")
-            remedy += f" The trips have not moved: they act at {trip_levels} from this zero."
-        if doubt:
-            remedy += f" {doubt.finding} {doubt.remedy}"
-        read = "The sensors read" if gaps.present else "The sensor reads"
-        return self._check(
-            "zero", passed, f"{read} {self._shown(pressure, displacement, 3, ' and ')}. {remedy}"
+            levels = _shown(*trips.levels(instruments, session.acquisition))
+            remedy += " " + (
+                tr(
+                    "The trips have not moved: they act at {pressure:.2f} MPa and {displacement:.2f} mm "
+                    "from this zero.",
+                    **levels,
+                )
+                if gaps.present
+                else tr("The trips have not moved: they act at {pressure:.2f} MPa from this zero.", **levels)
+            )
+        read = _shown(pressure, displacement)
+        finding = (
+            tr("The sensors read {pressure:.3f} MPa and {displacement:.3f} mm.", **read)
+            if gaps.present
+            else tr("The sensor reads {pressure:.3f} MPa.", **read)
         )
+        doubts = [doubt.finding, doubt.remedy] if doubt else []
+        return self._check(tr("zero"), passed, finding, remedy, *doubts)
 
     def _check_idle(self) -> bool:
         pressure, displacement = self._readings()
         instruments = self._stand.session.instruments
         passed = pressure < instruments.largest_at_rest("pressure")
         passed &= abs(displacement) < instruments.largest_at_rest("displacement")
-        remedy = "" if passed else " Check that RV opens fully, and that the cutter is home."
-        return self._check(
-            "idle", passed, f"With RV open: {self._shown(pressure, displacement, 2, ', ')}.{remedy}"
+        read = _shown(pressure, displacement)
+        finding = (
+            tr("With RV open: {pressure:.2f} MPa, {displacement:.2f} mm.", **read)
+            if instruments.setup.displacement_sensor.present
+            else tr("With RV open: {pressure:.2f} MPa.", **read)
         )
-
-    def _shown(self, pressure: float, displacement: float, decimals: int, joint: str) -> str:
-        both = f"{pressure / 1e6:.{decimals}f} MPa", f"{displacement * 1e3:.{decimals}f} mm"
-        return joint.join(both[: len(self._stand.session.setup.sensors)])
+        remedy = "" if passed else tr("Check that RV opens fully, and that the cutter is home.")
+        return self._check(tr("idle"), passed, finding, remedy)
 
     def _trial(self, target: Target) -> bool:
-        point = self._quick_point(target)
-        stroke = f", {point.stroke.mean * 1e3:.2f} mm" if point.stroke else ""
-        finding = f"{point.frequency.mean:.2f} Hz{stroke}. " if point.frequency else ""
-        return self._check("trial record", point.reached, f"{finding}{point.note}".strip())
+        point, finding = self._quick_point(target), ""
+        if point.frequency and point.stroke:
+            finding = tr(
+                "{frequency:.2f} Hz, {stroke:.2f} mm.",
+                frequency=point.frequency.mean,
+                stroke=point.stroke.mean * 1e3,
+            )
+        elif point.frequency:
+            finding = tr("{frequency:.2f} Hz.", frequency=point.frequency.mean)
+        return self._check(tr("trial record"), point.reached, finding, point.note)
 
     def _quick_point(self, target: Target) -> Point:
         self._stand.hold(target)
@@ -147,6 +178,10 @@ class Procedure:
         self._stand.stop()
         return point
 
-    def _check(self, name: str, passed: bool, finding: str) -> bool:
-        record_check(self._recorder, self._operator, name, passed, finding)
+    def _check(self, name: str, passed: bool, *sentences: str) -> bool:
+        record_check(self._recorder, self._operator, name, passed, joined(filter(None, sentences)))
         return passed
+
+
+def _shown(pressure: float, displacement: float) -> dict[str, float]:
+    return {"pressure": pressure / 1e6, "displacement": displacement * 1e3}

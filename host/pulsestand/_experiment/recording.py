@@ -5,6 +5,8 @@ import datetime
 import platform
 from collections.abc import Iterator
 
+from pulsesim.wording import capitalized, joined, tr
+
 from .._basics.errors import StandFault
 from .._basics.notices import texts
 from .._basics.version import version
@@ -47,7 +49,9 @@ def record_fault(stand: Station, recorder: Recorder, fault: StandFault, first_in
 def record_check(recorder: Recorder, operator: Operator, name: str, passed: bool, finding: str) -> None:
     """And tell the operator of it."""
     recorder.event("check", name=name, passed=bool(passed), finding=finding)
-    operator.tell(f"{name[0].upper()}{name[1:]}: {'passed' if passed else 'FAILED'}. {finding}")
+    check = capitalized(name)
+    verdict = tr("{check}: passed.", check=check) if passed else tr("{check}: FAILED.", check=check)
+    operator.tell(joined([verdict, finding]))
 
 
 def _connection(stand: Station) -> Connection:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pulsesim.config.board_settings import CUSTOM
 from pulsesim.parameters import Value, flatten
+from pulsesim.wording import joined, tr, trn
 
 from .._basics.errors import InputError
 from .._inputs.calibration import Calibration
@@ -52,35 +53,69 @@ class Unfinished:
     def left_to_do(self) -> str:
         """In words. Refuses a log whose length is not known."""
         if chirp := self.recording.header.chirp:
-            return f"The chirp starts again: {chirp}."
+            return tr("The chirp starts again: {chirp}.", chirp=chirp)
         points = [step for step in self.steps if isinstance(step, Measure)]
         if not points:
-            untyped = (f"point {(step.point or 0) + 1}" for step in self.steps)
-            return f"Still to type: the readings of {', '.join(untyped)}."
+            numbers = [(step.point or 0) + 1 for step in self.steps]
+            return trn(
+                "Still to type: the readings of point {numbers}.",
+                "Still to type: the readings of points {numbers}.",
+                count=len(numbers),
+                numbers=numbers,
+            )
         if self.recording.header.plan.planned:
-            return f"Still to measure: {len(points)} of {len(self.recording.header.points)} points."
+            return trn(
+                "Still to measure: {left} of {count} point.",
+                "Still to measure: {left} of {count} points.",
+                left=len(points),
+                count=len(self.recording.header.points),
+            )
         if not isinstance(log := points[0], Log):
-            labels = (self.recording.header.plan.series[step.series].label(step.target) for step in points)
-            return f"Still to measure: {', '.join(labels)}."
+            labels = [self.recording.header.plan.series[step.series].label(step.target) for step in points]
+            return tr("Still to measure: {targets}.", targets=labels)
         if log.seconds is None:
             raise InputError(
-                f"This log at {log.target} is from an earlier pulsestand, which did not store its length. "
-                "`pulsestand report` shows what it holds. For the rest, start a new `pulsestand record`."
+                tr(
+                    "This log at {target} is from an earlier pulsestand, which did not store its length. `pulsestand "
+                    "report` shows what it holds. For the rest, start a new `pulsestand record`.",
+                    target=log.target,
+                )
             )
         if log.endless:
-            return f"The log at {log.target} goes on until it is interrupted."
+            return tr("The log at {target} goes on until it is interrupted.", target=log.target)
         rest = self.findings.rest_of(log)
-        left = [f"{rest.seconds:.0f} of {log.seconds:g} s"] if log.seconds < LONGEST_LOG else []
-        left += [f"{rest.cycles} of {log.cycles} cycles"] if log.cycles else []
-        more = f" Points after that: {len(points) - 1}." if points[1:] else ""
-        return f"Still to log: {' or '.join(left)} at {log.target}.{more}"
+        known = {
+            "target": log.target,
+            "seconds": rest.seconds,
+            "all_seconds": log.seconds,
+            "cycles": rest.cycles,
+        }
+        if not log.cycles:
+            left = tr("Still to log: {seconds:.0f} of {all_seconds:g} s at {target}.", **known)
+        elif log.seconds < LONGEST_LOG:
+            left = trn(
+                "Still to log: {seconds:.0f} of {all_seconds:g} s or {cycles} of {count} cycle at {target}.",
+                "Still to log: {seconds:.0f} of {all_seconds:g} s or {cycles} of {count} cycles at {target}.",
+                count=log.cycles,
+                **known,
+            )
+        else:
+            left = trn(
+                "Still to log: {cycles} of {count} cycle at {target}.",
+                "Still to log: {cycles} of {count} cycles at {target}.",
+                count=log.cycles,
+                **known,
+            )
+        return (
+            joined([left, tr("Points after that: {count}.", count=len(points) - 1)]) if points[1:] else left
+        )
 
     def port(self) -> str:
         """The port to go on with, where none was named."""
         for earlier in self.findings.connections[-1:]:
             if earlier.served:
                 raise InputError(
-                    "This run was measured on a stand from `pulsestand sim`. Name that with --port."
+                    tr("This run was measured on a stand from `pulsestand sim`. Name that with --port.")
                 )
             if earlier.virtual_board:
                 return "sim"
@@ -93,8 +128,13 @@ class Unfinished:
         for earlier in self.findings.connections[-1:]:
             if earlier.board != stand.session.board.kind:
                 raise InputError(
-                    f"This run was measured on a {earlier.board} board, and {stand.port} has a "
-                    f"{stand.session.board.kind}. Name the stand's port with --port."
+                    tr(
+                        "This run was measured on a {chip} board, and {port} has a {other_chip}. "
+                        "Name the stand's port with --port.",
+                        chip=earlier.board,
+                        port=stand.port,
+                        other_chip=stand.session.board.kind,
+                    )
                 )
 
     def config(
@@ -105,33 +145,44 @@ class Unfinished:
         drive, stand = flatten(header.drive), flatten(header.setup)
         changes = [*_differing(given.drive_values, drive), *_differing(given.stand_values, stand)]
         if targets not in (None, header.targets):
-            changes.append("the targets")
+            changes.append(tr("the targets"))
         if repeats not in (None, header.repeats):
             changes.append("--repeats")
         if Plan().labelled("", serial).serial not in ("", header.plan.serial):
-            changes.append("the serial number")
+            changes.append(tr("the serial number"))
         if given.calibration not in (Calibration(), header.calibration):
-            changes.append("the calibration")
+            changes.append(tr("the calibration"))
         if changes:
             raise InputError(
-                f"A resumed run keeps its settings, and this would change {changes[0]}. Leave that out."
+                tr(
+                    "A resumed run keeps its settings, and this would change {setting}. Leave that out.",
+                    setting=changes[0],
+                )
             )
         return ConfigSources(drive, stand, True, header.calibration, firmware=given.firmware)
 
     def finish(self, stand: Station, operator: Operator) -> Run:
         """The operator has said to go on, so this also clears a fault whose cause is gone."""
         if any(connection.simulated != stand.simulated for connection in self.findings.connections):
-            was = "the real stand" if stand.simulated else "the model"
             raise InputError(
-                f"This run was measured on {was}, and cannot be finished on the other. Check --port."
+                tr(
+                    "This run was measured on the real stand, and cannot be finished on the other. Check --port."
+                )
+                if stand.simulated
+                else tr(
+                    "This run was measured on the model, and cannot be finished on the other. Check --port."
+                )
             )
         began_with = next((each.versions.get("firmware", "") for each in self.findings.connections), "")
         if began_with.startswith(CUSTOM) and not stand.session.board.custom:
             raise InputError(
-                f"This run was measured with a custom firmware, {began_with}. Give it as --firmware."
+                tr(
+                    "This run was measured with a custom firmware, {firmware}. Give it as --firmware.",
+                    firmware=began_with,
+                )
             )
         if stand.plant and any(isinstance(step, Log) and step.endless for step in self.steps):
-            raise InputError(ENDLESS_MODEL + " Start a new `pulsestand record` with --seconds.")
+            raise InputError(joined([ENDLESS_MODEL, tr("Start a new `pulsestand record` with --seconds.")]))
         recording, folder = self.recording, self.recording.path.parent
         require_space(stand, list(map(self.findings.rest_of, self.steps)), folder, operator)
         stand.clear_fault()

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from pulsesim.wording import joined, tr
+
 from .._basics.errors import InputError, StandFault, Unattended
 from .._inputs.plan import Plan
 from .._inputs.steps import Chirp, Hold, Log, Measure, Read, Step, Trial
@@ -34,7 +36,7 @@ def start_run(
             stand.check_target(Target("frequency", max(step.start, step.end)))
     banded = {band.figure for step in steps if isinstance(step, Log) for band in step.bands}
     if "stroke" in banded and not stand.session.setup.displacement_sensor.present:
-        raise InputError("This stand has no displacement sensor. Leave out the band on the stroke.")
+        raise InputError(tr("This stand has no displacement sensor. Leave out the band on the stroke."))
     require_space(stand, steps, folder.path, operator)
     with stand.turn() as session:
         session.check_before_run()
@@ -118,26 +120,26 @@ class Runner:
             elif ending:
                 recorder.event("error", message=f"{type(ending).__name__}: {ending}"[:1000])
             if fault:
-                fault = StandFault(fault.code, f"{self._place}{fault}", fault.time)
+                fault = StandFault(fault.code, joined(filter(None, [self._place, fault])), fault.time)
                 record_fault(stand, recorder, fault, first_index)
             return fault, ending
 
     def _carry_out(self, steps: Sequence[Step]) -> None:
         self._recorder.check()
-        self._operator.tell(f"Running on {self._stand}.")
+        self._operator.tell(tr("Running on {stand}.", stand=self._stand))
         left = list(map(self._earlier.rest_of, steps))
         if self._plan.format and (length := length_in_words(left, self._plan, self._stand.simulated)):
             self._operator.tell(length)
         for step in steps:
             if isinstance(step, Hold | Measure):
-                self._place = f"Stopped at {step.target}. " if step.point is not None else ""
+                self._place = tr("Stopped at {target}.", target=step.target) if step.point is not None else ""
                 self._points.do(step)
                 if self._points.ended:
                     break
             elif isinstance(step, Read):
                 self._points.do(step)
             elif isinstance(step, Chirp):
-                self._place = "Stopped in the chirp. "
+                self._place = tr("Stopped in the chirp.")
                 run_chirp(self._stand, step, self._recorder, self._operator)
             else:
                 self._place = ""

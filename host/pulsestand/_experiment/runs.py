@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from pulsesim.wording import joined, tr
+
 from .._basics import units
 from .._basics.arguments import plain_arguments
 from .._basics.errors import InputError
@@ -104,13 +106,15 @@ def record(
     station, operator = station_of(stand), operator or Operator()
     setting, *others = _given(frequency, flow, duty, per_turn) or [("duty", 0.0)]
     if others:
-        raise InputError("record holds one setting. Give one of frequency, flow, duty and per_turn.")
+        raise InputError(tr("record holds one setting. Give one of frequency, flow, duty and per_turn."))
     target = parse_target(*setting)
     if seconds is None and cycles is None and station.plant:
         if per_turn is None:
-            raise InputError(f"{ENDLESS_MODEL} Give seconds or cycles.")
+            raise InputError(joined([ENDLESS_MODEL, tr("Give seconds or cycles.")]))
         seconds = _MODELLED_CUT
-    endurance = Endurance.parse(seconds, cycles, waveforms_every, ("The time", "cycles", "waveforms_every"))
+    endurance = Endurance.parse(
+        seconds, cycles, waveforms_every, (tr("The time"), "cycles", "waveforms_every")
+    )
     endurance.check(target)
     folder = choose_folder(out, Path(runs))
     with rehearsed(station, [target]) as instead:
@@ -153,12 +157,12 @@ def resume(
     run = Unfinished.open(folder)
     findings, config = run.findings, run.config(given, targets, repeats, serial)
     if not run.steps:
-        operator.tell("This run lacks no point.")
+        operator.tell(tr("This run lacks no point."))
         return report(folder)
     for said in findings.damage:
-        operator.tell(str(said))
+        operator.tell(said.as_text())
     if findings.fault:
-        operator.tell(f"This run ended with a fault. {findings.fault}")
+        operator.tell(tr("This run ended with a fault. {fault}", fault=findings.fault))
     operator.tell(run.left_to_do())
     guessed, port = port is None, port or run.port()
     for earlier in findings.connections[-1:]:
@@ -167,9 +171,9 @@ def resume(
         if earlier.simulated and not earlier.virtual_board and port != "sim":
             plant = plant or "sim"
     planned = parse_injections(faults)
-    hertz = None if rate is None else units.parse(rate, "Hz", "The sampling rate", bare=True)
+    hertz = None if rate is None else units.parse(rate, "Hz", tr("The sampling rate"), bare=True)
     if not findings.complete:  # or else only readings are typed, with RV open
-        operator.approve(f"The drive will start to pulse. Is the stand at {port} ready?")
+        operator.approve(tr("The drive will start to pulse. Is the stand at {port} ready?", port=port))
     with open_stand(port, config, hertz, seed or 0, parse_plant(plant)) as station:
         if guessed:
             run.check_board(station)
@@ -194,18 +198,24 @@ def _require_operator(steps: Iterable[Step], plan: Plan, station: Station, opera
     by_hand |= any(series.plain_turning for series in plan.series)
     by_hand |= bool(plan.readings) and has_own(operator, "type_reading")
     if by_hand and not station.simulated and not has_own(operator, "ask"):
-        raise InputError("This plan has manual steps. Give an operator whose `ask` waits until each is done.")
+        raise InputError(
+            tr("This plan has manual steps. Give an operator whose `ask` waits until each is done.")
+        )
     if has_own(operator, "read_instruments"):
         return
     if any(limit.of_reading and limit.figure not in plan.readings for limit in plan.limits):
         raise InputError(
-            "This plan has limits on another instrument's readings. To type them, list them under [readings]. Or "
-            "run it from Python, with an operator whose `read_instruments` gives them."
+            tr(
+                "This plan has limits on another instrument's readings. To type them, list them under [readings]. "
+                "Or run it from Python, with an operator whose `read_instruments` gives them."
+            )
         )
     if plan.readings and not has_own(operator, "type_reading"):
         raise InputError(
-            "This plan has readings to type. Run it at a terminal with `pulsestand sweep`, or from Python with an "
-            "operator whose `type_reading` or `read_instruments` gives them."
+            tr(
+                "This plan has readings to type. Run it at a terminal with `pulsestand sweep`, or from Python "
+                "with an operator whose `type_reading` or `read_instruments` gives them."
+            )
         )
 
 

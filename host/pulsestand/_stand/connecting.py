@@ -20,11 +20,12 @@ from pulsesim.virtual.firmware_process import FirmwareEnded, micropython_command
 from pulsesim.virtual.server import Server
 from pulsesim.virtual.stand import VirtualStand
 from pulsesim.virtual.transports import Listener
+from pulsesim.wording import joined, text_of, tr, trn
 
 from .._analysis.signals.instruments import Instruments
 from .._basics import units
 from .._basics.arguments import plain_arguments
-from .._basics.errors import InputError, StandFault, host_error, quoted
+from .._basics.errors import InputError, StandFault, host_error
 from .._basics.notices import notice, warn
 from .._inputs.descriptions import ConfigSources, Overrides
 from .._inputs.injection import Injection
@@ -76,7 +77,7 @@ def connect(
     if rough is not None:
         overrides = {**(overrides or {}), "hidden.rough": rough}
     config = ConfigSources.read(drive, stand, overrides, calibration, firmware=firmware)
-    wanted_rate = None if rate is None else units.parse(rate, "Hz", "The sampling rate", bare=True)
+    wanted_rate = None if rate is None else units.parse(rate, "Hz", tr("The sampling rate"), bare=True)
     station = open_stand(port, config, wanted_rate, seed, parse_plant(plant))
     station.model_by_default = bool(config.model_notices)
     return Stand(station)
@@ -85,7 +86,7 @@ def connect(
 def parse_plant(plant: str | None) -> bool:
     """Whether the board is to be fed by the model."""
     if plant not in (None, "real", "sim"):
-        raise InputError(f'The plant is {quoted(plant)}, and must be "real" or "sim".')
+        raise InputError(tr('The plant is {plant!q}, and must be "real" or "sim".', plant=plant))
     return plant == "sim"
 
 
@@ -95,7 +96,7 @@ def open_stand(
     """An infinite `rate` stands for the board's highest."""
     described = config.drive()
     if config.stand_values.get("hidden.rough", -1) != -1 and port != "sim" and not fed:
-        raise InputError("--rough needs --port sim. For a served stand, give it to `pulsestand sim`.")
+        raise InputError(tr("--rough needs --port sim. For a served stand, give it to `pulsestand sim`."))
     with contextlib.ExitStack() as owned:
         owned.enter_context(staying_awake())
         virtual = server = None
@@ -117,7 +118,7 @@ def open_stand(
         _check_firmware(board, config.firmware)
         _check_board(board, setup)
         if setup.is_revision_b:
-            revision.require_status_pins(board, "This stand file")
+            revision.require_status_pins(board)
         if not fed:
             revision.check_circuit(board)
         check_calibration(config.calibration, setup)
@@ -131,7 +132,7 @@ def open_stand(
         else:
             session = _start(link, board, instruments, rate)
         if server:
-            server.on_failure = lambda error: session.fail(host_error("virtual stand", error))
+            server.on_failure = lambda error: session.fail(host_error(tr("virtual stand"), error))
         if board.custom:
             session.add_link_notices(notice("stand.custom_firmware", name=board.firmware))
         if not fed and (doubt := revision.doubt(board)):
@@ -157,9 +158,13 @@ def _start(link: Link, board: Board, instruments: Instruments, rate: float | Non
     if fell_back:
         rate = highest
     usual = DEFAULT_RATE if highest >= DEFAULT_RATE else board.lowest_rate
-    chosen = _choose_rate(
-        rate, usual, board.lowest_rate, highest, f"With {channels} channels, this board ({board.kind})"
+    sampler = trn(
+        "With {count} channel, this board ({chip})",
+        "With {count} channels, this board ({chip})",
+        count=channels,
+        chip=board.kind,
     )
+    chosen = _choose_rate(rate, usual, board.lowest_rate, highest, sampler)
     session = Session(link, board, instruments, chosen, protocol.THIRD_CHANNEL if channels == 3 else 0)
     session.add_link_notices(*fell_back)
     if board.fault in faults.CLEARED_BY_CONNECTING:
@@ -171,7 +176,7 @@ def _start(link: Link, board: Board, instruments: Instruments, rate: float | Non
 def _start_fed(
     link: Link, board: Board, instruments: Instruments, rate: float | None, plant: Plant
 ) -> Session:
-    chosen = _choose_rate(rate, _FED_RATE, board.lowest_rate, FedBoard.highest_rate, "The modelled plant")
+    chosen = _choose_rate(rate, _FED_RATE, board.lowest_rate, FedBoard.highest_rate, tr("The modelled plant"))
     # The firmware keeps the model's faults apart from those of its real inputs.
     session = Session(link, dataclasses.replace(board, fault=0), instruments, chosen, protocol.FED)
     session.set_pacer(Feeder(plant, instruments.setup.rv.polarity))
@@ -181,7 +186,9 @@ def _start_fed(
 def check_seed(seed: int) -> None:
     """Refuses a seed that is not a whole number from 0 to `LARGEST_SEED`."""
     if not isinstance(seed, int) or not 0 <= seed <= LARGEST_SEED:
-        raise InputError(f"The seed must be a whole number from 0 to {LARGEST_SEED}.")
+        raise InputError(
+            tr("The seed must be a whole number from 0 to {largest_seed}.", largest_seed=LARGEST_SEED)
+        )
 
 
 @contextlib.contextmanager
@@ -189,7 +196,7 @@ def _as_input_error() -> Iterator[None]:
     try:
         yield
     except ParameterError as error:
-        raise InputError(str(error)) from None
+        raise InputError(text_of(error)) from None
 
 
 def start_virtual(
@@ -212,12 +219,13 @@ def start_virtual(
     except FirmwareEnded as ended:
         reason = faults.traceback_in_short(str(ended))
         remedy = (
-            "Correct it there."
+            tr("Correct it there.")
             if custom
-            else "Install pulsestand again, or set PULSESTAND_INTERPRETER=cpython."
+            else tr("Install pulsestand again, or set PULSESTAND_INTERPRETER=cpython.")
         )
         raise StandFault(
-            "firmware-crash", f"The virtual stand's firmware did not start ({reason}). {remedy}"
+            "firmware-crash",
+            joined([tr("The virtual stand's firmware did not start ({reason}).", reason=reason), remedy]),
         ) from None
 
 
@@ -225,10 +233,18 @@ def _check_firmware(board: Board, custom: Path | None) -> None:
     if board.firmware == (wanted := board_settings.firmware_digest(custom)):
         return
     if custom:
-        remedy = "Start `pulsestand sim` again" if board.kind == VIRTUAL else "Run `pulsestand flash`"
-        raise InputError(
-            f"The board runs the firmware {board.firmware}, and {custom} holds {wanted}. {remedy} with that --firmware."
+        problem = tr(
+            "The board runs the firmware {firmware}, and {folder} holds {other_firmware}.",
+            firmware=board.firmware,
+            folder=custom,
+            other_firmware=wanted,
         )
+        remedy = (
+            tr("Start `pulsestand sim` again with that --firmware.")
+            if board.kind == VIRTUAL
+            else tr("Run `pulsestand flash` with that --firmware.")
+        )
+        raise InputError(joined([problem, remedy]))
     if not board.custom:
         warn(notice("stand.other_firmware"))
 
@@ -240,8 +256,13 @@ def _check_board(board: Board, setup: Setup) -> None:
         needed_at_boot = key.startswith(_FLASHED_KEYS) or (scales_counts and key == "adc.reference")
         if needed_at_boot and value != flashed[key] and value != "":  # a stand file need not name its board
             raise InputError(
-                f"{key} is {value} here, but the board was flashed with {flashed[key]}. The board needs it "
-                "from the moment it starts: run `pulsestand flash` with this stand file."
+                tr(
+                    "{key} is {value} here, but the board was flashed with {flashed}. The board needs it "
+                    "from the moment it starts: run `pulsestand flash` with this stand file.",
+                    key=key,
+                    value=value,
+                    flashed=flashed[key],
+                )
             )
     with _as_input_error():
         check_voltages(setup.hidden.converter if board.kind == VIRTUAL else board.kind, setup)
@@ -254,6 +275,13 @@ def _choose_rate(wanted: float | None, usual: int, lowest: int, highest: int, sa
         return highest
     if not lowest <= wanted <= highest:
         raise InputError(
-            f"{sampler} samples at {lowest} to {highest} Hz, not at {wanted:g} Hz. Choose a rate in that range."
+            tr(
+                "{sampler} samples at {lowest} to {highest} Hz, not at {wanted:g} Hz. Choose a rate in that "
+                "range.",
+                sampler=sampler,
+                lowest=lowest,
+                highest=highest,
+                wanted=wanted,
+            )
         )
     return round(wanted)

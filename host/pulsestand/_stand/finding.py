@@ -5,8 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from pulsesim.config.stand import is_port
+from pulsesim.wording import joined, text_of, tr
 
-from .._basics.errors import InputError, StandFault, quoted
+from .._basics.errors import InputError, StandFault
 from .link import port as ports
 from .link.handshake import do_handshake
 from .link.link import Link
@@ -41,7 +42,7 @@ def _identify(candidate: ports.Candidate) -> PluggedBoard:
         with contextlib.closing(ports.Port(candidate.device)) as port:
             board = do_handshake(Link(port))
     except (InputError, StandFault) as error:
-        return PluggedBoard(*usb, note=str(error))
+        return PluggedBoard(*usb, note=text_of(error))
     return PluggedBoard(
         *usb, board.kind, board.setup.board.name or None, board.firmware, board.interpreter_version
     )
@@ -57,14 +58,20 @@ def resolve_port(wish: str) -> str:
         found = plugged_boards()
         matches = [board.port for board in found if board.name and board.name.casefold() == wanted]
         if not matches:
-            unasked = "".join(f" {board.note}" for board in found if board.note)
-            raise InputError(
-                f"Cannot open the port {quoted(wish)}: no board that answers has that name or serial number. "
-                f"Connected boards: {', '.join(map(str, found)) or 'none'}.{unasked}"
+            problem = tr(
+                "Cannot open the port {port!q}: no board that answers has that name or serial number.",
+                port=wish,
             )
+            unasked = [board.note for board in found if board.note]
+            raise InputError(joined([problem, ports.connected(list(map(str, found))), *unasked]))
     if matches[1:]:
         raise InputError(
-            f"The boards on {' and '.join(matches)} are all called {quoted(wish)}. Name the port itself, or give "
-            'each its own name with `pulsestand flash --set "board.name=..."`.'
+            tr(
+                "The boards on {ports} and {last_port} are all called {name!q}. Name the port itself, or give "
+                'each its own name with `pulsestand flash --set "board.name=..."`.',
+                ports=matches[:-1],
+                last_port=matches[-1],
+                name=wish,
+            )
         )
     return matches[0]

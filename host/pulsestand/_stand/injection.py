@@ -5,6 +5,7 @@ from typing import Any
 
 from pulsesim.virtual.changes import CHANGEABLE
 from pulsesim.virtual.faults import BY_A_STATUS_PIN, OF_THE_BOARD
+from pulsesim.wording import tr, trc
 
 from .._basics.errors import NeedsModel
 from .._basics.notices import notice
@@ -83,12 +84,17 @@ def plan(station: Station, injections: Iterable[Injection], now: float) -> None:
     for what, time, over, in_cycles in injections:
         if isinstance(what, str):
             if what in OF_THE_BOARD and station.fed:
-                raise NeedsModel(f"The fault {what} needs the virtual board: --port sim, or a served stand.")
+                raise NeedsModel(
+                    tr("The fault {code} needs the virtual board: --port sim, or a served stand.", code=what)
+                )
             if what in BY_A_STATUS_PIN and station.simulated:
-                require_status_pins(station.session.board, f"The fault {what}")
+                require_status_pins(station.session.board, what)
             station.ask_model("plan", what, time - now)
             continue
         station.ask_model("change", what, *((time, over, True) if in_cycles else (time - now, over)))
-        changes = [f"{key} to {display(value, CHANGEABLE[key])}" for key, value in what.items()]
+        changes = [
+            trc("change", "{key} to {value}", key=key, value=display(value, CHANGEABLE[key]))
+            for key, value in what.items()
+        ]
         code = "stand.worn" if in_cycles else "stand.ramped" if over else "stand.changed"
         station.session.add_link_notices(notice(code, time=time, end=time + over, changes=changes))

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from pulsesim.wording import figures, joined, tr, trc, trn
+
 from .._analysis.endurance.slices import FIGURES, FREQUENCY, Slice, Slicer
 from .._basics import units
 from .._basics.samples import Acquisition, RawBlock
@@ -13,6 +15,15 @@ from .._inputs.steps import Log
 _OUTSIDE_FOR = 3  # slices in a row; the regulator has ridden out a step of the load by then
 _LONGEST_SILENCE = 30.0  # s, after which the cycles that are wanted will not come
 _PLACES = {figure.name: place for place, figure in enumerate(FIGURES)}
+_CHECKS = {
+    "frequency": tr("frequency band"),
+    "pressure_max": tr("pressure max band"),
+    "pressure_min": tr("pressure min band"),
+    "stroke": tr("stroke band"),
+    "duty": tr("duty band"),
+    "cycles": tr("cycles"),
+}
+_ENDED = tr("The run was ended.")
 
 
 class LogWatch:
@@ -50,9 +61,15 @@ class LogWatch:
         if self.failed:
             return
         if self._step.cycles and self.seconds - self._pulse_at > _LONGEST_SILENCE:
-            self.failed["cycles"] = (
-                f"No pulse came for {_LONGEST_SILENCE:g} s, after {self.cycles} of {self._step.cycles} cycles. "
-                "The run was ended. Check the drive, and that it pulses at this setting."
+            silence = trn(
+                "No pulse came for {seconds:g} s, after {done} of {count} cycle.",
+                "No pulse came for {seconds:g} s, after {done} of {count} cycles.",
+                seconds=_LONGEST_SILENCE,
+                done=self.cycles,
+                count=self._step.cycles,
+            )
+            self.failed["cycles"] = joined(
+                [silence, _ENDED, tr("Check the drive, and that it pulses at this setting.")]
             )
         if self._slicer and (closed := self._slicer.add(block)) and closed.judged:
             self.latest = closed
@@ -62,21 +79,27 @@ class LogWatch:
     def checks(self, judged_before: bool) -> list[tuple[str, bool, str]]:
         """At its end: the name, the outcome and the finding of each. A band that was never judged has not passed."""
         judged = judged_before or self.latest is not None
-        unjudged = "The log was too short to judge it. Give it a longer time, or more cycles."
+        unjudged = tr("The log was too short to judge it. Give it a longer time, or more cycles.")
         held = {
-            band.figure: f"It stayed {_wanted(band)} for {self._so_far()}." if judged else unjudged
+            band.figure: tr("It stayed {band} for {length}.", band=_wanted(band), length=self._so_far())
+            if judged
+            else unjudged
             for band in self._step.bands
         }
-        names = {figure: f"{figure.replace('_', ' ')} band" for figure in held}
         return [
-            (names.get(figure, figure), figure not in self.failed and judged, finding)
+            (_CHECKS[figure], figure not in self.failed and judged, finding)
             for figure, finding in (held | self.failed).items()
         ]
 
     def news(self) -> str:
         """For the operator, now and then."""
-        now = f", now at {self.latest.means[FREQUENCY]:.2f} Hz" if self.latest else ""
-        return f"Logged {self._so_far()}{now}."
+        if not self.latest:
+            return tr("Logged {length}.", length=self._so_far())
+        return tr(
+            "Logged {length}, now at {frequency:.2f} Hz.",
+            length=self._so_far(),
+            frequency=self.latest.means[FREQUENCY],
+        )
 
     def _judge(self, band: Limit, closed: Slice) -> None:
         place = _PLACES[band.figure]
@@ -84,14 +107,26 @@ class LogWatch:
         low, high = -math.inf if band.low is None else band.low, math.inf if band.high is None else band.high
         self._outside[band] = 0 if low <= value <= high else self._outside[band] + 1  # NaN is outside
         if self._outside[band] >= _OUTSIDE_FOR:
-            found = f"It was {value:.4g} {band.unit}" if closed.means[FREQUENCY] else "There were no pulses"
-            self.failed[band.figure] = (
-                f"{found} after {self._so_far()}, and must stay {_wanted(band)}. The run was ended."
+            known = {
+                "value": figures(f"{value:.4g} {band.unit}"),
+                "length": self._so_far(),
+                "band": _wanted(band),
+            }
+            found = (
+                tr("It was {value} after {length}, and must stay {band}.", **known)
+                if closed.means[FREQUENCY]
+                else tr("There were no pulses after {length}, and must stay {band}.", **known)
             )
+            self.failed[band.figure] = joined([found, _ENDED])
 
     def _so_far(self) -> str:
-        return f"{units.duration(self.seconds)} and {self.cycles} cycles"
+        return trn(
+            "{time} and {count} cycle",
+            "{time} and {count} cycles",
+            time=units.duration(self.seconds),
+            count=self.cycles,
+        )
 
 
 def _wanted(band: Limit) -> str:
-    return str(band) if None in (band.low, band.high) else f"within {band}"
+    return band.as_text() if None in (band.low, band.high) else trc("band", "within {limits}", limits=band)

@@ -8,6 +8,7 @@ import contextlib
 from collections.abc import Iterable, Iterator
 
 from pulsesim.parameters import Value, flatten
+from pulsesim.wording import figures, tr
 
 from .._analysis.lathe.locking import kept_ratios
 from .._basics.errors import InputError, StandFault
@@ -51,7 +52,8 @@ def _verdict(station: Station, target: Target) -> tuple[Target, Notice] | None:
     why = notice("stand.locked", wanted=target.value)
     if kept:
         listed = [
-            f"{each.per_turn:g}{'' if each.breaks else ' (no break)'}" for each in sorted(kept[:_MOST_LISTED])
+            figures(f"{each.per_turn:g}") if each.breaks else tr("{ratio:g} (no break)", ratio=each.per_turn)
+            for each in sorted(kept[:_MOST_LISTED])
         ]
         why += notice("stand.locked_at", ratios=listed)
     for ratio in breaking[:_MOST_TRIED]:

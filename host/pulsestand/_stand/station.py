@@ -20,6 +20,7 @@ from pulsesim.plant.plant import Plant
 from pulsesim.units import LPM
 from pulsesim.virtual.faults import Injector
 from pulsesim.virtual.stand import VirtualStand
+from pulsesim.wording import Text, stored, text_of, tr
 
 from .._analysis.flow.flow_source import with_sources
 from .._analysis.point.point import Point, analyse_point
@@ -43,7 +44,7 @@ _MOST_WAITING_BLOCKS = 30_000  # five minutes, for a reader of `stream` that fal
 _LONGEST_PAUSE = 0.5  # s between two calls of `stream` that still join without a hole
 _MOST_LAG = 0.1  # s by which such calls may stay behind the board
 _CUSTOM_OPERATIONS = range(128, 256)
-_NO_SPINDLE_PIN = (
+_NO_SPINDLE_PIN = tr(
     "this board has no pin for the spindle's sensor. Wire one that gives a pulse in each turn, name "
     "its pin as board.spindle_pin in the stand file, and run `pulsestand flash`."
 )
@@ -94,8 +95,16 @@ class Station:
         self.close()
 
     def __str__(self) -> str:
+        return str(self.as_text())
+
+    def as_text(self) -> Text:
         board = self.session.board
-        return f"the {board.kind} board at {self.port}, with firmware {board.firmware}"
+        return tr(
+            "the {chip} board at {port}, with firmware {firmware}",
+            chip=board.kind,
+            port=self.port,
+            firmware=board.firmware,
+        )
 
     @property
     def simulated(self) -> bool:
@@ -143,24 +152,29 @@ class Station:
             try:
                 return getattr(self.injector, method)(*arguments)
             except ParameterError as error:
-                raise InputError(str(error)) from None
+                raise InputError(text_of(error)) from None
         if not (self.simulated and is_local(self.port)):
             raise NeedsModel(
-                "Faults and changes need the model on this computer: the port sim, a stand from `pulsestand sim`, "
-                "or a board with the plant sim."
+                tr(
+                    "Faults and changes need the model on this computer: the port sim, a stand from `pulsestand sim`, "
+                    "or a board with the plant sim."
+                )
             )
         with self.turn() as session:
             try:
                 answer = session.link.ask_model(method, *arguments)
             except (NoReply, PortLost):
                 raise NeedsModel(
-                    f"The model at {self.port} does not answer. Start `pulsestand sim` again, with this pulsestand."
+                    tr(
+                        "The model at {port} does not answer. Start `pulsestand sim` again, with this pulsestand.",
+                        port=self.port,
+                    )
                 ) from None
             self._served_model_asked = True
             if method == "change":  # air in the oil, say, needs another compiled solver
                 session.link.turn_timeout = COMPILATION_TIMEOUT
         if "error" in answer:
-            raise InputError(answer["error"])
+            raise InputError(stored(answer["error"]))
         return answer["result"]
 
     def restore_model(self) -> None:
@@ -237,7 +251,7 @@ class Station:
 
     def turn(self) -> contextlib.AbstractContextManager[Session]:
         if self._closed:
-            raise InputError("This stand has been closed. Connect again.")
+            raise InputError(tr("This stand has been closed. Connect again."))
         return self._keepalive.turn()
 
     @contextlib.contextmanager
@@ -259,23 +273,37 @@ class Station:
         lathes = (self.session.setup.lathe, self.plant.spindle.lathe) if self.plant else (flashed.lathe,)
         if any(lathe.spindle_speed for lathe in lathes):  # a change may have started the model's
             return ""
-        place = "" if self.plant else " to `pulsestand sim`"
-        return f'the modelled stand has no lathe. Give --set "lathe.spindle_speed=600 rpm"{place}.'
+        if self.plant:
+            return tr('the modelled stand has no lathe. Give --set "lathe.spindle_speed=600 rpm".')
+        return tr(
+            'the modelled stand has no lathe. Give --set "lathe.spindle_speed=600 rpm" to `pulsestand sim`.'
+        )
 
     def check_target(self, target: Target) -> None:
         if target.kind == "per_turn" and self.lack_of_spindle:
-            raise InputError(f"{target} cannot be held: {self.lack_of_spindle}")
+            raise InputError(
+                tr("{target} cannot be held: {reason}", target=target, reason=self.lack_of_spindle)
+            )
         if target.kind != "frequency":
             return
         needed, highest = target.value * _FEWEST_SAMPLES_PER_CYCLE, self.session.setup.detector.max_frequency
         if needed > self.rate:
             raise InputError(
-                f"{target} needs a sampling rate of {needed:g} Hz or more, and the rate is {self.rate:g} Hz. "
-                "Raise it with --rate."
+                tr(
+                    "{target} needs a sampling rate of {needed:g} Hz or more, and the rate is {rate:g} Hz. Raise it "
+                    "with --rate.",
+                    target=target,
+                    needed=needed,
+                    rate=self.rate,
+                )
             )
         if target.value > highest:
             raise InputError(
-                f"{target} is over detector.max_frequency ({highest:g} Hz). Raise that, if the drive is so fast."
+                tr(
+                    "{target} is over detector.max_frequency ({highest:g} Hz). Raise that, if the drive is so fast.",
+                    target=target,
+                    highest=highest,
+                )
             )
 
     def hold(self, target: Target) -> None:
@@ -304,7 +332,7 @@ class Station:
             session.check()
         if self.target is None:
             raise InputError(
-                "RV is open, so there is nothing to measure. Call hold_frequency or hold_flow first."
+                tr("RV is open, so there is nothing to measure. Call hold_frequency or hold_flow first.")
             )
         self._streamed_to = None
         measuring = Measuring(self.target, repeats, self.rate, session.setup)
@@ -331,18 +359,28 @@ class Station:
         whole = all(isinstance(each, int | np.integer) for each in (operation, *words))
         if not (whole and operation in _CUSTOM_OPERATIONS and len(words) <= protocol.MOST_WORDS):
             raise InputError(
-                f"A command is a number from 128 to 255, and up to {protocol.MOST_WORDS} whole numbers."
+                tr(
+                    "A command is a number from 128 to 255, and up to {most_words} whole numbers.",
+                    most_words=protocol.MOST_WORDS,
+                )
             )
         if not all(0 <= word <= protocol.INDEX_MASK for word in words):
-            raise InputError(f"Each word of a command must be from 0 to {protocol.INDEX_MASK}.")
+            raise InputError(
+                tr("Each word of a command must be from 0 to {index_mask}.", index_mask=protocol.INDEX_MASK)
+            )
         with self.turn() as session:
             if session.lost:
                 session.check()
             reply = session.ask(operation, wire.pack_words(*words))
         if reply.result != protocol.DONE:
             raise InputError(
-                f"The firmware ({session.board.firmware}) refuses the command {operation}, with the result "
-                f"{reply.result}. Check its words, and that --firmware names the folder that has it."
+                tr(
+                    "The firmware ({firmware}) refuses the command {operation}, with the result {result}. Check its "
+                    "words, and that --firmware names the folder that has it.",
+                    firmware=session.board.firmware,
+                    operation=operation,
+                    result=reply.result,
+                )
             )
         return reply.extra
 

@@ -1,5 +1,7 @@
 """A step of the frequency's setpoint, watched until the drive has settled."""
 
+from pulsesim.wording import tr
+
 from .._analysis.point.step_response import BAND, StepResponse, step_response
 from .._analysis.signals.cycles import frequency
 from .._basics.errors import InputError
@@ -22,7 +24,11 @@ def step_to(station: Station, target: Target, timeout: float) -> StepResponse:
             start = frequency([cycle for window in settling.last for cycle in window], station.rate)
     if abs(start - target.value) <= BAND * target.value:
         raise InputError(
-            f"The drive is at {start:.1f} Hz already, so {target} is no step. Hold another frequency first."
+            tr(
+                "The drive is at {start:.1f} Hz already, so {target} is no step. Hold another frequency first.",
+                start=start,
+                target=target,
+            )
         )
     cycles: list[MeasuredCycle] = []
 

@@ -8,6 +8,7 @@ from ..drive import Drive
 from ..parameters import ParameterError, flatten, specs, with_values
 from ..plant.plant import Plant
 from ..solvers.factory import at_rest
+from ..wording import tr
 
 _OF_THE_STAND = ("pump.", "rv.hysteresis", "rv.lag", "rv.supply", "lathe.spindle_speed")
 _FIXED = ("line.", "drain.", "jets.")
@@ -45,7 +46,7 @@ class Changes:
         for key, value in values.items():
             spec = CHANGEABLE.get(key)
             if not spec or not spec.low * (1 - 1e-9) <= value <= spec.high * (1 + 1e-9):
-                raise ParameterError(f"{key[:100]} cannot be changed to that.")
+                raise ParameterError(tr("{key} cannot be changed to that.", key=key[:100]))
         ends = {key: ramp[-1] for key, ramp in self._ramps.items()}
         for _, earlier in self._planned:
             ends |= earlier
@@ -53,7 +54,9 @@ class Changes:
         drive = with_values(self._plant.drive, {key: wanted[key] for key in keys})
         for key in values:
             if key in keys and not (drive.uses(key) or key == "holder.frequency"):
-                raise ParameterError(f"{key} has no effect on this drive, so it cannot be changed.")
+                raise ParameterError(
+                    tr("{key} has no effect on this drive, so it cannot be changed.", key=key)
+                )
         at_rest(drive)
         self._planned.append((_Span(self._now(in_cycles) + after, over, in_cycles), dict(values)))
         self._planned.sort(key=lambda entry: entry[0].start)

@@ -19,11 +19,13 @@ from pulsefw.boards.virtual import INPUTS, MARK, OUTPUTS
 
 from ..config import board_settings
 from ..config.stand import Setup
+from ..wording import tr
 
 _LAUNCH = Path(__file__).with_name("launch.py")
 _MARK = struct.pack("<I", MARK)
 _LONGEST_PASS = 5.0  # s of the wall clock
 _MOST_PRINTED = 100_000  # bytes in one pass
+HUNG = tr("It was stopped there, after {seconds:g} s without an answer", seconds=_LONGEST_PASS)
 
 
 class Outputs(NamedTuple):
@@ -112,15 +114,14 @@ class FirmwareProcess:
         if len(header) < struct.calcsize(OUTPUTS):
             raise self._ended(b"")
         if text := printed[: -len(_MARK)].decode(errors="replace").strip():
-            logging.getLogger("pulsestand.firmware").warning("The firmware printed: %s", text)
+            logging.getLogger("pulsestand.firmware").warning(tr("The firmware printed: {text}", text=text))
         outputs, self._asked_at = Outputs(*struct.unpack(OUTPUTS, header)[1:]), None
         return outputs, self._out.read(outputs.sent)
 
     def _ended(self, printed: bytes | bytearray) -> FirmwareEnded:
         text = (printed[-1000:] + self._errors.read()).decode(errors="replace")
         self.close()
-        hung = f"It was stopped there, after {_LONGEST_PASS:g} s without an answer"
-        return FirmwareEnded(text.replace("KeyboardInterrupt", hung))
+        return FirmwareEnded(text.replace("KeyboardInterrupt", HUNG))
 
     def _end_if_hung(self) -> None:
         """No time passes on the stand while the firmware computes, so its watchdog cannot end an endless loop."""

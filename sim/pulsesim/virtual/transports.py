@@ -6,6 +6,8 @@ import select
 import socket
 import sys
 
+from ..wording import tr
+
 BUSY = b"This stand is in use by another program.\r\n"
 
 _CHUNK = 65536
@@ -80,7 +82,7 @@ class Terminal:
 
     def __init__(self) -> None:
         if sys.platform == "win32":
-            raise OSError("Windows has no pseudo-terminals")
+            raise OSError(tr("Windows has no pseudo-terminals"))
         import tty
 
         # The device end stays open here too, or this end would fail between two clients.

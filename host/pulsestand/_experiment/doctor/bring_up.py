@@ -14,14 +14,14 @@ from pulsefw import protocol
 from pulsesim.config.chips import CHIPS
 from pulsesim.config.stand import Setup
 from pulsesim.plant.driver import FULL_CURRENT
+from pulsesim.wording import Message, figures, joined, text_of, tr, worded
 
-from ..._basics import units
 from ..._basics.errors import InputError, StandFault
 from ..._inputs.descriptions import ConfigSources
 from ..._inputs.target import Target
 from ..._stand.connecting import open_stand
 from ..._stand.station import Station
-from ..manual import Abandoned, manual_steps
+from ..manual import DONE_IN_THE_MODEL, Abandoned, manual_steps, typed_value
 from ..operator import Operator
 from .checks import Check
 
@@ -29,7 +29,10 @@ _UNDER_FLOW = 0.7  # of the duty at which RV's flow begins: its curve is only a 
 _LEAST_DUTY = 0.06  # well over the one at which the driver starts
 _SETTLING = 0.6  # s, for the ramp, the time-out and the firmware's verdicts
 _TRIES = 5  # at one question
-_YES, _QUIT = ("y", "yes", "так", "т"), ("q", "quit", "n", "no")
+# Not "т": that is what the key n types on a Ukrainian keyboard. The key q types "й".
+_YES, _QUIT = ("y", "yes", "так"), ("q", "quit", "n", "no", "й", "н", "ні")
+_RELAY = {"closed": tr("the relay is closed"), "released": tr("the relay is released")}
+_TEXTS = ("name", "do", "remedy")
 
 
 @dataclass(frozen=True)
@@ -53,14 +56,16 @@ class Step:
     @property
     def expected(self) -> str:
         if self.point:
-            return f"{self.point} ({self.silk}): {self.volts:.3g} ± {self.tolerance:g} V"
-        return f"the fault {self.fault}" if self.fault else f"the relay is {self.relay}"
+            return f"{self.point} ({self.silk}): " + figures(f"{self.volts:.3g} ± {self.tolerance:g} V")
+        return tr("the fault {code}", code=self.fault) if self.fault else _RELAY[self.relay]
 
 
 def procedure() -> tuple[str, list[Step]]:
     """What must be so throughout, and the steps."""
     content = tomllib.loads((resources.files(__package__) / "bring_up.toml").read_text(encoding="utf-8"))
-    return content["first"], [Step(**step) for step in content["step"]]
+    for step in content["step"]:
+        step |= {key: worded(Message(step[key]), {}) for key in _TEXTS if key in step}
+    return worded(Message(content["first"]), {}), [Step(**step) for step in content["step"]]
 
 
 def walk(port: str | None, config: ConfigSources, operator: Operator) -> Iterator[Check]:
@@ -76,38 +81,54 @@ def walk(port: str | None, config: ConfigSources, operator: Operator) -> Iterato
         for number, step in enumerate(steps, 1):
             if not bench.takes(step):
                 continue
-            name = f"{number}. {step.name}"
+            name = f"{number}. " + step.name
             try:
                 if number == 1:
                     bench.confirm(first)
-                passed, finding = bench.perform(step, f"Step {number} of {len(steps)}.")
-                yield Check(name, passed, finding, f"Expected {step.expected}. {step.remedy}")
+                passed, finding = bench.perform(
+                    step, tr("Step {number} of {total}.", number=number, total=len(steps))
+                )
+                yield Check(
+                    name,
+                    passed,
+                    finding,
+                    joined([tr("Expected {expected}.", expected=step.expected), step.remedy]),
+                )
             except Abandoned:
                 passed = False
                 yield Check(
-                    name, False, "not done", "Run `pulsestand doctor --bring-up` at a terminal, to its end."
+                    name,
+                    False,
+                    tr("not done"),
+                    tr("Run `pulsestand doctor --bring-up` at a terminal, to its end."),
                 )
             except (InputError, StandFault) as error:
                 passed = False
-                yield Check(name, False, getattr(error, "code", "cannot be done"), str(error))
+                yield Check(name, False, getattr(error, "code", tr("cannot be done")), text_of(error))
             if not passed:
-                operator.tell("Switch 24 V off before you mend it. Take off any test lead, and start again.")
+                operator.tell(
+                    tr("Switch 24 V off before you mend it. Take off any test lead, and start again.")
+                )
                 return
 
 
 def _require_fit(setup: Setup, simulated: bool) -> None:
     if not setup.is_revision_b:
         raise InputError(
-            'The bring-up is that of revision B, and this stand is described as revision A. Set rv.driver = "current", '
-            'or with a card board.revision = "B", and flash the module with that stand file.'
+            tr(
+                "The bring-up is that of revision B, and this stand is described as revision A. Set rv.driver = "
+                '"current", or with a card board.revision = "B", and flash the module with that stand file.'
+            )
         )
     sensors = setup.sensors.values()
     if not simulated and (
         any(sensor.output != "4-20" for sensor in sensors) or setup.displacement_sensor.direction != "opens"
     ):
         raise InputError(
-            'Resistors stand in for both sensors, so each output must be "4-20" for now, and '
-            'displacement_sensor.direction "opens". Give --stand with a copy of hardware/stand.toml.'
+            tr(
+                'Resistors stand in for both sensors, so each output must be "4-20" for now, and '
+                'displacement_sensor.direction "opens". Give --stand with a copy of hardware/stand.toml.'
+            )
         )
 
 
@@ -131,21 +152,21 @@ class _Bench:
 
     def confirm(self, instruction: str) -> None:
         if self._modelled:
-            self._operator.tell(f"{instruction} (Done in the model.)")
+            self._operator.tell(joined([instruction, DONE_IN_THE_MODEL]))
             return
-        for answer in self._answers(f"{instruction}\nType yes when that is done"):
+        for answer in self._answers(joined([instruction, tr("Type yes when that is done")], "\n")):
             if answer.lower() in _YES:
                 return
 
     def perform(self, step: Step, place: str) -> tuple[bool, str]:
         """Whether it has passed, and what was found."""
         if step.do:
-            self.confirm(f"{place} {step.do}")
+            self.confirm(joined([place, step.do]))
         if not step.module:
             return self._measure(step, place)
         stand = self._connected()
         if step.broken == "heartbeat" and stand.simulated and not stand.virtual:
-            return True, "not checked on a served stand"
+            return True, tr("not checked on a served stand")
         try:
             step = self._bring_about(stand, step)
             if step.point:
@@ -153,16 +174,16 @@ class _Bench:
                 self._wait(stand, step, 0.1)  # a trip meanwhile would have spoilt the reading
                 return found
             if step.fault:
-                return False, "no fault"
+                return False, tr("no fault")
             with stand.turn() as session:
                 if "relay" not in session.setup.status_signals:
-                    return True, 'not checked: board.relay_pin is "none"'
+                    return True, tr('not checked: board.relay_pin is "none"')
                 position = "closed" if session.is_high(protocol.RELAY_WELDED) else "released"
-            return position == step.relay, f"the relay is {position}"
+            return position == step.relay, _RELAY[position]
         except StandFault as fault:
             if fault.code != step.fault:
                 raise
-            return True, f"the board reports {fault.code}"
+            return True, tr("the board reports {code}", code=fault.code)
         finally:
             stand.stop()
 
@@ -188,8 +209,10 @@ class _Bench:
             duty = min(step.duty, _UNDER_FLOW * stand.session.setup.duty_for(0.0))
             if duty < _LEAST_DUTY:
                 raise InputError(
-                    "By the stand file, RV sends flow at almost any current, so none is safe to test with. "
-                    "Check rv.flow, rv.dead_band and rv.curve."
+                    tr(
+                        "By the stand file, RV sends flow at almost any current, so none is safe to test with. Check "
+                        "rv.flow, rv.dead_band and rv.curve."
+                    )
                 )
             step = replace(step, duty=duty, volts=step.volts * duty / step.duty)
             stand.hold(Target("duty", duty))
@@ -215,10 +238,13 @@ class _Bench:
     def _measure(self, step: Step, place: str) -> tuple[bool, str]:
         volts = self._in_the_model(step) if self._modelled else self._typed(step, place)
         if volts is None:
-            return True, f"not in the model; expect {step.expected}"
-        source = " in the model" if self._modelled else ""
+            return True, tr("not in the model; expect {expected}", expected=step.expected)
         within = abs(volts - step.volts) <= step.tolerance + 1e-9
-        return within, f"{volts:.4g} V{source}; expect {step.expected}"
+        if self._modelled:
+            return within, tr(
+                "{volts:.4g} V in the model; expect {expected}", volts=volts, expected=step.expected
+            )
+        return within, tr("{volts:.4g} V; expect {expected}", volts=volts, expected=step.expected)
 
     def _in_the_model(self, step: Step) -> float | None:
         if step.silk == "24V":
@@ -235,11 +261,12 @@ class _Bench:
         return None
 
     def _typed(self, step: Step, place: str) -> float | None:
-        for answer in self._answers(f"{place} Measure {step.point} ({step.silk}), and type the volts"):
+        question = tr("Measure {point} ({silk}), and type the volts", point=step.point, silk=step.silk)
+        for answer in self._answers(joined([place, question])):
             try:
-                return units.parse(answer, "V", "The reading", bare=True)
+                return typed_value(answer, "V", tr("The reading"))
             except InputError as error:
-                self._operator.tell(str(error))
+                self._operator.tell(text_of(error))
         return None
 
     def _answers(self, question: str) -> Iterator[str]:
@@ -250,4 +277,4 @@ class _Bench:
                 break
             if answer:
                 yield answer
-        raise Abandoned("Nobody answered.")
+        raise Abandoned(tr("Nobody answered."))

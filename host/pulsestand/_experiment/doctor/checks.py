@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pulsesim.wording import tr, trc
+
 
 class Check(NamedTuple):
     """One of `doctor`'s checks: what it found, and the remedy if it failed."""
@@ -27,6 +29,9 @@ class Checkup:
     def _repr_html_(self) -> str:
         from ..._report.notebook import fragment
 
-        rows = [[c.name, "ok" if c.passed else "FAILED", c.finding, c.remedy] for c in self.checks]
-        title = "The stand passes every check" if self.passed else "The stand fails a check"
-        return fragment(title, [], [(["Check", "", "finding", "remedy"], rows)])
+        rows = [
+            [c.name, trc("check", "ok") if c.passed else tr("FAILED"), c.finding, c.remedy]
+            for c in self.checks
+        ]
+        title = tr("The stand passes every check") if self.passed else tr("The stand fails a check")
+        return fragment(title, [], [([tr("Check"), "", tr("finding"), tr("remedy")], rows)])

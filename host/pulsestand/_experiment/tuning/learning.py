@@ -10,6 +10,7 @@ from pulsesim.config.supply import curve_points, curve_text
 from pulsesim.drive import Drive
 from pulsesim.parameters import Value, specs, with_values
 from pulsesim.units import LPM
+from pulsesim.wording import tr
 
 from ..._analysis.flow.waveform_flow import speeds
 from ..._analysis.point.rise import fit_rise
@@ -70,11 +71,11 @@ def dither_for(hysteresis: float) -> float:
 def why_no_flow(drive: Drive, setup: Setup) -> str:
     """Why the waveforms cannot give the flow, or an empty string."""
     if not setup.displacement_sensor.present:
-        return "there is no displacement sensor"
+        return tr("there is no displacement sensor")
     if drive.head_is_behind:
-        return "this scheme's head is behind an inlet valve"
+        return tr("this scheme's head is behind an inlet valve")
     if not drive.has("head"):
-        return "this scheme has no head"
+        return tr("this scheme has no head")
     return ""
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
 from ..._inputs.target import Target
 from .probe import Probe, Step
@@ -141,9 +142,9 @@ def staircase(probe: Probe, start: float, working: float, lag: float) -> Stairca
     probe.watch(settling)  # from open, RV has much further to go
     for duty in duties:
         if probe.elapsed > _CURVE_BY:
-            return Staircase(steps, None, "the time was up")
+            return Staircase(steps, None, tr("the time was up"))
         if len(steps) > len(_LOW_SHARES) and (limit := _near_limit(probe, steps[-2], steps[-1])):
-            return Staircase(steps, None, f"more flow might have passed {limit}")
+            return Staircase(steps, None, tr("more flow might have passed {key}", key=limit))
         step = probe.dwell(duty, settling)
         if step.flooded and steps:
             flooded_at = duty

@@ -10,6 +10,7 @@ import numpy as np
 from pulsesim.config.stand import Setup
 from pulsesim.parameters import Value, flatten, specs
 from pulsesim.units import LPM
+from pulsesim.wording import tr
 
 from ..._basics.arguments import plain_arguments
 from ..._basics.errors import InputError, StandFault
@@ -70,7 +71,7 @@ def tune(
                 )
             )
         elif drive or stand or overrides or calibration or rate or seed or rough is not None:
-            raise InputError("This stand is already connected. Give its files and settings to `connect`.")
+            raise InputError(tr("This stand is already connected. Give its files and settings to `connect`."))
         station = station_of(port)
         tuning = _Tuning(station, operator or Operator())
         try:
@@ -85,10 +86,13 @@ def tune(
 
 def _save(result: Tuned, setup: Setup, path: Path) -> Tuned:
     values = {key: value for key, value in flatten(setup).items() if not key.startswith("hidden.")}
-    title = f"A stand file, learnt by pulsestand tune on {datetime.date.today().isoformat()}."
+    # It is written in English, and the list of runs translates it.
+    title: str = tr(
+        "A stand file, learnt by pulsestand tune on {date}.", date=datetime.date.today().isoformat()
+    )
     if result.simulated:
-        title += " The stand was simulated."
-    title += "".join(f"\n# Not learnt: {line}" for line in result.not_learnt)
+        title += " " + tr("The stand was simulated.")
+    title += "".join("\n# " + tr("Not learnt: {what}", what=line) for line in result.not_learnt)
     plot = vacant(path.parent, f"{path.stem}-plot.png")[0]
     with atomic_files(path.parent, "refuse") as temp_files:
         temp_files.new(path.name).write_text(as_toml(title, specs(setup), values), encoding="utf-8")
@@ -110,7 +114,7 @@ class _Tuning:
         station = self._station
         with station.turn() as session:
             session.check_before_run()
-        self._operator.tell(f"Running on {station}.")
+        self._operator.tell(tr("Running on {stand}.", stand=station))
         station.stop()
         with station.listening(self._probe.add):
             self._listen()
@@ -131,7 +135,7 @@ class _Tuning:
         self._station.configure(self._afterwards)
 
     def _listen(self) -> None:
-        self._announce("the noise, with RV open")
+        self._announce(tr("the noise, with RV open"))
         setup, acquisition = self._setup, self._station.session.acquisition
         rest = self._probe.watch(1.0)
         pressure = survey.noise_of(rest.time, rest.pressure.astype(float))
@@ -156,10 +160,12 @@ class _Tuning:
     def _find_pulses(self) -> tuple[float, float] | None:
         """Gives the duty at which flow starts, roughly, and one at which the drive pulses well."""
         probe, rv = self._probe, self._setup.rv
-        self._announce("creeping up to the start of flow")
+        self._announce(tr("creeping up to the start of flow"))
         self._operator.tell(
-            "Until RV's curve is known, the valve-stuck-open trip acts only at a high duty. "
-            "The limits on pressure and stroke stay as they are."
+            tr(
+                "Until RV's curve is known, the valve-stuck-open trip acts only at a high duty. The limits on "
+                "pressure and stroke stay as they are."
+            )
         )
         self._apply(stalling_from(with_keys(self._setup, {"rv.dither": 0.0}), 0.99))
         try:
@@ -172,25 +178,29 @@ class _Tuning:
                 raise
             raise StandFault(
                 fault.code,
-                "Nothing was learnt: RV was shut fully, and the drive had no pressure. Check that the pump runs, "
-                "that RV is wired and closes, and that the generator is not stuck open. Then run "
-                "`pulsestand clear`. RV is open.",
+                tr(
+                    "Nothing was learnt: RV was shut fully, and the drive had no pressure. Check that the pump runs, "
+                    "that RV is wired and closes, and that the generator is not stuck open. Then run `pulsestand "
+                    "clear`. RV is open."
+                ),
                 fault.time,
             ) from None
         if len(rising) < 2:
             self._lacks(
-                "RV's curve, hysteresis and lag: the drive had pressure, but no range of regular pulses. Check that "
-                "the generator is free, and that it opens under the relief valve's pressure."
+                tr(
+                    "RV's curve, hysteresis and lag: the drive had pressure, but no range of regular pulses. Check "
+                    "that the generator is free, and that it opens under the relief valve's pressure."
+                )
             )
             return None
-        self._announce("RV's hysteresis")
+        self._announce(tr("RV's hysteresis"))
         start = survey.start_of([s.duty for s in rising], [s.frequency for s in rising])
         falling, hysteresis = survey.fall(probe, rising, start)
         loop = tuple([(step.duty, step.frequency) for step in steps] for steps in (rising, falling))
         self._result = replace(self._result, hysteresis=hysteresis, _loop=loop)
         if hysteresis is None:
             self._lacks(
-                "RV's hysteresis: the frequency did not follow the duty down. The dither stays as it was."
+                tr("RV's hysteresis: the frequency did not follow the duty down. The dither stays as it was.")
             )
         elif not rv.has_card:
             self._learn({"rv.hysteresis": rounded(hysteresis), "rv.dither": learning.dither_for(hysteresis)})
@@ -199,23 +209,23 @@ class _Tuning:
 
     def _take_curve(self, start: float, working: float) -> None:
         probe = self._probe
-        self._announce("RV's lag")
+        self._announce(tr("RV's lag"))
         self._apply(stalling_from(self._setup, working))
         lag, hysteresis_left = survey.jump(probe, start, working)
         if lag is None:
-            self._lacks("RV's lag: the pulses did not follow a step of the duty. It stays as it was.")
+            self._lacks(tr("RV's lag: the pulses did not follow a step of the duty. It stays as it was."))
         else:
             # A slow RV needs longer to send the first flow.
             stall_time = max(self._setup.limits.stall_time, rounded(6 * lag))
             self._learn({"rv.lag": rounded(lag), "limits.stall_time": stall_time})
             self._result = replace(self._result, lag=self._setup.rv.lag)
-        self._announce("RV's curve, up to the largest flow")
+        self._announce(tr("RV's curve, up to the largest flow"))
         self._apply(stalling_from(self._setup, working))
         stairs = survey.staircase(probe, start, working, self._setup.rv.lag)
         self._station.stop()
         if len(stairs.steps) < 3:
             self._lacks(
-                "RV's curve: the pulses were regular at fewer than three duties. Check the generator."
+                tr("RV's curve: the pulses were regular at fewer than three duties. Check the generator.")
             )
             return
         acquisition = self._station.session.acquisition
@@ -228,24 +238,34 @@ class _Tuning:
         setup, top = self._setup, points[-1]
         whole = top.duty >= 0.99
         if up_to is None:
-            why = learning.why_no_flow(self._station.drive, setup) or "the waveforms do not settle them"
+            why = learning.why_no_flow(self._station.drive, setup) or tr("the waveforms do not settle them")
             points = [replace(point, flow=None, uncertainty=None) for point in points]
             self._lacks(
-                f"The flows, as {why}. The table begins where flow starts, and takes pump.flow on trust. "
-                "Measure the flows, and give them to `pulsestand calibrate --rv`."
+                tr(
+                    "The flows, as {why}. The table begins where flow starts, and takes pump.flow on trust. Measure "
+                    "the flows, and give them to `pulsestand calibrate --rv`.",
+                    why=why,
+                )
             )
         elif up_to < top.duty:
             self._lacks(
-                f"The flows over {setup.flow_at(up_to) / LPM:.1f} L/min, as the waveforms do not settle them. "
-                "They are estimates, with a wider uncertainty."
+                tr(
+                    "The flows over {flow:.1f} L/min, as the waveforms do not settle them. They are estimates, with "
+                    "a wider uncertainty.",
+                    flow=setup.flow_at(up_to) / LPM,
+                )
             )
         if not whole:
             why = stairs.cut_short or (
-                "the generator floods" if stairs.flooded_at else "the pulses are irregular"
+                tr("the generator floods") if stairs.flooded_at else tr("the pulses are irregular")
             )
             self._lacks(
-                f"The pump's flow, and RV's curve over {top.duty * 100:.0f} % of duty, as {why}. "
-                "The table goes on in a straight line, for which rv.accuracy does not hold."
+                tr(
+                    "The pump's flow, and RV's curve over {duty:.0f} % of duty, as {why}. The table goes on in a "
+                    "straight line, for which rv.accuracy does not hold.",
+                    duty=top.duty * 100,
+                    why=why,
+                )
             )
         self._result = replace(
             self._result,
@@ -260,30 +280,45 @@ class _Tuning:
         )
 
     def _try_regulator(self) -> None:
-        self._announce("trying the regulator")
+        self._announce(tr("trying the regulator"))
         self._station.configure(replace(self._before, setup=self._setup))
         highest = min(0.97 * (self._result.highest_frequency or 0), self._station.rate / 5)
         targets = [target for target in _TRIALS if target < highest] or [float(np.round(highest / 2, 1))]
         trials = {t: self._probe.settling_time(t) for t in targets if self._probe.elapsed < _TRIALS_BY}
-        notes = [
-            f"The regulator did not hold {target:g} Hz within 1 %. The drive may jump over that frequency."
+        notes: list[str] = [
+            tr(
+                "The regulator did not hold {target:g} Hz within 1 %. The drive may jump over that frequency.",
+                target=target,
+            )
             for target, took in trials.items()
             if took is None
         ]
         if self._result.flow_uncertainty:
             rv = self._setup.rv
             notes.append(
-                f"Up to {self._setup.flow_at(rv.measured_up_to) / LPM:.1f} L/min, the table is within "
-                f"{rv.relative_accuracy * 100:.2g} % and {rv.least_error / LPM:.2g} L/min."
+                tr(
+                    "Up to {flow:.1f} L/min, the table is within {relative_accuracy:.2g} % and "
+                    "{least_error:.2g} L/min.",
+                    flow=self._setup.flow_at(rv.measured_up_to) / LPM,
+                    relative_accuracy=rv.relative_accuracy * 100,
+                    least_error=rv.least_error / LPM,
+                )
             )
             notes.append(
-                f"The flows rest on the head's area, {self._station.drive.head.area * 1e4:.3g} cm² in the drive "
-                "file, and count a leak as flow that never came."
+                tr(
+                    "The flows rest on the head's area, {area:.3g} cm² in the drive file, and count a leak as flow "
+                    "that never came.",
+                    area=self._station.drive.head.area * 1e4,
+                )
             )
         if self._setup.rv.hot_resistance > 1:
-            notes.append("The table holds for RV's coil as warm as it is now. A warmer one gives less flow.")
+            notes.append(
+                tr("The table holds for RV's coil as warm as it is now. A warmer one gives less flow.")
+            )
         if self._before.calibration.rv:
-            notes.append("The calibration has a curve of RV. Where it is given, it comes before this table.")
+            notes.append(
+                tr("The calibration has a curve of RV. Where it is given, it comes before this table.")
+            )
         known, told = specs(self._setup), flatten(self._before.setup)
         changes = {
             key: (display(told[key], known[key]), display(value, known[key]))
@@ -294,7 +329,9 @@ class _Tuning:
 
     def _announce(self, stage: str) -> None:
         self._stage += 1
-        self._operator.tell(f"Tuning, step {self._stage} of {_STAGES}: {stage}.")
+        self._operator.tell(
+            tr("Tuning, step {number} of {total}: {stage}.", number=self._stage, total=_STAGES, stage=stage)
+        )
 
     def _learn(self, values: dict[str, Value]) -> None:
         self._setup = with_keys(self._setup, values)

@@ -11,8 +11,9 @@ import mpy_cross
 
 from pulsesim.config import board_settings
 from pulsesim.config.chips import CHIP_NAMES, CHIPS
+from pulsesim.wording import tr
 
-from ..._basics.errors import InputError, quoted
+from ..._basics.errors import InputError
 from ..link.faults import traceback_in_short
 
 _MPY_VERSION = (6, 3)
@@ -45,15 +46,24 @@ class Target(NamedTuple):
             # A package or a core may follow a name, unless other chips' names start with it, as with an ESP32-C3.
             if name == kind or (name.startswith(kind) and kind != CHIPS[kind].platform):
                 return kind
-        raise InputError(f"The firmware runs on an {CHIP_NAMES}, and this is {self.machine}.")
+        raise InputError(
+            tr(
+                "The firmware runs on an {chips}, and this is {board}.",
+                chips=CHIP_NAMES,
+                board=self.machine,
+            )
+        )
 
     @property
     def architecture(self) -> str:
         number = self.mpy >> 10 & 15
         if (self.mpy & 255, self.mpy >> 8 & 3) != _MPY_VERSION or number not in _ARCHITECTURES:
             raise InputError(
-                f"MicroPython {'.'.join(map(str, self.version))} on this board cannot load the firmware's compiled "
-                "code. Install a stock MicroPython 1.28 with --image."
+                tr(
+                    "MicroPython {version} on this board cannot load the firmware's compiled "
+                    "code. Install a stock MicroPython 1.28 with --image.",
+                    version=".".join(map(str, self.version)),
+                )
             )
         return _ARCHITECTURES[number]
 
@@ -63,7 +73,9 @@ def stock_target(board: str) -> Target:
     known = {name: kind for kind, chip in CHIPS.items() for name in (*chip.boards, kind)}
     plain = {re.sub(r"\W|_", "", name): kind for name, kind in known.items()}
     if not (kind := plain.get(re.sub(r"\W|_", "", board[:100]).lower())):
-        raise InputError(f"There is no board {quoted(board)}. Choose from: {', '.join(known)}.")
+        raise InputError(
+            tr("There is no board {board!q}. Choose from: {known}.", board=board, known=list(known))
+        )
     number = next(number for number, name in _ARCHITECTURES.items() if name == CHIPS[kind].architecture)
     return Target(CHIPS[kind].platform, kind, (), _MPY_VERSION[0] | _MPY_VERSION[1] << 8 | number << 10)
 
@@ -90,7 +102,10 @@ def boot_script(wiring: dict[str, Any], custom: Path | None = None) -> str:
     script, filled = re.subn(r"(?m)^OUTPUTS\b.*", f"OUTPUTS = {outputs}", path.read_text(encoding="utf-8"))
     if not filled:
         raise InputError(
-            f"{path} has lost its line OUTPUTS, by which RV's pin is made safe at a start. Put it back."
+            tr(
+                "{path} has lost its line OUTPUTS, by which RV's pin is made safe at a start. Put it back.",
+                path=path,
+            )
         )
     return script
 
@@ -113,6 +128,10 @@ def compile_for(architecture: str, source: str, name: str) -> bytes:
         if compiler.returncode:
             reason = traceback_in_short(complaint.replace('"in.py"', f'"{name}"'))
             raise InputError(
-                f"The firmware cannot be compiled for {architecture} ({reason}). Correct it there."
+                tr(
+                    "The firmware cannot be compiled for {architecture} ({reason}). Correct it there.",
+                    architecture=architecture,
+                    reason=reason,
+                )
             )
         return Path(folder, "out.mpy").read_bytes()

@@ -9,6 +9,8 @@ import hashlib
 from collections.abc import Callable
 from pathlib import PurePosixPath
 
+from pulsesim.wording import tr
+
 from ..._basics.errors import StandFault
 from ..link.repl import Repl
 from .build import SPARE, Target
@@ -94,9 +96,18 @@ def install(repl: Repl, files: dict[str, bytes], tell: Callable[[str], None]) ->
         if repl.value(f"digest({path!r})") != hashlib.sha256(data).hexdigest():
             raise StandFault(
                 "flash-failed",
-                f"{path} differs on the board from what was sent. The old firmware is untouched. "
-                "Try another cable, and run `pulsestand flash` again.",
+                tr(
+                    "{path} differs on the board from what was sent. The old firmware is untouched. "
+                    "Try another cable, and run `pulsestand flash` again.",
+                    path=path,
+                ),
             )
     repl.run(_TRY)
     for backup in repl.run(_SWAP).split():
-        tell(f"The board's own {backup.split('.old')[0]} is kept on it as {backup}.")
+        tell(
+            tr(
+                "The board's own {name} is kept on it as {new_name}.",
+                name=backup.split(".old")[0],
+                new_name=backup,
+            )
+        )

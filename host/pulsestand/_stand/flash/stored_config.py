@@ -10,6 +10,7 @@ from pulsefw import config
 from pulsesim.config.board_settings import CUSTOM
 from pulsesim.config.stand import Setup
 from pulsesim.config.wiring import wiring_for
+from pulsesim.wording import joined, tr
 
 from ..._basics.errors import InputError
 from ..._inputs.descriptions import restore
@@ -44,22 +45,31 @@ def setup(files: StoredConfig, chip: str, tell: Callable[[str], None]) -> Setup 
         return found
     if found := _read(files.spare, chip, may_lack_crc=False):
         tell(
-            "The board's stand.json is damaged or missing. Its pins, polarity and limits come from its spare copy."
+            tr(
+                "The board's stand.json is damaged or missing. Its pins, polarity and limits come from its spare "
+                "copy."
+            )
         )
         return found
     if not files.stand and not files.spare and b"pulsefw" not in files.boot:
         return None
     rv = re.search(rb"(?m)^OUTPUTS = \{(\d{1,2}): ([01])", files.boot)
-    known = (
-        f' It had RV on pin {int(rv[1])}, with rv.polarity "{("normal", "inverted")[int(rv[2])]}".'
-        if rv
-        else ""
+    said = [
+        tr(
+            "The board's stand.json is damaged or missing, so its pins, RV's polarity and its limits are "
+            "lost."
+        )
+    ]
+    if rv:
+        pin, polarity = int(rv[1]), ("normal", "inverted")[int(rv[2])]
+        said.append(tr('It had RV on pin {pin}, with rv.polarity "{polarity}".', pin=pin, polarity=polarity))
+    said.append(
+        tr(
+            "Nothing was changed. Run `pulsestand flash --stand FILE` with your stand's file; `pulsestand "
+            "example stand` prints one to start from."
+        )
     )
-    raise InputError(
-        f"The board's stand.json is damaged or missing, so its pins, RV's polarity and its limits are lost.{known} "
-        "Nothing was changed. Run `pulsestand flash --stand FILE` with your stand's file; "
-        "`pulsestand example stand` prints one to start from."
-    )
+    raise InputError(joined(said))
 
 
 def _read(text: bytes, chip: str, may_lack_crc: bool) -> Setup | None:

@@ -5,6 +5,7 @@ import math
 
 from pulsefw import protocol
 from pulsesim.config.chips import CHIPS
+from pulsesim.wording import tr
 
 from ..._basics.errors import InputError, StandFault
 from ..._basics.notices import Notice, notice
@@ -27,8 +28,12 @@ def for_rate(link: Link, board: Board, rate: float | None) -> tuple[int, list[No
     if not board.fast_rate:
         if board.kind in CHIPS and CHIPS[board.kind].platform == "esp32" and rate != math.inf:
             raise InputError(
-                f"This board's firmware samples at up to {board.highest_rate} Hz, not at {rate:g} Hz. "
-                "Run `pulsestand flash`: the present firmware has a faster link."
+                tr(
+                    "This board's firmware samples at up to {highest_rate} Hz, not at {rate:g} Hz. Run `pulsestand "
+                    "flash`: the present firmware has a faster link.",
+                    highest_rate=board.highest_rate,
+                    rate=rate,
+                )
             )
         return board.highest_rate, []
     if board.fast_rate < rate < math.inf or any(_try(link, baud) for baud in protocol.FAST_BAUDS):

@@ -12,6 +12,7 @@ from pulsesim.config.board_settings import CUSTOM
 from pulsesim.config.stand import Setup
 from pulsesim.virtual import lock_step
 from pulsesim.virtual.transports import BUSY
+from pulsesim.wording import joined, tr
 
 from ..._analysis.signals.instruments import Instruments
 from ..._basics.errors import InputError, StandFault
@@ -104,15 +105,24 @@ def ask_for_prompt(link: Link) -> None:
 def require_our_settings(board: Board) -> None:
     """Settings go by position, so a firmware with others would take one limit for another."""
     if board.settings != NAMES:
-        remedy = "Run `pulsestand flash`: it keeps the board's pins, polarity and limits."
+        remedy = tr("Run `pulsestand flash`: it keeps the board's pins, polarity and limits.")
         if board.custom:
-            remedy = (
+            remedy = tr(
                 "Carry your changes over to a new copy from `pulsestand firmware`, and leave its settings.py."
             )
         raise StandFault(
             "protocol-mismatch",
-            f"The board's firmware ({board.firmware}) is from another version of pulsestand, and takes other "
-            f"settings. {remedy} RV is open.",
+            joined(
+                [
+                    tr(
+                        "The board's firmware ({firmware}) is from another version of pulsestand, and takes other "
+                        "settings.",
+                        firmware=board.firmware,
+                    ),
+                    remedy,
+                    faults.RV_IS_OPEN,
+                ]
+            ),
         )
 
 
@@ -146,7 +156,10 @@ def start(
         raise faults.board_reset(do_handshake(link).reset_cause)
     if reply.result != protocol.DONE:
         raise InputError(
-            f"The board refuses to sample at {rate} Hz with these settings. Run `pulsestand flash`."
+            tr(
+                "The board refuses to sample at {rate} Hz with these settings. Run `pulsestand flash`.",
+                rate=rate,
+            )
         )
     millihertz, block_size, oversampling, skew_ns = struct.unpack(protocol.STARTED, reply.extra)
     return Acquisition(millihertz / 1e3, *instruments.scales, skew_ns / 1e9, oversampling), block_size

@@ -7,6 +7,7 @@ from typing import Any
 
 from pulsefw import protocol
 from pulsesim.virtual import lock_step
+from pulsesim.wording import joined, tr
 
 from ..._basics.errors import StandFault
 from . import wire
@@ -76,7 +77,7 @@ class Link:
         while self._open_turns:
             self._read()
             if self._open_turns and time.monotonic() > deadline:
-                raise PortLost("the virtual stand has stopped")
+                raise PortLost(tr("the virtual stand has stopped"))
         self._stepped_time += blocks / protocol.BLOCKS_PER_SECOND
 
     def ask_model(self, *call: object) -> Any:
@@ -169,8 +170,16 @@ class Link:
             if frame.version != protocol.VERSION:
                 raise StandFault(
                     "protocol-mismatch",
-                    f"The board's firmware speaks protocol {frame.version}, and this pulsestand speaks "
-                    f"{protocol.VERSION}. Run `pulsestand flash` to install the matching firmware.",
+                    joined(
+                        [
+                            tr(
+                                "The board's firmware speaks protocol {theirs}, and this pulsestand speaks {ours}.",
+                                theirs=frame.version,
+                                ours=protocol.VERSION,
+                            ),
+                            tr("Run `pulsestand flash` to install the matching firmware."),
+                        ]
+                    ),
                 )
             if frame.kind == protocol.BLOCK:
                 self.on_block(frame.payload)

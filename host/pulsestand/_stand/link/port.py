@@ -15,8 +15,9 @@ import serial
 from serial.tools import list_ports
 
 from pulsefw import protocol
+from pulsesim.wording import joined, tr
 
-from ..._basics.errors import InputError, quoted
+from ..._basics.errors import InputError
 from ..._basics.notices import Notice, notice, warn
 
 _CHUNK = 1 << 16
@@ -60,15 +61,20 @@ def choose_board() -> tuple[str, Notice | None]:
     found = boards()
     if not found:
         raise InputError(
-            "No board is connected. Plug it in with a data cable, or name its port with --port. "
-            "To work without hardware, use --port sim."
+            tr(
+                "No board is connected. Plug it in with a data cable, or name its port with --port. To work "
+                "without hardware, use --port sim."
+            )
         )
     chosen, *equals = [board for board in found if board.usb_id[0] in _NATIVE] or found
     if equals:
         raise InputError(
-            f"Several boards are connected: {', '.join(map(str, found))}. Choose one with --port."
+            tr(
+                "Several boards are connected: {boards}. Choose one with --port.",
+                boards=list(map(str, found)),
+            )
         )
-    others = " and ".join(str(board) for board in found if board != chosen)
+    others = [str(board) for board in found if board != chosen]
     return chosen.device, notice("stand.other_boards", chosen=str(chosen), others=others) if others else None
 
 
@@ -107,8 +113,11 @@ def is_local(name: str) -> bool:
 def in_use(name: str) -> InputError:
     """The error for a port that another program holds."""
     return InputError(
-        f"The port {name} is in use by another program. Close that one (another pulsestand, Thonny, "
-        "mpremote or a terminal) and try again."
+        tr(
+            "The port {port} is in use by another program. Close that one (another pulsestand, Thonny, "
+            "mpremote or a terminal) and try again.",
+            port=name,
+        )
     )
 
 
@@ -120,12 +129,20 @@ def explain(name: str, error: Exception) -> InputError:
         return in_use(name)
     if number == errno.EACCES:
         return InputError(
-            f"You may not open {name}. Run `sudo usermod -aG dialout $USER` (uucp on Arch), then log in again."
+            tr(
+                "You may not open {port}. Run `sudo usermod -aG dialout $USER` (uucp on Arch), then log in again.",
+                port=name,
+            )
         )
-    known = ", ".join(board.device for board in boards()) or "none"
-    return InputError(
-        f"Cannot open the port {quoted(name)}: {text[:200]}. Check its name and the cable. Connected boards: {known}."
+    problem = tr(
+        "Cannot open the port {port!q}: {reason}. Check its name and the cable.", port=name, reason=text[:200]
     )
+    return InputError(joined([problem, connected([board.device for board in boards()])]))
+
+
+def connected(names: list[str]) -> str:
+    """The sentence that lists these boards."""
+    return tr("Connected boards: {names}.", names=names) if names else tr("Connected boards: none.")
 
 
 class Port:

@@ -11,6 +11,8 @@ from typing import Any, Self
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
+from pulsesim.wording import joined, tr
+
 from ..._basics.errors import StandFault
 from .faults import traceback_in_short
 from .port import Port
@@ -102,10 +104,12 @@ class Repl:
         try:
             yield
         except _LOST as error:
-            reason = traceback_in_short(str(getattr(error, "error_output", error)) or "no answer")
-            ours = reason.startswith("pulsefw/") and "MemoryError" not in reason
-            remedy = "Correct the firmware there" if ours else "Check the cable and the room on the board"
+            printed = str(getattr(error, "error_output", error))
+            reason = traceback_in_short(printed) if printed else tr("no answer")
+            remedy = tr("Check the cable and the room on the board, and run `pulsestand flash` again.")
+            if reason.startswith("pulsefw/") and "MemoryError" not in reason:
+                remedy = tr("Correct the firmware there, and run `pulsestand flash` again.")
             raise StandFault(
                 "flash-failed",
-                f"Flashing stopped ({reason}). RV is open. {remedy}, and run `pulsestand flash` again.",
+                joined([tr("Flashing stopped ({reason}). RV is open.", reason=reason), remedy]),
             ) from None

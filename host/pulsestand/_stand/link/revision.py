@@ -1,20 +1,34 @@
 """Whether the stand file, the firmware and the circuit are of one revision."""
 
+from pulsesim.wording import joined, tr
+
 from ..._basics.errors import InputError
 from ..._basics.notices import Notice, notice
+from .faults import RUN_FLASH
 from .handshake import Board
 
 
-def require_status_pins(board: Board, needed_by: str) -> None:
-    """An older firmware would run without them, and say nothing."""
+def require_status_pins(board: Board, fault: str = "") -> None:
+    """For that fault, or else for the stand file. An older firmware would run without them, and say nothing."""
     if board.witnesses is None:
-        remedy = "Run `pulsestand flash`."
+        remedy: str = RUN_FLASH
         if board.custom:
-            remedy = "Carry your changes over to a new copy from `pulsestand firmware`."
-        raise InputError(
-            f"{needed_by} needs revision B's status pins, and the firmware ({board.firmware}) is too old to read "
-            f"them. {remedy}"
+            remedy = tr("Carry your changes over to a new copy from `pulsestand firmware`.")
+        problem = (
+            tr(
+                "The fault {code} needs revision B's status pins, and the firmware ({firmware}) is too old "
+                "to read them.",
+                code=fault,
+                firmware=board.firmware,
+            )
+            if fault
+            else tr(
+                "This stand file needs revision B's status pins, and the firmware ({firmware}) is too old to read "
+                "them.",
+                firmware=board.firmware,
+            )
         )
+        raise InputError(joined([problem, remedy]))
 
 
 def check_circuit(board: Board) -> None:
@@ -22,10 +36,12 @@ def check_circuit(board: Board) -> None:
     levels = board.witnesses or ()
     if board.setup.is_revision_b and len(levels) > 1 and all(levels):
         raise InputError(
-            "The board was flashed for the controller's revision B, but none of its status pins answered as it "
-            'started. On revision A, set rv.driver = "coil" (with a card, board.revision = "A"), and run '
-            "`pulsestand flash` with that stand file. On revision B, check that the module sits in its socket, "
-            "and switch it off and on. RV is open, and the pump is not enabled."
+            tr(
+                "The board was flashed for the controller's revision B, but none of its status pins answered as "
+                'it started. On revision A, set rv.driver = "coil" (with a card, board.revision = "A"), and run '
+                "`pulsestand flash` with that stand file. On revision B, check that the module sits in its "
+                "socket, and switch it off and on. RV is open, and the pump is not enabled."
+            )
         )
 
 

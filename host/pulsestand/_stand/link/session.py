@@ -10,6 +10,7 @@ from pulsefw import protocol
 from pulsesim.config import board_settings
 from pulsesim.config.scaling import pressure_scale
 from pulsesim.config.stand import Setup
+from pulsesim.wording import tr
 
 from ..._analysis.signals.instruments import Instruments
 from ..._basics import aborts
@@ -111,7 +112,9 @@ class Session:
                 raise faults.fell_back(link.port.name, board.highest_rate)
         except (StandFault, PortLost) as error:
             raise StandFault(
-                fault.code, f"The fault cannot be cleared while the board is gone. {error}", fault.time
+                fault.code,
+                tr("The fault cannot be cleared while the board is gone. {error}", error=error),
+                fault.time,
             ) from None
         missed = max(round((link.now - self._heard_at) * self.acquisition.rate), 0)
         self.stream.end, self.stream.lost = self.stream.end + missed, self.stream.lost + missed
@@ -129,7 +132,12 @@ class Session:
             link.change_baud(protocol.USUAL_BAUD)
         board = handshake.do_handshake(link)
         if any(getattr(board, name) != getattr(self.board, name) for name in ("kind", "firmware", "setup")):
-            raise PortLost(f"Another board, or another firmware, is on {link.port.name} now. Connect again.")
+            raise PortLost(
+                tr(
+                    "Another board, or another firmware, is on {port} now. Connect again.",
+                    port=link.port.name,
+                )
+            )
         return board
 
     def _restart(self, instruments: Instruments) -> None:
@@ -178,9 +186,13 @@ class Session:
         except StandFault as fault:
             if self.lost or fault is not self.latch.fault:
                 raise
-            remedy = "Once its cause is gone, run `pulsestand clear`."
             raise StandFault(
-                fault.code, f"The board has a latched fault. {fault} {remedy}", fault.time
+                fault.code,
+                tr(
+                    "The board has a latched fault. {fault} Once its cause is gone, run `pulsestand clear`.",
+                    fault=fault,
+                ),
+                fault.time,
             ) from None
 
     def hold(self, mode: int, value: int) -> None:
@@ -190,7 +202,7 @@ class Session:
         self.check()
         if reply.result != protocol.DONE:
             raise InputError(
-                "The board refuses this setpoint. Run `pulsestand flash` to update its firmware."
+                tr("The board refuses this setpoint. Run `pulsestand flash` to update its firmware.")
             )
 
     def stop(self) -> None:
@@ -209,7 +221,9 @@ class Session:
             if self.time > until:
                 fault = self._explain()
                 raise StandFault(
-                    fault.code, f"The fault cannot be cleared while its cause is there. {fault}", fault.time
+                    fault.code,
+                    tr("The fault cannot be cleared while its cause is there. {fault}", fault=fault),
+                    fault.time,
                 )
             self.skip(_BLOCKS_PER_TURN)
         self.latch.clear()

@@ -6,6 +6,7 @@ from pulsesim.config.scaling import FULL_COUNT
 from pulsesim.config.stand import Setup
 from pulsesim.parameters import ParameterError, flatten, specs, with_values
 from pulsesim.units import LPM
+from pulsesim.wording import joined, tr, unit_symbol
 
 from ..._analysis.signals.instruments import Instruments
 from ..._basics.notices import Notice, notice
@@ -29,6 +30,9 @@ _LOOSENED_BY = {
     "firmware-hang": {"watchdog_ms": 1},
 }
 
+_WIRE_BREAK = {"pressure": tr("pressure wire break"), "displacement": tr("displacement wire break")}
+_SHORT = {"pressure": tr("pressure short"), "displacement": tr("displacement short")}
+
 
 def settings(instruments: Instruments) -> dict[str, int]:
     """The firmware's settings by name, in its order and its integer units."""
@@ -48,7 +52,7 @@ def levels(instruments: Instruments, acquisition: Acquisition) -> tuple[float, f
 
 def checks_off(instruments: Instruments) -> dict[str, Notice]:
     """What the guard cannot see with these sensors on this board, and what happens in its place."""
-    setup, off = instruments.setup, {}
+    setup, off = instruments.setup, dict[str, Notice]()
     for name, sensor in setup.sensors.items():
         output, (low, high) = sensor.signal, instruments.sound_range(name)
         if not low:
@@ -56,11 +60,11 @@ def checks_off(instruments: Instruments) -> dict[str, Notice]:
             if output.live_zero and output.is_loop and not setup.limits.loop_low:
                 why = "trip.loop_low"
             then = notice(f"trip.break_{name if name == 'pressure' else setup.displacement_sensor.direction}")
-            off[f"{name} wire break"] = notice(why, sensor=name, output=str(output)) + then
+            off[_WIRE_BREAK[name]] = notice(why, sensor=name, output=output) + then
         if high >= FULL_COUNT:
-            off[f"{name} short"] = notice("trip.shunt" if output.is_loop else "trip.divider", sensor=name)
+            off[_SHORT[name]] = notice("trip.shunt" if output.is_loop else "trip.divider", sensor=name)
     if not setup.displacement_sensor.present:
-        off["displacement sensor"] = notice("trip.no_displacement")
+        off[tr("displacement sensor")] = notice("trip.no_displacement")
     return off
 
 
@@ -78,11 +82,16 @@ def notices(instruments: Instruments, standing: Setup) -> list[Notice]:
     differing = {key: value for key, value in flatten(setup).items() if value != usual[key]}
     for trip in _loosened(standing, setup):
         causes = [key for key, value in differing.items() if _may_loosen(trip, standing, key, value)]
-        named = "; ".join(
-            f"{key} is {display(differing[key], known[key])}, not {display(usual[key], known[key])}"
+        named = [
+            tr(
+                "{key} is {value}, not {usual}",
+                key=key,
+                value=display(differing[key], known[key]),
+                usual=display(usual[key], known[key]),
+            )
             for key in causes or differing
-        )
-        said.append(notice("trip.looser", trip=trip, changes=named))
+        ]
+        said.append(notice("trip.looser", trip=trip, changes=joined(named, "; ")))
     if abs(setup.adc.reference / standing.adc.reference - 1) > _OTHER_REFERENCE:
         said.append(notice("trip.other_reference", given=setup.adc.reference, flashed=standing.adc.reference))
     if small := rv_too_small(setup):
@@ -98,7 +107,9 @@ def notices(instruments: Instruments, standing: Setup) -> list[Notice]:
     ):
         if sensor in setup.sensors and level < _EARLY * limit:
             code = "trip.early_by_calibration" if getattr(instruments.calibration, sensor) else "trip.early"
-            said.append(notice(code, trip=name, level=level / size, unit=unit, limit=limit / size))
+            said.append(
+                notice(code, trip=name, level=level / size, unit=unit_symbol(unit), limit=limit / size)
+            )
     return said
 
 

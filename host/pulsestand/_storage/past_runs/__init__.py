@@ -8,8 +8,11 @@ import datetime
 import re
 from pathlib import Path
 
+from pulsesim.wording import joined, tr
+
 from ..._basics.arguments import plain_arguments
-from ..._basics.errors import InputError, quoted
+from ..._basics.errors import InputError
+from ..._basics.language import localized
 from ..._inputs.toml import FilePath
 from .entries import PastRun, describe_all
 from .walking import places_under
@@ -34,7 +37,9 @@ def runs(
     """
     first, last = _parsed(since, "--since"), _parsed(until, "--until")
     if first[: len(last)] > last[: len(first)]:
-        raise InputError(f"{since} is after {until}. Swap --since and --until.")
+        raise InputError(
+            tr("{since} is after {until}. Swap --since and --until.", since=str(since), until=str(until))
+        )
     words = str(text).casefold().split()
     top = Path(folder or ("runs" if Path("runs").is_dir() else "."))
     found = [
@@ -43,9 +48,13 @@ def runs(
         for when in [run.when.timetuple()[:5]]  # by the clock of the place where it was made
         if when[: len(first)] >= first
         and when[: len(last)] <= last
-        and all(word in searched for word in words)
+        and all(word in searched or word in _as_shown(run) for word in words)
     ]
     return sorted(found, key=lambda run: (run.when, len(run.name), run.name), reverse=True)
+
+
+def _as_shown(run: PastRun) -> str:
+    return localized(joined([run.title, run.drive, run.result])).casefold()
 
 
 def _parsed(given: Date | None, name: str) -> tuple[int, ...]:
@@ -64,6 +73,10 @@ def _parsed(given: Date | None, name: str) -> tuple[int, ...]:
         datetime.datetime(year, month, day, hour, minute)
     except ValueError:
         raise InputError(
-            f"{name} is {quoted(given)}, which is no date. Write 2027-01-31, 31.01.2027, 2027-01 or today."
+            tr(
+                "{name} is {given!q}, which is no date. Write 2027-01-31, 31.01.2027, 2027-01 or today.",
+                name=name,
+                given=given,
+            )
         ) from None
     return parts

@@ -9,6 +9,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from pulsesim.wording import Text, joined, stored, tr, trc
+
+from ..._inputs.planned import labels
 from .glance import UNREADABLE, Glance, comment_of, glance_at, head_of, rows_in
 from .walking import File, Place
 
@@ -62,7 +65,7 @@ def describe_all(top: Path, places: Iterable[Place]) -> Iterator[tuple[PastRun, 
             entries.append((place, _of_other(run, place.reports[-1]), "", False))
     for place, run, notes, endless in entries:
         if endless and _grows(place.recordings[-1], found_at):
-            run = replace(run, damaged=False, result="It is being recorded.")
+            run = replace(run, damaged=False, result=tr("It is being recorded."))
         own = (run.name, run.kind, run.title, run.drive, run.serial, run.note, run.result, notes)
         yield run, " ".join(own).casefold()
 
@@ -87,11 +90,11 @@ def _grows(file: File, found_at: float) -> bool:
 
 def _of_other(run: PastRun, file: File) -> PastRun:
     if file.path.endswith(".toml"):
-        return replace(run, kind="tuning", title="Tuning", result=comment_of(file))
+        return replace(run, kind="tuning", title=trc("run", "Tuning"), result=stored(comment_of(file)))
     title, note, outcome = head_of(file)
-    result = f"{outcome} This folder has no recording.".strip()
+    result = _sentences(stored(outcome), tr("This folder has no recording."))
     return replace(
-        run, kind="report", title=title, note=note, result=result, report=Path(file.path).absolute()
+        run, kind="report", title=stored(title), note=note, result=result, report=Path(file.path).absolute()
     )
 
 
@@ -99,7 +102,7 @@ def _of_run(run: PastRun, place: Place, checking: bool, unpacking: _Allowance) -
     """Also gives all its notes, and whether its recording lacks an end."""
     judged = [report for report in place.reports if head_of(report).outcome]
     report = next(reversed(judged or place.reports), None)
-    outcome = head_of(report).outcome if report else ""
+    outcome: str = stored(head_of(report).outcome) if report else ""
     table = place.table_of(report) if report else None
     rows = rows_in(table) if table and outcome else None
     glances = [glance_at(file, checking, False) for file in place.recordings]
@@ -131,7 +134,7 @@ def _of_run(run: PastRun, place: Place, checking: bool, unpacking: _Allowance) -
     run = replace(
         run,
         points=rows if rows is None or run.targets is None else min(rows, run.targets),
-        result=f"{damage} {outcome}".strip(),
+        result=_sentences(damage, outcome),
         damaged=bool(damage) or (False if checking else None),
         report=Path(report.path).absolute() if report else None,
     )
@@ -149,11 +152,16 @@ def _with_header(run: PastRun, header: dict[str, Any]) -> tuple[PastRun, str]:
         "sweep": True,
     }
     notes = {text: None for each in series for text in (each["name"], *each["notes"].values())}
+    kind = next(kind for kind, fits in kinds.items() if fits)
     described = replace(
         run,
-        kind=next(kind for kind, fits in kinds.items() if fits),
-        title=title,
-        drive=f"{drive.get('generator.scheme', 'poppet')}, {drive.get('generator.model', 'thesis')} model",
+        kind=kind,
+        title=stored(title) if kind in ("chirp", "record") else _sentences(labels.name(title)),
+        drive=tr(
+            "{scheme}, {model} model",
+            scheme=drive.get("generator.scheme", "poppet"),
+            model=drive.get("generator.model", "thesis"),
+        ),
         serial=str(plan.get("serial", "")),
         note=str(series[0]["notes"].get("note", "")),
         targets=header["targets"],
@@ -163,19 +171,24 @@ def _with_header(run: PastRun, header: dict[str, Any]) -> tuple[PastRun, str]:
 
 def _damage(glances: list[Glance], described: bool) -> str:
     if not described:
-        return "DAMAGED: the recording cannot be read. `pulsestand report` says why."
+        return tr("DAMAGED: the recording cannot be read. `pulsestand report` says why.")
     if any(glance.seal.damaged for glance in glances):
-        return "DAMAGED: the recording fails its checksum."
-    return "" if glances[-1].seal.finished else "DAMAGED: the recording is cut short."
+        return tr("DAMAGED: the recording fails its checksum.")
+    return "" if glances[-1].seal.finished else tr("DAMAGED: the recording is cut short.")
 
 
 def _without_outcome(run: PastRun, events: list[dict[str, Any]], has_report: bool) -> str:
     """How it ended, as far as the events tell. They do not tell whether it passed."""
     endings = [event for event in events if event["event"] in ("connected", "fault")]
-    fault = (
-        f"FAILED: fault {endings[-1].get('code')}. " if endings and endings[-1]["event"] == "fault" else ""
+    ending = endings[-1] if endings else {}
+    return _sentences(
+        tr("FAILED: fault {code}.", code=ending.get("code")) if ending.get("event") == "fault" else "",
+        tr("Its result is in the report.")
+        if has_report
+        else tr("It has no report: `pulsestand report` makes one."),
+        tr("Simulated.") if run.simulated else "",
     )
-    verdict = (
-        "Its result is in the report." if has_report else "It has no report: `pulsestand report` makes one."
-    )
-    return f"{fault}{verdict}{' Simulated.' if run.simulated else ''}"
+
+
+def _sentences(*parts: str) -> Text:
+    return joined(filter(None, parts))

@@ -107,8 +107,10 @@ def _start_of(file: File, end: str) -> str:
 def head_of(report: File) -> Head:
     """Its texts are in the page's head, so they cannot differ from what it says below."""
     head = _start_of(report, "<style>")
-    places = ("<title>([^<]*)", 'name="note" content="([^"]*)', 'name="outcome" content="([^"]*)')
-    return Head(*(html.unescape(found[1]) if (found := re.search(place, head)) else "" for place in places))
+    named = {name: html.unescape(text) for name, text in re.findall(r'name="(\w+)" content="([^"]*)', head)}
+    # The page's <title> is in the report's language. An older report has only that, and is English.
+    shown = html.unescape(found[1]) if (found := re.search("<title>([^<]*)", head)) else ""
+    return Head(named.get("title", shown), named.get("note", ""), named.get("outcome", ""))
 
 
 def comment_of(stand_file: File) -> str:

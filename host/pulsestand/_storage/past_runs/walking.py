@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from pulsesim.wording import tr
+
 from ..._basics.errors import InputError
 from ..._basics.notices import notice, warn
 
@@ -50,7 +52,11 @@ def places_under(top: Path) -> Iterator[Place]:
         except OSError as error:
             if folder == str(top):
                 raise InputError(
-                    f"Cannot list {top}: {error.strerror}. Name the folder that holds the runs."
+                    tr(
+                        "Cannot list {folder}: {reason}. Name the folder that holds the runs.",
+                        folder=top,
+                        reason=error.strerror,
+                    )
                 ) from None
             warn(notice("recording.unlisted", path=folder, reason=error.strerror))
             continue
@@ -71,7 +77,11 @@ def places_under(top: Path) -> Iterator[Place]:
                 continue
         if len(seen) > MOST_FOLDERS:
             raise InputError(
-                f"{top} holds over {MOST_FOLDERS:,} folders, which is the limit. Name one inside it."
+                tr(
+                    "{folder} holds over {most_folders:,} folders, which is the limit. Name one inside it.",
+                    folder=top,
+                    most_folders=MOST_FOLDERS,
+                )
             )
         recordings, reports, tables = (tuple(file for _, file in sorted(files)) for files in found)
         if recordings or reports:

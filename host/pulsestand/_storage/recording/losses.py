@@ -62,7 +62,7 @@ class Losses:
             return None
         said = notice("recording.damaged")
         if stretches:
-            said += notice("recording.lost_samples", stretches=list(map(str, stretches[:_MOST_NAMED])))
+            said += notice("recording.lost_samples", stretches=stretches[:_MOST_NAMED])
         if len(stretches) > _MOST_NAMED:
             said += notice("recording.more_stretches", count=len(stretches) - _MOST_NAMED)
         for start in self._ends[:_MOST_NAMED]:

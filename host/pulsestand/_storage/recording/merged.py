@@ -8,6 +8,8 @@ import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
+from pulsesim.wording import tr
+
 from ..._basics.errors import InputError
 from ..._basics.notices import notice
 from ..._inputs.toml import FilePath
@@ -23,7 +25,7 @@ def open_recording(place: FilePath) -> Recording:
     readable = _readable(recordings_in(path), refusals) if path.is_dir() else [Recording(path)]
     if not readable:
         raise next(iter(refusals.values()), None) or InputError(
-            f"{path} holds no recording. Name a run's folder, or its .mcap file."
+            tr("{path} holds no recording. Name a run's folder, or its .mcap file.", path=path)
         )
     newest, tried = readable[-1], {*refusals, *(part.path for part in readable)}
     earlier = [file for file in dict.fromkeys(newest.earlier) if file not in tried]

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from mcap.opcode import Opcode
 
+from pulsesim.wording import text_of, tr
+
 from ..._basics.errors import InputError
 from ..._basics.notices import Notice
 from ..indexed_mcap import MAGIC
@@ -57,8 +59,13 @@ class Recording:
             yield from _marked(self._with_spares(file))
 
     def unreadable(self, reason: object) -> InputError:
+        said = text_of(reason)
         return InputError(
-            f"{self.path} is damaged or not from pulsestand ({str(reason)[:200]}). Use a copy of the original."
+            tr(
+                "{path} is damaged or not from pulsestand ({reason}). Use a copy of the original.",
+                path=self.path,
+                reason=said if len(str(said)) <= 200 else str(said)[:200],
+            )
         )
 
     @contextlib.contextmanager
@@ -67,7 +74,9 @@ class Recording:
             with self.path.open("rb") as file:
                 yield Salvage(file, self._seal)
         except OSError as error:
-            raise InputError(f"Cannot read {self.path}: {error.strerror}. Check its name.") from None
+            raise InputError(
+                tr("Cannot read {path}: {reason}. Check its name.", path=self.path, reason=error.strerror)
+            ) from None
         except InputError:
             raise
         except NONSENSE as error:
@@ -77,11 +86,16 @@ class Recording:
         """The first sound copy of the header's record."""
         starts_well = file.read(0, len(MAGIC)) == MAGIC
         if not (starts_well or file.seal.finished or self.path.suffix.lower() == ".mcap"):
-            raise InputError(f"{self.path} is not a recording. Name a run's .mcap file, or its folder.")
+            raise InputError(
+                tr("{path} is not a recording. Name a run's .mcap file, or its folder.", path=self.path)
+            )
         for name, metadata in _metadata_records(file):
             if name == layout.EXPORT_METADATA:
                 raise InputError(
-                    f"{self.path} is an export for viewers. Name the run's recording, or its folder."
+                    tr(
+                        "{path} is an export for viewers. Name the run's recording, or its folder.",
+                        path=self.path,
+                    )
                 )
             version = metadata.get("format", "")
             if "crc" in metadata:
@@ -93,13 +107,20 @@ class Recording:
                 return metadata
             if sound and version.isdecimal() and ("crc" in metadata or not self.damaged):
                 raise NewerFormat(
-                    f"{self.path} has format {version[:9]}, from a newer pulsestand. Update pulsestand to read it."
+                    tr(
+                        "{path} has format {version}, from a newer pulsestand. Update pulsestand to read it.",
+                        path=self.path,
+                        version=version[:9],
+                    )
                 )
         if not (starts_well or file.seal.finished):
             raise InputError(
-                f"{self.path} is not a recording, or its start is damaged. Name a run's .mcap file, or its folder."
+                tr(
+                    "{path} is not a recording, or its start is damaged. Name a run's .mcap file, or its folder.",
+                    path=self.path,
+                )
             )
-        raise self.unreadable("the run's description is lost")
+        raise self.unreadable(tr("the run's description is lost"))
 
     def _numbered(self, file: Salvage) -> Iterator[tuple[int, Stored] | None]:
         """Each message with the number of its chunk, and None for bytes that make no sense."""
@@ -215,5 +236,5 @@ def _text(data: bytes, at: int) -> tuple[str, int]:
     """The MCAP string at that place, and its end."""
     end = at + 4 + int.from_bytes(data[at : at + 4], "little")
     if end > len(data):
-        raise ValueError("a text runs past its record")
+        raise ValueError(tr("a text runs past its record"))
     return data[at + 4 : end].decode(), end

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from pulsefw import protocol
+from pulsesim.wording import joined, stored, tr
 
 from ..._analysis.chirp.tracking import ChirpTracker
 from ..._analysis.point.point import Point, analyse_point, as_plain_turning
@@ -21,7 +22,7 @@ from ..._inputs.plausibility import check_calibration, objection
 from ..._inputs.readings import Reading
 from ..._inputs.steps import Log, Step
 from ..._inputs.target import Direction
-from . import layout
+from . import layout, stored_texts
 from .losses import Losses
 from .reader import NONSENSE, Recording
 
@@ -29,9 +30,9 @@ Span = tuple[int, int, int]  # a connection, and the first sample and the end in
 AnyStep = TypeVar("AnyStep", Step, Log)
 
 _LONGEST_HELD = 30  # s of blocks; past that, it pays to look ahead for those that the point needs
-_UNSETTLED = "The recording is too short to show that the drive had settled."
+_UNSETTLED = tr("The recording is too short to show that the drive had settled.")
 _OF_DAMAGE = ("recording.damaged", "recording.unreadable_part", "recording.missing_part")
-_THINNED = "The recording is damaged here, and some of this point's samples are lost."
+_THINNED = tr("The recording is damaged here, and some of this point's samples are lost.")
 
 
 class Verdict(NamedTuple):
@@ -115,6 +116,10 @@ def _measured_samples(recording: Recording) -> dict[int, range]:
     return spans
 
 
+def _noted(point: Point, *sentences: str) -> Point:
+    return replace(point, note=joined(filter(None, sentences)))
+
+
 def _worth(point: Point) -> tuple[bool, int]:
     return point.reached, point.frequency.count if point.frequency else 0
 
@@ -171,7 +176,7 @@ class Player:
         except NONSENSE as error:
             raise recording.unreadable(error) from None
         if recording.damaged and not self.findings.connections:
-            raise recording.unreadable("its sampling rate and its sensors' scales are lost")
+            raise recording.unreadable(tr("its sampling rate and its sensors' scales are lost"))
         if not (self.findings.fault or self.findings.error or recording.cut_short):
             self._close_endless_logs()
         if recording.cut_short and not self.losses.open:  # a damaged end does not show how the run ended
@@ -280,29 +285,32 @@ class Player:
         elif name == "chirped":
             findings.chirp_ended, self._chirp = True, None
         elif name == "fault":
-            findings.fault = StandFault(event["code"], event["message"], event["time"])
+            findings.fault = StandFault(
+                event["code"], stored_texts.fault(str(event["code"]), str(event["message"])), event["time"]
+            )
             findings.before_fault = self._before_fault(event)
             self.history = []
             if event["code"] == "rv-stuck" and findings.points:
                 number, last = findings.points.popitem()
-                doubt = "RV was found stuck after this point, so its flow may be wrong."
-                findings.points[number] = replace(last, note=f"{last.note} {doubt}".strip())
+                doubt = tr("RV was found stuck after this point, so its flow may be wrong.")
+                findings.points[number] = _noted(last, last.note, doubt)
         elif name == "zeroed":
             self.losses.zeroed()
             self._rescale(zeroed(self._acquisition, event["counts"]))
             findings.timeline.begin(self._acquisition, self._origin)
         elif name == "check":
-            findings.checks[event["name"]] = Verdict(event["name"], event["passed"], event["finding"])
+            check = stored_texts.check_name(str(event["name"]))
+            findings.checks[check] = Verdict(check, event["passed"], stored(str(event["finding"])))
         elif name == "notices":
             self._warn(event["notices"])
         elif name == "interrupted":
-            findings.interrupted, findings.unattended = True, str(event.get("cause", ""))
+            findings.interrupted, findings.unattended = True, stored(str(event.get("cause", "")))
         elif name == "error":
-            findings.error = event["message"]
+            findings.error = stored(str(event["message"]))
 
     def _warn(self, texts: list[str]) -> None:
-        stored = [notice("text.verbatim", text=str(text)) for text in texts]
-        self.findings.warnings += [each for each in stored if each not in self.findings.warnings]
+        said = [notice("text.verbatim", text=stored(str(text))) for text in texts]
+        self.findings.warnings += [each for each in said if each not in self.findings.warnings]
 
     def _setting(self, number: int) -> None:
         findings = self.findings
@@ -337,12 +345,12 @@ class Player:
         if findings.header.series_at(number).plain_turning:
             point = as_plain_turning(point)
         if point.reached and not (settled or step.target.regulated):  # there is no target to miss
-            point = replace(point, note=f"{_UNSETTLED} {point.note}".strip())
+            point = _noted(point, _UNSETTLED, point.note)
         if thinned and not point.frequency:  # the pulses may be in what is lost
             findings.spans.setdefault(number, span)
             return
         if thinned:
-            point = replace(point, note=f"{_THINNED} {point.note}".strip())
+            point = _noted(point, _THINNED, point.note)
         # A resumed log keeps its first figures, unless the fault had spoilt them.
         if number not in findings.points or _worth(point) > _worth(findings.points[number]):
             findings.points[number], findings.spans[number] = point, span

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pulsefw import protocol
+from pulsesim.wording import figures, joined, tr, trn
 
 from ..._basics.errors import InputError
 from ..._inputs.steps import Log, Step
@@ -42,22 +43,28 @@ def check_space(folder: Path, steps: Iterable[Step], counts: float) -> str:
         needed += min(seconds or _WHOLE_AT_FIRST, _WHOLE_AT_FIRST) * counts * _A_COUNT + (seconds or 0) * flow
         open_ended = max(open_ended, flow if seconds is None else 0)
     if logs and needed > free:
-        thinner = (
-            "keep the waveforms less often"
+        problem = tr(
+            "This run needs about {needed}, and the disk of {folder} has {free} free.",
+            needed=_size(needed),
+            folder=folder,
+            free=_size(free),
+        )
+        remedy = (
+            tr("Free some space, choose another disk, or keep the waveforms less often.")
             if all(step.waveforms_every for step in logs)
-            else 'keep the waveforms only at intervals: --waveforms-every "10 min", or waveforms_every in a plan'
+            else tr(
+                "Free some space, choose another disk, or keep the waveforms only at intervals: --waveforms-every "
+                '"10 min", or waveforms_every in a plan.'
+            )
         )
-        raise InputError(
-            f"This run needs about {_size(needed)}, and the disk of {folder} has {_size(free)} free. Free some "
-            f"space, choose another disk, or {thinner}."
-        )
+        raise InputError(joined([problem, remedy]))
     if not open_ended:
         return ""
     hours = (free - needed) / open_ended / 3600
-    lasts = (
-        f"{hours * 60:.0f} min" if hours < 2 else f"{hours:.0f} h" if hours < 72 else f"{hours / 24:.0f} days"
-    )
-    return f"The disk has {_size(free)} free, which lasts for about {lasts}."
+    lasts = figures(f"{hours * 60:.0f} min" if hours < 2 else f"{hours:.0f} h")
+    if hours >= 72:
+        lasts = trn("{count} day", "{count} days", count=round(hours / 24))
+    return tr("The disk has {free} free, which lasts for about {time}.", free=_size(free), time=lasts)
 
 
 def _frequency(step: Log) -> float:
@@ -65,4 +72,4 @@ def _frequency(step: Log) -> float:
 
 
 def _size(size: float) -> str:
-    return f"{size / 1e6:.0f} MB" if size < 1e9 else f"{size / 1e9:.1f} GB"
+    return figures(f"{size / 1e6:.0f} MB" if size < 1e9 else f"{size / 1e9:.1f} GB")

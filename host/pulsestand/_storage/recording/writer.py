@@ -11,6 +11,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pulsesim.wording import joined, tr
+
 from ..._basics.errors import StandFault
 from ..._basics.samples import RawBlock
 from ..indexed_mcap import IndexedWriter
@@ -23,7 +25,7 @@ _CHUNK_TIME = round(_SYNC_EVERY * 1e9)
 _WAKE_EVERY = _SYNC_EVERY / 10  # s, by either clock too; a wake costs more than a block
 _BATCH = 200  # messages between two looks at the wall clock
 _MOST_WAITING = 60_000  # messages: ten minutes of blocks
-_DISK_REMEDY = "Free some space, or record to another disk."
+_DISK_REMEDY = tr("Free some space, or record to another disk.")
 
 _Message = tuple[str, int, RawBlock | bytes]  # topic, time in ns, content
 
@@ -118,7 +120,7 @@ class Recorder:
 
     def _put(self, message: _Message) -> None:
         if len(self._waiting) >= _MOST_WAITING:
-            self._fail("the disk is ten minutes behind", _DISK_REMEDY)
+            self._fail(tr("the disk is ten minutes behind"), _DISK_REMEDY)
         if not self.fault:
             self._waiting.append(message)
             if message[1] >= self._wake_at:
@@ -134,7 +136,7 @@ class Recorder:
             self._fail(error.strerror or str(error), _DISK_REMEDY)
         except BaseException as error:  # noqa: BLE001  (whatever it is, the run must not go on unrecorded)
             self._fail(
-                repr(error)[:300], "Close other programs. If it comes back, report it with this message."
+                repr(error)[:300], tr("Close other programs. If it comes back, report it with this message.")
             )
         finally:
             self._waiting.clear()
@@ -143,7 +145,14 @@ class Recorder:
     def _fail(self, cause: str, remedy: str) -> None:
         if not self.fault:
             self.fault = StandFault(
-                "recording-failed", f"Cannot write {self.path}: {cause}. {remedy} RV is open."
+                "recording-failed",
+                joined(
+                    [
+                        tr("Cannot write {path}: {reason}.", path=self.path, reason=cause),
+                        remedy,
+                        tr("RV is open."),
+                    ]
+                ),
             )
             self.on_fault(self.fault)
 
