@@ -23,7 +23,7 @@ from ..._stand.connecting import open_stand
 from ..._stand.station import Station
 from ..manual import DONE_IN_THE_MODEL, Abandoned, manual_steps, typed_value
 from ..operator import Operator
-from .checks import Check
+from .checks import Check, Skipped
 
 _UNDER_FLOW = 0.7  # of the duty at which RV's flow begins: its curve is only a belief as yet
 _LEAST_DUTY = 0.06  # well over the one at which the driver starts
@@ -85,12 +85,11 @@ def walk(port: str | None, config: ConfigSources, operator: Operator) -> Iterato
             try:
                 if number == 1:
                     bench.confirm(first)
-                passed, finding = bench.perform(
+                met, finding = bench.perform(
                     step, tr("Step {number} of {total}.", number=number, total=len(steps))
                 )
-                yield Check(
-                    name,
-                    passed,
+                kind, passed = (Skipped, True) if met is None else (Check, met)
+                yield kind(name, passed,
                     finding,
                     joined([tr("Expected {expected}.", expected=step.expected), step.remedy]),
                 )
@@ -158,15 +157,15 @@ class _Bench:
             if answer.lower() in _YES:
                 return
 
-    def perform(self, step: Step, place: str) -> tuple[bool, str]:
-        """Whether it has passed, and what was found."""
+    def perform(self, step: Step, place: str) -> tuple[bool | None, str]:
+        """Whether it has passed, or None if it cannot be checked, and what was found."""
         if step.do:
             self.confirm(joined([place, step.do]))
         if not step.module:
             return self._measure(step, place)
         stand = self._connected()
         if step.broken == "heartbeat" and stand.simulated and not stand.virtual:
-            return True, tr("not checked on a served stand")
+            return None, tr("not checked on a served stand")
         try:
             step = self._bring_about(stand, step)
             if step.point:
@@ -177,7 +176,7 @@ class _Bench:
                 return False, tr("no fault")
             with stand.turn() as session:
                 if "relay" not in session.setup.status_signals:
-                    return True, tr('not checked: board.relay_pin is "none"')
+                    return None, tr('not checked: board.relay_pin is "none"')
                 position = "closed" if session.is_high(protocol.RELAY_WELDED) else "released"
             return position == step.relay, _RELAY[position]
         except StandFault as fault:
@@ -235,10 +234,10 @@ class _Bench:
         elif what and what != "heartbeat":
             stand.ask_model(*(("plan", what, 0) if broken else ("repair", what)))
 
-    def _measure(self, step: Step, place: str) -> tuple[bool, str]:
+    def _measure(self, step: Step, place: str) -> tuple[bool | None, str]:
         volts = self._in_the_model(step) if self._modelled else self._typed(step, place)
         if volts is None:
-            return True, tr("not in the model; expect {expected}", expected=step.expected)
+            return None, tr("not in the model; expect {expected}", expected=step.expected)
         within = abs(volts - step.volts) <= step.tolerance + 1e-9
         if self._modelled:
             return within, tr(

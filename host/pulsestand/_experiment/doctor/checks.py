@@ -15,6 +15,17 @@ class Check(NamedTuple):
     remedy: str = ""  # of a check that has failed
 
 
+class Skipped(Check):
+    """One that could not be made. It fails nothing, and proves nothing."""
+
+
+def verdict_of(check: Check) -> str:
+    """In one word."""
+    if isinstance(check, Skipped):
+        return trc("check", "skipped")
+    return trc("check", "ok") if check.passed else tr("FAILED")
+
+
 @dataclass(frozen=True)
 class Checkup:
     """What `doctor` found, in the order of its checks."""
@@ -29,9 +40,6 @@ class Checkup:
     def _repr_html_(self) -> str:
         from ..._report.notebook import fragment
 
-        rows = [
-            [c.name, trc("check", "ok") if c.passed else tr("FAILED"), c.finding, c.remedy]
-            for c in self.checks
-        ]
-        title = tr("The stand passes every check") if self.passed else tr("The stand fails a check")
+        rows = [[c.name, verdict_of(c), c.finding, c.remedy] for c in self.checks]
+        title = tr("The stand fails no check") if self.passed else tr("The stand fails a check")
         return fragment(title, [], [([tr("Check"), "", tr("finding"), tr("remedy")], rows)])
