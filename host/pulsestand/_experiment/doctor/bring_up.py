@@ -89,7 +89,9 @@ def walk(port: str | None, config: ConfigSources, operator: Operator) -> Iterato
                     step, tr("Step {number} of {total}.", number=number, total=len(steps))
                 )
                 kind, passed = (Skipped, True) if met is None else (Check, met)
-                yield kind(name, passed,
+                yield kind(
+                    name,
+                    passed,
                     finding,
                     joined([tr("Expected {expected}.", expected=step.expected), step.remedy]),
                 )

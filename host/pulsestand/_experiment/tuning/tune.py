@@ -10,7 +10,7 @@ import numpy as np
 from pulsesim.config.stand import Setup
 from pulsesim.parameters import Value, flatten, specs
 from pulsesim.units import LPM
-from pulsesim.wording import tr
+from pulsesim.wording import tr, trc
 
 from ..._basics.arguments import plain_arguments
 from ..._basics.errors import InputError, StandFault
@@ -193,7 +193,7 @@ class _Tuning:
                 )
             )
             return None
-        self._announce(tr("RV's hysteresis"))
+        self._announce(trc("stage", "RV's hysteresis"))
         start = survey.start_of([s.duty for s in rising], [s.frequency for s in rising])
         falling, hysteresis = survey.fall(probe, rising, start)
         loop = tuple([(step.duty, step.frequency) for step in steps] for steps in (rising, falling))
@@ -209,7 +209,7 @@ class _Tuning:
 
     def _take_curve(self, start: float, working: float) -> None:
         probe = self._probe
-        self._announce(tr("RV's lag"))
+        self._announce(trc("stage", "RV's lag"))
         self._apply(stalling_from(self._setup, working))
         lag, hysteresis_left = survey.jump(probe, start, working)
         if lag is None:

@@ -15,7 +15,7 @@ from typing import TypeVar
 from pulsesim.config.chips import CHIP_NAMES, CHIPS, Chip
 from pulsesim.wording import tr
 
-from ..._basics.errors import InputError, StandFault
+from ..._basics.errors import InputError, StandFault, system_reason
 from ..link.port import Candidate, boards, find_board
 from ..link.repl import NoRepl, Repl
 
@@ -62,7 +62,7 @@ def install(image: Path, port: str | None, tell: Callable[[str], None]) -> str:
             data = file.read(LARGEST_IMAGE + 1)
     except OSError as error:
         raise InputError(
-            tr("Cannot read {path}: {reason}. Check its name.", path=image, reason=error.strerror)
+            tr("Cannot read {path}: {reason}. Check its name.", path=image, reason=system_reason(error))
         ) from None
     for kind, chip in CHIPS.items() if 512 <= len(data) <= LARGEST_IMAGE else ():
         is_uf2 = data.startswith(_UF2_MAGIC) and len(data) % 512 == 0
@@ -106,7 +106,7 @@ def _copy_uf2(data: bytes, chip: Chip, port: str | None, tell: Callable[[str], N
                 tr(
                     "Cannot write to {path}: {reason}. Copy the image there by hand.",
                     path=drive,
-                    reason=error.strerror,
+                    reason=system_reason(error),
                 )
             ) from None
     return _await(

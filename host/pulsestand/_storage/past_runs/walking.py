@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pulsesim.wording import tr
 
-from ..._basics.errors import InputError
+from ..._basics.errors import InputError, system_reason
 from ..._basics.notices import notice, warn
 
 MOST_FOLDERS = 100_000
@@ -55,10 +55,10 @@ def places_under(top: Path) -> Iterator[Place]:
                     tr(
                         "Cannot list {folder}: {reason}. Name the folder that holds the runs.",
                         folder=top,
-                        reason=error.strerror,
+                        reason=system_reason(error),
                     )
                 ) from None
-            warn(notice("recording.unlisted", path=folder, reason=error.strerror))
+            warn(notice("recording.unlisted", path=folder, reason=system_reason(error)))
             continue
         found: tuple[list[tuple[int, File]], ...] = ([], [], [])
         for entry in entries:

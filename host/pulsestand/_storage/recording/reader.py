@@ -11,7 +11,7 @@ from mcap.opcode import Opcode
 
 from pulsesim.wording import text_of, tr
 
-from ..._basics.errors import InputError
+from ..._basics.errors import InputError, system_reason
 from ..._basics.notices import Notice
 from ..indexed_mcap import MAGIC
 from . import layout, spares
@@ -75,7 +75,11 @@ class Recording:
                 yield Salvage(file, self._seal)
         except OSError as error:
             raise InputError(
-                tr("Cannot read {path}: {reason}. Check its name.", path=self.path, reason=error.strerror)
+                tr(
+                    "Cannot read {path}: {reason}. Check its name.",
+                    path=self.path,
+                    reason=system_reason(error),
+                )
             ) from None
         except InputError:
             raise

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from pulsesim.wording import joined, tr
 
-from ..._basics.errors import StandFault
+from ..._basics.errors import StandFault, system_reason
 from ..._basics.samples import RawBlock
 from ..indexed_mcap import IndexedWriter
 from . import layout, plotted, spares
@@ -133,7 +133,7 @@ class Recorder:
             self._writer.finish()
             self._sync()
         except OSError as error:
-            self._fail(error.strerror or str(error), _DISK_REMEDY)
+            self._fail(system_reason(error), _DISK_REMEDY)
         except BaseException as error:  # noqa: BLE001  (whatever it is, the run must not go on unrecorded)
             self._fail(
                 repr(error)[:300], tr("Close other programs. If it comes back, report it with this message.")
