@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..._basics.errors import InputError
+from pulsesim.wording import tr
+
+from ..._basics.errors import InputError, system_reason
 from ..._basics.notices import notice, warn
 
 MOST_FOLDERS = 100_000
@@ -50,9 +52,13 @@ def places_under(top: Path) -> Iterator[Place]:
         except OSError as error:
             if folder == str(top):
                 raise InputError(
-                    f"Cannot list {top}: {error.strerror}. Name the folder that holds the runs."
+                    tr(
+                        "Cannot list {folder}: {reason}. Name the folder that holds the runs.",
+                        folder=top,
+                        reason=system_reason(error),
+                    )
                 ) from None
-            warn(notice("recording.unlisted", path=folder, reason=error.strerror))
+            warn(notice("recording.unlisted", path=folder, reason=system_reason(error)))
             continue
         found: tuple[list[tuple[int, File]], ...] = ([], [], [])
         for entry in entries:
@@ -71,7 +77,11 @@ def places_under(top: Path) -> Iterator[Place]:
                 continue
         if len(seen) > MOST_FOLDERS:
             raise InputError(
-                f"{top} holds over {MOST_FOLDERS:,} folders, which is the limit. Name one inside it."
+                tr(
+                    "{folder} holds over {most_folders:,} folders, which is the limit. Name one inside it.",
+                    folder=top,
+                    most_folders=MOST_FOLDERS,
+                )
             )
         recordings, reports, tables = (tuple(file for _, file in sorted(files)) for files in found)
         if recordings or reports:
