@@ -135,7 +135,11 @@ def _cycles(analysis: FilePulses) -> tuple[Floats, Floats]:
 
 
 def _views(analysis: FilePulses, pair: Comparison, changes: bool) -> Views:
-    trace, label, unit = analysis.trace, _label(analysis), "MPa" if analysis.is_pressure else analysis.unit[:12]
+    trace, label, unit = (
+        analysis.trace,
+        _label(analysis),
+        "MPa" if analysis.is_pressure else analysis.unit[:12],
+    )
     signal = Line(tr("Measured"), trace.time, trace.pressure / 1e6, drawing.MEASURED)
     named = {
         "overview": View([Panel(tr("Time, s"), label, [signal])]),

@@ -50,7 +50,8 @@ def section_of(fit: ResponseFit) -> dict[str, Any]:
     plots = {name: drawing.as_data_url(draw) for name, draw in regression.plots_of(fit).items()}
     return {
         "facts": facts,
-        "warnings": fit.notices, "names": [localized(data.response), *(str(each.name) for each in fit.polynomial.variables)],
+        "warnings": fit.notices,
+        "names": [localized(data.response), *(str(each.name) for each in fit.polynomial.variables)],
         "tables": tables_of(facts),
         "plots": plots,
         "held": held,

@@ -156,7 +156,9 @@ def as_html(batch: Run) -> str:
         images=images,
         left_out=left_out,
         zooming=for_the_page(partial(views_of, batch, list(images))),
-        checks=[check._asdict() | {"run": own.name} for own in map(details_of, batch.runs) for check in own.checks],
+        checks=[
+            check._asdict() | {"run": own.name} for own in map(details_of, batch.runs) for check in own.checks
+        ],
         geometry=GEOMETRY,
         rows=rows,
         sections=sections.values(),
@@ -199,7 +201,11 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
         "said": findings_of(run),
         "planned": planned_section(run),
         "chirp": details.chirp,
-        "courses": [(course, name, images.get(name)) for n, course in enumerate(details.courses, 1) for name in [f"trend-{n}{tag}"]],
+        "courses": [
+            (course, name, images.get(name))
+            for n, course in enumerate(details.courses, 1)
+            for name in [f"trend-{n}{tag}"]
+        ],
         "images": {name: images.get(name + tag) for name in ("fault", "chirp", "waterfall", "hysteresis")},
         "rows": [
             row_of(pair)

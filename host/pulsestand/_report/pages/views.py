@@ -73,7 +73,10 @@ def of_point(pair: Comparison, label: str, with_displacement: bool, unit: str = 
         lines = _overlaid(waveform, model.waveform, "pressure")
         panels.append(Panel(_TIME, label, lines, y_reach=of_pressure))
         if with_displacement:
-            lines, home = _overlaid(waveform, model.waveform, "displacement"), waveform.displacement.min() * 1e3
+            lines, home = (
+                _overlaid(waveform, model.waveform, "displacement"),
+                waveform.displacement.min() * 1e3,
+            )
             panels.append(Panel(_TIME, _DISPLACEMENT, lines, y_reach=(home, home + 0.2)))
     if shape:
         lines = _overlaid(shape.average, model.shape.average if model.shape else None, "pressure")
@@ -170,7 +173,9 @@ def _characteristics(groups: list[curves.Group]) -> View:
         for group in groups:
             flows, predictions = curves.model_curve(group)
             values = np.array([figure.predicted(each) for each in predictions], float) / figure.size
-            lines.append(Line(tr("Model"), flows / LPM, values, group.colour if groups[1:] else MODEL, "guide"))
+            lines.append(
+                Line(tr("Model"), flows / LPM, values, group.colour if groups[1:] else MODEL, "guide")
+            )
         marks = [mark for group in groups for mark in _marks(group, reading, with_dx=True)]
         return Panel(curves.flow_label(groups), figure.heading, lines, marks, [0.0], (0.0, 0.1))
 
@@ -183,11 +188,17 @@ def _differences(groups: list[curves.Group]) -> View:
             if not (both := figure.difference(pair)):
                 return None
             value, half = (100 * each for each in both)
-            return value, half, joined(["Δ = ", to_digit_of(value, half), " ± ", to_digit_of(half, half), " %"], "")
+            return (
+                value,
+                half,
+                joined(["Δ = ", to_digit_of(value, half), " ± ", to_digit_of(half, half), " %"], ""),
+            )
 
         marks = [mark for group in groups for mark in _marks(group, reading, with_dx=False)]
         reach = max([1.0, *(abs(mark.y) + np.nan_to_num(mark.dy) for mark in marks)])
-        zero = Line("", np.array([0, 1.05 * max([1.0, *(mark.x for mark in marks)])]), np.zeros(2), THIRD, "guide")
+        zero = Line(
+            "", np.array([0, 1.05 * max([1.0, *(mark.x for mark in marks)])]), np.zeros(2), THIRD, "guide"
+        )
         label = joined([figure.label, "Δ, %"], ": ")
         return Panel(tr("Flow, L/min"), label, [zero], marks, y_reach=(-reach, reach))
 
@@ -209,5 +220,7 @@ def _hysteresis(run: Run) -> View:
                 name = joined(filter(None, (loop.series, name)), ". ")
                 at = joined([duty, figures(f"{percent:.2f};")], ": ")
                 said = joined([_title(run, pair), at, _cell("frequency", pair)])
-                marks.append(Mark(percent, frequency.mean, 0, 0, name, colour, shape, said, point_name(run, pair)))
+                marks.append(
+                    Mark(percent, frequency.mean, 0, 0, name, colour, shape, said, point_name(run, pair))
+                )
     return View([Panel(duty, tr("Frequency, Hz"), lines, marks)])

@@ -161,12 +161,19 @@ def _view(view: View, most: int) -> dict[str, Any]:
                 else np.arange(len(line.y))
             )
             if len(kept) < len(line.y):
-                thinned = tr("Thinned: of each short stretch, only the lowest and the highest value are kept.")
+                thinned = tr(
+                    "Thinned: of each short stretch, only the lowest and the highest value are kept."
+                )
                 notes[1:] = thinned, view.if_thinned
             lines.append(line._replace(x=_along(line.x[kept]), y=_across(line.y[kept]))._asdict())
         marks = [mark._asdict() for mark in panel.marks if math.isfinite(mark.x + mark.y)]
         panels.append(panel._asdict() | {"lines": lines, "marks": marks})
-    return {"panels": panels, "stacked": view.stacked, "title": view.title, "notes": list(filter(None, notes))}
+    return {
+        "panels": panels,
+        "stacked": view.stacked,
+        "title": view.title,
+        "notes": list(filter(None, notes)),
+    }
 
 
 def _along(x: Signal) -> Any:
