@@ -63,7 +63,8 @@ def _judged(limit: Limit, pairs: list[Comparison], plan: Plan) -> tuple[bool, st
         values = [_Value(loop.series, 100 * abs(loop.share), 100 * loop.uncertainty) for loop in loops]
         if not values:
             return False, tr(
-                "It was not measured at any point, as none was reached on the way up and on the way down; " "{limit} is wanted.",
+                "It was not measured at any point, as none was reached on the way up and on the way down; "
+                "{limit} is wanted.",
                 limit=limit,
             )
     else:
