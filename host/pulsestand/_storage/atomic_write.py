@@ -25,11 +25,16 @@ class TempFiles:
         self.folder = folder
         self.paths: list[Path] = []  # the final ones, in the order of `new`
         self._names: dict[Path, str] = {}
+        self._groups: dict[object, list[Path]] = {}
 
-    def new(self, name: str) -> Path:
-        """Where to write the file or folder that is to get this name. Unwritten, it only counts in the numbering."""
+    def new(self, name: str, group: str = "") -> Path:
+        """Where to write the file or folder that is to get this name. Unwritten, it only counts in the numbering.
+
+        The files of one `group` get the same number.
+        """
         temp_file = self.folder / temporary_name()
         self._names[temp_file] = name
+        self._groups.setdefault(group or temp_file, []).append(temp_file)
         return temp_file
 
     def _publish(self, if_taken: IfTaken) -> None:
@@ -37,8 +42,7 @@ class TempFiles:
             for path in temp_file.iterdir() if temp_file.is_dir() else [temp_file]:
                 with path.open("r+b") as file:  # some disks tell only now that they are full
                     os.fsync(file.fileno())
-        temp_files = list(self._names)
-        for group in [[temp_file] for temp_file in temp_files] if if_taken == "number each" else [temp_files]:
+        for group in self._groups.values() if if_taken == "number each" else [list(self._names)]:
             names = [self._names[temp_file] for temp_file in group]
             if if_taken.startswith("number"):
                 while not _name_all(group, paths := vacant(self.folder, *names)):

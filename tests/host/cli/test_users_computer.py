@@ -58,7 +58,7 @@ def test_settings_that_matplotlib_cannot_be_imported_with(tmp_path):
 
 
 def test_only_the_plots_import_matplotlib_as_they_are_loaded():
-    sources = [path for path in Path(pulsestand.__file__).parent.rglob("*.py") if path.parent.name != "plots"]
+    sources = [path for path in Path(pulsestand.__file__).parent.rglob("*.py") if "plots" not in path.parts]
     assert [
         path for path in sources if re.search(r"^\w+ matplotlib", path.read_text("utf-8"), re.MULTILINE)
     ] == []

@@ -45,11 +45,23 @@ def export(
         list[Path], Argument(help="A recording, or a run's folder. Further ones join its tables.")
     ],
     to: Annotated[
-        str,
+        str | None,
         Option(
-            "--format", metavar="LIST", help="Any of csv, excel, xlsx, mat, tdms, mcap, cycles, svg, pdf."
+            "--format",
+            metavar="LIST",
+            help="Any of csv, excel, xlsx, mat, tdms, mcap, cycles, svg, pdf, png, docx. Default: csv.",
         ),
-    ] = "csv",
+    ] = None,
+    style: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Of the figures: colour, or print for black and white with their data as CSV.",
+        ),
+    ] = None,
+    width: Annotated[
+        str | None, Option(metavar="MM", help="Of the figures, from 60 to 300 mm. Default for print: 85 mm.")
+    ] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Where the files go. Default: beside the recording.")
     ] = None,
@@ -68,9 +80,12 @@ def export(
             end=end,
             calibration=calibration,
             others=recordings[1:],
+            style=style,
+            width=width,
         )
     files = [str(path.absolute()) for path in paths]
     if as_json:
         output.print_json({"files": files})
     else:
-        print("\n".join(files))
+        for file in files:
+            output.show(file)

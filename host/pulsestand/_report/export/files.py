@@ -5,12 +5,14 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pulsesim.wording import tr
+
 from ..._basics.arguments import plain_arguments
-from ..._basics.errors import InputError, NotDrawn, quoted
+from ..._basics.errors import InputError, NotDrawn
 from ..._basics.notices import notice, warn
 from ..._basics.waveforms import Signal, Signals
 from ..._inputs.calibration import read_calibration
@@ -25,7 +27,11 @@ from ..batch import with_others
 from .cycles_file import write_cycles
 from .mcap_file import write_mcap
 
-FORMATS = ("csv", "excel", "xlsx", "mat", "tdms", "mcap", "cycles", "svg", "pdf")
+if TYPE_CHECKING:
+    from ..plots.paper import Paper
+
+_FIGURES = ("svg", "pdf", "png")
+FORMATS = ("csv", "excel", "xlsx", "mat", "tdms", "mcap", "cycles", *_FIGURES, "docx")
 
 _EXCEL_ROWS = 1_000_000  # in a file; a sheet ends a little later
 _XLSX_ROWS = 100_000  # a workbook is built in memory
@@ -40,34 +46,37 @@ Pieces = Iterator[Signals]
 def export(
     recording: FilePath,
     *,
-    format: str | Iterable[str] = "csv",
+    format: str | Iterable[str] | None = None,
     out: FilePath | None = None,
     start: float | str | None = None,
     end: float | str | None = None,
     calibration: FilePath | None = None,
     others: Sequence[FilePath] = (),
+    style: str | None = None,
+    width: float | str | None = None,
 ) -> list[Path]:
     """Write a run's calibrated waveforms and table, or its figures, for other programs. Gives the files.
 
-    `format` is one or several: "csv,mat" or a list. The files go to the folder `out`, or beside the
-    recording. `start` and `end` give a time range, in seconds. `calibration` replaces the recording's own.
+    `format` is one or several: "csv,mat" or a list; by default, CSV. The files go to the folder `out`, or beside
+    the recording. `start` and `end` give a time range, in seconds. `calibration` replaces the recording's own.
     With `others`, each table holds those runs too, and each run's waveforms get files of their own.
+    `style="print"` gives figures in black and white, each with its numbers as CSV. `width` is theirs, in mm.
     All the files are written or none. The waveforms are streamed, so their length costs no memory.
     """
-    names = format.split(",") if isinstance(format, str) else format
-    formats = [name.lower().replace(" ", "") for name in names]
-    if not formats:
-        raise InputError('Name a format, such as "csv".')
+    formats = _formats(format, for_paper=style is not None or width is not None)
+    paper = _paper(style, width)
+    if "docx" in formats:
+        from ..pages import word
+
+        word.require(paper.width if paper and width is not None else None)
     recordings, time_range = with_others(recording, others), TimeRange.parse(start, end)
-    for name in set(formats) - set(FORMATS):
-        raise InputError(f"There is no format {quoted(name)}. Choose from: {', '.join(FORMATS)}.")
     folder = None if out is None else checked_folder(out)
     batch = read_runs(recordings, calibration)
     replacement = None if calibration is None else read_calibration(calibration)
     sources = list(itertools.zip_longest(batch.runs, recordings, [replacement]))  # it is for the first alone
     for run in batch.runs:
         findings = details_of(run).findings
-        thinned = findings.thinned_samples and set(formats) - {"cycles", "svg", "pdf"}
+        thinned = findings.thinned_samples and set(formats) - {"cycles", "docx", *_FIGURES}
         stretches = [
             said + notice("recording.export_stretches") for said in findings.header.thinning if thinned
         ]
@@ -77,11 +86,18 @@ def export(
     def waveforms() -> Iterator[tuple[Run, Pieces]]:
         return ((run, pieces(open_recording(place), other, time_range)) for run, place, other in sources)
 
-    undrawn = 0
+    undrawn, kinds = 0, [name for name in formats if name in _FIGURES]
     with atomic_files(folder or batch.recording.parent, "number each") as temp_files:
-        for name in dict.fromkeys(formats):
-            if name in ("svg", "pdf"):
-                undrawn += _figures(batch, temp_files, name)
+        for name in formats:
+            if name in kinds[:1]:
+                from .figure_files import write_figures
+
+                undrawn = write_figures(batch, temp_files, kinds, paper, "excel" in formats)
+            elif name == "docx":
+                look = (
+                    {"style": paper.style, "width": None if width is None else paper.width} if paper else {}
+                )
+                temp_files.new("report.docx").write_bytes(word.run_as_docx(batch, **look))
             elif name == "xlsx":
                 _xlsx(batch, waveforms(), temp_files)
             elif name == "mcap":
@@ -94,15 +110,46 @@ def export(
                     write_cycles(temp_files.new(f"cycles{tag}.csv"), open_recording(place), other, time_range)
             elif name in ("csv", "excel"):
                 _text(batch, waveforms(), temp_files, name == "excel")
-            else:
+            elif name in ("mat", "tdms"):
                 for run, own in waveforms():
                     for part in _in_files(own, _MAT_ROWS if name == "mat" else _ANY_ROWS):
                         (_mat if name == "mat" else _tdms)(run, _columns(batch), part, temp_files)
     if not temp_files.paths and undrawn:
         raise NotDrawn(
-            "No figure could be drawn, so nothing was written. Export the numbers with --format csv."
+            tr("No figure could be drawn, so nothing was written. Export the numbers with --format csv.")
+        )
+    if kinds and not undrawn and not any(path.suffix[1:] in kinds for path in temp_files.paths):
+        warn(
+            tr(
+                "This run has no figures, as it has no finished point. Export its waveforms with --format csv."
+            )
         )
     return temp_files.paths
+
+
+def _formats(given: str | Iterable[str] | None, for_paper: bool) -> list[str]:
+    """A style or a width asks for figures, so it brings them if no format has any."""
+    names = [] if given is None else given.split(",") if isinstance(given, str) else given
+    formats = list(dict.fromkeys(name.lower().replace(" ", "") for name in names))
+    if given is not None and not formats:
+        raise InputError(tr('Name a format, such as "csv".'))
+    for name in set(formats) - set(FORMATS):
+        raise InputError(
+            tr("There is no format {name!q}. Choose from: {known}.", name=name, known=list(FORMATS))
+        )
+    if for_paper and not {*_FIGURES, "docx"} & set(formats):
+        formats += _FIGURES
+    return formats or ["csv"]
+
+
+def _paper(style: str | None, width: float | str | None) -> "Paper | None":
+    """None for the figures of the report as they are."""
+    if style is None and width is None:
+        return None
+    from ..plots.paper import Paper  # matplotlib takes a second to import
+
+    paper = Paper.parse(style, width)
+    return paper if paper.style == "print" or width is not None else None
 
 
 def _signals(waveforms: Signals) -> dict[tuple[str, str], Signal]:
@@ -232,17 +279,3 @@ def _tdms(run: Run, table_columns: dict[str, Any], waveforms: Pieces, temp_files
         for piece in waveforms:
             samples += len(piece.channels["pressure"])
             writer.write_segment(channels(piece, {"wf_samples": samples}))  # a property's last value holds
-
-
-def _figures(run: Run, temp_files: TempFiles, kind: str) -> int:
-    """Gives the number of those that failed."""
-    from ..pages import planned_section, run_page
-    from ..plots import drawing
-
-    undrawn = 0
-    for name, draw in itertools.chain(run_page.plots(run), planned_section.planned_plots(run)):
-        if content := drawing.if_drawn(draw, kind):
-            temp_files.new(f"{name}.{kind}").write_bytes(content)
-        else:
-            undrawn += 1
-    return undrawn

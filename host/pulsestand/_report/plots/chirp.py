@@ -4,11 +4,15 @@ import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure as Plot
 
+from pulsesim.wording import figures, tr
+
 from ..._analysis.chirp.tracking import HARMONICS, TOLERANCE
 from ..results.chirp import ChirpResult
 from .drawing import ALARM, MEASURED, THIRD, new_plot
+from .finish.labels import Label, label, quantity, unlisted
+from .finish.monochrome import MARKERS
 
-_PULSES = "Pulse frequency, Hz"
+_PULSES = tr("Pulse frequency"), "Hz"
 _DECADES = 3  # of amplitude that the waterfall shows
 _CUTS = 8  # harmonics that get a curve of their own
 
@@ -23,22 +27,33 @@ def against_frequency(result: ChirpResult) -> Plot:
     )
     if axes := panels.get("stroke"):
         axes.plot(frequency, stroke * 1e3, ".", color=MEASURED, ms=2.5)
-        axes.set(xlabel=_PULSES, ylabel="Stroke, mm", ylim=(0, stroke.max() * 1.1e3))
+        axes.set(
+            xlabel=quantity(*_PULSES), ylabel=quantity(tr("Stroke"), "mm"), ylim=(0, stroke.max() * 1.1e3)
+        )
         for place, pulse in enumerate(
             pulse for mode in result.search.resonances for pulse in mode.excited_by[:4]
         ):
-            axes.axvline(pulse, color=ALARM, lw=0.6, ls="--", label=None if place else "Excites a resonance")
+            name = tr("Excites a resonance")
+            axes.axvline(pulse, color=ALARM, lw=0.6, ls="--", label=unlisted(name) if place else label(name))
     axes = panels["pressure"]
-    axes.plot(frequency, highest / 1e6, ".", color=MEASURED, ms=2.5, label="Highest pressure p1")
-    axes.plot(frequency, lowest / 1e6, ".", color=THIRD, ms=2.5, label="Lowest pressure p2")
+    axes.plot(frequency, highest / 1e6, ".", color=MEASURED, ms=2.5, label=label(tr("Highest pressure p1")))
+    axes.plot(
+        frequency, lowest / 1e6, "x", color=THIRD, ms=2.5, mew=0.4, label=label(tr("Lowest pressure p2"))
+    )
     axes.set(
-        xlabel=_PULSES, ylabel="Pressure, MPa", ylim=(min(lowest.min() / 1e6, 0), highest.max() * 1.1e-6)
+        xlabel=quantity(*_PULSES),
+        ylabel=quantity(tr("Pressure"), "MPa"),
+        ylim=(min(lowest.min() / 1e6, 0), highest.max() * 1.1e-6),
     )
     rows = [(row.time, 100 * (row.frequency / row.target - 1)) for row in result.rows if row.frequency]
     axes = panels["ramp"]
     axes.axhspan(-100 * TOLERANCE, 100 * TOLERANCE, color="#e6e6e6", alpha=0.6, lw=0)
     axes.plot(*np.reshape(rows, (-1, 2)).T, ".-", color=MEASURED, lw=0.8, ms=3)
-    axes.set(xlabel="Time on the ramp, s", ylabel="Off the ramp, %", xlim=(0, tracker.chirp.seconds))
+    axes.set(
+        xlabel=quantity(tr("Time on the ramp"), "s"),
+        ylabel=quantity(tr("Off the ramp"), "%"),
+        xlim=(0, tracker.chirp.seconds),
+    )
     plot.legend(loc="outside upper center", ncols=3, markerscale=3)
     return plot
 
@@ -59,22 +74,36 @@ def waterfall(result: ChirpResult) -> Plot:
         lines, np.repeat(pulses, HARMONICS), 9, amplitudes, marker="s", norm=scale, cmap="magma_r", lw=0
     )
     dots.set_rasterized(True)
-    label = f"{'Displacement' if result.tracker.of_displacement else 'Pressure'}, {unit}"
-    plot.colorbar(dots, ax=upper, label=label, format="%g", pad=0.02)
-    upper.set(ylabel=_PULSES, xlim=(0, top))
+    heading = quantity(tr("Displacement") if result.tracker.of_displacement else tr("Pressure"), unit)
+    plot.colorbar(dots, ax=upper, label=heading, format="%g", pad=0.02)
+    upper.set(ylabel=quantity(*_PULSES), xlim=(0, top))
     for order in range(_CUTS):
-        lower.plot(lines[:, order], amplitudes[:, order], lw=0.8, label=str(order + 1))
+        name = Label(str(order + 1), f"Harmonic {order + 1}")
+        marks = {
+            "marker": MARKERS[order],
+            "markevery": len(pulses) // 4 + 1,
+            "ms": 3.5,
+            "mfc": "white",
+            "mew": 0.7,
+        }
+        lower.plot(lines[:, order], amplitudes[:, order], lw=0.8, label=name, **marks)
     lower.set(
-        xlabel="Frequency of the harmonic, Hz", ylabel=label, yscale="log", ylim=(scale.vmin, 1.5 * peak)
+        xlabel=quantity(tr("Frequency of the harmonic"), "Hz"),
+        ylabel=heading,
+        yscale="log",
+        ylim=(scale.vmin, 1.5 * peak),
     )
-    lower.yaxis.set_major_formatter("{x:g}")
-    lower.legend(
-        title="Harmonic", loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small", handlelength=1
+    plot.legend(
+        title=label(tr("Harmonic")), loc="outside upper center", ncols=_CUTS, handlelength=2, columnspacing=1
     )
     for mode in modes:
         for axes in (upper, lower):
-            axes.axvline(mode, color=MEASURED, lw=0.8, ls="--")
+            axes.axvline(mode, color=MEASURED, lw=0.8, ls="--", label=unlisted("Resonance"))
         upper.annotate(
-            f"{mode:.0f} Hz", (mode, 1.01), xycoords=("data", "axes fraction"), ha="center", color=MEASURED
+            label(figures(f"{mode:.0f} Hz")),
+            (mode, 1.01),
+            xycoords=("data", "axes fraction"),
+            ha="center",
+            color=MEASURED,
         )
     return plot

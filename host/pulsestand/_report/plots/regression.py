@@ -10,10 +10,13 @@ from matplotlib.ticker import MaxNLocator
 from scipy import special
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr, trc
 
 from ..._analysis.regression.fit import ResponseFit
 from ..._analysis.regression.region import Region
+from ..comparison import with_unit
 from . import drawing
+from .finish.labels import Label, label, quantity, unlisted
 
 _MOST_FACTORS = 3  # in the surfaces, which makes three pairs
 _MOST_CURVES = 8
@@ -24,24 +27,24 @@ _GRID = 65
 
 def titled(name: str, unit: str) -> str:
     """A name with its unit, unless it ends in that."""
-    return (
-        name
-        if not unit or name.rstrip(")]").endswith((f" {unit}", f"[{unit}", f"({unit}"))
-        else f"{name}, {unit}"
-    )
+    return name if _has_unit(name, unit) else with_unit(name, unit)
+
+
+def _has_unit(name: str, unit: str) -> bool:
+    return not unit or name.rstrip(")]").endswith((f" {unit}", f"[{unit}", f"({unit}"))
 
 
 def _short(text: str, longest: int = _LONGEST_LABEL) -> str:
     return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 
-def _label(fit: ResponseFit, place: int | None = None) -> str:
+def _label(fit: ResponseFit, place: int | None = None) -> Label:
     """Of a factor, or else of the response."""
     data = fit.observations
     name, unit = (
         (data.response, data.unit) if place is None else (data.factors[place].name, data.factors[place].unit)
     )
-    return titled(_short(name), _short(unit, 12))
+    return quantity(_short(name), "" if _has_unit(_short(name), unit) else _short(unit, 12))
 
 
 def held_at(fit: ResponseFit) -> Floats:
@@ -117,8 +120,22 @@ def surfaces(fit: ResponseFit) -> drawing.Figure:
         solid.set_box_aspect(None, zoom=0.85)
         axes = plot.add_subplot(len(pairs), 2, 2 * row + 2)
         plot.colorbar(axes.contourf(x, y, z, levels, cmap="viridis"), ax=axes, label=_label(fit))
+        plot.grids[axes] = {
+            _label(fit, first).english: x,
+            _label(fit, second).english: y,
+            _label(fit).english: z,
+        }
         measured = np.unique(data.settings[:, [first, second]], axis=0)
-        axes.plot(*_thinned(measured).T, "o", ms=4, mfc="white", mec="black", mew=0.6, clip_on=False)
+        axes.plot(
+            *_thinned(measured).T,
+            "o",
+            ms=4,
+            mfc="white",
+            mec="black",
+            mew=0.6,
+            clip_on=False,
+            label=unlisted("Measured"),
+        )
         axes.set(**labels)
         axes.grid(False)
     return plot
@@ -149,15 +166,23 @@ def curves(fit: ResponseFit) -> drawing.Figure:
             [each or (np.nan, np.nan) for each in fit.equation.intervals(columns, fit.alpha)]
         ).T
         if labels:
-            axes.errorbar(x, y, high - y, fmt="s", color=drawing.MEASURED, capsize=3)
-            axes.set_xticks(x, [_short(label, 12) for label in labels], rotation=60 if len(labels) > 3 else 0)
+            axes.errorbar(
+                x, y, high - y, fmt="s", color=drawing.MEASURED, capsize=3, label=unlisted("Equation")
+            )
+            axes.set_xticks(x, [_short(name, 12) for name in labels], rotation=60 if len(labels) > 3 else 0)
             axes.set_xlim(-0.5, len(labels) - 0.5)
         else:
-            axes.fill_between(x, low, high, color=drawing.MEASURED, alpha=0.15, lw=0)
-            axes.plot(x, y, color=drawing.MEASURED)
+            axes.fill_between(
+                x, low, high, color=drawing.MEASURED, alpha=0.15, lw=0, label=unlisted("Interval")
+            )
+            axes.plot(x, y, color=drawing.MEASURED, label=unlisted("Equation"))
         others = np.delete(np.isclose(data.settings, held_at(fit), rtol=1e-9, atol=0), place, 1).all(1)
         axes.plot(
-            _thinned(data.settings[others, place]), _thinned(data.values[others]), ".", color=drawing.THIRD
+            _thinned(data.settings[others, place]),
+            _thinned(data.values[others]),
+            ".",
+            color=drawing.THIRD,
+            label=unlisted("Measured"),
         )
         axes.set(xlabel=_label(fit, place))
     for axes in panels[:, 0]:
@@ -172,36 +197,47 @@ def residuals(fit: ResponseFit) -> drawing.Figure:
     fitted, plot = data.values - left, drawing.new_plot(4.8)
     (parity, by_value), (by_row, normal) = plot.subplots(2, 2)
     ends = [data.values.min(), data.values.max()]
-    parity.plot(ends, ends, color=drawing.THIRD, lw=0.6)
-    _dots(parity, data.values, fitted, label="equation")
+    parity.plot(ends, ends, color=drawing.THIRD, lw=0.6, label=unlisted("Reference"))
+    _dots(parity, data.values, fitted, label(trc("curve", "equation")))
     if data.predicted is not None and np.isfinite(data.predicted).any():
         parity.plot(
-            _thinned(data.values), _thinned(data.predicted), "x", color=drawing.MODEL, ms=4, label="model"
+            _thinned(data.values),
+            _thinned(data.predicted),
+            "x",
+            color=drawing.MODEL,
+            ms=4,
+            label=label(trc("curve", "model")),
         )
         parity.legend()
-    parity.set(xlabel=f"Measured {_label(fit)}", ylabel="Predicted")
+    name, unit = _short(data.response), _short(data.unit, 12)
+    own = "" if _has_unit(name, unit) else unit
+    parity.set(
+        xlabel=quantity(tr("Measured {response}", response=name), own),
+        ylabel=quantity(trc("value", "Predicted"), unit),
+    )
     quantiles = special.ndtri((np.arange(len(left)) + 0.625) / (len(left) + 0.25))
-    for axes, x, y, label in (
-        (by_value, fitted, left, f"Predicted {_label(fit)}"),
-        (by_row, np.array(data.numbers, float), left, "Row"),
-        (normal, quantiles, np.sort(left), "Normal quantile"),
+    for axes, x, y, heading in (
+        (by_value, fitted, left, quantity(tr("Predicted {response}", response=name), own)),
+        (by_row, np.array(data.numbers, float), left, quantity(tr("Row"))),
+        (normal, quantiles, np.sort(left), quantity(tr("Normal quantile"))),
     ):
         axes.plot(
             [x.min(), x.max()],
             x[[0, -1]] * left.std() if axes is normal else [0, 0],
             color=drawing.THIRD,
             lw=0.6,
+            label=unlisted("Reference"),
         )
-        _dots(axes, x, y)
-        axes.set(xlabel=label, ylabel=titled("Residual", _short(data.unit, 12)))
+        _dots(axes, x, y, unlisted("Equation"))
+        axes.set(xlabel=heading, ylabel=quantity(tr("Residual"), unit))
     by_row.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return plot
 
 
-def _dots(axes: Axes, x: Floats, y: Floats, label: str = "") -> None:
+def _dots(axes: Axes, x: Floats, y: Floats, name: Label) -> None:
     """Of very many, some, but always the lowest and the highest."""
     shown = np.union1d(_thinned(np.arange(len(y))), [y.argmin(), y.argmax()])
-    axes.plot(x[shown], y[shown], "o", color=drawing.MEASURED, ms=3, label=label)
+    axes.plot(x[shown], y[shown], "o", color=drawing.MEASURED, ms=3, label=name)
 
 
 def _thinned(values: Any) -> Any:

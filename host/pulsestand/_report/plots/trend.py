@@ -3,9 +3,12 @@
 import numpy as np
 from matplotlib.figure import Figure as Plot
 
+from pulsesim.wording import capitalized, tr, trc
+
 from ..._analysis.endurance.slices import FIGURES
 from ..results.trend import Course
 from .drawing import ALARM, MEASURED, THIRD, new_plot
+from .finish.labels import label, quantity
 
 _TIME_UNITS = ("h", 3600), ("min", 60), ("s", 1)
 _LEAST_SPAN = 4  # of an axis, in changes that would be named: noise must not look like a change
@@ -30,9 +33,9 @@ def against_time(course: Course, kept: list[tuple[float, float]]) -> Plot:
     for axes, place in zip(panels, shown, strict=True):
         figure = FIGURES[place]
         low, high = lows[place] / figure.size, highs[place] / figure.size
-        axes.fill_between(times, low, high, color=MEASURED, alpha=0.2, lw=0, label="single cycles")
-        axes.plot(times, means[place] / figure.size, color=MEASURED, lw=1, label="mean")
-        axes.set_ylabel(f"{figure.label.capitalize()}, {figure.unit}".replace(" pressure", "\npressure"))
+        axes.fill_between(times, low, high, color=MEASURED, alpha=0.2, lw=0, label=label(tr("single cycles")))
+        axes.plot(times, means[place] / figure.size, color=MEASURED, lw=1, label=label(trc("curve", "mean")))
+        axes.set_ylabel(quantity(capitalized(figure.label), figure.unit))
         if not changes:
             continue
         for change in (change for change in changes.found if change.figure == figure):
@@ -40,7 +43,7 @@ def against_time(course: Course, kept: list[tuple[float, float]]) -> Plot:
                 np.array([change.start, change.end]) / size,
                 np.array([change.before, change.after]) / figure.size,
             )
-            kind = "step" if change.is_step else "drift"
+            kind = label(trc("change", "step") if change.is_step else trc("change", "drift"))
             axes.plot(*ends, "s-" if change.is_step else "o--", color=ALARM, lw=0.9, ms=3, label=kind)
         bottom, top = axes.get_ylim()
         spare = max(_LEAST_SPAN * changes.least.get(figure, 0) / figure.size - (top - bottom), 0) / 2
@@ -50,11 +53,15 @@ def against_time(course: Course, kept: list[tuple[float, float]]) -> Plot:
         bottom, top = last.get_ylim()
         last.set_ylim(bottom - 0.1 * (top - bottom), top)
         last.broken_barh(
-            spans, (0, 0.06), transform=last.get_xaxis_transform(), color=THIRD, label="waveforms kept"
+            spans,
+            (0, 0.06),
+            transform=last.get_xaxis_transform(),
+            color=THIRD,
+            label=label(tr("waveforms kept")),
         )
-    last.set(xlabel=f"Time in the recording, {unit}", xlim=(trend.start / size, trend.end / size))
+    last.set(xlabel=quantity(tr("Time in the recording"), unit), xlim=(trend.start / size, trend.end / size))
     named = {
-        label: mark for axes in panels for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        name: mark for axes in panels for mark, name in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     plot.legend(named.values(), named.keys(), loc="outside upper right", ncols=len(named))
     plot.align_ylabels()
