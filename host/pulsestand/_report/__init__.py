@@ -17,6 +17,7 @@ from .._storage.folders import checked_folder
 from .._storage.recording.merged import open_recording
 from .._storage.recording.replay import replay
 from .batch import together, with_others
+from .pages import word
 from .run import Run, compare, details_of, warnings_of
 from .table import as_csv, repeats_as_csv
 
@@ -30,15 +31,18 @@ def report(
     out: FilePath | None = None,
     calibration: FilePath | None = None,
     others: Sequence[FilePath] = (),
+    format: str = "html",
 ) -> Run:
     """Rebuild the table and the report of a recording, or of a run's folder.
 
     They go to the folder `out`, or beside the recording, under new names if the usual ones are taken.
     `calibration` replaces the recording's own. With `others`, the table and the report hold all those runs too.
+    With `format="docx"`, the report is also written as a Word document.
     """
+    as_word = word.is_asked(format)
     folder = None if out is None else checked_folder(out)
     run = read_runs(with_others(recording, others), calibration)
-    _write(run, folder or run.recording.parent)
+    _write(run, folder or run.recording.parent, as_word)
     return run
 
 
@@ -74,7 +78,7 @@ def conclude(path: Path, fault: StandFault | None) -> Run:
     return run
 
 
-def _write(run: Run, folder: Path) -> None:
+def _write(run: Run, folder: Path, as_word: bool = False) -> None:
     for warning in warnings_of(run):
         warn(joined([warning]))
     with atomic_files(folder, "number all") as temp_files:
@@ -82,9 +86,12 @@ def _write(run: Run, folder: Path) -> None:
         temp_files.new("report.html").write_bytes(_page(run).encode(errors="replace"))
         if repeats := repeats_as_csv(run):
             temp_files.new("repeats.csv").write_bytes(repeats)
+        if as_word:
+            temp_files.new("report.docx").write_bytes(word.run_as_docx(run))
     for member in (run, *run.runs):
         member.table, member.report = temp_files.paths[:2]
         member.repeats_table = temp_files.paths[2] if repeats else None
+        member.docx = temp_files.paths[-1] if as_word else None
 
 
 def _page(run: Run) -> str:

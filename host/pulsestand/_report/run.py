@@ -79,6 +79,7 @@ class Run(Shown):
     report: Path | None
     _details: Details = field(repr=False)
     repeats_table: Path | None = None  # a row for each measurement; None also without pulses
+    docx: Path | None = None  # the report as a Word document, if that was asked for
 
     @property
     def runs(self) -> list["Run"]:
@@ -329,7 +330,7 @@ def warnings_of(run: Run) -> list[str]:
 
 def run_facts(run: Run) -> dict[str, Any]:
     """The JSON of `sweep`, `record` and `report`."""
-    files = {"table": run.table, "repeats_table": run.repeats_table, "report": run.report}
+    files = {"table": run.table, "repeats_table": run.repeats_table, "report": run.report, "docx": run.docx}
     return {
         **_own_facts(run),
         **{name: path and str(path.absolute()) for name, path in files.items()},

@@ -87,7 +87,9 @@ def opened(tmp_path_factory, both):
     folder, troubles = tmp_path_factory.mktemp("pages"), []
     with speaking("uk"):
         (folder / "both.html").write_text(page_of(both), encoding="utf-8")
-    (folder / "log.html").write_text(page_of(read_runs([FORMATS / "recording-7-thinned.mcap"], None)), "utf-8")
+    (folder / "log.html").write_text(
+        page_of(read_runs([FORMATS / "recording-7-thinned.mcap"], None)), "utf-8"
+    )
     with chromium() as browser:
 
         def open_page(name, **options):
@@ -124,7 +126,9 @@ def test_a_waveform_zooms_and_shows_its_samples(opened, both):
     move_to(times[peak], *range_of(pressure))
     expect(pressure.locator("output")).to_contain_text(f"{trace.pressure[peak] / 1e6:.3f}".replace(".", ","))
     pressure.press("ArrowRight")
-    expect(pressure.locator("output")).to_contain_text(f"{trace.pressure[peak + 1] / 1e6:.3f}".replace(".", ","))
+    expect(pressure.locator("output")).to_contain_text(
+        f"{trace.pressure[peak + 1] / 1e6:.3f}".replace(".", ",")
+    )
     pressure.locator(".u-over").dblclick()
     assert range_of(pressure) == pytest.approx(times[[0, -1]], abs=0.01)
 

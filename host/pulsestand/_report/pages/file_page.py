@@ -13,7 +13,6 @@ from pulsesim.wording import tr, trn, unit_symbol
 from ..._analysis.file_analysis import FilePulses, check_comparable
 from ..._analysis.model.prediction import Prediction
 from ..._analysis.signals.estimate import Estimate
-from ..._basics.language import localized
 from ..._basics.notices import texts
 from ..._inputs.descriptions import ConfigSources
 from ..._storage.atomic_write import write_text
@@ -21,6 +20,7 @@ from ..._storage.folders import dated_folder
 from ..columns import CYCLE, facts_of, rounded, to_digit_of
 from ..comparison import FIGURES, Comparison, beside_model, with_unit
 from ..plots import drawing, waveforms
+from ..plots.finish.labels import quantity
 from . import run_page, views
 from .zooming import Line, Panel, View, Views, for_the_page, kept_of
 
@@ -113,15 +113,13 @@ def _headline(analysis: FilePulses, facts: dict[str, Any]) -> str:
     )
 
 
-def _label(analysis: FilePulses) -> str:
-    if analysis.is_pressure:
-        return tr("Pressure, MPa")
-    return with_unit(analysis.channel[:24], analysis.unit[:12])
+def _signal(analysis: FilePulses) -> tuple[str, str]:
+    return waveforms.PRESSURE if analysis.is_pressure else (analysis.channel[:24], analysis.unit[:12])
 
 
 def detail(analysis: FilePulses, pair: Comparison) -> drawing.Figure:
     """The raw samples, the averaged cycle and the spectrum. The model is drawn only over a pressure."""
-    return waveforms.of_point(_as_drawn(analysis, pair), _label(analysis), analysis.has_displacement)
+    return waveforms.of_point(_as_drawn(analysis, pair), _signal(analysis), analysis.has_displacement)
 
 
 def _as_drawn(analysis: FilePulses, pair: Comparison) -> Comparison:
@@ -135,15 +133,11 @@ def _cycles(analysis: FilePulses) -> tuple[Floats, Floats]:
 
 
 def _views(analysis: FilePulses, pair: Comparison, changes: bool) -> Views:
-    trace, label, unit = (
-        analysis.trace,
-        _label(analysis),
-        "MPa" if analysis.is_pressure else analysis.unit[:12],
-    )
+    trace, label = analysis.trace, with_unit(*_signal(analysis))
     signal = Line(tr("Measured"), trace.time, trace.pressure / 1e6, drawing.MEASURED)
     named = {
         "overview": View([Panel(tr("Time, s"), label, [signal])]),
-        "detail": views.of_point(_as_drawn(analysis, pair), label, analysis.has_displacement, unit),
+        "detail": views.of_point(_as_drawn(analysis, pair), _signal(analysis), analysis.has_displacement),
     }
     if changes:
         times, frequencies = _cycles(analysis)
@@ -162,8 +156,8 @@ def _frequency_over_time(analysis: FilePulses) -> drawing.Figure:
     kept = kept_of(frequencies, _MOST_DOTS)
     axes.plot(times[kept], frequencies[kept], ".", color=drawing.MEASURED, ms=3)
     axes.set(
-        xlabel=localized(tr("Time, s")),
-        ylabel=localized(tr("Frequency, Hz")),
+        xlabel=quantity(tr("Time"), "s"),
+        ylabel=quantity(tr("Frequency"), "Hz"),
         xlim=(0, analysis.trace.time[-1]),
     )
     axes.set_ylim(0.9 * frequencies.min(), 1.1 * frequencies.max())
@@ -184,7 +178,7 @@ def write_file_report(
         zooming=for_the_page(lambda: _views(analysis, pair, changes)),
         compared=FIGURES,
         row=run_page.row_of(pair),
-        overview=drawing.as_data_url(lambda: waveforms.overview(analysis.trace, _label(analysis))),
+        overview=drawing.as_data_url(lambda: waveforms.overview(analysis.trace, _signal(analysis))),
         course=changes and drawing.as_data_url(lambda: _frequency_over_time(analysis)),
         detail=drawing.as_data_url(lambda: detail(analysis, pair)),
     )

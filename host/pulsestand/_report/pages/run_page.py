@@ -34,6 +34,7 @@ from ..run import (
     warnings_of,
 )
 from ..spread import SPREAD_HEADER, latest_of_each, spread_cells
+from . import method
 from .environment import TEMPLATES as TEMPLATES
 from .planned_section import planned_section
 from .views import point_name, views_of
@@ -155,6 +156,7 @@ def as_html(batch: Run) -> str:
         what_it_tests=what_it_tests([point for run in batch.runs for point in run.points]),
         images=images,
         left_out=left_out,
+        method=method.of_runs(batch),
         zooming=for_the_page(partial(views_of, batch, list(images))),
         checks=[
             check._asdict() | {"run": own.name} for own in map(details_of, batch.runs) for check in own.checks

@@ -16,6 +16,7 @@ from ..columns import COLUMNS, target_of, to_digit_of
 from ..comparison import FREQUENCY, PRESSURE_MAX, STROKE, Comparison, Figure, by_series, with_unit
 from ..plots import curves, trend
 from ..plots.drawing import ALARM, MEASURED, MODEL, THIRD
+from ..plots.waveforms import DISPLACEMENT, PRESSURE
 from ..results.hysteresis import hysteresis_of
 from ..results.trend import Course
 from ..run import Run, details_of
@@ -23,7 +24,7 @@ from .zooming import Line, Mark, Panel, View, Views, kept_of
 
 _FEWEST_OF_THE_MODEL = 2000  # values; it is solved far finer than a screen can show
 _JOINED_ABOVE = 1.5  # s in a trend's row
-_PRESSURE, _DISPLACEMENT, _TIME = tr("Pressure, MPa"), tr("Displacement, mm"), tr("Time, ms")
+_PRESSURE, _DISPLACEMENT, _TIME = with_unit(*PRESSURE), with_unit(*DISPLACEMENT), with_unit(tr("Time"), "ms")
 _EXPORT = tr("`pulsestand export` gives every value that the recording holds.")
 
 
@@ -40,7 +41,7 @@ def views_of(batch: Run, pictures: Sequence[str]) -> Views:
         findings, tag = details.findings, details.file_tag
         setup = findings.header.setup
         for pair in details.pairs:
-            view = of_point(pair, _PRESSURE, setup.displacement_sensor.present)
+            view = of_point(pair, PRESSURE, setup.displacement_sensor.present)
             views.named[point_name(run, pair)] = view._replace(title=_title(run, pair), if_thinned=_EXPORT)
             views.choices["cycles"].append(point_name(run, pair))
         for number, course in enumerate(details.courses, 1):
@@ -64,10 +65,10 @@ def _title(run: Run, pair: Comparison) -> str:
     return joined(filter(None, (details_of(run).name, pair.series.name, named)), ". ")
 
 
-def of_point(pair: Comparison, label: str, with_displacement: bool, unit: str = "MPa") -> View:
+def of_point(pair: Comparison, signal: tuple[str, str], with_displacement: bool) -> View:
     """Its raw signals and averaged cycle over the model's, and its spectrum."""
     (waveform, shape, spectrum, *_), model = curves_of(pair.point), pair.model
-    of_pressure = (0.0, 1.0) if label == _PRESSURE else ()
+    label, of_pressure = with_unit(*signal), (0.0, 1.0) if signal == PRESSURE else ()
     panels = []
     if waveform and len(waveform.time) > 1:
         lines = _overlaid(waveform, model.waveform, "pressure")
@@ -80,10 +81,14 @@ def of_point(pair: Comparison, label: str, with_displacement: bool, unit: str = 
             panels.append(Panel(_TIME, _DISPLACEMENT, lines, y_reach=(home, home + 0.2)))
     if shape:
         lines = _overlaid(shape.average, model.shape.average if model.shape else None, "pressure")
-        panels.append(Panel(tr("Time in the averaged cycle, ms"), label, lines, y_reach=of_pressure))
+        panels.append(
+            Panel(with_unit(tr("Time in the averaged cycle"), "ms"), label, lines, y_reach=of_pressure)
+        )
     if spectrum:
         line = Line(tr("Measured"), spectrum.frequency, spectrum.amplitude / 1e6, MEASURED)
-        panels.append(Panel(tr("Frequency, Hz"), with_unit(tr("Amplitude"), unit), [line], y_reach=[0.0]))
+        panels.append(
+            Panel(tr("Frequency, Hz"), with_unit(tr("Amplitude"), signal[1]), [line], y_reach=[0.0])
+        )
     return View(panels)
 
 
