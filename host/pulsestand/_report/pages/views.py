@@ -16,6 +16,7 @@ from ..columns import COLUMNS, target_of, to_digit_of
 from ..comparison import FREQUENCY, PRESSURE_MAX, STROKE, Comparison, Figure, by_series, with_unit
 from ..plots import curves, trend
 from ..plots.drawing import ALARM, MEASURED, MODEL, THIRD
+from ..plots.waveforms import DISPLACEMENT, PRESSURE
 from ..results.hysteresis import hysteresis_of
 from ..results.trend import Course
 from ..run import Run, details_of
@@ -23,7 +24,7 @@ from .zooming import Line, Mark, Panel, View, Views, kept_of
 
 _FEWEST_OF_THE_MODEL = 2000  # values; it is solved far finer than a screen can show
 _JOINED_ABOVE = 1.5  # s in a trend's row
-_PRESSURE, _DISPLACEMENT, _TIME = tr("Pressure, MPa"), tr("Displacement, mm"), tr("Time, ms")
+_PRESSURE, _DISPLACEMENT, _TIME = with_unit(*PRESSURE), with_unit(*DISPLACEMENT), with_unit(tr("Time"), "ms")
 _EXPORT = tr("`pulsestand export` gives every value that the recording holds.")
 
 
@@ -40,7 +41,7 @@ def views_of(batch: Run, pictures: Sequence[str]) -> Views:
         findings, tag = details.findings, details.file_tag
         setup = findings.header.setup
         for pair in details.pairs:
-            view = of_point(pair, _PRESSURE, setup.displacement_sensor.present)
+            view = of_point(pair, PRESSURE, setup.displacement_sensor.present)
             views.named[point_name(run, pair)] = view._replace(title=_title(run, pair), if_thinned=_EXPORT)
             views.choices["cycles"].append(point_name(run, pair))
         for number, course in enumerate(details.courses, 1):
@@ -64,23 +65,30 @@ def _title(run: Run, pair: Comparison) -> str:
     return joined(filter(None, (details_of(run).name, pair.series.name, named)), ". ")
 
 
-def of_point(pair: Comparison, label: str, with_displacement: bool, unit: str = "MPa") -> View:
+def of_point(pair: Comparison, signal: tuple[str, str], with_displacement: bool) -> View:
     """Its raw signals and averaged cycle over the model's, and its spectrum."""
     (waveform, shape, spectrum, *_), model = curves_of(pair.point), pair.model
-    of_pressure = (0.0, 1.0) if label == _PRESSURE else ()
+    label, of_pressure = with_unit(*signal), (0.0, 1.0) if signal == PRESSURE else ()
     panels = []
     if waveform and len(waveform.time) > 1:
         lines = _overlaid(waveform, model.waveform, "pressure")
         panels.append(Panel(_TIME, label, lines, y_reach=of_pressure))
         if with_displacement:
-            lines, home = _overlaid(waveform, model.waveform, "displacement"), waveform.displacement.min() * 1e3
+            lines, home = (
+                _overlaid(waveform, model.waveform, "displacement"),
+                waveform.displacement.min() * 1e3,
+            )
             panels.append(Panel(_TIME, _DISPLACEMENT, lines, y_reach=(home, home + 0.2)))
     if shape:
         lines = _overlaid(shape.average, model.shape.average if model.shape else None, "pressure")
-        panels.append(Panel(tr("Time in the averaged cycle, ms"), label, lines, y_reach=of_pressure))
+        panels.append(
+            Panel(with_unit(tr("Time in the averaged cycle"), "ms"), label, lines, y_reach=of_pressure)
+        )
     if spectrum:
         line = Line(tr("Measured"), spectrum.frequency, spectrum.amplitude / 1e6, MEASURED)
-        panels.append(Panel(tr("Frequency, Hz"), with_unit(tr("Amplitude"), unit), [line], y_reach=[0.0]))
+        panels.append(
+            Panel(tr("Frequency, Hz"), with_unit(tr("Amplitude"), signal[1]), [line], y_reach=[0.0])
+        )
     return View(panels)
 
 
@@ -170,7 +178,9 @@ def _characteristics(groups: list[curves.Group]) -> View:
         for group in groups:
             flows, predictions = curves.model_curve(group)
             values = np.array([figure.predicted(each) for each in predictions], float) / figure.size
-            lines.append(Line(tr("Model"), flows / LPM, values, group.colour if groups[1:] else MODEL, "guide"))
+            lines.append(
+                Line(tr("Model"), flows / LPM, values, group.colour if groups[1:] else MODEL, "guide")
+            )
         marks = [mark for group in groups for mark in _marks(group, reading, with_dx=True)]
         return Panel(curves.flow_label(groups), figure.heading, lines, marks, [0.0], (0.0, 0.1))
 
@@ -183,11 +193,17 @@ def _differences(groups: list[curves.Group]) -> View:
             if not (both := figure.difference(pair)):
                 return None
             value, half = (100 * each for each in both)
-            return value, half, joined(["Δ = ", to_digit_of(value, half), " ± ", to_digit_of(half, half), " %"], "")
+            return (
+                value,
+                half,
+                joined(["Δ = ", to_digit_of(value, half), " ± ", to_digit_of(half, half), " %"], ""),
+            )
 
         marks = [mark for group in groups for mark in _marks(group, reading, with_dx=False)]
         reach = max([1.0, *(abs(mark.y) + np.nan_to_num(mark.dy) for mark in marks)])
-        zero = Line("", np.array([0, 1.05 * max([1.0, *(mark.x for mark in marks)])]), np.zeros(2), THIRD, "guide")
+        zero = Line(
+            "", np.array([0, 1.05 * max([1.0, *(mark.x for mark in marks)])]), np.zeros(2), THIRD, "guide"
+        )
         label = joined([figure.label, "Δ, %"], ": ")
         return Panel(tr("Flow, L/min"), label, [zero], marks, y_reach=(-reach, reach))
 
@@ -209,5 +225,7 @@ def _hysteresis(run: Run) -> View:
                 name = joined(filter(None, (loop.series, name)), ". ")
                 at = joined([duty, figures(f"{percent:.2f};")], ": ")
                 said = joined([_title(run, pair), at, _cell("frequency", pair)])
-                marks.append(Mark(percent, frequency.mean, 0, 0, name, colour, shape, said, point_name(run, pair)))
+                marks.append(
+                    Mark(percent, frequency.mean, 0, 0, name, colour, shape, said, point_name(run, pair))
+                )
     return View([Panel(duty, tr("Frequency, Hz"), lines, marks)])
