@@ -31,8 +31,18 @@ Out = Annotated[
     Option("--out", metavar="DIR", help="Where the files go, or one file's name. Default: designs/."),
 ]
 
+Format = Annotated[
+    str,
+    Option(
+        "--format",
+        metavar="docx",
+        help="Also write a Word document. Needs the extra docx.",
+        show_default=False,
+    ),
+]
 
 _FILES = {
+    "docx": tr("Word document"),
     "sheet": trc("calculation sheet", "Sheet"),
     "report": tr("Report"),
     "drive_file": tr("Drive file"),
@@ -52,7 +62,7 @@ class Result(NamedTuple):
     """
 
     design: "Design"
-    files: Mapping[str, tuple[str, Callable[[Path], Path] | None]] = {}
+    files: Mapping[str, tuple[str, Callable[[Path], object] | None]] = {}
     sheet_key: str = "sheet"
     more_facts: Callable[[Mapping[str, str | None]], dict[str, Any]] = lambda written: {}
 
@@ -60,13 +70,14 @@ class Result(NamedTuple):
 def command(
     name: str, *, has_example: bool = True, on_all_cores: bool = False
 ) -> Callable[[Callable[..., Result]], Callable[..., None]]:
-    """Makes a command of `work(overrides, its own options)`. It gains --set, --out, --example and --json."""
+    """Makes a command of `work(overrides, its own options)`. It gains --set, --out, --format, --example and --json."""
 
     def decorate(work: Callable[..., Result]) -> Callable[..., None]:
         def run(
             *,
             assignments: Set = None,
             out: Out = None,
+            format: Format = "html",
             example: Example = False,
             as_json: options.Json = False,
             **arguments: Any,
@@ -75,11 +86,17 @@ def command(
                 with output.reporting_errors(as_json):
                     return _print_example(name, arguments.get("file"))
             with output.reporting_errors(as_json):
+                from .._report.pages import word
+
                 folder, stem = _destination(out, name.removeprefix("design "))
+                is_named_so = (
+                    out is not None and out.name.lower() == f"{stem.lower()}.docx" and not out.is_dir()
+                )
+                as_word = word.is_asked(format) or (is_named_so and word.is_asked("docx"))
                 if on_all_cores:
                     parallel.prepare("pulsestand.design")
                 result = work(options.overrides(assignments), **arguments)
-                _deliver(result, stem, folder, as_json)
+                _deliver(result, stem, folder, as_word, as_json)
 
         _, *own = inspect.signature(work).parameters.values()
         *shared, _ = inspect.signature(run).parameters.values()
@@ -153,18 +170,20 @@ def _destination(out: Path | None, name: str) -> tuple[Path, str]:
     from .._storage.folders import checked_file, checked_folder
 
     folder = out or Path("designs")
-    if folder.suffix.lower() in (".html", ".toml", ".csv") and not os.path.isdir(folder):
+    if folder.suffix.lower() in (".html", ".docx", ".toml", ".csv") and not os.path.isdir(folder):
         return checked_file(folder, replace=True).parent, folder.stem  # a name that is taken gets a number
     return checked_folder(folder), name
 
 
-def _deliver(result: Result, name: str, folder: Path, as_json: bool) -> None:
+def _deliver(result: Result, name: str, folder: Path, as_word: bool, as_json: bool) -> None:
     """Write the sheet and the other files, print the result, and set the exit status."""
     from .._design.sheet import sheet_of
     from .._storage.atomic_write import atomic_files
 
     design, files, sheet_key, more_facts = result
-    wanted = {sheet_key: (".html", design.write_sheet), **files}
+    sheet = sheet_of(design)
+    document = (lambda path: path.write_bytes(sheet.as_docx())) if as_word else None
+    wanted = {sheet_key: (".html", design.write_sheet), "docx": (".docx", document), **files}
     with atomic_files(folder, "number all") as temp_files:
         for ending, write in wanted.values():
             temp_file = temp_files.new(name + ending if ending[0] in ".-" else ending)
@@ -174,7 +193,6 @@ def _deliver(result: Result, name: str, folder: Path, as_json: bool) -> None:
         key: str(path.absolute()) if write else None
         for (key, (_, write)), path in zip(wanted.items(), temp_files.paths, strict=True)
     }
-    sheet = sheet_of(design)
     if as_json:
         output.print_json(sheet.facts | _verdicts(sheet) | written | more_facts(written))
     else:

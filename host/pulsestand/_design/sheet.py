@@ -14,9 +14,11 @@ from .._basics import units
 from .._basics.arguments import plain_arguments
 from .._basics.notices import Notice, texts
 from .._basics.shown import Shown
+from .._basics.version import version
 from .._inputs.descriptions import display
 from .._inputs.toml import FilePath
-from .._storage.atomic_write import write_text
+from .._storage.atomic_write import atomic_files, write_text
+from .._storage.folders import checked_file
 from .terms import Operand, Term, amount, in_si, pretty_unit
 
 if TYPE_CHECKING:
@@ -159,6 +161,10 @@ class Sheet:
             self.facts[key] = float(f"{si / units.size(unit):.12g}")
         return Term.named(symbol, si, unit)
 
+    def define(self, symbol: str, formula: str, meaning: str) -> None:
+        """A formula that has no one value. Write it as a term would be."""
+        self.entries.append(Line(meaning, symbol, figures(formula), "", "", False))
+
     def check(
         self,
         name: str,
@@ -223,9 +229,15 @@ class Sheet:
         return TEMPLATES.get_template("sheet.html").render(
             title=self.title,
             sheet=self,
+            version=version(),
             entries=[(type(entry).__name__, entry) for entry in self.entries],
             image=lambda picture: drawing.as_data_url(picture.draw),
         )
+
+    def as_docx(self) -> bytes:
+        from .._report.pages import word
+
+        return word.as_docx(self.as_html)
 
 
 class Scratch(Sheet):
@@ -259,8 +271,13 @@ class Design(Shown):
 
     @plain_arguments
     def write_sheet(self, path: FilePath) -> Path:
-        """Write the calculation sheet as HTML. It refuses to overwrite a file."""
-        return write_text(Path(path), self._sheet.as_html())
+        """Write the calculation sheet: for Word if the name ends in .docx, or else as HTML. It never overwrites."""
+        if Path(path).suffix.lower() != ".docx":
+            return write_text(Path(path), self._sheet.as_html())
+        file = checked_file(path)
+        with atomic_files(file.parent, "refuse") as temp_files:
+            temp_files.new(file.name).write_bytes(self._sheet.as_docx())
+        return file
 
 
 def sheet_of(design: Design) -> Sheet:

@@ -8,7 +8,7 @@ from typer import Argument, Option
 import pulsestand
 
 from ..._basics.errors import InputError, quoted
-from .. import options
+from .. import options, sheets
 from ..terminal import output
 
 _LONGEST_CELL = 40  # characters in the list of runs
@@ -38,6 +38,7 @@ def regress(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The report's folder. Default: a new one under runs/.")
     ] = None,
+    format: sheets.Format = "html",
     as_json: options.Json = False,
 ) -> None:
     """Fit a response to its factors, with Cochran's, Student's and Fisher's tests, and write a report."""
@@ -52,6 +53,7 @@ def regress(
             sheet=sheet,
             decimal=decimal,
             out=out,
+            format=format,
         )
     for warning in result.warnings:
         output.tell(warning)

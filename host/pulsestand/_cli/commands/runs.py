@@ -10,7 +10,7 @@ import pulsestand
 
 from ..._basics.errors import InputError
 from ..._basics.keywords import spelt_out
-from .. import options
+from .. import options, sheets
 from ..terminal import output
 
 if TYPE_CHECKING:
@@ -172,13 +172,16 @@ def report(
         Path | None, Option(metavar="DIR", help="Where the files go. Default: beside the recording.")
     ] = None,
     calibration: options.CalibrationFile = None,
+    format: sheets.Format = "html",
     as_json: options.Json = False,
 ) -> None:
     """Rebuild the table and the report from a recording alone."""
     from ..terminal.run_table import show_run
 
     with output.reporting_errors(as_json):
-        run = pulsestand.report(recordings[0], out=out, calibration=calibration, others=recordings[1:])
+        run = pulsestand.report(
+            recordings[0], out=out, calibration=calibration, others=recordings[1:], format=format
+        )
         show_run(run, as_json)
 
 
