@@ -22,6 +22,8 @@ LAYERS: dict[str, tuple[float, tuple[float, ...]]] = {
 }
 GREY = 200  # of 255
 _STYLE = "SHEET"
+# LibreCAD takes a text style's name for that of one of its own fonts. Its default has no Cyrillic, and no minus.
+_TEXT_STYLE = "lc_opengost-ar"
 # A DXF file only names its font. This one has Cyrillic, CAD programs have it or its twin, and it is narrower than
 # the one by which the texts were placed.
 _FONT = "arial.ttf"
@@ -32,7 +34,7 @@ def document(marks: Iterable[Mark], scale: float, paper: Box) -> Drawing:
     drawing, size = new("R2010", units=4), 1 / scale
     drawing.header["$LWDISPLAY"] = 1
     drawing.header["$LTSCALE"] = size
-    drawing.styles.add(_STYLE, font=_FONT)
+    drawing.styles.add(_TEXT_STYLE, font=_FONT)
     for name, (width, dashes) in LAYERS.items():
         if dashes:
             pattern = [length * (-1) ** n for n, length in enumerate(dashes)]
@@ -41,10 +43,12 @@ def document(marks: Iterable[Mark], scale: float, paper: Box) -> Drawing:
     sizes = {"dimtxt": LETTER, "dimasz": ARROW, "dimexo": 0, "dimexe": 1.2, "dimgap": 1, "dimscale": size}
     digits = {"dimdec": 3, "dimzin": 8, "dimdsep": ord(current().decimal_mark), "dimlfac": 1}
     style = drawing.dimstyles.new(_STYLE, {**sizes, **digits, "dimtad": 0, "dimtmove": 2, "dimtofl": 1})
-    style.dxf.dimtxsty = _STYLE
+    style.dxf.dimtxsty = _TEXT_STYLE
     style.set_arrows(blk="")  # closed and filled
     # A size that the user adds takes the header's settings, and some programs redraw ours by them too.
     style.copy_to_header(drawing)
+    drawing.header["$TEXTSTYLE"] = _TEXT_STYLE
+    drawing.header["$DIMTIH"] = 1  # as most upright sizes are diameters, whose texts are level
     space = drawing.modelspace()
     for mark in marks:
         _add(space, mark, size)
@@ -74,13 +78,13 @@ def _add(space: Modelspace, mark: Mark, size: float) -> None:
         case Text():
             turn = 90 * mark.way.imag
             text = space.add_text(mark.text, height=mark.height * size, rotation=turn, dxfattribs=on)
-            text.set_placement(_xy([mark.at], size)[0]).dxf.style = _STYLE
+            text.set_placement(_xy([mark.at], size)[0]).dxf.style = _TEXT_STYLE
         case Hatch():
             _add_hatch(space, mark, size)
         case Size():
             at, first, second, middle = _xy([mark.at, *mark.ends, mark.label.middle], size)
-            # A diameter's arrows stand on the surfaces themselves.
-            bare = {"dimse1": 1, "dimse2": 1} if mark.label.way != mark.way else {}
+            # A diameter's arrows stand on the surfaces themselves, and its text is level.
+            bare = {"dimse1": 1, "dimse2": 1, "dimtih": 1, "dimtoh": 1} if mark.label.way != mark.way else {}
             space.add_linear_dim(
                 at,
                 first,
