@@ -176,8 +176,7 @@ def differences(run: Run) -> Plot:
         axes.axhline(0, color=THIRD, lw=0.8)
         axes.set(xlabel=quantity(*FLOW), xlim=(0, 1.05 * axes.get_xlim()[1]), ylim=(-reach, reach))
         axes.set_title(label(figure.label), fontsize="medium")
-        shown = "" if axes is not plot.axes[0] else quantity(tr("Difference from model"), "%")
-        axes.set_ylabel(Label(shown, f"{figure.label}, difference from model [%]"))
+    plot.axes[0].set_ylabel(quantity(tr("Difference from model"), "%"))
     if groups[1:]:
         plot.legend(*plot.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return plot

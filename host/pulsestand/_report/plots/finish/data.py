@@ -20,31 +20,26 @@ _Curve = tuple[object, dict[str, Any]]  # its label, and its values by their hea
 
 def columns_of(plot: Plot) -> Columns:
     """A few for each curve, with English headings such as "Panel 2, Model: Stroke [mm]". None is a gap."""
-    columns, panels = Columns(), plot.panels
+    columns, panels, y = Columns(), plot.panels, ""
     for number, axes in enumerate(panels, 1):
         if axes.name == "3d":  # it shows the map beside it
             continue
-        seen = Counter[str]()
+        x = max(english_of(each.get_xlabel()) for each in axes.get_shared_x_axes().get_siblings(axes))
+        y = english_of(axes.get_ylabel()) or y  # it may go by the label of its neighbour on the left
+        title, seen = english_of(axes.get_title()), Counter[str]()
+        panel = f"Panel {number}" + (f" ({title})" if title else "") if panels[1:] else title
         grids = [("Map", plot.grids[axes])] if axes in plot.grids else []
-        for label, curve in (*grids, *_curves(axes)):
+        for label, curve in (*grids, *_curves(axes, x, f"{y} (y)" if y == x else y)):
             name = english_of(label)
             seen[name] += 1
             name += f" ({seen[name]})" if seen[name] > 1 else ""
-            whose = ", ".join(filter(None, (f"Panel {number}" if panels[1:] else "", name)))
+            whose = ", ".join(filter(None, (panel, name)))
             for heading, values in curve.items():
                 columns[f"{whose}: {heading}" if whose else heading] = _cells(values)
     return columns
 
 
-def _curves(axes: Axes) -> Iterator[_Curve]:
-    x, y = (
-        english_of(own.label.get_text()) or max(english_of(each.label.get_text()) for each in shared)
-        for own, shared in (
-            (axes.xaxis, [each.xaxis for each in axes.get_shared_x_axes().get_siblings(axes)]),
-            (axes.yaxis, [each.yaxis for each in axes.get_shared_y_axes().get_siblings(axes)]),
-        )
-    )
-    y = f"{y} (y)" if y == x else y
+def _curves(axes: Axes, x: str, y: str) -> Iterator[_Curve]:
     names = axes.xaxis.get_major_formatter()
 
     def along(values: Any) -> Any:
@@ -58,7 +53,7 @@ def _curves(axes: Axes) -> Iterator[_Curve]:
             curve = {x: along(dots.get_xdata()), y: dots.get_ydata()}
             for side, span in zip([0] * bars.has_xerr + [1] * bars.has_yerr, spans, strict=True):
                 ends = np.reshape([path.vertices for path in span.get_paths()], (-1, 2, 2))[:, :, side]
-                curve[f"± {(x, y)[side]}"] = (ends[:, 1] - ends[:, 0]) / 2
+                curve[f"uncertainty of {(x, y)[side]}"] = (ends[:, 1] - ends[:, 0]) / 2
             yield bars.get_label(), curve
     for line in axes.lines:
         if line in of_bars:

@@ -9,7 +9,6 @@ from matplotlib.gridspec import SubplotSpec
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
-from .labels import Label, english_of
 from .plot import Plot, wrap
 
 TALLEST = 225 / 25.4  # leaves room for a caption on an A4 page
@@ -48,7 +47,7 @@ def rearrange(plot: Plot, drawn_for: float, part: int | None) -> int:
         for axes in set(panels) - set(kept):
             _remove(axes)
         panels = kept
-    grid = plot.add_gridspec(math.ceil(len(panels) / fitting), fitting)
+    grid = plot.add_gridspec(math.ceil(len(panels) / fitting), fitting, hspace=0.06)
     for place, axes in enumerate(panels):
         axes.set_subplotspec(grid[place])
         if place % fitting and axes.get_shared_y_axes().joined(axes, panels[place - 1]):
@@ -89,9 +88,7 @@ def _label_each(panels: list[Axes]) -> None:
     """A panel that went by the label of its neighbour on the left gets its own."""
     for left, axes in pairwise(panels):
         if not axes.get_ylabel() and _spec(axes).rowspan == _spec(left).rowspan:
-            axes.set_ylabel(
-                Label(left.get_ylabel(), english_of(axes.get_ylabel()) or english_of(left.get_ylabel()))
-            )
+            axes.set_ylabel(left.get_ylabel())
             axes.tick_params(labelleft=True)
 
 

@@ -26,7 +26,7 @@ _DASHES: tuple[Any, ...] = (
     (0, (3, 4.5)),
     (0, (1, 1.2, 1, 4.5)),
 )
-MARKERS = "os^Dvp*<>PX"
+MARKERS = "os^Dv*<>PXp"
 _STROKES = "x+1234"  # markers that have no face
 _HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "----", "||||", "oo")
 _GREYS = LinearSegmentedColormap.from_list("greys", ["0.96", "0.2"])
