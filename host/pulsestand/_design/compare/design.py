@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from pulsesim.units import LPM
+from pulsesim.wording import tr
 
 from ..._basics import parallel, units
 from ..._basics.arguments import plain_arguments
@@ -16,7 +17,7 @@ from ..._inputs.toml import FilePath
 from ..sheet import Design
 from .band import MOST_FLOW
 from .inputs import CompareInput, read
-from .rows import ComparedDrive, Point, run
+from .rows import ComparedDrive, Point, in_plain_english, run
 from .showing import sheet_for
 
 _USUAL_FLOW = 6 * LPM
@@ -56,21 +57,22 @@ def compare(
     coming = parallel.imap(partial(run, point=point, given=given), given.entrants)
     for done in range(count):
         if progress:
-            progress(f"Drive {done + 1} of {count}", done / count)
+            progress(tr("Drive {number} of {total}", number=done + 1, total=count), done / count)
         rows.append(next(coming))
     sheet = sheet_for(given, point, rows)
-    return Comparison(sheet, point.flow or None, point.frequency or None, rows, texts(given.warnings))
+    drives = list(map(in_plain_english, rows))
+    return Comparison(sheet, point.flow or None, point.frequency or None, drives, texts(given.warnings))
 
 
 def _point(flow: float | str | None, frequency: float | str | None, wanted: CompareInput | None) -> Point:
     if wanted:
         if flow is not None or frequency is not None:
             raise InputError(
-                "A requirement is compared in the middle of its range. Leave out --flow and --freq."
+                tr("A requirement is compared in the middle of its range. Leave out --flow and --freq.")
             )
         return Point(0.0, (wanted.requirement.min_frequency + wanted.requirement.max_frequency) / 2)
     if flow is not None and frequency is not None:
-        raise InputError("Give --flow or --freq, not both.")
+        raise InputError(tr("Give --flow or --freq, not both."))
     if frequency is not None:
         hertz = units.parse(frequency, "Hz", "--freq", bare=True)
         return Point(0.0, units.within(hertz, 0.5, 2000, "Hz", "--freq"))

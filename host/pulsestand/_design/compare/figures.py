@@ -11,11 +11,27 @@ from pulsesim.drive import Drive
 from pulsesim.parts.kinds import FRAME, Face, Mass, Orifice, Part, Stop
 from pulsesim.solvers.cavity.model import Cavity
 from pulsesim.solvers.cavity.network import P, V
+from pulsesim.wording import trc
+
+from ..._basics.errors import among
 
 _FOOT, _SHOULDER = 0.1, 0.9  # of the swing
 _INTERVAL = 5e-6  # s; the steepest fronts take some tens of these
 _FEWEST_ROWS, _MOST_ROWS = 1000, 50_000  # in a cycle
 _CYCLES = 2
+_PARTS = (
+    trc("moving part", "poppet"),
+    trc("moving part", "sleeve"),
+    trc("moving part", "follower"),
+    trc("moving part", "main stage"),
+    trc("moving part", "main spool"),
+    trc("moving part", "vent"),
+    trc("moving part", "inlet poppet"),
+    trc("moving part", "outlet poppet"),
+    trc("moving part", "striker"),
+    trc("moving part", "seat"),
+    trc("moving part", "workpiece"),
+)
 
 
 @dataclass(frozen=True)
@@ -131,6 +147,9 @@ def _of_valves(parts: list[Part], impacts: dict[Stop, float]) -> dict[str, float
 
 
 def _name(stop: Stop) -> str:
+    behind, ahead = (among(name, _PARTS) for name in (stop.behind, stop.ahead))
     if stop.behind == FRAME:
-        return f"{stop.ahead} on its seat"
-    return f"{stop.behind} on {'its stop' if stop.ahead == FRAME else f'the {stop.ahead}'}"
+        return trc("impact", "{part} on its seat", part=ahead)
+    if stop.ahead == FRAME:
+        return trc("impact", "{part} on its stop", part=behind)
+    return trc("impact", "{part} on the {other}", part=behind, other=ahead)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pulsesim.drive import MODELS, SCHEMES, Drive, reference
 from pulsesim.parameters import ParameterError, Value, flatten, quantity, specs, with_values
 from pulsesim.units import LPM
+from pulsesim.wording import text_of, tr, trc
 
 from ..._basics.errors import InputError
 from ..._basics.notices import Notice, notice
@@ -32,8 +33,12 @@ _CAVITY = {"generator.model": "cavity"}
 
 @dataclass(frozen=True)
 class Pump:
-    pump_pressure: float = quantity(Allowed.pump_pressure, "MPa", 1e5, 2e8, "the most that the pump bears")
-    pump_flow: float = quantity(Allowed.pump_flow, "L/min", 0.1 * LPM, 800 * LPM, "of the largest pump")
+    pump_pressure: float = quantity(
+        Allowed.pump_pressure, "MPa", 1e5, 2e8, trc("allowed.pump_pressure", "the most that the pump bears")
+    )
+    pump_flow: float = quantity(
+        Allowed.pump_flow, "L/min", 0.1 * LPM, 800 * LPM, trc("allowed.pump_flow", "of the largest pump")
+    )
 
 
 @dataclass(frozen=True)
@@ -66,16 +71,24 @@ class Given(NamedTuple):
 def read(arguments: Sequence[FilePath], overrides: Overrides) -> Given:
     """Parse the files, the schemes' names and the overrides. Without a drive, every scheme takes part."""
     if len(arguments) > MOST_DRIVES:
-        raise InputError(f"A comparison takes at most {MOST_DRIVES} drives. Give fewer.")
+        raise InputError(
+            tr("A comparison takes at most {most_drives} drives. Give fewer.", most_drives=MOST_DRIVES)
+        )
     values = checked_values(overrides, _OF_DRIVES | specs(CompareInput()))
     if values.pop("generator.model", "cavity") != "cavity":
-        raise InputError("A comparison runs every drive in the cavity model. Leave out generator.model.")
+        raise InputError(tr("A comparison runs every drive in the cavity model. Leave out generator.model."))
     if "generator.scheme" in values:
-        raise InputError("Leave out generator.scheme, and name the schemes: design compare poppet spool.")
+        raise InputError(tr("Leave out generator.scheme, and name the schemes: design compare poppet spool."))
     changes = {key: value for key, value in values.items() if key in _OF_DRIVES}
     needs = [each for each in arguments if not _is_name(each) and _is_requirement(each)]
     if len(needs) > 1:
-        raise InputError(f"{needs[0]} and {needs[1]} are both requirements. Give one of them.")
+        raise InputError(
+            tr(
+                "{first} and {second} are both requirements. Give one of them.",
+                first=needs[0],
+                second=needs[1],
+            )
+        )
     own = {key: overrides[key] for key in values if key not in changes}
     wanted, conditions, warnings = None, dict[str, Value](), list[Notice]()
     if needs or any(key.startswith("requirement.") for key in own):
@@ -96,7 +109,7 @@ def read(arguments: Sequence[FilePath], overrides: Overrides) -> Given:
             prepared = _prepared(drive, wanted, conditions if is_default else {}, changes)
             entrants.append(Entrant(name, scheme, prepared, is_default))
         except ParameterError as error:
-            entrants.append(Entrant(name, scheme, None, is_default, str(error)))
+            entrants.append(Entrant(name, scheme, None, is_default, text_of(error)))
     if idle := [key for key in changes if not any(not e.drive or e.drive.uses(key) for e in entrants)]:
         warnings.append(notice("design.unused", keys=idle))
     return Given(entrants, wanted, changes, warnings)
@@ -108,7 +121,13 @@ def _is_name(argument: FilePath) -> bool:
 
 def _is_requirement(path: FilePath) -> bool:
     if not os.path.exists(path):
-        raise InputError(f"There is no file {path}. Name a file, or a scheme: {', '.join(SCHEMES)}.")
+        raise InputError(
+            tr(
+                "There is no file {path}. Name a file, or a scheme: {schemes}.",
+                path=path,
+                schemes=list(SCHEMES),
+            )
+        )
     content = read_toml(path, "drive or requirement", FORMAT)
     with naming(path):
         return any(key.split(".")[0] in _OWN_SECTIONS for key in flat_keys(content))

@@ -5,6 +5,7 @@ from functools import partial
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import with_values
+from pulsesim.wording import tr, trc
 
 from ..drive.inputs import Requirement
 from ..drive.proof import FREQUENCY_WITHIN, STROKE_WITHIN
@@ -17,20 +18,22 @@ from .inputs import CompareInput
 
 PRESSURE_WITHIN = 0.1  # `design drive` turns the screw by as much
 
+# Each is a clause of its own, so a language may give it its own subject.
 _DOES = {
-    "regular": "pulses regularly",
-    "irregular": "pulses irregularly",
-    "opens-twice": "opens twice in a stroke",
-    "pilot alone": "pulses with its pilot alone",
-    "stays-open": "stays open",
-    "never-opens": "never opens",
-    "beyond the model": "is too slow or too stiff for the model",
+    "regular": trc("what a drive does", "pulses regularly"),
+    "irregular": trc("what a drive does", "pulses irregularly"),
+    "opens-twice": trc("what a drive does", "opens twice in a stroke"),
+    "chatters": trc("what a drive does", "chatters"),
+    "pilot alone": trc("what a drive does", "pulses with its pilot alone"),
+    "stays-open": trc("what a drive does", "stays open"),
+    "never-opens": trc("what a drive does", "never opens"),
+    "beyond the model": trc("what a drive does", "is too slow or too stiff for the model"),
 }
 
 
-def does(regime: str) -> str:
-    """A regime as the verb phrase of a sentence about the drive."""
-    return _DOES.get(regime, regime)
+def does_at(regime: str, flow: float) -> str:
+    """A regime at a flow, as a clause about the drive."""
+    return tr("{does} at {flow}", does=_DOES[regime], flow=amount(flow, "L/min"))
 
 
 def set_for(drive: Drive, wanted: Requirement, frequency: float, fixed: Container[str]) -> Drive:
@@ -50,16 +53,19 @@ def set_for(drive: Drive, wanted: Requirement, frequency: float, fixed: Containe
 def shortfalls(
     drive: Drive, inputs: CompareInput, figures: CycleFigures | None, band: Band | None
 ) -> list[str]:
-    """Each as the end of a sentence about the drive."""
-    wanted, allowed, found = inputs.requirement, inputs.allowed, []
+    """Each as a clause about the drive."""
+    wanted, allowed, found = inputs.requirement, inputs.allowed, list[str]()
     if abs(drive.opening_pressure / wanted.opening_pressure - 1) > PRESSURE_WITHIN:
-        found.append(_instead("opens at", drive.opening_pressure, wanted.opening_pressure, "MPa"))
+        pressures = _amounts(drive.opening_pressure, wanted.opening_pressure, "MPa")
+        found.append(tr("opens at {own}, not {wanted}", **pressures))
     if wanted.cutting_force and not drive.has("head"):
-        found.append("has no head to carry a cutter")
+        found.append(tr("has no head to carry a cutter"))
     if not (figures and band):
         return found
     if abs(figures.stroke / wanted.stroke - 1) > STROKE_WITHIN:
-        found.append(_instead("has a stroke of", figures.stroke, wanted.stroke, "mm"))
+        found.append(
+            tr("has a stroke of {own}, not {wanted}", **_amounts(figures.stroke, wanted.stroke, "mm"))
+        )
     most = min(band.high.last.flow, band.high.furthest.flow * STEP)  # its summit lies within a step
     peak, flow = figures.pump_pressure, 0.0
     for target, edge, side in ((wanted.min_frequency, band.low, -1), (wanted.max_frequency, band.high, 1)):
@@ -69,23 +75,33 @@ def shortfalls(
             flow, there = max(flow, trial.flow), examine(drive, trial.flow)[1]
             peak = max(peak, there.pump_pressure if there else 0.0)
         elif side * (target - reach) > 0:
-            why = ending(edge, side) if edge.furthest == edge.last else "more flow slows it"
-            found.append(f"{_instead('reaches', reach, target, 'Hz')}, and {why}")
+            why = ending(edge, side) if edge.furthest == edge.last else tr("more flow slows it")
+            found.append(
+                tr("reaches {own}, not {wanted}, and {why}", why=why, **_amounts(reach, target, "Hz"))
+            )
         else:
-            found.append(f"does not hold {amount(target, 'Hz')}")
+            found.append(tr("does not hold {frequency}", frequency=amount(target, "Hz")))
     for value, limit, unit in ((flow, allowed.pump_flow, "L/min"), (peak, allowed.pump_pressure, "MPa")):
         if value > limit:
-            found.append(f"needs {amount(value, unit)} of a pump that gives {amount(limit, unit)}")
+            found.append(
+                tr(
+                    "needs {needed} of a pump that gives {limit}",
+                    needed=amount(value, unit),
+                    limit=amount(limit, unit),
+                )
+            )
     return found
 
 
 def ending(edge: Edge, side: int) -> str:
-    """What ends a band, as a verb phrase. `side` is -1 for its low edge and 1 for its high one."""
+    """What ends a band, as a clause. `side` is -1 for its low edge and 1 for its high one."""
     place = amount(edge.last.flow, "L/min")
     if not edge.beyond:
-        return f"is still regular at {place}, where the search ends"
-    return f"{does(edge.beyond)} {'above' if side > 0 else 'below'} {place}"
+        return tr("is still regular at {flow}, where the search ends", flow=place)
+    if side > 0:
+        return tr("{does} above {flow}", does=_DOES[edge.beyond], flow=place)
+    return tr("{does} below {flow}", does=_DOES[edge.beyond], flow=place)
 
 
-def _instead(verb: str, value: float, wanted: float, unit: str) -> str:
-    return f"{verb} {amount(value, unit)}, not {amount(wanted, unit)}"
+def _amounts(own: float, wanted: float, unit: str) -> dict[str, str]:
+    return {"own": amount(own, unit), "wanted": amount(wanted, unit)}

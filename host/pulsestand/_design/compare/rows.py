@@ -1,9 +1,10 @@
 """One drive's row in a comparison."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from pulsesim.parameters import ParameterError, Value
+from pulsesim.wording import Language, Text, text_of, tr
 
 from ..drive.proof import FREQUENCY_WITHIN
 from ..terms import amount
@@ -11,7 +12,7 @@ from ..trials import Trial, at_frequency
 from .band import LEAST_FLOW, MOST_FLOW, Band, band_around, regular_near
 from .figures import CycleFigures, examine
 from .inputs import Entrant, Given
-from .requirement_check import does, set_for, shortfalls
+from .requirement_check import does_at, set_for, shortfalls
 
 MISSES, UNBUILT = "misses the frequency", "cannot be built"
 
@@ -22,7 +23,7 @@ class Point(NamedTuple):
     flow: float
     frequency: float
 
-    def __str__(self) -> str:
+    def as_text(self) -> str:
         return amount(self.flow, "L/min") if self.flow else amount(self.frequency, "Hz")
 
 
@@ -69,6 +70,16 @@ def band_of(row: ComparedDrive) -> Band | None:
     return row._band
 
 
+def in_plain_english(row: ComparedDrive) -> ComparedDrive:
+    """For the library's result, whose texts are plain strings."""
+    cycle = row.cycle and replace(row.cycle, impacts={str(name): v for name, v in row.cycle.impacts.items()})
+    return replace(row, cycle=cycle, reasons=list(map(str, row.reasons)))
+
+
+def _without_full_stop(language: Language, sentence: str) -> str:
+    return language.write(sentence).rstrip(".")
+
+
 def run(entrant: Entrant, point: Point, given: Given) -> ComparedDrive:
     """Run one drive at the compared point, find its band, and check it against the requirement."""
     wanted = given.wanted
@@ -78,21 +89,23 @@ def run(entrant: Entrant, point: Point, given: Given) -> ComparedDrive:
         try:
             drive = set_for(drive, wanted.requirement, point.frequency, given.changes)
         except ParameterError as error:
-            drive, trouble = None, str(error)
+            drive, trouble = None, text_of(error)
     if drive is None:
-        reasons = [f"{UNBUILT}: {trouble.rstrip('.')}"]
+        reasons: list[str] = [tr("cannot be built: {reason}", reason=Text(_without_full_stop, trouble))]
         return ComparedDrive(name, scheme, UNBUILT, None, None, False if wanted else None, reasons, {}, None)
     flow = point.flow or at_frequency(drive, point.frequency).flow
     try:
         regime, cycle = examine(drive, flow)
     except ParameterError:
         regime, cycle = "beyond the model", None
-    reasons = [] if cycle else [f"{does(regime)} at {amount(flow, 'L/min')}"]
+    reasons = [] if cycle else [does_at(regime, flow)]
     if cycle and point.frequency and abs(cycle.frequency / point.frequency - 1) > FREQUENCY_WITHIN:
-        reasons = [f"comes no nearer to {point} than {amount(cycle.frequency, 'Hz')}"]
+        reasons = [
+            tr("comes no nearer to {wanted} than {own}", wanted=point, own=amount(cycle.frequency, "Hz"))
+        ]
         regime, cycle = MISSES, None
     elif reasons and point.frequency:
-        reasons = [f"does not hold {point}, as it {reasons[0]}"]
+        reasons = [tr("does not hold {frequency}, as it {why}", frequency=point, why=reasons[0])]
 
     start = Trial(flow, regime, cycle.frequency) if cycle else regular_near(drive, flow)
     least = LEAST_FLOW
@@ -101,10 +114,14 @@ def run(entrant: Entrant, point: Point, given: Given) -> ComparedDrive:
     band = band_around(drive, start, least) if start else None
     if not band:
         reasons.append(
-            f"was regular at no flow tried from {amount(LEAST_FLOW, 'L/min')} to {amount(MOST_FLOW, 'L/min')}"
+            tr(
+                "was regular at no flow tried from {least} to {most}",
+                least=amount(LEAST_FLOW, "L/min"),
+                most=amount(MOST_FLOW, "L/min"),
+            )
         )
     reasons += [
-        f"fails a check: {check.finding.rstrip('.')}"
+        tr("fails a check: {finding}", finding=Text(_without_full_stop, check.finding))
         for check in drive.scheme.size_checks()
         if not check.passed
     ]

@@ -7,6 +7,7 @@ from typing import NamedTuple, Unpack
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import specs, with_values
+from pulsesim.wording import tr, trc
 
 from ..._basics.arguments import plain_arguments
 from ..._basics.errors import InputError
@@ -29,8 +30,9 @@ from .reach import SHORTFALL, USUAL_STROKE
 from .requirement import requirement_for
 from .verdict import Outcome
 
-GEOMETRY = "All this is geometry and a model, and has not been compared with a cut."
+GEOMETRY = tr("All this is geometry and a model, and has not been compared with a cut.")
 
+_DIRECTIONS = {"radial": trc("direction", "radial"), "axial": trc("direction", "axial")}
 _FREQUENCY, _STROKE = "vibration.frequency", "vibration.stroke"
 _MOST_FEEDS = 2000  # in a stroke
 
@@ -58,7 +60,9 @@ class CutDesign(Design):
     def write_requirement(self, path: FilePath) -> Path:
         """A file for `design drive`. It refuses to overwrite one."""
         if not self.requirement:
-            raise InputError("There is no setting that breaks the chip, and that `design drive` could take.")
+            raise InputError(
+                tr("There is no setting that breaks the chip, and that `design drive` could take.")
+            )
         title = "For `pulsestand design drive`, from `pulsestand design cut`."
         return write_text(Path(path), as_toml(title, specs(DriveInput()), self.requirement))
 
@@ -118,16 +122,22 @@ def cut(
 def _vibrating(inputs: CutInput, shape: str, frequency: float, stroke: float) -> CutInput:
     if stroke > _MOST_FEEDS * inputs.lip_feed:
         raise InputError(
-            f"The stroke is over {_MOST_FEEDS} times the feed. Check vibration.stroke, cut.feed and their units."
+            tr(
+                "The stroke is over {most_feeds} times the feed. Check vibration.stroke, cut.feed and their "
+                "units.",
+                most_feeds=_MOST_FEEDS,
+            )
         )
     return with_values(inputs, {"vibration.shape": shape, _FREQUENCY: frequency, _STROKE: stroke})
 
 
 def _shape(wish: str, has_drive: bool, has_recording: bool) -> str:
     if has_recording and wish not in ("auto", "recording"):
-        raise InputError(f'vibration.shape is "{wish}", which takes no --recording. Leave one of them out.')
+        raise InputError(
+            tr('vibration.shape is "{shape}", which takes no --recording. Leave one of them out.', shape=wish)
+        )
     if wish == "recording" and not has_recording:
-        raise InputError('vibration.shape is "recording". Name its file with --recording.')
+        raise InputError(tr('vibration.shape is "recording". Name its file with --recording.'))
     return "recording" if has_recording else wish.replace("auto", "drive" if has_drive else "sine")
 
 
@@ -136,8 +146,13 @@ def _recommended(asked: Asked, drive: Drive, has_drive: bool) -> CutDesign:
     wish, direction = asked.inputs.vibration.direction, asked.inputs.feed_direction
     if wish not in ("auto", direction):
         raise InputError(
-            f"In {asked.inputs.cut.operation}, vibration.direction = {wish} is across the feed, where no vibration "
-            f"is recommended. Set it to {direction}, or give vibration.frequency and vibration.stroke to judge."
+            tr(
+                "In {operation}, vibration.direction = {wish} is across the feed, where no vibration is "
+                "recommended. Set it to {direction}, or give vibration.frequency and vibration.stroke to judge.",
+                operation=asked.inputs.cut.operation,
+                wish=wish,
+                direction=direction,
+            )
         )
     inputs, binding = (
         with_values(asked.inputs, {"vibration.direction": direction}),
@@ -162,32 +177,50 @@ def _recommended(asked: Asked, drive: Drive, has_drive: bool) -> CutDesign:
             thickest=proved.thickest,
             margin=best.margin,
         )
-    sheet = Sheet("Breaking the chip", inputs)
+    sheet = Sheet(tr("Breaking the chip"), inputs)
     warnings = sheet.warn([*asked.notices])
-    spot = plots.Spot("Recommended", cycle.wave, cycle.frequency * inputs.pass_time, cycle.stroke)
+    spot = plots.Spot(
+        trc("setting of a cut", "Recommended"), cycle.wave, cycle.frequency * inputs.pass_time, cycle.stroke
+    )
     chip_sheet.show_geometry(sheet, inputs, found)
     chip_sheet.check_length(
-        sheet, inputs, found, "Lower cut.spindle_speed, or raise cut.chip_length.", binding
+        sheet, inputs, found, tr("Lower cut.spindle_speed, or raise cut.chip_length."), binding
     )
     peak, thrust = _force(sheet, asked._replace(inputs=inputs), spot, found)
     sheet.facts["head_force_n"] = None
-    vibration = (
-        f"{amount(cycle.frequency, 'Hz')} and a stroke of {amount(cycle.stroke, 'mm')}, "
-        f"with the head {direction}, along the feed"
-    )
+    vibration = {
+        "frequency": amount(cycle.frequency, "Hz"),
+        "stroke": amount(cycle.stroke, "mm"),
+        "direction": _DIRECTIONS[direction],
+    }
     if proved:
         forces.carrying(sheet, inputs, with_nut(drive, proved.setting.nut), thrust)
-        sheet.heading("The drive's setting")
-        advice.show(sheet, proved.setting, f"As {'your' if has_drive else 'the reference'} drive gives it")
-        sheet.verdict = f"Recommended: {vibration}. The chip breaks in the model of the cut."
+        sheet.heading(tr("The drive's setting"))
+        caption = (
+            tr("As your drive gives it, and checked in the model of the cut.")
+            if has_drive
+            else tr("As the reference drive gives it, and checked in the model of the cut.")
+        )
+        advice.show(sheet, proved.setting, caption)
+        sheet.verdict = tr(
+            "Recommended: {frequency} and a stroke of {stroke}, with the head {direction}, along the feed. "
+            "The chip breaks in the model of the cut.",
+            **vibration,
+        )
     elif has_drive:
-        sheet.heading("The drive's setting")
+        sheet.heading(tr("The drive's setting"))
         advice.check_the_drive(sheet, inputs, search, binding=True)
-        sheet.verdict = f"No setting of this drive was found. The figures are for another, with {vibration}."
+        sheet.verdict = tr(
+            "No setting of this drive was found. The figures are for another, with {frequency} and a stroke of "
+            "{stroke}, with the head {direction}, along the feed.",
+            **vibration,
+        )
     else:
-        sheet.verdict = (
-            f"Recommended: {vibration}. By geometry, the chip breaks. No suitable setting of the reference "
-            "drive was found, so size a drive from the requirement with `pulsestand design drive`."
+        sheet.verdict = tr(
+            "Recommended: {frequency} and a stroke of {stroke}, with the head {direction}, along the feed. By geometry, "
+            "the chip breaks. No suitable setting of the reference drive was found, so size a drive from the "
+            "requirement with `pulsestand design drive`.",
+            **vibration,
         )
     advice.draw_the_map(sheet, inputs, [spot], search.reached)
     answer = (cycle.frequency, cycle.stroke)
@@ -209,19 +242,25 @@ def _suits_any_drive(inputs: CutInput, proved: Proved) -> bool:
 
 def _judged(asked: Asked, drive: Drive, cycle: Motion) -> CutDesign:
     inputs, vibration = asked.inputs, asked.inputs.vibration
-    sheet = Sheet("Breaking the chip", inputs)
+    sheet = Sheet(tr("Breaking the chip"), inputs)
     doubts = cycle.warnings + chip_sheet.departures(inputs, cycle)
     warnings = sheet.warn(doubts + ([] if vibration.shape == "recording" else [*asked.notices]))
     if asked.old_format and vibration.shape != "recording" and _FREQUENCY not in asked.given:
         sheet.note(
-            "A file of format 1 takes the example's vibration. For a recommended one, write format = 2 at its top.",
+            tr(
+                "A file of format 1 takes the example's vibration. For a recommended one, write format = 2 at its "
+                "top."
+            ),
             True,
         )
     judge = verdict.along if inputs.along_the_feed else verdict.across
     found = judge(inputs, cycle.wave, vibration.frequency, vibration.stroke)
     per_pass = vibration.frequency * inputs.pass_time
     spot = plots.Spot(
-        f"As given: {chip_sheet.SHAPES[vibration.shape]}", cycle.wave, per_pass, vibration.stroke
+        tr("As given: {shape}", shape=chip_sheet.SHAPES[vibration.shape]),
+        cycle.wave,
+        per_pass,
+        vibration.stroke,
     )
     chip_sheet.show_geometry(sheet, inputs, found)
     nearest = chip_sheet.check_breaking(sheet, inputs, drive, cycle, found)
@@ -244,7 +283,7 @@ def _judged(asked: Asked, drive: Drive, cycle: Motion) -> CutDesign:
 
 def _force(sheet: Sheet, asked: Asked, spot: plots.Spot, found: Outcome) -> tuple[float, Term]:
     inputs = asked.inputs
-    sheet.picture("The cutter's paths, unrolled. The chip is shaded.", lambda: plots.paths(inputs, spot))
+    sheet.picture(tr("The cutter's paths, unrolled. The chip is shaded."), lambda: plots.paths(inputs, spot))
     peaks = forces.peaks(sheet, inputs, found.thickest)
     forces.name_the_source(sheet, inputs, asked.given)
     return peaks

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pulsesim.parameters import Value, choice, count, quantity, specs, text
 from pulsesim.units import LPM, RPM
+from pulsesim.wording import trc
 
 from ..._basics.notices import Notice
 from ..._inputs.descriptions import Overrides, build, checked_values, read_keys
@@ -30,13 +31,23 @@ _FEEDS = {
 
 @dataclass(frozen=True)
 class Cut:
-    operation: str = choice("facing", tuple(_FEEDS), f"one of {', '.join(_FEEDS)}")
-    spindle_speed: float = quantity(600 * RPM, "rpm", RPM, 1e5 * RPM, "of the work, or of the drill")
-    feed: float = quantity(0.1e-3, "mm", 1e-6, 0.01, "in one turn")
-    diameter: float = quantity(0.06, "mm", 1e-4, 10, "the largest that is cut, or the drill's")
-    depth: float = quantity(1e-3, "mm", 1e-6, 0.1, "of the cut, or a groove's width; drilling ignores it")
-    lips: float = count(2, 1, 12, "of a drill; the other operations have one edge")
-    chip_length: float = quantity(0.04, "mm", 1e-4, 100, "the longest that is wanted, uncut")
+    operation: str = choice(
+        "facing", tuple(_FEEDS), trc("cut.operation", "one of {operations}", operations=list(_FEEDS))
+    )
+    spindle_speed: float = quantity(
+        600 * RPM, "rpm", RPM, 1e5 * RPM, trc("cut.spindle_speed", "of the work, or of the drill")
+    )
+    feed: float = quantity(0.1e-3, "mm", 1e-6, 0.01, trc("cut.feed", "in one turn"))
+    diameter: float = quantity(
+        0.06, "mm", 1e-4, 10, trc("cut.diameter", "the largest that is cut, or the drill's")
+    )
+    depth: float = quantity(
+        1e-3, "mm", 1e-6, 0.1, trc("cut.depth", "of the cut, or a groove's width; drilling ignores it")
+    )
+    lips: float = count(2, 1, 12, trc("cut.lips", "of a drill; the other operations have one edge"))
+    chip_length: float = quantity(
+        0.04, "mm", 1e-4, 100, trc("cut.chip_length", "the longest that is wanted, uncut")
+    )
 
 
 @dataclass(frozen=True)
@@ -44,23 +55,36 @@ class Vibration:
     shape: str = choice(
         "auto",
         ("auto", "sine", "drive", "recording"),
-        "sine, drive or recording; auto follows --recording or --drive, and is a sine without them",
+        trc(
+            "vibration.shape",
+            "sine, drive or recording; auto follows --recording or --drive, and is a sine without them",
+        ),
     )
-    frequency: float = quantity(45, "Hz", 0.01, 1e5, "left out, it is recommended, or a recording's own")
+    frequency: float = quantity(
+        45, "Hz", 0.01, 1e5, trc("vibration.frequency", "left out, it is recommended, or a recording's own")
+    )
     stroke: float = quantity(
         0.2e-3,
         "mm",
         0,
         0.1,
-        "peak to peak; left out, it is recommended, or the drive's or the recording's own",
+        trc(
+            "vibration.stroke",
+            "peak to peak; left out, it is recommended, or the drive's or the recording's own",
+        ),
     )
     direction: str = choice(
         "auto",
         ("auto", "radial", "axial"),
-        "of the head; auto is radial, but axial for a drill, and along the feed in a recommendation",
+        trc(
+            "vibration.direction",
+            "of the head; auto is radial, but axial for a drill, and along the feed in a recommendation",
+        ),
     )
     sensor: str = choice(
-        "rises", ("rises", "falls"), "whether a recorded displacement rises or falls into the work"
+        "rises",
+        ("rises", "falls"),
+        trc("vibration.sensor", "whether a recorded displacement rises or falls into the work"),
     )
 
 
@@ -69,18 +93,34 @@ class Material:
     """The section [material]: a name, or Kienzle's constants. A constant that is given wins over the name's."""
 
     name: str = text(
-        materials.NONE, materials.read_name, "by GOST, EN or AISI, such as steel 45, C45 or 1045"
+        materials.NONE,
+        materials.read_name,
+        trc("material.name", "by GOST, EN or AISI, such as steel 45, C45 or 1045"),
     )
-    k11: float = quantity(2000e6, "N/mm^2", 1e6, 2e10, "Kienzle's, of the main force; of no real material")
-    exponent: float = quantity(0.25, "", 0, 0.95, "Kienzle's m, of the main force")
-    thrust_k11: float = quantity(500e6, "N/mm^2", 1e6, 2e10, "of the force along the head; likewise made up")
-    thrust_exponent: float = quantity(0.5, "", 0, 0.95, "of the force along the head")
+    k11: float = quantity(
+        2000e6, "N/mm^2", 1e6, 2e10, trc("material.k11", "Kienzle's, of the main force; of no real material")
+    )
+    exponent: float = quantity(0.25, "", 0, 0.95, trc("material.exponent", "Kienzle's m, of the main force"))
+    thrust_k11: float = quantity(
+        500e6,
+        "N/mm^2",
+        1e6,
+        2e10,
+        trc("material.thrust_k11", "of the force along the head; likewise made up"),
+    )
+    thrust_exponent: float = quantity(
+        0.5, "", 0, 0.95, trc("material.thrust_exponent", "of the force along the head")
+    )
 
 
 @dataclass(frozen=True)
 class Allowed:
-    pump_flow: float = quantity(15 * LPM, "L/min", 0.1 * LPM, 800 * LPM, "the most that the drive can have")
-    force_margin: float = quantity(1.25, "", 1, 3, "of the head over the peak force: 1.2 to 1.3")
+    pump_flow: float = quantity(
+        15 * LPM, "L/min", 0.1 * LPM, 800 * LPM, trc("allowed.pump_flow", "the most that the drive can have")
+    )
+    force_margin: float = quantity(
+        1.25, "", 1, 3, trc("allowed.force_margin", "of the head over the peak force: 1.2 to 1.3")
+    )
 
 
 @dataclass(frozen=True)

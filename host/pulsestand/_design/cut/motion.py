@@ -10,13 +10,14 @@ from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
 from pulsesim.cycle.steady_state import SteadyCycle
 from pulsesim.drive import Drive
+from pulsesim.wording import tr, trc
 
 from ..._analysis.file_analysis import analyse_file
 from ..._analysis.lathe.chip import unit_wave
 from ..._analysis.pulses import quality_checks
 from ..._analysis.signals.smoothing import smoothed
 from ..._basics import units
-from ..._basics.errors import InputError, quoted
+from ..._basics.errors import InputError
 from ..._basics.notices import Notice, notice
 from ..._basics.waveforms import (
     Signal,
@@ -28,7 +29,7 @@ from ..._basics.waveforms import (
 )
 from ..._storage.importers import ReadOptions
 from ..terms import amount
-from ..trials import at_frequency, try_cycle
+from ..trials import at_frequency, regime_name, try_cycle
 
 SINE = unit_wave(np.sin(np.linspace(0, 2 * math.pi, 2000, endpoint=False)))
 
@@ -96,14 +97,18 @@ def of_the_drive(drive: Drive, frequency: float) -> Motion:
     if trial.holds(frequency, _HELD_WITHIN) and (motion := in_the_model(drive, trial.flow)):
         return motion
     if not trial.regular:
-        trouble = f'its regime there is "{trial.regime}"'
+        trouble = tr('its regime there is "{regime}"', regime=regime_name(trial.regime))
     elif trial.stroke < _LEAST_STROKE:
-        trouble = "its cutter does not move"
+        trouble = tr("its cutter does not move")
     else:
-        trouble = f"the nearest is {amount(trial.frequency or 0, 'Hz')}"
+        trouble = trc("frequency", "the nearest is {frequency}", frequency=amount(trial.frequency or 0, "Hz"))
     raise InputError(
-        f"In the model, the drive has no regular cycle at {amount(frequency, 'Hz')}: {trouble}. "
-        "Change vibration.frequency. `pulsestand design map` shows where the drive works."
+        tr(
+            "In the model, the drive has no regular cycle at {frequency}: {trouble}. Change "
+            "vibration.frequency. `pulsestand design map` shows where the drive works.",
+            frequency=amount(frequency, "Hz"),
+            trouble=trouble,
+        )
     )
 
 
@@ -112,12 +117,18 @@ def measured(path: Path, waveforms: Signals, options: ReadOptions, sign: int) ->
     doubts: list[Notice] = []
     wanted = options.get("channel") or displacement_channel(waveforms, doubts)
     if doubts and not wanted:
-        raise InputError(f"{path} has no displacement. {doubts[0]} Or name it with --channel.")
+        raise InputError(
+            tr("{path} has no displacement. {doubt} Or name it with --channel.", path=path, doubt=doubts[0])
+        )
     name = choose_channel(waveforms, pick_channel(waveforms, wanted, options.get("unit")))
     if not (waveforms.units[name] and units.convertible(waveforms.units[name], "m")):
         raise InputError(
-            f"{path} has no displacement: {quoted(name)} is not in a unit of length. "
-            "Name the cutter's channel with --channel, and its unit with --unit, such as mm."
+            tr(
+                "{path} has no displacement: {name!q} is not in a unit of length. Name the cutter's channel with "
+                "--channel, and its unit with --unit, such as mm.",
+                path=path,
+                name=name,
+            )
         )
     millimetres = waveforms.channels[name] * (sign * units.size(waveforms.units[name]) * 1e3)
     own = replace(waveforms, channels={name: millimetres}, units={name: "mm"})
@@ -136,7 +147,13 @@ def measured(path: Path, waveforms: Signals, options: ReadOptions, sign: int) ->
         found = analyse_file(path, own, None, Setup())
         position = found.trace.pressure * 1e-9  # a signal in mm is carried as if in MPa
     if not (pulses := found.pulses):
-        raise InputError(f"{path} gives no cycle. {found.point.note} Choose a part with --from and --to.")
+        raise InputError(
+            tr(
+                "{path} gives no cycle. {note} Choose a part with --from and --to.",
+                path=path,
+                note=found.point.note,
+            )
+        )
 
     first = max(len(pulses.starts) - _MOST_CYCLES, 0) // 2
     starts, periods = (values[first : first + _MOST_CYCLES] for values in (pulses.starts, pulses.periods))
@@ -151,7 +168,11 @@ def measured(path: Path, waveforms: Signals, options: ReadOptions, sign: int) ->
     stroke = float(np.ptp(mean))
     if stroke <= max(4 * quality_checks.median_residual(smooth), _LEAST_STROKE):
         raise InputError(
-            f"In {path}, {quoted(name)} shows no cycle above its noise. Check the sensor, and that the cutter moves."
+            tr(
+                "In {path}, {name!q} shows no cycle above its noise. Check the sensor, and that the cutter moves.",
+                path=path,
+                name=name,
+            )
         )
     wave, warnings = unit_wave(mean), list(found.warnings)
     if not with_pressure:

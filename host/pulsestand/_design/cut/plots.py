@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from pulsesim.wording import tr, trc
+
 from ..._analysis.lathe.chip import chip, retreats
+from ..._basics.language import localized
 from ..._basics.waveforms import Signal
 from .inputs import CutInput
 from .reach import COARSE, Reach
@@ -51,21 +54,31 @@ def paths(inputs: CutInput, spot: Spot) -> "Figure":
             path = turn * feed + swing(turn)
             top = np.maximum(path, surface)
             if turn == _TURNS - 1:
-                axes.fill_between(length, surface, top, color=MODEL, alpha=0.8, lw=0, label="its chip")
-                axes.plot(length, path, color=MEASURED, lw=1.5, label="the last pass")
+                axes.fill_between(
+                    length, surface, top, color=MODEL, alpha=0.8, lw=0, label=localized(tr("its chip"))
+                )
+                axes.plot(length, path, color=MEASURED, lw=1.5, label=localized(tr("the last pass")))
             else:
                 axes.fill_between(length, surface, top, color=MODEL, alpha=0.15 + 0.15 * (turn % 2), lw=0)
-                axes.plot(length, path, color=THIRD, lw=0.6, label="" if turn else "earlier passes")
+                axes.plot(
+                    length, path, color=THIRD, lw=0.6, label="" if turn else localized(tr("earlier passes"))
+                )
             surface = top
-        axes.set_ylabel("Along the feed, mm")
+        axes.set_ylabel(localized(tr("Along the feed, mm")))
     else:
         depth = swing(0) - stroke + inputs.width * 1e3
         axes.fill_between(
-            length, 0, np.maximum(depth, 0), color=MODEL, alpha=0.8, lw=0, label="the chip's width"
+            length,
+            0,
+            np.maximum(depth, 0),
+            color=MODEL,
+            alpha=0.8,
+            lw=0,
+            label=localized(tr("the chip's width")),
         )
-        axes.plot(length, depth, color=MEASURED, label="the cutter")
-        axes.set_ylabel("Depth of cut, mm")
-    axes.set(xlabel="Along the cut, mm", xlim=(0, length[-1]))
+        axes.plot(length, depth, color=MEASURED, label=localized(trc("map of a cut", "the cutter")))
+        axes.set_ylabel(localized(tr("Depth of cut, mm")))
+    axes.set(xlabel=localized(tr("Along the cut, mm")), xlim=(0, length[-1]))
     plot.legend(loc="outside upper center", ncols=3)
     return plot
 
@@ -80,7 +93,7 @@ def chart(inputs: CutInput, spots: list[Spot], reach: Reach) -> "Figure":
     for axes, spot in zip(panels, spots, strict=True):
         _panel(axes, inputs, spot, top)
         _reach(axes, inputs, reach)
-    plot.colorbar(panels[0].collections[0], ax=panels, label="Share of the time in the air")
+    plot.colorbar(panels[0].collections[0], ax=panels, label=localized(tr("Share of the time in the air")))
     plot.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return plot
 
@@ -98,7 +111,7 @@ def _panel(axes: "Axes", inputs: CutInput, spot: Spot, top: float) -> None:
     edge = np.tile(feed / np.maximum(back, 1e-3), _WIDEST_MAP)
     along = (wholes + np.arange(len(back)) / len(back)).ravel()
     axes.fill_between(along, 0, edge, color="white", lw=0)  # the shading's grid is coarser than this edge
-    axes.plot(along, edge, color="black", lw=0.8, label="least stroke")
+    axes.plot(along, edge, color="black", lw=0.8, label=localized(tr("least stroke")))
     height = min(spot.stroke * 1e3, top * feed)
     mark = "o" if height == spot.stroke * 1e3 else "^"  # it lies above the map
     axes.plot(
@@ -110,12 +123,14 @@ def _panel(axes: "Axes", inputs: CutInput, spot: Spot, top: float) -> None:
         mec="white",
         ms=8,
         zorder=5,
-        label="the setting",
+        label=localized(trc("map of a cut", "the setting")),
     )
     axes.set(
-        title=spot.name,
-        xlabel="Cycles from lip to lip" if inputs.lips > 1 else "Cycles in a turn",
-        ylabel="Stroke, mm",
+        title=localized(spot.name),
+        xlabel=localized(tr("Cycles from lip to lip"))
+        if inputs.lips > 1
+        else localized(tr("Cycles in a turn")),
+        ylabel=localized(tr("Stroke, mm")),
         xlim=(first, first + _WIDEST_MAP),
         ylim=(0, top * feed),
     )
@@ -135,8 +150,22 @@ def _reach(axes: "Axes", inputs: CutInput, reach: Reach) -> None:
                     ends = [each.frequency * inputs.pass_time for each in (low.motion, high.motion)]
                     inside = (across >= ends[0]) & (across <= ends[1])
                     line[inside] = np.interp(across[inside], ends, [low.motion.stroke, high.motion.stroke])
-            axes.plot(across, line * 1e3, color=MODEL, lw=0.9, label="" if lines else "the drive, at one nut")
+            axes.plot(
+                across,
+                line * 1e3,
+                color=MODEL,
+                lw=0.9,
+                label="" if lines else localized(tr("the drive, at one nut")),
+            )
             lines.append(line * 1e3)
     if lines:
         low_edge, high_edge = np.fmin.reduce(lines), np.fmax.reduce(lines)
-        axes.fill_between(across, low_edge, high_edge, color=MODEL, alpha=0.12, lw=0, label="its reach")
+        axes.fill_between(
+            across,
+            low_edge,
+            high_edge,
+            color=MODEL,
+            alpha=0.12,
+            lw=0,
+            label=localized(trc("map of a cut", "its reach")),
+        )

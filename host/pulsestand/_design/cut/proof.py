@@ -15,6 +15,7 @@ from pulsesim.cycle.steady_state import SteadyCycle
 from pulsesim.drive import Drive
 from pulsesim.parameters import specs, with_values
 from pulsesim.units import LPM
+from pulsesim.wording import tr
 
 from ..nut import with_nut
 from ..trials import try_cycle
@@ -67,12 +68,14 @@ def chip_keys(inputs: CutInput) -> dict[str, float]:
 def beyond_the_model(inputs: CutInput) -> str:
     """Why this cut cannot be searched, or an empty string."""
     if inputs.pass_time > _LONGEST_PASS * (1 + 1e-9):
-        return f"under {60 / _LONGEST_PASS / inputs.lips:.3g} rpm, the cut takes too long to settle"
+        return tr(
+            "under {speed:.3g} rpm, the cut takes too long to settle", speed=60 / _LONGEST_PASS / inputs.lips
+        )
     known = specs(Drive())
     beyond = [
         key for key, value in chip_keys(inputs).items() if not known[key].low <= value <= known[key].high
     ]
-    return f"this cut's {beyond[0]} is beyond its limits" if beyond else ""
+    return tr("this cut's {key} is beyond its limits", key=beyond[0]) if beyond else ""
 
 
 class Proved(NamedTuple):

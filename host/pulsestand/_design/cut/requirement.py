@@ -3,6 +3,7 @@
 import math
 
 from pulsesim.parameters import specs
+from pulsesim.wording import tr
 
 from ..drive.inputs import DriveInput
 from ..sheet import Sheet
@@ -21,7 +22,10 @@ def requirement_for(sheet: Sheet, frequency: float, stroke: float, thrust: float
     known = specs(DriveInput())
     if beyond := [key for key, value in wanted.items() if not known[key].low <= value <= known[key].high]:
         sheet.note(
-            f"There is no requirement for `design drive`: {beyond[0]} would be beyond its limits.", True
+            tr(
+                "There is no requirement for `design drive`: {key} would be beyond its limits.", key=beyond[0]
+            ),
+            True,
         )
         return None
     return wanted

@@ -5,6 +5,7 @@ from typing import Unpack
 
 from pulsesim.drive import Drive
 from pulsesim.parameters import specs, with_values
+from pulsesim.wording import tr, trc
 
 from ..._basics.arguments import plain_arguments
 from ..._basics.keywords import spelt_out
@@ -14,7 +15,7 @@ from ..._storage.importers import ReadOptions, chosen_channel, read_signals
 from .. import springs
 from ..sheet import Design, Sheet
 from ..terms import PI, Term, amount, smaller, sqrt
-from ..trials import Trial, try_drive
+from ..trials import Trial, regime_name, try_drive
 from .inputs import DamperInput
 from .pulsation import Recorded, harmonics, read_pulsation
 from .resonance import check_resonance
@@ -57,7 +58,7 @@ def damper(
         recorded = read_pulsation(recording, signals, chosen_channel(signals, options), wanted.threshold)
         bands, slowest = recorded.bands, recorded.fundamental
 
-    sheet = Sheet("Pulsation damper", inputs)
+    sheet = Sheet(tr("Pulsation damper"), inputs)
     warnings = sheet.warn(recorded.warnings if recorded else [])
     stiffness, surge, compliance = _strength(sheet, recorded)
     higher, modes = check_resonance(sheet, surge, bands, recorded)
@@ -69,17 +70,17 @@ def _load(sheet: Sheet, recorded: Recorded | None) -> tuple[Term, Term, Term]:
     """The lowest and the highest pressure, and its steepest slope."""
     if recorded:
         return (
-            sheet.let("pmin", recorded.lowest, "MPa", "Lowest recorded pressure"),
-            sheet.let("pmax", recorded.highest, "MPa", "Highest recorded pressure"),
-            sheet.let("ṗ", recorded.steepest, "MPa/ms", "Steepest recorded slope"),
+            sheet.let("pmin", recorded.lowest, "MPa", tr("Lowest recorded pressure")),
+            sheet.let("pmax", recorded.highest, "MPa", tr("Highest recorded pressure")),
+            sheet.let("ṗ", recorded.steepest, "MPa/ms", tr("Steepest recorded slope")),
         )
     mean, swing = sheet.given("pulsation.mean_pressure", "p0"), sheet.given("pulsation.amplitude", "pa")
     count, fastest = sheet.given("pulsation.harmonics", "N"), sheet.given("pulsation.max_frequency", "νmax")
     return (
-        sheet.let("pmin", mean - swing, "MPa", "Lowest pressure"),
-        sheet.let("pmax", mean + swing, "MPa", "Highest pressure"),
+        sheet.let("pmin", mean - swing, "MPa", tr("Lowest pressure")),
+        sheet.let("pmax", mean + swing, "MPa", tr("Highest pressure")),
         sheet.let(
-            "ṗ", 4 * count * fastest * swing, "MPa/ms", "Steepest slope of a sawtooth's first N harmonics"
+            "ṗ", 4 * count * fastest * swing, "MPa/ms", tr("Steepest slope of a sawtooth's first N harmonics")
         ),
     )
 
@@ -93,14 +94,20 @@ def _strength(sheet: Sheet, recorded: Recorded | None) -> tuple[float, float, fl
     outer, bore = given("bellows.outer_diameter", "Do"), given("bellows.inner_diameter", "Di")
     inner, gap = given("inner.stiffness", "ki"), given("inner.gap", "g")
 
-    sheet.heading("Stiffness and load")
+    sheet.heading(tr("Stiffness and load"))
     coil = springs.coil_stiffness(modulus, d, mean, turns)
-    k = let("k", coil, "N/mm", "Spring's stiffness", "spring_stiffness_n_per_mm")
-    let("iw", turns + 2, "", "Turns to wind")
-    total = let("kΣ", k + given("bellows.stiffness", "kb"), "N/mm", "With the bellows", "stiffness_n_per_mm")
-    area = let("A", PI * (outer + bore) ** 2 / 16, "mm^2", "Bellows' effective area, equal to π·dc²/4")
-    remedy = "Lower spring.mean_diameter, or take a wider bellows."
-    sheet.check("the spring's fit in the bellows", mean + d, "≤", bore, "mm", remedy)
+    k = let("k", coil, "N/mm", tr("Spring's stiffness"), "spring_stiffness_n_per_mm")
+    let("iw", turns + 2, "", tr("Turns to wind"))
+    total = let(
+        "kΣ",
+        k + given("bellows.stiffness", "kb"),
+        "N/mm",
+        trc("damper", "With the bellows"),
+        "stiffness_n_per_mm",
+    )
+    area = let("A", PI * (outer + bore) ** 2 / 16, "mm^2", tr("Bellows' effective area, equal to π·dc²/4"))
+    remedy = tr("Lower spring.mean_diameter, or take a wider bellows.")
+    sheet.check(tr("the spring's fit in the bellows"), mean + d, "≤", bore, "mm", remedy)
     lowest, highest, slope = _load(sheet, recorded)
 
     def travel(pressure: Term) -> Term:
@@ -109,58 +116,68 @@ def _strength(sheet: Sheet, recorded: Recorded | None) -> tuple[float, float, fl
             return free
         return (pressure * area + inner * gap) / (total + inner)
 
-    least = let("xmin", travel(lowest), "mm", "Least travel")
-    most = let("xmax", travel(highest), "mm", "Most travel", "travel_mm")
+    least = let("xmin", travel(lowest), "mm", trc("damper", "Least travel"))
+    most = let("xmax", travel(highest), "mm", trc("damper", "Most travel"), "travel_mm")
 
-    sheet.heading("The spring's strength")
+    sheet.heading(tr("The spring's strength"))
     preload, largest = given("spring.preload", "y0"), given("spring.largest_stress", "τ3")
-    force = let("F2", k * (preload + most), "N", "Spring's working force", "spring_force_n")
-    index = let("c", mean / d, "", "Its index")
-    wahl = let("Kw", springs.wahl_factor(index), "", "Curvature factor", "wahl_factor")
-    static = let("τ", springs.coil_stress(force, d, mean, wahl), "MPa", "Shear stress", "shear_stress_mpa")
-    dynamic = let("τmax", (1 + given("spring.dynamic_load", "Kd")) * static, "MPa", "With the dynamic load")
-    ratio = let("r", (preload + least) / (preload + most), "", "τmin/τmax")
+    force = let("F2", k * (preload + most), "N", tr("Spring's working force"), "spring_force_n")
+    index = let("c", mean / d, "", trc("damper", "Its index"))
+    wahl = let("Kw", springs.wahl_factor(index), "", tr("Curvature factor"), "wahl_factor")
+    static = let(
+        "τ", springs.coil_stress(force, d, mean, wahl), "MPa", tr("Shear stress"), "shear_stress_mpa"
+    )
+    dynamic = let(
+        "τmax",
+        (1 + given("spring.dynamic_load", "Kd")) * static,
+        "MPa",
+        trc("damper", "With the dynamic load"),
+    )
+    ratio = let("r", (preload + least) / (preload + most), "", tr("Cycle's stress ratio, τmin/τmax"))
     endurance = smaller(given("spring.endurance", "τ0"), largest)
     goodman = endurance / (1 - ratio * (1 - endurance / largest))
-    allowed = let("τr", goodman, "MPa", "Allowed at that ratio, by Goodman's line")
-    lighter = "Lower spring.preload, add turns, or take a stiffer bellows."
+    allowed = let("τr", goodman, "MPa", tr("Allowed at that ratio, by Goodman's line"))
+    lighter = tr("Lower spring.preload, add turns, or take a stiffer bellows.")
     sheet.check(
-        "the spring's stress", dynamic, "≤", allowed / given("spring.safety_factor", "n"), "MPa", lighter
+        tr("the spring's stress"), dynamic, "≤", allowed / given("spring.safety_factor", "n"), "MPa", lighter
     )
-    solid = let("F3", largest * PI * d**3 / (8 * mean * wahl), "N", "Its largest force")
+    solid = let("F3", largest * PI * d**3 / (8 * mean * wahl), "N", trc("damper", "Its largest force"))
     clashing = springs.clash_speed(modulus, density, largest, force / solid)
-    critical = let("vc", clashing, "m/s", "Speed at which turns clash", "clash_speed_m_s")
-    speed = let("v", slope * area / total, "m/s", "Speed of the moving end")
-    sheet.check("coil clash", speed, "≤", critical, "m/s", lighter)
+    critical = let("vc", clashing, "m/s", tr("Speed at which turns clash"), "clash_speed_m_s")
+    speed = let("v", slope * area / total, "m/s", tr("Speed of the moving end"))
+    sheet.check(tr("coil clash"), speed, "≤", critical, "m/s", lighter)
 
-    sheet.heading("The bellows' strength")
+    sheet.heading(tr("The bellows' strength"))
     first, second = given("bellows.first_stress", "τ1"), given("bellows.second_stress", "τ2")
     von_mises = sqrt(first**2 + second**2 - first * second)
-    equivalent = let("τe", von_mises, "MPa", "Bellows' equivalent stress", "bellows_stress_mpa")
-    remedy = "Take a stronger bellows, and enter its stresses at this pressure."
-    sheet.check_limit("the bellows' stress", equivalent, "bellows.allowed_stress", "[τ]", remedy)
+    equivalent = let("τe", von_mises, "MPa", tr("Bellows' equivalent stress"), "bellows_stress_mpa")
+    remedy = tr("Take a stronger bellows, and enter its stresses at this pressure.")
+    sheet.check_limit(tr("the bellows' stress"), equivalent, "bellows.allowed_stress", "[τ]", remedy)
 
-    sheet.heading("Volume and natural frequencies")
+    sheet.heading(tr("Volume and natural frequencies"))
     swing = area * (most - least) / (highest - lowest) if highest.value > lowest.value else area**2 / total
-    compliance = let("C", swing, "cm^3/MPa", "Compliance", "compliance_cm3_per_mpa")
-    let("W", area * (most - least), "cm^3", "Volume taken up in each pulse", "volume_cm3")
+    compliance = let("C", swing, "cm^3/MPa", tr("Compliance"), "compliance_cm3_per_mpa")
+    let("W", area * (most - least), "cm^3", tr("Volume taken up in each pulse"), "volume_cm3")
     surge = springs.surge_frequency(modulus, density, d, mean, turns)
-    let("νs", surge, "Hz", "Spring's first surge", "surge_hz")
+    let("νs", surge, "Hz", tr("Spring's first surge"), "surge_hz")
     return k.value, surge.value, compliance.value
 
 
 def _effect(
     sheet: Sheet, drive: Drive, flow: float, compliance: float, natural: float, slowest: float
 ) -> float | None:
-    sheet.heading("Its effect on the drive")
+    sheet.heading(trc("damper", "Its effect on the drive"))
     if natural < slowest:
         sheet.facts["volume_cm3"] = 0.0
     sheet.note(
-        f"Over {amount(natural, 'Hz')} the damper cannot follow, and its volume is taken as none.",
+        tr(
+            "Over {natural} the damper cannot follow, and its volume is taken as none.",
+            natural=amount(natural, "Hz"),
+        ),
         natural < slowest,
     )
     added = drive.oil.warm_modulus * compliance
-    sheet.let("ΔW0", added, "cm^3", "Oil that would be as compliant, κ·C", "equivalent_volume_cm3")
+    sheet.let("ΔW0", added, "cm^3", tr("Oil that would be as compliant, κ·C"), "equivalent_volume_cm3")
     volume = drive.chamber.volume + added
     # The damper brings no air with it.
     damped = with_values(drive, {"chamber.volume": volume, "oil.air": drive.air_volume / volume})
@@ -172,15 +189,19 @@ def _effect(
         drops.append(1 - after / before if before and after else None)
         if plain.regular and not loaded.regular:
             sheet.note(
-                f"With this damper, the drive's regime at {amount(share * flow, 'L/min')} is no longer regular, "
-                f"but {loaded.regime}. Take a stiffer or a smaller bellows.",
+                tr(
+                    "With this damper, the drive's regime at {flow} is no longer regular, but {regime}. Take a stiffer or a "
+                    "smaller bellows.",
+                    flow=amount(share * flow, "L/min"),
+                    regime=regime_name(loaded.regime),
+                ),
                 True,
             )
         lower = "" if drops[-1] is None else amount(drops[-1], "%")
         rows.append([amount(share * flow, "L/min"), _frequency_cell(plain), _frequency_cell(loaded), lower])
     sheet.table(
-        "The drive's frequency in the model, with this compliance on its chamber.",
-        ["flow", "without", "with", "lower by"],
+        tr("The drive's frequency in the model, with this compliance on its chamber."),
+        [tr("flow"), trc("damper", "without"), trc("damper", "with"), trc("damper", "lower by")],
         rows,
     )
     sheet.facts["frequency_drop_percent"] = None if drops[1] is None else 100 * drops[1]
@@ -188,5 +209,5 @@ def _effect(
 
 
 def _frequency_cell(trial: Trial) -> str:
-    text = amount(trial.frequency, "Hz") if trial.frequency else "no pulses"
-    return text if trial.regular else f"{text} ({trial.regime})"
+    text = amount(trial.frequency, "Hz") if trial.frequency else tr("no pulses")
+    return text if trial.regular else text + " (" + regime_name(trial.regime) + ")"

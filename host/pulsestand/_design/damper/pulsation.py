@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
 from ..._analysis.file_analysis import screen_channel
 from ..._analysis.pulses.bad_samples import filled
 from ..._basics import units
-from ..._basics.errors import InputError, quoted
+from ..._basics.errors import InputError
 from ..._basics.notices import Notice, notice
 from ..._basics.waveforms import Signals, choose_channel
 from ..._inputs.toml import FilePath
@@ -49,7 +50,7 @@ class Recorded:
 
 def harmonics(low: float, high: float, count: int) -> list[Band]:
     """The bands that the first `count` harmonics cover, as the fundamental goes from `low` to `high`."""
-    return [Band(n * low, n * high, f"harmonic {n}") for n in range(1, count + 1)]
+    return [Band(n * low, n * high, tr("harmonic {number}", number=n)) for n in range(1, count + 1)]
 
 
 def read_pulsation(path: FilePath, waveforms: Signals, channel: str, threshold: float) -> Recorded:
@@ -60,13 +61,17 @@ def read_pulsation(path: FilePath, waveforms: Signals, channel: str, threshold: 
     unit, rate = waveforms.units[name], waveforms.rate
     if not (unit and units.convertible(unit, "Pa")):
         raise InputError(
-            f"The channel {quoted(name)} has no unit of pressure. Give --unit, or another --channel."
+            tr("The channel {name!q} has no unit of pressure. Give --unit, or another --channel.", name=name)
         )
     warnings = list(waveforms.warnings)
     pressure = filled(waveforms.channels[name], name, warnings) * np.float32(units.size(unit))
     if abs(pressure).max() > _HIGHEST:
         raise InputError(
-            f"{path} reaches {abs(pressure).max() / 1e6:.3g} MPa, which no damper sees. Give its unit with --unit."
+            tr(
+                "{path} reaches {pressure:.3g} MPa, which no damper sees. Give its unit with --unit.",
+                path=path,
+                pressure=float(abs(pressure).max()) / 1e6,
+            )
         )
     pressure, found, doubts = screen_channel(pressure, rate, name, 0.0, is_pressure=True)
     # A damper is checked against every segment, so the choice of one does not concern it.
@@ -75,7 +80,10 @@ def read_pulsation(path: FilePath, waveforms: Signals, channel: str, threshold: 
         warnings.append(notice("design.no_pulses", name=name))
     if len(pressure) < _FEWEST_SAMPLES or np.ptp(pressure) == 0:
         raise InputError(
-            f"{path} holds no pulsation: its pressure is constant or too short. Name another file."
+            tr(
+                "{path} holds no pulsation: its pressure is constant or too short. Name another file.",
+                path=path,
+            )
         )
     length = min(max(int(_WINDOW * rate), _FEWEST_SAMPLES), len(pressure))
     frequencies, _, powers = spectrogram(
@@ -85,7 +93,7 @@ def read_pulsation(path: FilePath, waveforms: Signals, channel: str, threshold: 
     frequencies, amplitudes = frequencies[2:], np.sqrt(2 * powers.max(axis=1))[2:]
     edges = np.flatnonzero(np.diff(amplitudes >= threshold * amplitudes.max(), prepend=False, append=False))
     bands = [
-        Band(float(frequencies[first]), float(frequencies[end - 1]), "the recorded lines")
+        Band(float(frequencies[first]), float(frequencies[end - 1]), tr("the recorded lines"))
         for first, end in edges.reshape(-1, 2)
     ]
     lag = min(max(round(_SLOPE_TIME * rate), 1), len(pressure) // 2)

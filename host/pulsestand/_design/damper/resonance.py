@@ -3,6 +3,9 @@
 import math
 from typing import TYPE_CHECKING
 
+from pulsesim.wording import joined, tr
+
+from ..._basics.language import localized
 from .. import springs
 from ..sheet import Sheet
 from ..terms import PI, Term, amount, number, sin, sqrt, term
@@ -23,27 +26,41 @@ def check_resonance(
     clearance = sheet.given("pulsation.clearance", "[Δ]")
     safe = bands[-1].high / (1 - clearance.value)
     higher, modes = _higher_surges(sheet, surge, safe), _bellows_modes(sheet)
-    stiffer = "thicker wire, a smaller diameter or fewer turns"
     for name, frequencies, remedy in (
-        ("spring's surge", (surge,), stiffer),
-        ("spring's higher surges", higher, stiffer),
-        ("bellows' mode", modes, "a stiffer or lighter bellows"),
+        (tr("the spring's surge: distance to the harmonics"), (surge,), _stiffer_spring(safe)),
+        (tr("the spring's higher surges: distance to the harmonics"), higher, _stiffer_spring(safe)),
+        (tr("the bellows' mode: distance to the harmonics"), modes, _stiffer_bellows(safe)),
     ):
         distance, frequency, band = min((band.distance(f), f, band) for f in frequencies for band in bands)
-        own, place = amount(frequency, "Hz"), f"{band.name}, {number(band.low)} to {amount(band.high, 'Hz')}"
-        sheet.check(
-            f"the {name}: distance to the harmonics",
-            sheet.let("Δ", distance, "%", f"From {own} to {place}"),
-            "≥",
-            clearance,
-            "%",
-            f"{own} meets {place}. Raise it over {amount(safe, 'Hz')} with {remedy}, or avoid those frequencies.",
-        )
+        place = {
+            "own": amount(frequency, "Hz"),
+            "band": band.name,
+            "low": number(band.low),
+            "high": amount(band.high, "Hz"),
+        }
+        apart = sheet.let("Δ", distance, "%", tr("From {own} to {band}, {low} to {high}", **place))
+        meets = tr("{own} meets {band}, {low} to {high}.", **place)
+        sheet.check(name, apart, "≥", clearance, "%", joined([meets, remedy]))
     sheet.picture(
-        "The pulsation's frequencies, and the natural ones with their clearance.",
+        tr("The pulsation's frequencies, and the natural ones with their clearance."),
         lambda: _plot(bands, recorded, (surge, *higher), modes[0], clearance.value),
     )
     return higher, modes
+
+
+def _stiffer_spring(safe: float) -> str:
+    return tr(
+        "Raise it over {frequency} with thicker wire, a smaller diameter or fewer turns, or avoid those "
+        "frequencies.",
+        frequency=amount(safe, "Hz"),
+    )
+
+
+def _stiffer_bellows(safe: float) -> str:
+    return tr(
+        "Raise it over {frequency} with a stiffer or lighter bellows, or avoid those frequencies.",
+        frequency=amount(safe, "Hz"),
+    )
 
 
 def _higher_surges(sheet: Sheet, surge: float, safe: float) -> Frequencies:
@@ -56,10 +73,16 @@ def _higher_surges(sheet: Sheet, surge: float, safe: float) -> Frequencies:
         formula = springs.higher_surge(first, term(order), turns, poisson)
         found.append(formula.value)
         if order <= _ALWAYS_SHOWN:
-            sheet.let(f"νs{order}", formula, "Hz", f"Spring's surge {order}")
+            sheet.let(f"νs{order}", formula, "Hz", tr("Spring's surge {order}", order=order))
         if order >= _ALWAYS_SHOWN and formula.value >= safe:
             break
-    sheet.note(f"The surges are checked up to number {len(found) + 1}, at {amount(found[-1], 'Hz')}.")
+    sheet.note(
+        tr(
+            "The surges are checked up to number {order}, at {frequency}.",
+            order=len(found) + 1,
+            frequency=amount(found[-1], "Hz"),
+        )
+    )
     sheet.facts["higher_surges_hz"] = found
     return tuple(found)
 
@@ -69,11 +92,16 @@ def _bellows_modes(sheet: Sheet) -> Frequencies:
     stiffness, mass = sheet.given("bellows.stiffness", "kb"), sheet.given("bellows.convolution_mass", "mb")
     chain = sqrt(count * stiffness / mass) / PI
     first = chain * sin(PI / (4 * count + 2))
-    sheet.let("νb", first, "Hz", "Bellows' first mode, as a chain held at one end", "bellows_hz")
+    sheet.let("νb", first, "Hz", tr("Bellows' first mode, as a chain held at one end"), "bellows_hz")
     modes = tuple(
         chain.value * math.sin((2 * j + 1) * math.pi / (4 * count.value + 2)) for j in range(int(count.value))
     )
-    sheet.note(f"Its mode j has (2j − 1)·π in place of π; the last is at {amount(modes[-1], 'Hz')}.")
+    sheet.note(
+        tr(
+            "Its mode j has (2j − 1)·π in place of π; the last is at {frequency}.",
+            frequency=amount(modes[-1], "Hz"),
+        )
+    )
     return modes
 
 
@@ -86,19 +114,19 @@ def _plot(
     axes = plot.subplots()
     if recorded:
         axes.plot(recorded.frequencies, recorded.amplitudes / 1e6, color=MEASURED, lw=0.8)
-        axes.set_ylabel("Highest amplitude, MPa")
+        axes.set_ylabel(localized(tr("Highest amplitude, MPa")))
     else:
         axes.set_yticks([])
     for band in bands[:300]:
-        label = "pulsation" if band is bands[0] else ""
+        label = localized(tr("pulsation")) if band is bands[0] else ""
         axes.axvspan(band.low, band.high, color=MEASURED, alpha=0.25, label=label)
     for frequencies, color, label in (
-        (surges, ALARM, "spring's surges"),
-        ((mode,), MODEL, "bellows' first mode"),
+        (surges, ALARM, localized(tr("spring's surges"))),
+        ((mode,), MODEL, localized(tr("bellows' first mode"))),
     ):
         for f in frequencies:
             axes.axvline(f, color=color, label=label if f == frequencies[0] else "")
             axes.axvspan(f * (1 - clearance), f * (1 + clearance), color=color, alpha=0.15, lw=0)
-    axes.set(xlabel="Frequency, Hz", xlim=(0, 1.2 * max(surges[0], mode, bands[-1].high)))
+    axes.set(xlabel=localized(tr("Frequency, Hz")), xlim=(0, 1.2 * max(surges[0], mode, bands[-1].high)))
     plot.legend(loc="outside upper center", ncols=3)
     return plot

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr
 
 from ..._basics.errors import InputError
 from .inputs import RodInput
@@ -36,7 +37,7 @@ def respond(inputs: RodInput) -> Response:
     try:
         loads = np.linalg.solve(mobility - machine.speed**2 * flexibility, bending @ (drive / masses))
     except np.linalg.LinAlgError:
-        raise InputError("The rod is driven exactly at a mode. Change rod.diameter a little.") from None
+        raise InputError(tr("The rod is driven exactly at a mode. Change rod.diameter a little.")) from None
     motion = (bending.T @ loads - drive) / (masses * machine.speed**2)
     force, moment = loads.tolist()
     stress = 32 * max(abs(force * length + moment), abs(moment)) / (math.pi * rod.diameter**3)

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr, trc
 
+from ..._basics.language import localized
 from ..sheet import Scratch, Sheet
 from ..terms import PI, Term, amount, sqrt
 from .beam import respond, tuned
@@ -36,9 +38,11 @@ def _stiffness(sheet: Sheet, length: Term) -> Term | None:
     m1, j1 = given("flywheel.mass", "m1"), given("flywheel.inertia", "J1")
     m2, j2, b = given("body.mass", "m2"), given("body.inertia", "J2"), given("body.offset", "b")
     half_sum = ((4 * j2 + j1) * m1 * length**2 + 3 * j1 * (m1 * b**2 + 4 * j2)) * m2 + 3 * j1 * m1 * j2
-    a = let("A", half_sum, "kg^3*m^4", "Formula 4's first term")
+    a = let("A", half_sum, "kg^3*m^4", tr("Formula 4's first term"))
     levers = (j1 + b**2 * m1 + j2) * length - b * length**2 * m1 / 2 - 1.5 * j1 * b
-    d = let("D", 8 * length * (levers * m2 + (j2 + j1 / 4) * length * m1), "kg^2*m^4", "Its divisor")
+    d = let(
+        "D", 8 * length * (levers * m2 + (j2 + j1 / 4) * length * m1), "kg^2*m^4", trc("rod", "Its divisor")
+    )
     under_the_root = a**2 - 6 * d * m1 * m2 * j1 * j2
     if d.value <= 0 or under_the_root.value < 0:
         return None
@@ -66,22 +70,26 @@ def _softest(inputs: RodInput) -> float | None:
 
 def show_papers_method(sheet: Sheet, inputs: RodInput) -> PapersRod:
     """Put the paper's diameter and best length on the sheet. No check rests on them."""
-    sheet.heading("The paper's method, for comparison")
+    sheet.heading(tr("The paper's method, for comparison"))
     sheet.note(
-        "The paper bends the rod by x1 − x2 + b·φ2, and so leaves out the swing l·φ2 of the rod itself. It loads "
-        "the flywheel as a beam does, but the body by two separate springs, c and c·l²/3, a quarter of the beam's. "
-        "So the loads at the rod's two ends do not balance."
+        tr(
+            "The paper bends the rod by x1 − x2 + b·φ2, and so leaves out the swing l·φ2 of the rod itself. "
+            "It loads the flywheel as a beam does, but the body by two separate springs, c and c·l²/3, a "
+            "quarter of the beam's. So the loads at the rod's two ends do not balance."
+        )
     )
     sheet.facts |= dict.fromkeys(("paper_stiffness_kn_per_m", "paper_diameter_mm", "paper_best_length_m"))
     found = PapersRod(_diameter(sheet, inputs), _softest(inputs))
     if found.best_length is None:
         return found
-    meaning = "Paper's method: length with the least stiffness"
+    meaning = tr("Paper's method: length with the least stiffness")
     sheet.let("lp", found.best_length, "m", meaning, "paper_best_length_m")
     if found.best_length in (inputs.rod.shortest, inputs.rod.longest):
-        sheet.note("The paper's best length is the end of the search: rod.shortest or rod.longest.", True)
+        sheet.note(tr("The paper's best length is the end of the search: rod.shortest or rod.longest."), True)
     sheet.picture(
-        "The stiffness at the tip that gives the tuning. The paper takes the length at which it is least.",
+        tr(
+            "The stiffness at the tip that gives the tuning. The paper takes the length at which it is least."
+        ),
         lambda: _plot(inputs, found),
     )
     return found
@@ -91,15 +99,22 @@ def _diameter(sheet: Sheet, inputs: RodInput) -> float | None:
     given, let = sheet.given, sheet.let
     length = given("rod.length", "l")
     if not (formula := _stiffness(sheet, length)):
-        sheet.note("The paper's formula 4 gives no stiffness for this rod.length and body.offset.", True)
+        sheet.note(tr("The paper's formula 4 gives no stiffness for this rod.length and body.offset."), True)
         return None
-    stiffness = let("cp", formula, "kN/m", "Paper's method: stiffness at the tip", "paper_stiffness_kn_per_m")
+    stiffness = let(
+        "cp", formula, "kN/m", tr("Paper's method: stiffness at the tip"), "paper_stiffness_kn_per_m"
+    )
     fourth = 64 * stiffness * length**3 / (3 * PI * given("rod.modulus", "E") * given("rod.clamping", "k"))
-    diameter = let("dp", sqrt(sqrt(fourth)), "mm", "Paper's method: diameter", "paper_diameter_mm").value
+    diameter = let("dp", sqrt(sqrt(fourth)), "mm", tr("Paper's method: diameter"), "paper_diameter_mm").value
     mode = float(respond(inputs).modes[0]) * (diameter / inputs.rod.diameter) ** 2
     sheet.note(
-        f"The paper's method is for comparison only. As a beam, its rod of {amount(diameter, 'mm')} has a first mode "
-        f"of {amount(mode, 'rad/s')}, where {amount(inputs.machine.speed / inputs.machine.tuning, 'rad/s')} is wanted.",
+        tr(
+            "The paper's method is for comparison only. As a beam, its rod of {diameter} has a first mode of {mode}, "
+            "where {wanted} is wanted.",
+            diameter=amount(diameter, "mm"),
+            mode=amount(mode, "rad/s"),
+            wanted=amount(inputs.machine.speed / inputs.machine.tuning, "rad/s"),
+        ),
         True,
     )
     return diameter
@@ -113,9 +128,16 @@ def _plot(inputs: RodInput, found: PapersRod) -> "Figure":
     lengths = np.linspace(inputs.rod.shortest, inputs.rod.longest, 2 * _LENGTHS)
     diameters = np.array([tuned(inputs, length).rod.diameter for length in lengths.tolist()])
     as_a_beam = 3 * inputs.rod.clamping * inputs.rod.modulus * math.pi * diameters**4 / (64 * lengths**3)
-    axes.plot(lengths * 1e3, as_a_beam / 1e3, color=MEASURED, label="as a beam")
-    axes.plot(lengths * 1e3, _stiffnesses(inputs, lengths) / 1e3, color=MODEL, label="the paper's method")
-    axes.axvline((found.best_length or 0) * 1e3, color=MODEL, ls="--", label="its least stiffness")
-    axes.set(xlabel="Length, mm", ylabel="Stiffness, kN/m", ylim=(0, None))
+    axes.plot(lengths * 1e3, as_a_beam / 1e3, color=MEASURED, label=localized(tr("as a beam")))
+    axes.plot(
+        lengths * 1e3,
+        _stiffnesses(inputs, lengths) / 1e3,
+        color=MODEL,
+        label=localized(tr("the paper's method")),
+    )
+    axes.axvline(
+        (found.best_length or 0) * 1e3, color=MODEL, ls="--", label=localized(tr("its least stiffness"))
+    )
+    axes.set(xlabel=localized(tr("Length, mm")), ylabel=localized(tr("Stiffness, kN/m")), ylim=(0, None))
     plot.legend(loc="outside upper center", ncols=3)
     return plot

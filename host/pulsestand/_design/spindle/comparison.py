@@ -1,16 +1,18 @@
 """The spindle's report: what each supply did, the controller's margins, and where control does harm."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from pulsesim.spindle import linear
 from pulsesim.spindle.loop import Control, Load
 from pulsesim.spindle.machine import AXES, Machine
+from pulsesim.wording import capitalized, joined, tr, trc, unit_symbol
 from spindlefw.controller import DEAD
 from spindlefw.pair import GAIN_BITS
 
+from ..._basics.language import localized
 from ..sheet import Sheet
 from ..terms import PI, amount, number
 from .inputs import SpindleInput
@@ -19,23 +21,43 @@ from .trials import FREQUENCIES, Outcome, motions_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+
+class _Figure(NamedTuple):
+    name: str
+    unit: str
+    size: float  # of that unit, in SI
+    static: bool = False  # the verdict is about these, so they are not listed as worse
+
+
 _TITLES = {
-    "throttles": "throttles",
-    "pumps": "pumps",
-    "controller": "controller",
-    "acceleration": "with acceleration",
+    "throttles": trc("supply", "throttles"),
+    "pumps": trc("supply", "pumps"),
+    "controller": trc("supply", "controller"),
+    "acceleration": trc("supply", "with acceleration"),
 }
-# An Outcome's attribute, its label, its unit in JSON, and that unit in SI.
-_FIGURES = (
-    ("static_displacement", "step: static displacement, µm", "um", 1e-6),
-    ("static_stiffness", "step: static stiffness, N/µm", "n_per_um", 1e6),
-    ("peak_displacement", "step: peak displacement, µm", "um", 1e-6),
-    ("settling_time", "step: settling time, ms", "ms", 1e-3),
-    ("axial_displacement", "step: static axial displacement, µm", "um", 1e-6),
-    ("unbalance_orbit", "unbalance: orbit's radius, µm", "um", 1e-6),
-    ("cutter_swing", "cutter: peak to peak, µm", "um", 1e-6),
-    ("cutter_peak", "cutter: peak, µm", "um", 1e-6),
-)
+_LOADS = {"step": trc("load", "step"), "cutter": trc("load", "cutter"), "unbalance": trc("load", "unbalance")}
+_PAIRS = {
+    "front-x": trc("pair of pockets", "front-x"),
+    "front-y": trc("pair of pockets", "front-y"),
+    "rear-x": trc("pair of pockets", "rear-x"),
+    "rear-y": trc("pair of pockets", "rear-y"),
+    "axial": trc("pair of pockets", "axial"),
+}
+# By an Outcome's attribute, and its unit in JSON.
+_FIGURES = {
+    ("static_displacement", "um"): _Figure(tr("step: static displacement"), "µm", 1e-6, static=True),
+    ("static_stiffness", "n_per_um"): _Figure(tr("step: static stiffness"), "N/µm", 1e6, static=True),
+    ("peak_displacement", "um"): _Figure(tr("step: peak displacement"), "µm", 1e-6),
+    ("settling_time", "ms"): _Figure(tr("step: settling time"), "ms", 1e-3),
+    ("axial_displacement", "um"): _Figure(tr("step: static axial displacement"), "µm", 1e-6, static=True),
+    ("unbalance_orbit", "um"): _Figure(tr("unbalance: orbit's radius"), "µm", 1e-6),
+    ("cutter_swing", "um"): _Figure(tr("cutter: peak to peak"), "µm", 1e-6),
+    ("cutter_peak", "um"): _Figure(tr("cutter: peak"), "µm", 1e-6),
+}
+_COMPLIANCES = {
+    frequency: _Figure(tr("compliance at {frequency:g} Hz", frequency=frequency), "nm/kN", 1e-12)
+    for frequency in FREQUENCIES.tolist()
+}
 _AIM = 10
 _NOTABLE = 1.05
 
@@ -49,22 +71,24 @@ def compare(
     cutter: Load,
     source: str,
 ) -> None:
-    """Add the supplies' table, verdict, plot and margins. `source` says where the cutter's force is from."""
-    sheet.heading("The comparison")
+    """Add the supplies' table, verdict, plot and margins. `source` is a sentence on where the cutter's force is from."""
+    sheet.heading(trc("of supplies", "The comparison"))
     _table(sheet, outcomes)
     peak = float(cutter(np.linspace(0, 1, 20_000))[:, 0].max())
-    sheet.note(
+    meanings = tr(
         "Displacements are at the nose of a rigid spindle, with sensors that do not drift. The static "
         "displacement is the mean over the step's last fifth. Where its noise is larger, the stiffness is the "
         "step over that noise: a lower bound. The step has settled once it stays within 5 % of its peak. A "
-        "dash is a step that has not settled, a closed gap, or a load that was not applied. The cutter's force "
-        f"reaches {amount(peak, 'N')}, and is from {source}."
+        "dash is a step that has not settled, a closed gap, or a load that was not applied."
     )
+    sheet.note(joined([meanings, tr("The cutter's force reaches {force}.", force=amount(peak, "N")), source]))
     _verdict(sheet, outcomes, inputs)
     _judge_control(sheet, outcomes)
     sheet.picture(
-        "The nose under each load. The compliance's lines are the linearised plant's, and its dots are "
-        "measured in the loop.",
+        tr(
+            "The nose under each load. The compliance's lines are the linearised plant's, and its dots are "
+            "measured in the loop."
+        ),
         lambda: _plot(machine, supplies, outcomes),
     )
     for name, supply in supplies.items():
@@ -72,10 +96,10 @@ def compare(
             _margins(sheet, machine, name, supply)
 
 
-def _figures(outcome: Outcome) -> dict[str, float | None]:
-    rows = {label: (getattr(outcome, name), size) for name, label, _, size in _FIGURES}
-    rows |= {f"compliance at {f:g} Hz, nm/kN": (value, 1e-12) for f, value in outcome.compliance.items()}
-    return {label: None if value is None else value / size for label, (value, size) in rows.items()}
+def _figures(outcome: Outcome) -> dict[_Figure, float | None]:
+    rows = {figure: getattr(outcome, attribute) for (attribute, _), figure in _FIGURES.items()}
+    rows |= {_COMPLIANCES[frequency]: value for frequency, value in outcome.compliance.items()}
+    return {figure: None if value is None else value / figure.size for figure, value in rows.items()}
 
 
 def _cell(value: float | None) -> str:
@@ -85,28 +109,33 @@ def _cell(value: float | None) -> str:
 def _table(sheet: Sheet, outcomes: dict[str, Outcome]) -> None:
     columns = {name: _figures(outcome) for name, outcome in outcomes.items()}
     rows = []
-    for label in columns["throttles"]:
-        values = [column[label] for column in columns.values()]
+    for figure in columns["throttles"]:
+        label = joined([figure.name, unit_symbol(figure.unit)], ", ")
+        values = [column[figure] for column in columns.values()]
         rows.append([label, *(_cell(value and round(value, 3)) for value in values)])
     sheet.table(
-        "Fixed throttles, a pump for each pocket, and the controller, in the model.",
+        tr("Fixed throttles, a pump for each pocket, and the controller, in the model."),
         ["", *(_TITLES[name] for name in columns)],
         rows,
     )
     sheet.facts["compliance_frequencies_hz"] = FREQUENCIES.tolist()
     sheet.facts["supplies"] = {
-        name: {f"{attribute}_{unit}": column[label] for attribute, label, unit, _ in _FIGURES}
-        | {"compliance_nm_per_kn": list(column.values())[len(_FIGURES) :]}
+        name: {f"{attribute}_{unit}": column[figure] for (attribute, unit), figure in _FIGURES.items()}
+        | {"compliance_nm_per_kn": [column[figure] for figure in _COMPLIANCES.values()]}
         for name, column in columns.items()
     }
 
 
 def _verdict(sheet: Sheet, outcomes: dict[str, Outcome], inputs: SpindleInput) -> None:
     for name, outcome in outcomes.items():
-        closed = [load for load, motion in motions_of(outcome).items() if motion.touched]
-        remedy = f"The shaft touches under the {' and the '.join(closed)}. Lower it, or raise spindle.load."
+        closed = [_LOADS[load] for load, motion in motions_of(outcome).items() if motion.touched]
+        remedy = tr(
+            "The shaft touches under these loads: {loads}. Lower them, or raise spindle.load.", loads=closed
+        )
         advisory = name != "controller"
-        sheet.check_none(f"loads that close a gap: {_TITLES[name]}", len(closed), remedy, advisory)
+        sheet.check_none(
+            tr("loads that close a gap: {supply}", supply=_TITLES[name]), len(closed), remedy, advisory
+        )
     stepped = motions_of(outcomes["controller"])["step"]
     flags = stepped.outputs[:, DEAD]
     fallen = {
@@ -117,7 +146,11 @@ def _verdict(sheet: Sheet, outcomes: dict[str, Outcome], inputs: SpindleInput) -
     sheet.facts["dead_pairs"] = fallen
     for axis, time in fallen.items():
         sheet.note(
-            f"The pair {axis} lost a sensor, and went back to fixed throttles {amount(time, 's')} after the step.",
+            tr(
+                "The pair {pair} lost a sensor, and went back to fixed throttles {time} after the step.",
+                pair=_PAIRS[axis],
+                time=amount(time, "s"),
+            ),
             True,
         )
     fixed, held = outcomes["throttles"].static_displacement, outcomes["controller"].static_stiffness
@@ -125,44 +158,52 @@ def _verdict(sheet: Sheet, outcomes: dict[str, Outcome], inputs: SpindleInput) -
         return
     left = inputs.load.step / held
     sheet.facts["static_improvement"] = fixed / left
-    sheet.verdict = (
-        f"In the model, {amount(inputs.load.step, 'kN')} moves the nose by {amount(fixed, 'um')} on fixed "
-        f"throttles, and by at most {amount(float(f'{left:.2g}'), 'um')} with the controller: "
-        f"{number(fixed / left, 2)} times less."
+    sheet.verdict = tr(
+        "In the model, {load} moves the nose by {fixed} on fixed throttles, and by at most {controlled} "
+        "with the controller: {ratio} times less.",
+        load=amount(inputs.load.step, "kN"),
+        fixed=amount(fixed, "um"),
+        controlled=amount(float(f"{left:.2g}"), "um"),
+        ratio=number(fixed / left, 2),
     )
     remedy = (
-        "Mend the dead sensor."
+        tr("Mend the dead sensor.")
         if fallen
-        else "The valves cannot carry this step, or need longer. Lower load.step, or raise load.time."
+        else tr("The valves cannot carry this step, or need longer. Lower load.step, or raise load.time.")
     )
-    sheet.check("the static displacement against the throttles'", left, "≤", fixed / _AIM, "um", remedy)
+    sheet.check(tr("the static displacement against the throttles'"), left, "≤", fixed / _AIM, "um", remedy)
 
 
 def _worse(outcome: Outcome, other: Outcome) -> str:
     own, others = _figures(outcome), _figures(other)
-    return "; ".join(
-        f"{label.rsplit(',', 1)[0]} ({value / base:.2f} times)"
-        for label, value in own.items()
-        if "static" not in label and value and (base := others[label]) and value > _NOTABLE * base
-    )
+    worse = [
+        tr("{figure} ({ratio:.2f} times)", figure=figure.name, ratio=value / base)
+        for figure, value in own.items()
+        if not figure.static and value and (base := others[figure]) and value > _NOTABLE * base
+    ]
+    return joined(worse, "; ")
 
 
 def _judge_control(sheet: Sheet, outcomes: dict[str, Outcome]) -> None:
-    worse = _worse(outcomes["controller"], outcomes["throttles"]) or "no figure"
-    sheet.note(f"The controller is over 5 % worse than fixed throttles in: {worse}.", True)
+    if worse := _worse(outcomes["controller"], outcomes["throttles"]):
+        sheet.note(
+            tr("The controller is over 5 % worse than fixed throttles in: {figures}.", figures=worse), True
+        )
+    else:
+        sheet.note(tr("The controller is over 5 % worse than fixed throttles in: no figure."), True)
     if "acceleration" in outcomes:
         pair = outcomes["acceleration"], outcomes["controller"]
         harms, helps = _worse(*pair), _worse(*reversed(pair))
         findings = (
-            harms and f"With the acceleration term it is worse in: {harms}.",
-            helps and f"Without the acceleration term it is worse in: {helps}.",
+            harms and tr("With the acceleration term it is worse in: {figures}.", figures=harms),
+            helps and tr("Without the acceleration term it is worse in: {figures}.", figures=helps),
         )
-        neutral = "The acceleration term changes no figure by more than 5 %."
-        sheet.note(" ".join(filter(None, findings)) or neutral, True)
+        neutral = tr("The acceleration term changes no figure by more than 5 %.")
+        sheet.note(joined(filter(None, findings)) or neutral, True)
 
 
 def _margins(sheet: Sheet, machine: Machine, name: str, control: Control) -> None:
-    sheet.heading(f"Gains and margins: {_TITLES[name]}")
+    sheet.heading(tr("Gains and margins: {supply}", supply=_TITLES[name]))
     found, stable = linear.margins(machine, control.gains), linear.is_stable(machine, control.gains)
     facts = {}
     for axis, gains, unit, own in zip(AXES, control.gains, machine.gain_units.tolist(), found, strict=True):
@@ -178,42 +219,63 @@ def _margins(sheet: Sheet, machine: Machine, name: str, control: Control) -> Non
         }
     sheet.facts["supplies"][name] |= {"stable": stable, "loops": facts}
     sheet.table(
-        f"Each loop of the linearised plant, with the others closed: {_TITLES[name]}.",
-        ["pair", "Kp, MPa/µm", "Ti, ms", "Td, ms", "crossover, Hz", "phase, °", "gain, dB", "peak"],
-        [[axis, *map(_cell, row.values())] for axis, row in facts.items()],
+        tr("Each loop of the linearised plant, with the others closed: {supply}.", supply=_TITLES[name]),
+        [
+            trc("pair of pockets", "pair"),
+            tr("Kp, MPa/µm"),
+            tr("Ti, ms"),
+            tr("Td, ms"),
+            tr("crossover, Hz"),
+            trc("control loop", "phase, °"),
+            trc("control loop", "gain, dB"),
+            trc("control loop", "peak"),
+        ],
+        [[_PAIRS[axis], *map(_cell, row.values())] for axis, row in facts.items()],
     )
     optional = name == "acceleration"
-    remedy = "Set control.acceleration to 0." if optional else "Raise control.rate, or lower valve.lag."
-    sheet.check_none(f"unstable loops: {_TITLES[name]}", int(not stable), remedy, advisory=optional)
+    remedy = (
+        tr("Set control.acceleration to 0.") if optional else tr("Raise control.rate, or lower valve.lag.")
+    )
+    sheet.check_none(
+        tr("unstable loops: {supply}", supply=_TITLES[name]), int(not stable), remedy, advisory=optional
+    )
     peak = max(own.peak_sensitivity for own in found)
-    sheet.check(f"peak sensitivity: {_TITLES[name]}", peak, "≤", 2, "", remedy, advisory=optional)
+    sheet.check(
+        tr("peak sensitivity: {supply}", supply=_TITLES[name]), peak, "≤", 2, "", remedy, advisory=optional
+    )
 
 
 def describe_plant(sheet: Sheet, machine: Machine, interpreter: str) -> None:
     """Add the pockets' table, and the check of the valve's current."""
-    sheet.heading("The plant")
+    sheet.heading(trc("control loop", "The plant"))
     sheet.note(
-        "Each valve sets the pressure before a fixed throttle, from nothing to its pump's. The controller ran "
-        f"in the loop, on {interpreter}. Its gains give the most integral action with a peak sensitivity of "
-        f"{linear.PEAK_SENSITIVITY:g}."
+        tr(
+            "Each valve sets the pressure before a fixed throttle, from nothing to its pump's. The controller "
+            "ran in the loop, on {interpreter}. Its gains give the most integral action with a peak "
+            "sensitivity of {peak_sensitivity:g}.",
+            interpreter=interpreter,
+            peak_sensitivity=linear.PEAK_SENSITIVITY,
+        )
     )
     pockets = machine.pockets
     columns = {
-        "area, mm²": pockets.area * 1e6,
-        "pressure, MPa": pockets.pressure / 1e6,
-        "resistance, Pa·s/m³": pockets.resistance,
-        "oil's compliance, mm³/MPa": pockets.compliance * 1e15,
-        "lands' damping, N·s/µm": pockets.land_damping / 1e6,
+        tr("area, mm²"): pockets.area * 1e6,
+        tr("pressure, MPa"): pockets.pressure / 1e6,
+        tr("resistance, Pa·s/m³"): pockets.resistance,
+        tr("oil's compliance, mm³/MPa"): pockets.compliance * 1e15,
+        tr("lands' damping, N·s/µm"): pockets.land_damping / 1e6,
     }
-    rows = [[AXES[n], *(number(column[n]) for column in columns.values())] for n in (0, 2, 4)]
-    sheet.table("A pocket of each bearing.", ["pair", *columns], rows)
-    pump = sheet.let("ps", float((pockets.pressure / pockets.ratio).max()), "MPa", "Highest pump pressure")
+    rows = [[_PAIRS[AXES[n]], *(number(column[n]) for column in columns.values())] for n in (0, 2, 4)]
+    sheet.table(tr("A pocket of each bearing."), [trc("pair of pockets", "pair"), *columns], rows)
+    pump = sheet.let(
+        "ps", float((pockets.pressure / pockets.ratio).max()), "MPa", tr("Highest pump pressure")
+    )
     force = pump * PI * sheet.given("valve.seat", "dv") ** 2 / 4
     current = sheet.let(
-        "I", force / sheet.given("valve.force_constant", "BL"), "A", "Voice coil's current for that"
+        "I", force / sheet.given("valve.force_constant", "BL"), "A", tr("Voice coil's current for that")
     )
-    remedy = "Lower valve.seat, or raise valve.force_constant."
-    sheet.check_limit("the valve's current", current, "valve.current", "[I]", remedy)
+    remedy = tr("Lower valve.seat, or raise valve.force_constant.")
+    sheet.check_limit(tr("the valve's current"), current, "valve.current", "[I]", remedy)
 
 
 def _plot(machine: Machine, supplies: dict[str, int | Control], outcomes: dict[str, Outcome]) -> "Figure":
@@ -226,7 +288,9 @@ def _plot(machine: Machine, supplies: dict[str, int | Control], outcomes: dict[s
         width, dashes = (0.9, "--") if name == "acceleration" else (1.3, "-")
         style = {"color": color, "lw": width, "ls": dashes}
         supply, motions = supplies[name], motions_of(outcome)
-        step.plot(motions["step"].time, motions["step"].nose[:, 0] * 1e6, label=_TITLES[name], **style)
+        step.plot(
+            motions["step"].time, motions["step"].nose[:, 0] * 1e6, label=localized(_TITLES[name]), **style
+        )
         linearised = linear.compliance(machine, supply.gains if isinstance(supply, Control) else supply, band)
         curve.semilogx(band, linearised * 1e12, **style)
         measured = [(value or math.nan) * 1e12 for value in outcome.compliance.values()]
@@ -235,12 +299,31 @@ def _plot(machine: Machine, supplies: dict[str, int | Control], outcomes: dict[s
         cutter.plot(motions["cutter"].time[shown], motions["cutter"].nose[shown, 0] * 1e6, **style)
         if circled := motions.get("unbalance"):
             orbit.plot(*(circled.nose[circled.time > 0.7, :2].T * 1e6), **style)
-    step.set(title="Step", xlabel="Time, s", ylabel="Displacement, µm")
-    curve.set(title="Compliance", xlabel="Frequency, Hz", ylabel="nm/kN", ylim=(0, None))
+    step.set(
+        title=localized(capitalized(_LOADS["step"])),
+        xlabel=localized(tr("Time, s")),
+        ylabel=localized(tr("Displacement, µm")),
+    )
+    curve.set(
+        title=localized(tr("Compliance")),
+        xlabel=localized(tr("Frequency, Hz")),
+        ylabel=localized(unit_symbol("nm/kN")),
+        ylim=(0, None),
+    )
     curve.set_xticks(FREQUENCIES, [f"{frequency:g}" for frequency in FREQUENCIES])
     curve.minorticks_off()
-    orbit.set(title="Unbalance" if "unbalance" in motions else "No unbalance", xlabel="x, µm", ylabel="y, µm")
+    orbit.set(
+        title=localized(capitalized(_LOADS["unbalance"]))
+        if "unbalance" in motions
+        else localized(tr("No unbalance")),
+        xlabel=localized(tr("x, µm")),
+        ylabel=localized(tr("y, µm")),
+    )
     orbit.set_aspect("equal", "datalim")
-    cutter.set(title="Cutter", xlabel="Time, s", ylabel="Displacement, µm")
+    cutter.set(
+        title=localized(capitalized(_LOADS["cutter"])),
+        xlabel=localized(tr("Time, s")),
+        ylabel=localized(tr("Displacement, µm")),
+    )
     plot.legend(loc="outside upper center", ncols=4)
     return plot

@@ -12,6 +12,7 @@ from pulsesim.spindle.machine import Machine
 from pulsesim.spindle.plant import PUMPS, THROTTLES
 from pulsesim.units import LPM
 from pulsesim.virtual.firmware_process import FirmwareEnded, micropython_command
+from pulsesim.wording import tr
 
 from ..._basics import units
 from ..._basics.arguments import plain_arguments
@@ -75,17 +76,23 @@ def spindle(
     require_cutter(described)
     if recording is None:
         cutter = loads.cutter_in_the_model(described, inputs.load.flow)
-        source = f"the drive's model at {inputs.load.flow / LPM:g} L/min"
+        flow = inputs.load.flow / LPM
+        source = tr("That force is from the drive's model at {flow:g} L/min.", flow=flow)
         if described.follows_chip:
-            speed, feed = amount(described.chip.spindle_speed, "rpm"), amount(described.chip.feed, "mm")
-            source = f"the chip's thickness at {speed} and a feed of {feed}, in {source}"
+            source = tr(
+                "That force is from the chip's thickness at {speed} and a feed of {feed}, in the drive's model at "
+                "{flow:g} L/min.",
+                speed=amount(described.chip.spindle_speed, "rpm"),
+                feed=amount(described.chip.feed, "mm"),
+                flow=flow,
+            )
     else:
         if described.follows_chip:
             warn(notice("design.chip_unused"))
         if start is not None:
             start = units.within(units.parse(start, "s", "--from", bare=True), 0, 1e7, "s", "--from")
         cutter, found = loads.cutter_in_a_recording(described, recording, start)
-        source = f"{recording}, from {found:.1f} s on"
+        source = tr("That force is from {path}, from {start:.1f} s on.", path=recording, start=found)
 
     sizing = Sheet("", bearings)
     sized, take_up = size_bearings(sizing), size_take_up(sizing)
@@ -107,16 +114,21 @@ def spindle(
     except FirmwareEnded as ended:
         reason = str(ended).strip().rsplit("\n", 1)[-1]
         raise StandFault(
-            "firmware-crash", f"The controller stopped ({reason}). Install pulsestand again."
+            "firmware-crash",
+            tr("The controller stopped ({reason}). Install pulsestand again.", reason=reason),
         ) from None
 
-    sheet = Sheet("The spindle on three supplies", inputs)
+    sheet = Sheet(tr("The spindle on three supplies"), inputs)
     sheet.facts |= {"simulated": True, "interpreter": interpreter, "mode": inputs.control.mode}
     warnings = sheet.warn(doubts_on_lands(bearings))
     bent = bend(replace(bearings.spindle, load=inputs.load.step), bearings.shaft, 1.0, 1.0)
     own_bending = amount(bent.by_bending + bent.by_shear, "um")
     sheet.note(
-        f"No supply changes the spindle's own bending, which adds {own_bending} under that step.", True
+        tr(
+            "No supply changes the spindle's own bending, which adds {own_bending} under that step.",
+            own_bending=own_bending,
+        ),
+        True,
     )
     comparison.compare(sheet, machine, inputs, supplies, outcomes, cutter, source)
     comparison.describe_plant(sheet, machine, interpreter)

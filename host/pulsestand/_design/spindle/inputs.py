@@ -8,6 +8,7 @@ import numpy as np
 from pulsesim.parameters import ParameterError, choice, quantity
 from pulsesim.spindle.machine import AXES, Machine, Pockets
 from pulsesim.units import LPM
+from pulsesim.wording import tr, trc
 
 from ..bearing.inputs import BearingInput
 from ..bearing.sizing import Sized
@@ -15,69 +16,101 @@ from ..bearing.sizing import Sized
 
 @dataclass(frozen=True)
 class Body:
-    mass: float = quantity(920, "kg", 0.1, 1e6, "of the spindle, taken as rigid")
-    inertia: float = quantity(110, "kg*m^2", 1e-5, 1e8, "across its axis, about its centre of mass")
-    centre: float = quantity(0.03, "mm", -20, 20, "of mass, behind the front bearing")
+    mass: float = quantity(920, "kg", 0.1, 1e6, trc("body.mass", "of the spindle, taken as rigid"))
+    inertia: float = quantity(
+        110, "kg*m^2", 1e-5, 1e8, trc("body.inertia", "across its axis, about its centre of mass")
+    )
+    centre: float = quantity(0.03, "mm", -20, 20, trc("body.centre", "of mass, behind the front bearing"))
 
 
 @dataclass(frozen=True)
 class Supply:
-    bulk_modulus: float = quantity(1450e6, "MPa", 1e7, 1e10, "of the bearings' oil")
-    pocket_depth: float = quantity(2e-3, "mm", 1e-5, 0.1, "for the oil that a pocket holds")
-    pipe_volume: float = quantity(30e-6, "cm^3", 0, 0.1, "between a throttle and its pocket")
-    pump_reserve: float = quantity(1.3, "", 1, 10, "a pump's largest flow, over the centred one")
+    bulk_modulus: float = quantity(
+        1450e6, "MPa", 1e7, 1e10, trc("supply.bulk_modulus", "of the bearings' oil")
+    )
+    pocket_depth: float = quantity(
+        2e-3, "mm", 1e-5, 0.1, trc("supply.pocket_depth", "for the oil that a pocket holds")
+    )
+    pipe_volume: float = quantity(
+        30e-6, "cm^3", 0, 0.1, trc("supply.pipe_volume", "between a throttle and its pocket")
+    )
+    pump_reserve: float = quantity(
+        1.3, "", 1, 10, trc("supply.pump_reserve", "a pump's largest flow, over the centred one")
+    )
 
 
 @dataclass(frozen=True)
 class Valve:
-    lag: float = quantity(5e-3, "ms", 1e-5, 1, "of each pressure valve")
-    seat: float = quantity(2e-3, "mm", 1e-4, 0.1, "on which its voice coil holds the pressure")
-    force_constant: float = quantity(30, "N/A", 0.01, 1e4, "B·L of that coil")
-    current: float = quantity(2, "A", 0.01, 100, "the most that it may carry")
+    lag: float = quantity(5e-3, "ms", 1e-5, 1, trc("valve.lag", "of each pressure valve"))
+    seat: float = quantity(
+        2e-3, "mm", 1e-4, 0.1, trc("valve.seat", "on which its voice coil holds the pressure")
+    )
+    force_constant: float = quantity(30, "N/A", 0.01, 1e4, trc("valve.force_constant", "B·L of that coil"))
+    current: float = quantity(2, "A", 0.01, 100, trc("valve.current", "the most that it may carry"))
 
 
 @dataclass(frozen=True)
 class Sensor:
-    min_gap: float = quantity(0.05e-3, "mm", 1e-6, 5e-3, "of its range; centred, it stands in the middle")
-    max_gap: float = quantity(0.1e-3, "mm", 2e-6, 1e-2, "of its range")
-    noise: float = quantity(20e-9, "nm", 1e-9, 1e-5, "rms")
-    area: float = quantity(400e-6, "mm^2", 1e-7, 10, "of its electrode")
-    permittivity: float = quantity(2.2, "", 1, 100, "of the oil, relative")
-    stray: float = quantity(0, "pF", 0, 1e-6, "capacitance beside it, such as its cable's")
-    dead: str = choice("none", ("none", *AXES), "a pair whose sensor dies during the step")
-    dies_at: float = quantity(0.5, "s", 0, 60, "after the step")
+    min_gap: float = quantity(
+        0.05e-3, "mm", 1e-6, 5e-3, trc("sensor.min_gap", "of its range; centred, it stands in the middle")
+    )
+    max_gap: float = quantity(0.1e-3, "mm", 2e-6, 1e-2, trc("sensor.max_gap", "of its range"))
+    noise: float = quantity(20e-9, "nm", 1e-9, 1e-5, trc("sensor.noise", "rms"))
+    area: float = quantity(400e-6, "mm^2", 1e-7, 10, trc("sensor.area", "of its electrode"))
+    permittivity: float = quantity(2.2, "", 1, 100, trc("sensor.permittivity", "of the oil, relative"))
+    stray: float = quantity(
+        0, "pF", 0, 1e-6, trc("sensor.stray", "capacitance beside it, such as its cable's")
+    )
+    dead: str = choice(
+        "none", ("none", *AXES), trc("sensor.dead", "a pair whose sensor dies during the step")
+    )
+    dies_at: float = quantity(0.5, "s", 0, 60, trc("sensor.dies_at", "after the step"))
 
 
 @dataclass(frozen=True)
 class Bridge:
     """Two opposite sensors, each in series with a resistor."""
 
-    voltage: float = quantity(5, "V", 1e-3, 1000, "its supply's amplitude")
-    frequency: float = quantity(100e3, "kHz", 10, 1e9, "of that supply")
-    resistor: float = quantity(0, "kohm", 0, 1e9, "of each arm; 0 sizes it from the sensor's reactance")
-    nonlinearity: float = quantity(0.01, "%", 1e-6, 1, "the most that its output may have")
+    voltage: float = quantity(5, "V", 1e-3, 1000, trc("bridge.voltage", "its supply's amplitude"))
+    frequency: float = quantity(100e3, "kHz", 10, 1e9, trc("bridge.frequency", "of that supply"))
+    resistor: float = quantity(
+        0, "kohm", 0, 1e9, trc("bridge.resistor", "of each arm; 0 sizes it from the sensor's reactance")
+    )
+    nonlinearity: float = quantity(
+        0.01, "%", 1e-6, 1, trc("bridge.nonlinearity", "the most that its output may have")
+    )
 
 
 @dataclass(frozen=True)
 class Control:
     mode: str = choice(
-        "turning", ("turning", "milling"), "milling takes up the backlash, and the spindle stands"
+        "turning",
+        ("turning", "milling"),
+        trc("control.mode", "milling takes up the backlash, and the spindle stands"),
     )
-    law: str = choice("pid", ("pid", "pi"), "of each pair")
-    rate: float = quantity(2000, "Hz", 500, 10_000, "of the controller")
-    acceleration: float = quantity(1, "", 0, 1000, "the share of mass·acceleration/area to try; 0 for none")
+    law: str = choice("pid", ("pid", "pi"), trc("control.law", "of each pair"))
+    rate: float = quantity(2000, "Hz", 500, 10_000, trc("control.rate", "of the controller"))
+    acceleration: float = quantity(
+        1, "", 0, 1000, trc("control.acceleration", "the share of mass·acceleration/area to try; 0 for none")
+    )
 
 
 @dataclass(frozen=True)
 class Load:
-    step: float = quantity(50e3, "kN", 1, 1e8, "radial, at the nose")
-    axial_step: float = quantity(20e3, "kN", 0, 1e8, "with it")
-    time: float = quantity(2, "s", 0.1, 20, "for which the step is followed")
-    unbalance: float = quantity(2, "kg*m", 0, 1e4, "at the nose")
-    speed: float = quantity(10 * math.pi, "rpm", math.pi, 2000, "in turning")
-    torque: float = quantity(2500, "N*m", 0, 1e7, "in milling; left out, it is the bearings' backlash.torque")
+    step: float = quantity(50e3, "kN", 1, 1e8, trc("load.step", "radial, at the nose"))
+    axial_step: float = quantity(20e3, "kN", 0, 1e8, trc("load.axial_step", "with it"))
+    time: float = quantity(2, "s", 0.1, 20, trc("load.time", "for which the step is followed"))
+    unbalance: float = quantity(2, "kg*m", 0, 1e4, trc("load.unbalance", "at the nose"))
+    speed: float = quantity(10 * math.pi, "rpm", math.pi, 2000, trc("load.speed", "in turning"))
+    torque: float = quantity(
+        2500, "N*m", 0, 1e7, trc("load.torque", "in milling; left out, it is the bearings' backlash.torque")
+    )
     flow: float = quantity(
-        6 * LPM, "L/min", 0.01 * LPM, 500 * LPM, "of the cutter's drive, unless a recording is given"
+        6 * LPM,
+        "L/min",
+        0.01 * LPM,
+        500 * LPM,
+        trc("load.flow", "of the cutter's drive, unless a recording is given"),
     )
 
 
@@ -96,11 +129,15 @@ class SpindleInput:
     def __post_init__(self) -> None:
         sensor = self.sensor
         if not 1.05 * sensor.min_gap < sensor.max_gap <= 5 * sensor.min_gap:
-            raise ParameterError("sensor.max_gap must be over sensor.min_gap, and at most five times that.")
+            raise ParameterError(
+                tr("sensor.max_gap must be over sensor.min_gap, and at most five times that.")
+            )
         if not sensor.min_gap / 20_000 <= sensor.noise <= sensor.min_gap / 50:
             raise ParameterError(
-                "sensor.noise must be from 1/20000 to 1/50 of sensor.min_gap. The controller takes a sensor "
-                "with less for frozen, and one with more for broken."
+                tr(
+                    "sensor.noise must be from 1/20000 to 1/50 of sensor.min_gap. The controller takes a sensor with "
+                    "less for frozen, and one with more for broken."
+                )
             )
 
 

@@ -12,6 +12,7 @@ from pulsesim.solvers.factory import at_rest
 from pulsesim.solvers.trace import INLET_PRESSURE, POSITION, PRESSURE
 from pulsesim.spindle.loop import Load
 from pulsesim.units import LPM
+from pulsesim.wording import text_of, tr
 
 from ..._basics.errors import InputError
 from ..._inputs.toml import FilePath
@@ -57,10 +58,10 @@ def cutter_in_the_model(drive: Drive, flow: float) -> Load:
         if drive.follows_chip:
             Surface(hydraulics).run_in(flow)
     except ParameterError as error:
-        raise InputError(str(error)) from None
+        raise InputError(text_of(error)) from None
     trace, cycles = hydraulics.feed(flow, 1 / _MODEL_RATE, round(CUTTING_TIME * _MODEL_RATE))
     if len(cycles) < 2:
-        raise InputError(f"The drive does not pulse at {flow / LPM:g} L/min. Change load.flow.")
+        raise InputError(tr("The drive does not pulse at {flow:g} L/min. Change load.flow.", flow=flow / LPM))
     if drive.follows_chip:
         return _radial(hydraulics.loads, _MODEL_RATE)
     pressure = trace[:, INLET_PRESSURE if drive.head_is_behind else PRESSURE]
@@ -73,7 +74,10 @@ def cutter_in_a_recording(drive: Drive, path: FilePath, start: float | None) -> 
     pressure, position, rate = waveforms.pressure, waveforms.displacement, waveforms.rate
     if pressure is None or position is None:
         raise InputError(
-            f"{path} needs a pressure and a displacement, each with its unit, to give the cutter's force."
+            tr(
+                "{path} needs a pressure and a displacement, each with its unit, to give the cutter's force.",
+                path=path,
+            )
         )
     length = min(round(CUTTING_TIME * rate), len(pressure))
     if start is None:
@@ -84,12 +88,22 @@ def cutter_in_a_recording(drive: Drive, path: FilePath, start: float | None) -> 
         busiest = int((travelled[window:] - travelled[:-window]).argmax())
         first = min(round(busiest / per_sample), len(pressure) - length)
     elif not 0 <= (first := round(start * rate)) <= len(pressure) - length:
-        raise InputError(f"--from must be from 0 to {(len(pressure) - length) / rate:.1f} s for {path}.")
+        raise InputError(
+            tr(
+                "--from must be from 0 to {latest:.1f} s for {path}.",
+                latest=(len(pressure) - length) / rate,
+                path=path,
+            )
+        )
     segment = np.array([pressure[first : first + length], position[first : first + length]], float)
     known = np.flatnonzero(np.isfinite(segment).all(axis=0))
     if len(known) < max(length / 2, 10):
         raise InputError(
-            f"{path} has too few samples from {first / rate:.1f} s on. Choose another time with --from."
+            tr(
+                "{path} has too few samples from {start:.1f} s on. Choose another time with --from.",
+                path=path,
+                start=first / rate,
+            )
         )
     filled = [np.interp(np.arange(length), known, signal[known]) for signal in segment]
     return _cutting(drive, filled[0], filled[1], rate), first / rate

@@ -2,6 +2,7 @@
 
 from pulsefw.protocol import FULL_DUTY
 from pulsesim.spindle.loop import Control
+from pulsesim.wording import tr
 from spindlefw.controller import MOST_TORQUE, RATED_TORQUE
 
 from ..bearing.sizing import TakeUp
@@ -34,10 +35,15 @@ def describe_take_up(sheet: Sheet, inputs: SpindleInput, rated: TakeUp) -> None:
     if not milling:
         return
     sheet.note(
-        f"In milling at {amount(inputs.load.torque, 'N*m')}, the controller puts {amount(wheel, 'MPa')} and "
-        f"{amount(worm, 'MPa')} on the backlash cylinders, and its thrust bearing carries their "
-        f"{amount(share * rated.axial_force, 'N')} too.",
+        tr(
+            "In milling at {torque}, the controller puts {on_the_wheel} and {on_the_worm} on the backlash cylinders, and "
+            "its thrust bearing carries their {force} too.",
+            torque=amount(inputs.load.torque, "N*m"),
+            on_the_wheel=amount(wheel, "MPa"),
+            on_the_worm=amount(worm, "MPa"),
+            force=amount(share * rated.axial_force, "N"),
+        ),
         True,
     )
-    remedy = "The cylinders' pressures follow it no further. Lower load.torque, or raise backlash.torque."
-    sheet.check("the torque in milling", inputs.load.torque, "≤", _RANGE * rated.torque, "N*m", remedy)
+    remedy = tr("The cylinders' pressures follow it no further. Lower load.torque, or raise backlash.torque.")
+    sheet.check(tr("the torque in milling"), inputs.load.torque, "≤", _RANGE * rated.torque, "N*m", remedy)
