@@ -79,6 +79,7 @@ class Run(Shown):
     report: Path | None
     _details: Details = field(repr=False)
     repeats_table: Path | None = None  # a row for each measurement; None also without pulses
+    docx: Path | None = None  # the report as a Word document, if that was asked for
 
     @property
     def runs(self) -> list["Run"]:
@@ -138,7 +139,11 @@ class Run(Shown):
     @property
     def checks(self) -> list[dict[str, Any]]:
         """The `name`, `passed` and `finding` of each check of its plan."""
-        return [_run_column(run) | check._asdict() for run in self.runs for check in run._details.checks]
+        return [
+            _run_column(run) | {"name": str(name), "passed": passed, "finding": str(finding)}
+            for run in self.runs
+            for name, passed, finding in run._details.checks
+        ]
 
 
 def _rows(run: Run) -> Iterator[dict[str, Any]]:
@@ -227,7 +232,10 @@ def compare(recording: Path, findings: Findings) -> Run:
     findings.warnings += plan_notices(pairs, header.plan) + (outcome.warnings if outcome else [])
     if any(connection.model_by_default for connection in findings.connections):
         findings.warnings.append(notice("input.thesis_by_default"))
-    checks, complete = [*findings.checks.values(), *judge(pairs, header.plan)], findings.complete
+    recorded = [
+        Verdict(stored(name), passed, stored(said)) for name, passed, said in findings.checks.values()
+    ]
+    checks, complete = [*recorded, *judge(pairs, header.plan)], findings.complete
     run = Run(
         points=points,
         complete=complete,
@@ -322,7 +330,7 @@ def warnings_of(run: Run) -> list[str]:
 
 def run_facts(run: Run) -> dict[str, Any]:
     """The JSON of `sweep`, `record` and `report`."""
-    files = {"table": run.table, "repeats_table": run.repeats_table, "report": run.report}
+    files = {"table": run.table, "repeats_table": run.repeats_table, "report": run.report, "docx": run.docx}
     return {
         **_own_facts(run),
         **{name: path and str(path.absolute()) for name, path in files.items()},
