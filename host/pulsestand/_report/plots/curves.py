@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure as Plot
 
+from pulsesim.wording import joined, tr, trc
 from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.units import LPM
-from pulsesim.wording import joined, tr, trc
 
 from ..._analysis.flow.flow_source import at_temperature, mean_temperature
 from ..._analysis.model.prediction import Prediction, predict
@@ -46,6 +46,7 @@ _COLOURS = (
 )
 _MEASURED = tr("Measured")
 _BARS: dict[str, Any] = {"ms": 3.5, "elinewidth": 0.8, "capsize": 2, "linestyle": ""}
+_BARS_OF_SEVERAL = _BARS | {"ms": 4.5, "elinewidth": 0.6, "capsize": 0}  # caps would hide the markers' shapes
 
 ModelCurve = tuple[Floats, list[Prediction]]  # the flows, in SI, and the model at each
 _MODEL_CURVES = WeakKeyDictionary[Details, dict[int, ModelCurve]]()
@@ -170,7 +171,7 @@ def differences(run: Run) -> Plot:
                 marker=group.marker,
                 color=group.colour,
                 label=label(group.label),
-                **_BARS,
+                **(_BARS_OF_SEVERAL if groups[1:] else _BARS),
             )
             reach = max(reach, np.max(abs(difference) + bar, initial=0) * 115)
         axes.axhline(0, color=THIRD, lw=0.8)
@@ -220,6 +221,7 @@ def _points(axes: Axes, group: Group, figure: Figure, among_others: bool) -> lis
         ]
         if rows:
             flow, flow_bar, value, bar = (np.array(rows) / (LPM, LPM, figure.size, figure.size)).T
-            look = {"marker": marker, "color": group.colour, "mfc": face, **_BARS}
+            look = {"marker": marker, "color": group.colour, "mfc": face}
+            look |= _BARS_OF_SEVERAL if among_others else _BARS
             drawn.append(axes.errorbar(flow, value, bar, flow_bar, label=label(name), **look))
     return drawn

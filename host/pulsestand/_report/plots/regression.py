@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy import special
 
-from pulsesim.arrays import Floats
 from pulsesim.wording import tr, trc
+from pulsesim.arrays import Floats
 
 from ..._analysis.regression.fit import ResponseFit
 from ..._analysis.regression.region import Region
@@ -114,7 +114,8 @@ def surfaces(fit: ResponseFit) -> drawing.Figure:
         solid.plot_surface(
             *coarse, cmap="viridis", vmin=levels[0], vmax=levels[-1], lw=0.2, edgecolor="white"
         )
-        solid.set(**labels, zlabel=_label(fit))
+        solid.set(**labels)
+        solid.set_title(_label(fit), fontsize="medium", y=0.95)  # beside the upright axis it would be cut
         solid.view_init(28, _from_the_low_side(z))
         solid.locator_params(nbins=4)
         solid.set_box_aspect(None, zoom=0.85)

@@ -11,11 +11,11 @@ from matplotlib.ticker import MaxNLocator
 
 from .plot import Plot, wrap
 
-TALLEST = 225 / 25.4  # leaves room for a caption on an A4 page
+_TALLEST = 225 / 25.4  # leaves room for a caption on an A4 page
 _SMALLEST_LETTERS = 7.0  # pt
 _SHRINKS_TO = 0.8  # of a panel's size on a screen
 _WIDE_ENOUGH = 2.3  # for any panel
-_LOWEST_PANEL, _LOWEST_MAP = 1.6, 2.5
+_LOWEST_PANEL, _LOWEST_MAP = 1.75, 2.5
 _LINE = 0.25  # of a legend or a note
 _OVERHANG = 0.1  # of a label over its panel
 
@@ -29,10 +29,11 @@ def rearrange(plot: Plot, drawn_for: float, part: int | None) -> int:
     width, panels = plot.get_figwidth(), plot.panels
     rows, columns = _spec(panels[0]).get_gridspec().get_geometry()
     legends = sum(legend.get_window_extent().height / plot.dpi for legend in plot.legends)
+    tallest = max(_TALLEST, legends + 3 * _LOWEST_PANEL)  # the legend of a large batch may fill a page
     fitting = max(int(width / min(_SHRINKS_TO * drawn_for / columns, _WIDE_ENOUGH)), 1)
     if fitting >= columns:
-        height = plot.get_figheight() * max(width / drawn_for, 0.9) + max(legends, _LINE)
-        plot.set_figheight(min(height, TALLEST))
+        height = plot.get_figheight() * max(width / drawn_for, 0.9) + _LINE
+        plot.set_figheight(min(height, tallest))
         return 1
     has_maps = len(plot.axes) > len(panels)
     row = max(
@@ -41,7 +42,7 @@ def rearrange(plot: Plot, drawn_for: float, part: int | None) -> int:
     _label_each(panels)
     parts = 1
     if part is not None:
-        most = max(int((TALLEST - legends - _LINE) / row), 1) * fitting
+        most = max(int((tallest - legends - _LINE) / row), 1) * fitting
         most -= most % columns if most > columns else 0  # the panels of one row belong together
         parts, kept = math.ceil(len(panels) / most), panels[part * most : (part + 1) * most]
         for axes in set(panels) - set(kept):
@@ -53,7 +54,7 @@ def rearrange(plot: Plot, drawn_for: float, part: int | None) -> int:
         if place % fitting and axes.get_shared_y_axes().joined(axes, panels[place - 1]):
             axes.tick_params(labelleft=False)
             axes.yaxis.label.set_visible(False)
-    plot.set_figheight(min(row * grid.nrows + legends + _LINE, TALLEST))
+    plot.set_figheight(min(row * grid.nrows + legends + _LINE, tallest))
     return parts
 
 
@@ -72,7 +73,7 @@ def lay_out(plot: Plot, closely: bool) -> None:
         engine: Any = plot.get_layout_engine()
         engine.execute(plot)
         for _ in range(3):  # a broken label takes room from the others
-            if not _wrap_labels(plot) | (closely and any([_part_ticks(axes) for axes in plot.panels])):
+            if not _wrap_labels(plot) | any([_part_ticks(axes) for axes in plot.panels]):
                 break
             engine.execute(plot)
         plot.set_layout_engine(None)  # or each saving would do it all again
@@ -103,11 +104,14 @@ def _wrap_labels(plot: Plot) -> bool:
     changed = False
     for axes in plot.axes:
         width, height = axes.bbox.size + _OVERHANG * plot.dpi
-        rooms = {axes.title: width, axes.xaxis.label: width, axes.yaxis.label: height}
-        if upright := getattr(axes, "zaxis", None):  # in perspective, an axis is half as long
-            rooms = dict.fromkeys((axes.xaxis.label, axes.yaxis.label, upright.label), 0.55 * width)
-        for text, room in rooms.items():
-            changed |= wrap(text, room)
+        changed |= wrap(axes.title, width)
+        for axis, room in ((axes.xaxis, width), (axes.yaxis, height)):
+            if axes.name != "3d":
+                changed |= wrap(axis.label, room)
+            elif wrap(
+                axis.label, 0.55 * width
+            ):  # in perspective it is half as long, and centred on its place
+                axis.labelpad, changed = 4 + 6 * axis.label.get_text().count("\n"), True
     return changed
 
 
@@ -122,5 +126,6 @@ def _part_ticks(axes: Axes) -> bool:
     if isinstance(locator := axes.xaxis.get_major_locator(), MaxNLocator) and labels[2:]:
         locator.set_params(nbins=len(labels) - 2)
     else:
-        axes.tick_params("x", labelrotation=60)
+        for text in axes.get_xticklabels():
+            text.set(rotation=45, ha="right", rotation_mode="anchor")
     return True

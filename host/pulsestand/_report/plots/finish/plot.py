@@ -28,10 +28,12 @@ class Plot(Figure):
         return sorted(places, key=lambda axes: (places[axes].rowspan.start, places[axes].colspan.start))
 
     def legend(self, *entries: Iterable[Any], ncols: int = 1, **options: Any) -> Legend:  # type: ignore[override]
-        """In as many of `ncols` columns as there is room for."""
+        """In as many of `ncols` columns as there is room for. The figure grows by what that adds to its height."""
         listed = [list(each) for each in entries]
+        heights = []
         while True:
             legend = super().legend(*listed, ncols=ncols, **options)
+            heights.append(legend.get_window_extent().height)
             excess = legend.get_window_extent().width - 0.97 * self.bbox.width
             if excess <= 0 or ncols <= 1:
                 break
@@ -41,6 +43,7 @@ class Plot(Figure):
             room = max(text.get_window_extent().width for text in legend.texts) - excess
             for text in legend.texts:
                 wrap(text, room)
+        self.set_figheight(self.get_figheight() + (legend.get_window_extent().height - heights[0]) / self.dpi)
         return legend
 
 
@@ -48,8 +51,11 @@ def wrap(text: Text, room: float) -> bool:
     """Breaks it into lines of about one length, that fit `room` pixels. False if that changes nothing."""
 
     def length() -> float:
-        box = text.get_window_extent()
-        return box.height if text.get_rotation() == 90 else box.width
+        rotation = text.get_rotation()
+        text.set_rotation(0)
+        width = text.get_window_extent().width
+        text.set_rotation(rotation)
+        return width
 
     given = text.get_text()
     if not given or length() <= room:
