@@ -28,8 +28,8 @@ _DASHES: tuple[Any, ...] = (
 )
 MARKERS = "os^Dv*<>PXp"
 _STROKES = "x+1234"  # markers that have no face
-_HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "----", "||||", "oo")
-_GREYS = LinearSegmentedColormap.from_list("greys", ["0.96", "0.2"])
+_HATCHES = ("", "///", "...", "xxx", "\\\\\\\\", "----", "||||", "oo")
+_GREYS = LinearSegmentedColormap.from_list("greys", ["0.97", "0.45"])  # black lines still show on it
 _PALEST = 0.55  # of a line that still prints
 _BROAD = 2.0  # pt: such a line lies under another, which must show on it
 _NONE = "None"
@@ -110,7 +110,8 @@ def _restyle(line: Line2D, look: _Look | None) -> None:
     _, own = _key(line)
     grey = _is_grey(line.get_color()) and min(_lightness(line.get_color()), _PALEST)
     ink = str(_PALEST if line.get_linewidth() > _BROAD else float(grey))
-    line.set(color=ink, markeredgecolor=ink, markerfacecolor="white" if own.hollow else ink)
+    rim = "white" if to_hex(line.get_markeredgecolor()) == "#ffffff" else ink
+    line.set(color=ink, markeredgecolor=rim, markerfacecolor="white" if own.hollow else ink)
     if look and look.dash != own.dash:
         line.set_linestyle(look.dash)
     if look and look.marker != own.marker:
@@ -119,10 +120,9 @@ def _restyle(line: Line2D, look: _Look | None) -> None:
 
 def _shade(shape: Collection) -> None:
     """Darker is more. Lines between the levels let them be counted."""
-    shape.set_cmap(_GREYS)
+    shape.set_cmap("Greys" if isinstance(shape, PathCollection) else _GREYS)
     if not isinstance(shape, QuadMesh | PathCollection):
-        shape.set_edgecolor("black")
-        shape.set_linewidth(0.25)
+        shape.set(edgecolor="0.3", linewidth=0.25, antialiased=True)
 
 
 def _as_cells(axes: Axes, mesh: QuadMesh) -> None:
@@ -152,6 +152,8 @@ def _hatch(fills: list[Patch | Collection], scaled: bool, dashes: dict[str, Any]
             )
         )
         fill.set(edgecolor="0.3", hatch=hatch, linewidth=0)
+        if hasattr(fill, "set_hatchcolor"):  # before matplotlib 3.11 it is the edge's
+            fill.set_hatchcolor("0.3")
         if (
             isinstance(fill, Patch) and opacity == 1 and colour in dashes
         ):  # a bar, named by its curve's legend
