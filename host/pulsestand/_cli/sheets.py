@@ -221,12 +221,12 @@ def _print(sheet: "Sheet", written: Mapping[str, str | None]) -> None:
     lines = [entry for entry in sheet.entries if isinstance(entry, Line) and entry.headline]
     if lines:
         output.print_table([sheet.title, ""], [[line.meaning, line.result] for line in lines])
-        print()
+        output.show()
     for entry in sheet.entries:
         if isinstance(entry, Table):
             output.show(entry.caption)
             output.print_table([*entry.header, ""], [[*row, ""] for row in entry.rows])
-            print()
+            output.show()
     if sheet.checks:
         width = max(8, *(len(localized(rule.verdict)) for rule in sheet.rules))
         rows = [
@@ -234,13 +234,11 @@ def _print(sheet: "Sheet", written: Mapping[str, str | None]) -> None:
             for rule in sheet.rules
         ]
         output.print_table([tr("Check"), tr("margin"), ""], rows)
-        print()
+        output.show()
     for text in (
         sheet.verdict,
         *(entry.text for entry in sheet.entries if isinstance(entry, Note) and entry.headline),
     ):
         if text:
             output.show(text)
-    labels = {key: localized(_FILES[key]) + ": " for key, path in written.items() if path}
-    for key, label in labels.items():
-        print(f"{label:<12}{written[key]}")
+    output.show_fields([(_FILES[key] + ":", path) for key, path in written.items() if path], least=12)

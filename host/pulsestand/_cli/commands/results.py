@@ -6,12 +6,24 @@ from typing import Annotated, Any, Literal
 from typer import Argument, Option
 
 import pulsestand
+from pulsesim.wording import tr, trc
 
-from ..._basics.errors import InputError, quoted
+from ..._basics.errors import InputError
+from ..._basics.language import localized
 from .. import options, sheets
 from ..terminal import output
 
 _LONGEST_CELL = 40  # characters in the list of runs
+_KINDS = {
+    "sweep": trc("kind of run", "sweep"),
+    "plan": trc("kind of run", "plan"),
+    "planned": trc("kind of run", "planned"),
+    "record": trc("kind of run", "record"),
+    "chirp": trc("kind of run", "chirp"),
+    "tuning": trc("kind of run", "tuning"),
+    "report": trc("kind of run", "report"),
+    "unknown": trc("kind of run", "unknown"),
+}
 
 
 def regress(
@@ -55,26 +67,33 @@ def regress(
             out=out,
             format=format,
         )
-    for warning in result.warnings:
+    from ..._analysis.regression.facts import regression_facts
+    from ..._report.pages.regression_page import fit_of
+    from ..._report.pages.regression_section import tables_of
+
+    facts = regression_facts(fit_of(result))
+    for warning in facts["warnings"]:
         output.tell(warning)
     if as_json:
         return output.print_json(result.facts)
-    from ..._report.pages.regression_section import tables_of
-
-    for name, table in tables_of(result.facts).items():
+    for name, table in tables_of(facts).items():
         if table.rows and name != "settings":
             output.print_table(table.header, table.rows, texts={0, *table.texts})
-            print()
-    print(f"Coded    {result.facts['equation']['coded']}")
-    print(f"Natural  {result.equation}")
-    print(f"Report   {result.facts['report']}")
+            output.show()
+    fields = [
+        (trc("an equation", "Coded"), facts["equation"]["coded"]),
+        (trc("an equation", "Natural"), facts["equation"]["natural"]),
+        (tr("Report"), result.facts["report"]),
+        ("Word", result.facts["docx"]),
+    ]
+    output.show_fields([(label, value) for label, value in fields if value], least=9)
 
 
 def _levels(given: str) -> tuple[str, Any]:
     name, _, pair = given.rpartition("=")
     if not name or pair.count(":") != 1:
         raise InputError(
-            f"--levels {quoted(given)} is not a name with two levels. Write --levels feed=0.1:0.2."
+            tr("--levels {given!q} is not a name with two levels. Write --levels feed=0.1:0.2.", given=given)
         )
     return name.strip(), pair.split(":")
 
@@ -100,24 +119,35 @@ def runs(
     if as_json:
         return output.print_json({"runs": list(map(_facts, found))})
     if not found:
-        where = f"under {folder}" if folder else "here"
-        return print(f"No run {where} fits." if text or since or until else f"There are no runs {where}.")
+        return output.show(_none_found(folder, bool(text or since or until)))
     rows = [
         [
             f"{run.when:%Y-%m-%d %H:%M}",
             _printable(run.name),
-            run.kind,
-            _cell(f"{run.serial} ({run.drive})" if run.serial else run.drive),
+            _KINDS.get(run.kind, run.kind),
+            _cell(f"{run.serial} ({localized(run.drive)})" if run.serial else run.drive),
             _cell(run.note or (run.title if run.kind != "tuning" else "")),
-            f"{'?' if run.points is None else run.points} of {run.targets}" if run.targets else "",
+            tr("{done} of {planned}", done="?" if run.points is None else run.points, planned=run.targets)
+            if run.targets
+            else "",
             _cell(run.result, 5 * _LONGEST_CELL)
-            + (" Not checked for damage." if run.damaged is None else ""),
+            + (" " + tr("Not checked for damage.") if run.damaged is None else ""),
         ]
         for run in found
     ]
     output.print_table(
-        ["When", "Run", "Kind", "Drive", "Note", "Points", "Result"], rows, texts={0, 1, 2, 3, 4, 6}
+        [tr("When"), tr("Run"), trc("of a run", "Kind"), tr("Drive"), tr("Note"), tr("Points"), tr("Result")],
+        rows,
+        texts={0, 1, 2, 3, 4, 6},
     )
+
+
+def _none_found(folder: Path | None, is_filtered: bool) -> str:
+    if not folder:
+        return tr("No run here fits.") if is_filtered else tr("There are no runs here.")
+    if is_filtered:
+        return tr("No run under {folder} fits.", folder=folder)
+    return tr("There are no runs under {folder}.", folder=folder)
 
 
 def _facts(run: "pulsestand.PastRun") -> dict[str, Any]:
@@ -133,4 +163,5 @@ def _printable(text: str) -> str:
 
 
 def _cell(text: str, longest: int = _LONGEST_CELL) -> str:
+    text = localized(text)
     return _printable(text if len(text) <= longest else f"{text[: longest - 3]}...")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Unpack
 from typer import Argument, Option
 
 import pulsestand
+from pulsesim.wording import joined, tr
 
 from ..._basics.errors import InputError
 from ..._basics.keywords import spelt_out
@@ -68,15 +69,17 @@ def sweep(
         lists = _lists(freq, flow, per_turn)
         if len(lists) > 1 or not (lists or plan or chirp or resume):
             raise InputError(
-                "Give a sweep either --freq or --flow or --per-turn or --chirp, such as --freq 10:100:10."
+                tr("Give a sweep either --freq or --flow or --per-turn or --chirp, such as --freq 10:100:10.")
             )
         points: dict[str, Any] = {"repeats": repeats, "direction": direction, "serial": serial}
         points |= {_ARGUMENTS[kind]: lists[kind] for kind in lists}
         if resume:
             if chirp or seconds or note:
-                raise InputError("A resumed run keeps its settings. Leave out --chirp, --seconds and --note.")
+                raise InputError(
+                    tr("A resumed run keeps its settings. Leave out --chirp, --seconds and --note.")
+                )
             if out and out.resolve() != resume.resolve():
-                raise InputError("A resumed run stays in its own folder. Leave out --out.")
+                raise InputError(tr("A resumed run stays in its own folder. Leave out --out."))
             work = partial(
                 pulsestand.resume,
                 resume,
@@ -148,16 +151,16 @@ def record(
             setting["per_turn"] = parse_target("per_turn", per_turn, "--per-turn").value
         if len(setting) > 1 or any(values[1:] for values in lists.values()):
             raise InputError(
-                "record holds one setting. Give one value of --freq, --flow, --duty or --per-turn."
+                tr("record holds one setting. Give one value of --freq, --flow, --duty or --per-turn.")
             )
         if seconds is None and cycles is None and connecting.simulated and per_turn is None:
-            raise InputError(f"{ENDLESS_MODEL} Give --seconds or --cycles.")
+            raise InputError(joined([ENDLESS_MODEL, tr("Give --seconds or --cycles.")]))
         Endurance.parse(seconds, cycles, waveforms_every, ("--seconds", "--cycles", "--waveforms-every"))
         setting |= {"cycles": cycles, "waveforms_every": waveforms_every}
         Plan().labelled(note, serial)
         choose_folder(out)
         connected = connecting.open()
-        output.tell("Recording. Ctrl-C ends it.")
+        output.tell(tr("Recording. Ctrl-C ends it."))
         work = partial(
             pulsestand.record, connected, seconds=seconds, note=note, serial=serial, out=out, **setting
         )

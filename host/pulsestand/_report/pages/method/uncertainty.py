@@ -150,7 +150,9 @@ def _combined(has_table: bool) -> list[Block]:
     ]
     said = [
         tr(
-            "A flow meter is trusted most. A calibrated curve that cannot drift comes next, and then the waveforms."
+            "A flow meter is trusted most. Then come a calibration's curve and the waveforms, in the other order if "
+            "RV's coil is known to warm. The stand file's curve comes last. It is left out beside a meter, and beside "
+            "the waveforms if it has failed at any point."
         )
     ]
     if has_table:

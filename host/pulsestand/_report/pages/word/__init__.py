@@ -61,7 +61,7 @@ def as_docx(
     from .document import converted
 
     paper = Paper(width or TEXT_WIDTH, style)
-    with drawing.on_paper(paper):
+    with drawing.on_paper(paper, simulated):
         page = render()
     return converted(page, paper.width, TEXT_WIDTH)
 

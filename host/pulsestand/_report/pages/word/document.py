@@ -174,7 +174,7 @@ class _Writer:
         before, _, after = localized(form).partition(_NUMBER)
         counted = field(rf"SEQ {localized(label).replace(' ', '_')} \* ARABIC", number)
         marked = element("w:bookmarkStart", id=mark, name=name), *counted, element("w:bookmarkEnd", id=mark)
-        self._add(paragraph(style, run(before), *marked, run(after), *content))
+        self._add(paragraph(style, run(before), *marked, run(f"{after} "), *content))
         return name, number
 
     def _figure(self, source: Element) -> None:
@@ -189,7 +189,7 @@ class _Writer:
             picture.docPr.set("descr", legible(image.get("alt", "")))
             self._add(paragraph("Picture", element("w:r", element("w:drawing", picture))))
         content = [piece for caption in source.iter("figcaption") for piece in _pieces(caption, frozenset())]
-        form = trc("caption", "Figure {number}. ", number=_NUMBER)
+        form = trc("caption", "Figure {number}.", number=_NUMBER)
         self._caption("Caption", trc("Word's label of a caption", "Figure"), form, _runs(content))
 
     def _table(self, source: Element) -> None:
@@ -212,7 +212,7 @@ class _Writer:
                     paragraph("TableCaption", run(before), *field(rf"REF {name} \h", number), run(after))
                 )
             else:
-                form = trc("caption", "Table {number}. ", number=_NUMBER)
+                form = trc("caption", "Table {number}.", number=_NUMBER)
                 label = trc("Word's label of a caption", "Table")
                 name, number = self._caption("TableCaption", label, form, [run(title)])
             self._add(part)
@@ -221,10 +221,14 @@ class _Writer:
 
 
 def _as_table(definitions: Element) -> Element:
+    """Of the parameters: each has its meaning, its key as code, and its value."""
     table = Element("table")
     head = SubElement(SubElement(table, "thead"), "tr")
-    for name in (tr("key"), tr("value")):
+    for name in (tr("meaning"), tr("key"), tr("value")):
         SubElement(head, "th").text = localized(name)
     for pair in definitions:
-        SubElement(table, "tr", pair.attrib).extend(pair)
+        (term, value), row = pair, SubElement(table, "tr", pair.attrib)
+        SubElement(row, "td").text = term.text
+        SubElement(row, "td", {"class": "text"}).text = term.findtext("code")
+        row.append(value)
     return table
