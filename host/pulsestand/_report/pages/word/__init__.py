@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from pulsesim.wording import tr
 
-from ...._basics.errors import InputError
+from ...._basics.errors import InputError, NotDrawn, reason_of
 
 if TYPE_CHECKING:
     from ...run import Run
@@ -56,18 +56,31 @@ def as_docx(
 ) -> bytes:
     """The document of the page that `render` gives. Its figures are drawn for paper, `width` mm wide."""
     require(width)
-    from ...plots import drawing
-    from ...plots.paper import Paper
-    from .document import converted
+    try:
+        from ...plots import drawing
+        from ...plots.paper import Paper
+        from .document import converted
 
-    paper = Paper(width or TEXT_WIDTH, style)
-    with drawing.on_paper(paper, simulated):
-        page = render()
-    return converted(page, paper.width, TEXT_WIDTH)
+        paper = Paper(width or TEXT_WIDTH, style)
+        with drawing.on_paper(paper, simulated):
+            page = render()
+        return converted(page, paper.width, TEXT_WIDTH)
+    except Exception as error:
+        raise NotDrawn(
+            tr(
+                "The Word document could not be made ({reason}), so nothing was written. "
+                "Leave out docx to get the other files, and please report this.",
+                reason=reason_of(error),
+            )
+        ) from error
 
 
 def run_as_docx(run: "Run", style: str = "colour", width: float | None = None) -> bytes:
     """The report of one run, or of several."""
-    from .. import run_page
 
-    return as_docx(lambda: run_page.as_html(run), style, width, run.simulated)
+    def render() -> str:
+        from .. import run_page  # matplotlib takes a second to import
+
+        return run_page.as_html(run)
+
+    return as_docx(render, style, width, run.simulated)
