@@ -1,11 +1,45 @@
-"""What a workshop's sheet holds, read back from its DXF document."""
+"""What a drive's sheets hold: its calculation, and its drawings, which are read back from their DXF documents."""
 
 import itertools
 
+import matplotlib.text
 import numpy as np
 
+from leftovers import english_in
+from pulsestand._basics.language import localized, speaking
 from pulsestand._design.drive.workshop.drawing.marks import Text, box_of
 from pulsestand._design.drive.workshop.drawing.printing import shapes
+from pulsestand._design.sheet import Check
+
+DESIGNATIONS = ("10.9", "1.4542")  # a screw's class and a steel's number, which are no decimals
+_SOURCES = (
+    "Kobayashi",
+    "Acta Metall",
+    "Sonsino",
+    "Int. J. Fatigue",
+    "Grieve, Stresses in valve stem due to valve bounce",
+)
+_SYMBOLS = ("Amin", "Tmin", "kmin", "smin", "xmax")
+
+
+def english_left_on(sheet):
+    """Of a calculation's entries in Ukrainian, with the remedies of all its checks and its figures' labels."""
+    with speaking("uk"):
+        said = " ".join(map(localized, _texts_in([sheet.title, sheet.verdict, sheet.entries])))
+    return english_in(said, (*DESIGNATIONS, *_SOURCES, *_SYMBOLS))
+
+
+def _texts_in(entry):
+    if isinstance(entry, str):
+        yield entry
+    elif isinstance(entry, Check):
+        yield from (entry.name, entry.finding, entry.remedy)
+    elif isinstance(entry, list | tuple):
+        for each in entry:
+            yield from _texts_in(each)
+    elif callable(entry):
+        labels = (text.get_text() for text in entry().findobj(matplotlib.text.Text))
+        yield from (label for label in labels if any(map(str.isalpha, label)))
 
 
 def texts_of(drawing, scale=1):

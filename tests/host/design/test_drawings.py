@@ -12,12 +12,14 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import TextPath
 
+from leftovers import english_in
 from pulsestand._design.drive.checks import examine
 from pulsestand._design.drive.design import _read
 from pulsestand._design.drive.search import _STARTS
 from pulsestand._design.drive.sizing import size
 from pulsestand._design.drive.workshop.contour import mass_of, slots_of, span
 from pulsestand._design.drive.workshop.drawing import marks, sheets
+from pulsestand._design.drive.workshop.drawing.assembly import _table
 from pulsestand._design.drive.workshop.drawing.dxf import document
 from pulsestand._design.drive.workshop.drawing.frame import Title, laid_out
 from pulsestand._design.drive.workshop.drawing.lengths import is_cone, lengths, outside_of
@@ -36,7 +38,7 @@ from pulsestand._design.drive.workshop.part import (
 )
 from pulsestand._design.drive.workshop.solids import placed, solid_of
 from pulsestand._design.sheet import Sheet
-from sheet_checks import clashes, texts_of
+from sheet_checks import DESIGNATIONS, clashes, texts_of
 
 SHORT = (("requirement.stroke", "0.1 mm"), ("tolerance.seats", "0.005 mm"), ("tolerance.slots", "1 %"))
 LONG = (("requirement.stroke", "5 mm"), ("requirement.max_frequency", "30 Hz"))
@@ -51,7 +53,7 @@ def members(settings):
 
 
 def drawing_of(part):
-    sheet = sheets.part_sheet(Item(7, part, (), mass_of(part)), Assembly("Drive", (), (), 14e6))
+    sheet = sheets.part_sheet(Item(7, part, (), mass_of(part)), Assembly("D1", (), (), 14e6))
     drawing = document(sheet.marks, sheet.scale, sheet.paper)
     assert clashes(drawing, sheet.scale, sheet.paper) == []
     return drawing
@@ -178,6 +180,38 @@ def test_a_sheet_has_what_its_part_states(settings, name):
         assert f"4× M6, {tapped.end - tapped.start:g} deep" in said
     if name == "sleeve":
         assert " 0/−0.005" in said
+
+
+@pytest.mark.parametrize(
+    ("settings", "name", "expected"),
+    [
+        (
+            SHORT,
+            "liner",
+            ("Гільза", "Ø38 g6 (−0,009/−0,025)", "M48×1,5", "4 пази завширшки 1,3", "30...38 HRC"),
+        ),
+        (LONG, "adjusting_screw", ("Б–Б", "Сталь 40Х", "Ra 3,2 мкм", "14 МПа")),
+    ],
+    ids=["short", "long"],
+)
+def test_a_sheet_in_ukrainian(ukrainian, tmp_path, settings, name, expected):
+    drawing_of(members(settings)[name].part).saveas(tmp_path / "part.dxf")
+    drawing = ezdxf.readfile(tmp_path / "part.dxf")
+    said = words(drawing)
+    assert [text for text in expected if text not in said] == []
+    assert english_in(said) == []
+    # A CAD program writes each size anew, by its style or by the header.
+    sizes = [size.override() for size in drawing.modelspace().query("DIMENSION")]
+    assert {size["dimdsep"] for size in sizes} == {drawing.header["$DIMDSEP"]} == {ord(",")}
+    styles = {text.dxf.style for text in drawing.modelspace().query("TEXT")}
+    assert styles == {drawing.header["$DIMTXSTY"]} == {"lc_opengost-ar"}
+
+
+def test_the_list_of_items_keeps_its_ukrainian_in_its_cells(ukrainian):
+    items = [Item(n, member.part, (), 1) for n, member in enumerate(members(LONG).values())]
+    drawing = document(_table(items), 1, Box(0, 0, 1, 1))
+    assert clashes(drawing, 1) == []
+    assert english_in(words(drawing), DESIGNATIONS) == []
 
 
 def test_a_spring_with_holes_off_the_section():

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from leftovers import english_in
 from locations import FORMATS
 from pulsesim.cycle.steady_state import steady_cycle
 from pulsesim.drive import Drive, reference
@@ -18,6 +19,7 @@ from pulsestand._design.drive.proof import at_the_ends
 from pulsestand._design.drive.tolerances import Study, draws, failed
 from pulsestand._design.sheet import Sheet
 from pulsestand._inputs.descriptions import ConfigSources, read_description
+from sheet_checks import english_left_on
 
 WANTED = ("min_frequency=20 Hz", "max_frequency=80 Hz", "stroke=0.5 mm", "opening_pressure=8 MPa")
 
@@ -96,6 +98,7 @@ def test_the_margins_of_the_cavity_drive_lie_within_its_known_window():
     assert 0 < sheet.facts["chatter_margin_percent"] < 100 * (1 - 8 / 14)
     assert 0 < sheet.facts["hanging_margin_percent"] < 100 * (18 / 14 - 1)
     assert sheet.facts["tightest"][0]["key"].endswith("diameter")
+    assert english_left_on(sheet) == []
 
 
 @pytest.mark.parametrize(
@@ -112,6 +115,14 @@ def test_no_design_found_says_what_was_searched(cli, assignment, binding):
     assert "impossible" not in facts["verdict"]
     assert (facts["drive_file"], facts["flow_max_lpm"]) == (None, None)
     assert [path.name for path in Path("designs").iterdir()] == ["drive.html"]
+
+
+def test_the_search_and_its_json_do_not_depend_on_the_language(cli):
+    asked = ("design", "drive", "--set", "allowed.length=60 mm", "--set", "search.trials=100", "--json")
+    english, ukrainian = (cli("--language", code, *asked, status=1) for code in ("en", "uk"))
+    assert english.facts | {"sheet": ""} == ukrainian.facts | {"sheet": ""}
+    assert "Пошук розрахував 7 варіантів привода" in ukrainian.stderr
+    assert english_in(ukrainian.stderr) == []
 
 
 def test_the_example_file_gives_the_example_and_format_1_still_opens(cli):

@@ -4,22 +4,24 @@ import math
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
-from pulsesim.cycle.steady_state import steady_cycle
+from pulsesim.cycle.steady_state import Regime, steady_cycle
 from pulsesim.parameters import with_values
 from pulsestand import design
 from pulsestand._design.drive.bellows import Wall
 from pulsestand._design.drive.checks import examine
 from pulsestand._design.drive.fatigue import Fatigue
-from pulsestand._design.drive.inputs import DriveInput
+from pulsestand._design.drive.inputs import DrawnInput, DriveInput
 from pulsestand._design.drive.proof import at_the_corners, at_the_ends, motions
-from pulsestand._design.drive.search import search
+from pulsestand._design.drive.search import _FOR_LIFE, _REMEDIES, search
 from pulsestand._design.drive.sizing import Choices, Slotted, size
 from pulsestand._design.drive.strength import check_strength
 from pulsestand._design.sheet import Sheet, sheet_of
 from pulsestand._design.terms import Term
+from sheet_checks import english_left_on
 
 INPUTS = with_values(
     DriveInput(),
@@ -66,11 +68,19 @@ def test_a_sized_drive_is_strong_enough_and_has_its_natural_frequencies():
     assert 0 < sheet.facts["valve_frequency_hz"] < sheet.facts["open_valve_frequency_hz"]
 
 
+def test_the_search_knows_the_checks_by_their_names():
+    names = {check.name for check in examined(DrawnInput(**vars(INPUTS)))[0].checks}
+    troubles = {*get_args(Regime), "peak", "stroke", "corner", "falls short of the range"}
+    assert _REMEDIES.keys() - troubles <= names
+    assert all(any(name.startswith(start) for name in names) for start in _FOR_LIFE)
+
+
 def test_a_spring_of_69_thin_rings_fails_by_fatigue_and_needs_a_guide():
     sheet, _, _ = examined(poppet_spring=Slotted(1.4e-3, 4.5e-3, 69))
     assert "fatigue of the poppet spring" in [check.name for check in sheet.failures]
     assert "poppet spring" in sheet.facts["guided"]
     assert sheet.facts["life_h"] < 100
+    assert english_left_on(sheet) == []
 
 
 @pytest.mark.parametrize(
@@ -120,3 +130,4 @@ def test_a_life_out_of_reach_fails_with_the_life_reached_but_only_warns_an_earli
     assert earlier.passed
     assert earlier.parameters == asked.parameters
     assert "No design found that lasts 6000 h" in sheet_of(earlier).verdict
+    assert english_left_on(sheet_of(earlier)) == ["0.03", "h"]  # the life that the user must type

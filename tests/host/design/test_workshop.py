@@ -9,8 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from leftovers import english_in
 from pulsesim.parameters import with_values
 from pulsestand import InputError, design
+from pulsestand._basics.language import localized
 from pulsestand._design.drive.checks import examine
 from pulsestand._design.drive.inputs import DrawnInput, DriveInput
 from pulsestand._design.drive.sizing import Choices, size
@@ -18,6 +20,7 @@ from pulsestand._design.drive.workshop.contour import diameter_at, mass_of, span
 from pulsestand._design.drive.workshop.part import Block, Member
 from pulsestand._design.sheet import Scratch, Sheet
 from pulsestand._storage.atomic_write import atomic_files
+from sheet_checks import DESIGNATIONS, english_left_on
 
 ROOMY = {"allowed.mass": 100.0, "allowed.length": 1.0, "allowed.width": 1.0, "allowed.height": 1.0}
 ROOMY |= {"allowed.pump_pressure": 50e6, "allowed.pump_flow": 0.01}
@@ -132,6 +135,17 @@ def test_the_solids_are_the_drive(small):
     assert sum(item.mass * len(item.solids) for item in built.assembly.items) <= device.construction.mass
 
 
+def test_the_parts_and_the_order_of_the_work_are_in_ukrainian(small, ukrainian):
+    sheet, _, built = small
+    said = [built.assembly.title, *built.assembly.notes, *(meaning for *_, meaning in sheet.inputs())]
+    for part in (item.part for item in built.assembly.items):
+        features = (*(() if isinstance(part.outside, Block) else part.outside), *part.bore, *part.cuts)
+        said += [part.title, part.standard, *part.material[:2], *part.notes]
+        said += [getattr(feature, key, "") for feature in features for key in ("note", "thread")]
+    assert english_in(" ".join(map(localized, said)), (*DESIGNATIONS, "Shore")) == []
+    assert english_left_on(sheet) == []
+
+
 def test_each_check_of_the_solids_can_fail(small):
     values = small[1].drive.values()
     off = (
@@ -178,7 +192,7 @@ def test_a_part_in_two_pieces_fails_a_check_and_keeps_the_sheet(small):
     assert [check.name for check in sheet.failures] == ["solids that the kernel cannot build"]
 
 
-def test_the_files_hold_the_solids(small, cli, monkeypatch):
+def test_the_files_hold_the_solids_in_any_language(small, cli, monkeypatch, ukrainian):
     from build123d import import_step
 
     from pulsestand._design.drive.workshop import files
@@ -203,6 +217,7 @@ def test_the_files_hold_the_solids(small, cli, monkeypatch):
     with (folder / "parts.csv").open(encoding="utf-8-sig") as file:
         listed = list(csv.DictReader(file))
     assert [row["part"] for row in listed] == list(rows)
+    assert (listed[1]["title"], listed[1]["material"]) == ("Seat", "ShKh15 (like 100Cr6)")
     assert sum(float(row["mass_kg"]) for row in listed) == pytest.approx(device.construction.mass, rel=0.02)
 
 
