@@ -169,7 +169,7 @@ def sheet_for(given: Given, point: Point, rows: list[ComparedDrive]) -> Sheet:
     sheet.heading(tr("Each drive"))
     for row in rows:
         if details := _details(row, bool(given.wanted)):
-            sheet.note(joined([row.name, details], ": "))
+            sheet.note(tr("{drive}: {details}", drive=row.name, details=details))
     sheet.heading(tr("What the figures mean"))
     for definition in _DEFINITIONS:
         sheet.note(definition)
@@ -284,13 +284,13 @@ def _plot(rows: list[ComparedDrive], given: Given) -> "Figure":
     colors = ["#bbbbbb" if row.meets is False else MEASURED for row in rows]
     spans = [row.frequency_range or (math.nan, math.nan) for row in rows]
     panels[0].barh(places, [high - low for low, high in spans], left=[low for low, _ in spans], color=colors)
-    panels[0].set(xlabel=localized(tr("Range, Hz")), xlim=(0, None), ylim=(len(rows) - 0.4, -0.6))
+    panels[0].set(xlabel=localized(tr("Range, Hz")), ylim=(len(rows) - 0.4, -0.6))
     panels[0].set_yticks(places, [row.name[-24:] for row in rows])
     for axes, column in zip(panels[1:], _COLUMNS, strict=False):
         axes.barh(places, [column.of(row.cycle) if row.cycle else 0.0 for row in rows], color=colors)
-        axes.set(xlabel=localized(column.title), xlim=(0, None))
+        axes.set(xlabel=localized(column.title))
     panels[-1].barh(places, [row.margins[1] * 100 if row.margins else 0.0 for row in rows], color=colors)
-    panels[-1].set(xlabel=localized(tr("Margin upwards, %")), xlim=(0, None))
+    panels[-1].set(xlabel=localized(tr("Margin upwards, %")))
     if given.wanted:
         wanted = given.wanted.requirement
         for panel, goal in ((0, wanted.min_frequency), (0, wanted.max_frequency), (1, wanted.stroke * 1e3)):
@@ -298,5 +298,6 @@ def _plot(rows: list[ComparedDrive], given: Given) -> "Figure":
         title = tr("Dotted lines are the requirement. Pale drives fall short of it.")
         plot.suptitle(localized(title), fontsize="medium")
     for axes in panels:
+        axes.set_xlim(0, None)  # last, so that it takes in the requirement
         axes.grid(axis="y", visible=False)
     return plot
