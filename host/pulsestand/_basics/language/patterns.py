@@ -1,5 +1,6 @@
 """A catalogue's English templates, taken apart so that a text can be matched against them."""
 
+import functools
 import re
 import string
 import struct
@@ -51,6 +52,12 @@ def messages_in(path: Path) -> Iterator[Message]:
             yield Message(template, plural, context)
 
 
+def longest_literal(form: str) -> str:
+    """In lower case. A text that lacks it cannot be of this form."""
+    return max(re.split(r"\{.*?\}+|\}", form), key=len).lower()
+
+
+@functools.cache
 def pattern_of(message: Message, form: str) -> Pattern:
     """`form` is the message's template, or its plural."""
     literals, keys = [""], []

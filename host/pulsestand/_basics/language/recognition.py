@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from pulsesim.wording import ENGLISH, Language, Message, Text
 
-from .patterns import Field, Key, Pattern, filled, messages_in, pattern_of
+from .patterns import Field, Key, Pattern, filled, longest_literal, messages_in, pattern_of
 
 LONGEST_TEXT = 10_000  # characters; a longer one stays English
 MOST_WORK = 1_000_000  # for one text, which then stays English: characters and patterns that are looked at
@@ -21,6 +21,7 @@ _LEAST_WORK = 20  # of a step
 _DEEPEST = 6  # messages within messages
 _MOST_PIECES = 12  # sentences in one message, or commas in one item of a list
 _FEWEST_WORDS, _FEWEST_AFTER_A_FIELD = 2, 4  # in a template that takes unknown words; more if they start it
+_LONGEST_LABEL = 100  # characters, of a text that a template of fewer words may make
 _SENTENCE_COST = 5  # an unknown sentence is rather left on its own than taken into a neighbour's field
 
 _NUMBER = r"[-+−]?(?:\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?|nan|inf)%?"
@@ -56,14 +57,14 @@ class Recognizer:
             if message.context not in ("unit", "decimal mark"):
                 meanings.setdefault((message.template, message.plural), []).append(message)
         # Of words with several meanings, only the one without a context is known.
-        patterns = [
-            pattern_of(first, form)
+        self._forms = [
+            (literal, first, form)
             for forms, (first, *others) in meanings.items()
             if not first.context
-            or all(language.template(m, 1) == language.template(first, 1) for m in others)
-            for form in filter(None, forms)
+            or all(language.template(other, 1) == language.template(first, 1) for other in others)
+            for form in forms
+            if (literal := longest_literal(form))
         ]
-        self._patterns = sorted((each for each in patterns if any(each.literals)), key=_most_specific_first)
         self._cached = functools.lru_cache(4096)(self._translate)
 
     def translate(self, english: str) -> str:
@@ -74,7 +75,9 @@ class Recognizer:
 
     def _translate(self, english: str) -> str:
         folded = english.lower()  # a label may have been given a capital
-        patterns = [each for each in self._patterns if all(part.lower() in folded for part in each.literals)]
+        likely = (pattern_of(message, form) for literal, message, form in self._forms if literal in folded)
+        patterns = [each for each in likely if all(part.lower() in folded for part in each.literals)]
+        patterns.sort(key=_most_specific_first)
         try:
             return _Search(self._language, patterns, self._units).sentences(english).text
         except _TooHard:
@@ -98,6 +101,8 @@ class _Search:
         def sentence(piece: str, alone: bool) -> _Reading | None:
             return _best(self._message(piece), _Reading(len(piece) + 1, piece) if alone else None)
 
+        if (whole := self._message(text)) and not whole.unknown:
+            return whole
         found = self._in_a_row(text, _BETWEEN_SENTENCES, sentence)
         assert found
         return _Reading(found[0], "".join(found[1]))
@@ -118,21 +123,20 @@ class _Search:
         pieces = _pieces(text, between)
         best: dict[int, tuple[int, list[str]]] = {len(pieces): (0, [])}
         for first in reversed(range(len(pieces))):
-            ways = []
             for after in reversed(range(first + 1, min(first + _MOST_PIECES, len(pieces)) + 1)):
                 start, end = pieces[first][0], pieces[after - 1][1]
-                if after in best and (found := read(text[start:end], after == first + 1)):
+                may_win = after in best and (first not in best or best[after][0] < best[first][0])
+                if may_win and (found := read(text[start:end], after == first + 1)):
                     rest = [text[end : pieces[after][0]], *best[after][1]] if after < len(pieces) else []
-                    ways.append((found.unknown + best[after][0], [found.text, *rest]))
-            if ways:
-                best[first] = min(ways, key=lambda way: way[0])
+                    way = found.unknown + best[after][0], [found.text, *rest]
+                    best[first] = min(best.get(first, way), way, key=lambda each: each[0])
         return best.get(0)
 
     def _message(self, text: str) -> _Reading | None:
         """The whole of it, as figures or as one template."""
-        self._spend(len(text) + len(self._patterns))
         if text in self._known or self._depth >= _DEEPEST:
             return self._known.get(text)
+        self._spend(len(text) + len(self._patterns))
         self._known[text] = None
         self._depth += 1
         found = self._template(text)
@@ -151,14 +155,14 @@ class _Search:
 
     def _template(self, text: str, least_start: int = 0) -> _Reading | None:
         found = None
+        is_label = len(text) <= _LONGEST_LABEL
         for pattern in self._patterns:
-            if text.startswith(pattern.start) and text.endswith(pattern.literals[-1]):
-                ways = (
-                    self._ways(pattern, 0, text[len(pattern.start) :])
-                    if len(pattern.start) >= least_start
-                    else ()
-                )
-                for values in ways:
+            if not _may_be(pattern, text):
+                continue
+            if len(pattern.start) >= least_start and (
+                is_label or pattern.start or pattern.words >= _FEWEST_WORDS
+            ):
+                for values in self._ways(pattern, 0, text[len(pattern.start) :]):
                     found = _best(found, self._written(pattern, text, values))
                     if found and not found.unknown:
                         return found
@@ -172,11 +176,10 @@ class _Search:
         field, is_last = pattern.fields[place], place == len(pattern.fields) - 1
         end = max(len(rest) - len(field.then), 0) if is_last else 0
         while (end := rest.find(field.then, end)) >= 0:
-            self._spend(len(rest))
-            for later in self._ways(pattern, place + 1, rest[end + len(field.then) :]):
-                if not (reading := self._value(pattern, field, rest[:end])):
-                    break
-                yield {**later, field.key: (rest[:end], reading)}
+            self._spend(end)
+            if reading := self._value(pattern, field, rest[:end]):
+                for later in self._ways(pattern, place + 1, rest[end + len(field.then) :]):
+                    yield {**later, field.key: (rest[:end], reading)}
             end += 1
 
     def _written(
@@ -229,12 +232,19 @@ class _Search:
             raise _TooHard
 
 
+def _may_be(pattern: Pattern, text: str) -> bool:
+    at_the_ends = text.startswith(pattern.start) and text.endswith(pattern.literals[-1])
+    return at_the_ends and all(literal in text for literal in pattern.literals)
+
+
 def _untouched(pattern: Pattern, field: Field, text: str) -> _Reading | None:
     """Text that is not ours, if the template is enough to tell that it belongs in this field."""
     if _takes_words(pattern, field):
         fits = field.set_off or field.kind == "verbatim" or " " not in text
     else:
         fits = bool(pattern.words and _KEY_OR_PATH.fullmatch(text))
+    if fits and field.kind == "verbatim" and " " not in text:
+        return _Reading(0, text)
     return _Reading(len(text) + _SENTENCE_COST * (len(sentences(text)) - 1), text) if fits else None
 
 
