@@ -285,7 +285,7 @@ def verdict_of(run: Run) -> str:
     """Of one run, in a few words."""
     details = details_of(run)
     causes = [tr("fault {code}", code=run.fault.code)] if run.fault else []
-    causes += [tr("{name} check", name=check.name) for check in details.checks if not check.passed]
+    causes += [tr("{check} check", check=check.name) for check in details.checks if not check.passed]
     if not run.complete:
         causes.append(trc("run", "not finished"))
     if causes:

@@ -52,9 +52,14 @@ def messages_in(path: Path) -> Iterator[Message]:
             yield Message(template, plural, context)
 
 
-def longest_literal(form: str) -> str:
-    """In lower case. A text that lacks it cannot be of this form."""
-    return max(re.split(r"\{.*?\}+|\}", form), key=len).lower()
+def words_of(text: str) -> set[str]:
+    """In lower case, since a label may have been given a capital. "" is among those of any text."""
+    return {"", *re.findall("[a-z]+", text.lower())}
+
+
+def key_word(form: str) -> str:
+    """One of `words_of` any text of this form, and a rare one if that can be."""
+    return max(sorted(words_of(re.sub(r"\w*\{.*?\}+\w*", " ", form))), key=len)
 
 
 @functools.cache

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from pulsesim.wording import ENGLISH, Language, Message, Text
 
-from .patterns import Field, Key, Pattern, filled, longest_literal, messages_in, pattern_of
+from .patterns import Field, Key, Pattern, filled, key_word, messages_in, pattern_of, words_of
 
 LONGEST_TEXT = 10_000  # characters; a longer one stays English
 MOST_WORK = 1_000_000  # for one text, which then stays English: characters and patterns that are looked at
@@ -57,14 +57,13 @@ class Recognizer:
             if message.context not in ("unit", "decimal mark"):
                 meanings.setdefault((message.template, message.plural), []).append(message)
         # Of words with several meanings, only the one without a context is known.
-        self._forms = [
-            (literal, first, form)
-            for forms, (first, *others) in meanings.items()
-            if not first.context
-            or all(language.template(other, 1) == language.template(first, 1) for other in others)
-            for form in forms
-            if (literal := longest_literal(form))
-        ]
+        self._forms: dict[str, list[tuple[Message, str]]] = {}  # by their key words
+        for forms, (first, *others) in meanings.items():
+            if not first.context or all(
+                language.template(m, 1) == language.template(first, 1) for m in others
+            ):
+                for form in filter(None, forms):
+                    self._forms.setdefault(key_word(form), []).append((first, form))
         self._cached = functools.lru_cache(4096)(self._translate)
 
     def translate(self, english: str) -> str:
@@ -74,9 +73,13 @@ class Recognizer:
         return english if len(english) > LONGEST_TEXT else self._cached(english)
 
     def _translate(self, english: str) -> str:
-        folded = english.lower()  # a label may have been given a capital
-        likely = (pattern_of(message, form) for literal, message, form in self._forms if literal in folded)
-        patterns = [each for each in likely if all(part.lower() in folded for part in each.literals)]
+        likely = (pattern_of(*form) for word in words_of(english) for form in self._forms.get(word, ()))
+        folded = english.lower()
+        patterns = [
+            each
+            for each in likely
+            if any(each.literals) and all(part.lower() in folded for part in each.literals)
+        ]
         patterns.sort(key=_most_specific_first)
         try:
             return _Search(self._language, patterns, self._units).sentences(english).text
