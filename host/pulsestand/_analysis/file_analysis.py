@@ -173,7 +173,7 @@ def _position(
 
 
 def _measure(
-    point: Point, trace: Trace, rate: float, pulses: Pulses, setup: Setup, own_unit: str | None
+    point: Point, trace: Trace, rate: float, pulses: Pulses, setup: Setup, own_unit: str | None = None
 ) -> Point:
     """In up to nine windows, spread over the segment. Its instruments' errors are unknown, so none are stated."""
     cycles = np.column_stack([_mid_falls(trace.pressure, pulses), pulses.periods])

@@ -99,7 +99,9 @@ _SHORT = tr(
     "No steady pulses were found: a signal needs two cycles of four samples. "
     "Record for longer, or widen --from and --to."
 )
-_NO_REPEAT = joined([tr("No steady pulses were found: no part of the signal repeats itself."), _ELSEWHERE])
+_NO_REPEAT: str = joined(
+    [tr("No steady pulses were found: no part of the signal repeats itself."), _ELSEWHERE]
+)
 _UNEVEN = joined(
     [tr("No steady pulses were found: no six like pulses follow each other at even intervals."), _ELSEWHERE]
 )

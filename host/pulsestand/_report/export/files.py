@@ -65,10 +65,11 @@ def export(
     """
     formats = _formats(format, for_paper=style is not None or width is not None)
     paper = _paper(style, width)
+    in_word = paper.width if paper and width is not None else None  # or else as wide as its text
     if "docx" in formats:
         from ..pages import word
 
-        word.require(paper.width if paper and width is not None else None)
+        word.require(in_word)
     recordings, time_range = with_others(recording, others), TimeRange.parse(start, end)
     folder = None if out is None else checked_folder(out)
     batch = read_runs(recordings, calibration)
@@ -94,10 +95,8 @@ def export(
 
                 undrawn = write_figures(batch, temp_files, kinds, paper, "excel" in formats)
             elif name == "docx":
-                look = (
-                    {"style": paper.style, "width": None if width is None else paper.width} if paper else {}
-                )
-                temp_files.new("report.docx").write_bytes(word.run_as_docx(batch, **look))
+                document = word.run_as_docx(batch, style=paper.style if paper else "colour", width=in_word)
+                temp_files.new("report.docx").write_bytes(document)
             elif name == "xlsx":
                 _xlsx(batch, waveforms(), temp_files)
             elif name == "mcap":

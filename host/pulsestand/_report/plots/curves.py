@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure as Plot
 
-from pulsesim.wording import joined, tr, trc
 from pulsesim.arrays import Floats
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.units import LPM
+from pulsesim.wording import joined, tr, trc
 
 from ..._analysis.flow.flow_source import at_temperature, mean_temperature
 from ..._analysis.model.prediction import Prediction, predict
@@ -32,7 +32,7 @@ _FLOWS = {
     "calibrated": tr("Flow by RV's calibrated curve"),
     "waveform": tr("Flow by the waveforms"),
 }
-_COLOURS = (
+COLOURS = (
     MEASURED,
     "#d55e00",
     "#009e73",
@@ -64,7 +64,7 @@ class Group(NamedTuple):
 
 def groups_of(batch: Run) -> Iterator[Group]:
     """Each with a colour and a marker of its own, as far as they go."""
-    for (run, names, pairs), *look in zip(labelled_series(batch), cycle(_COLOURS), cycle(MARKERS)):
+    for (run, names, pairs), *look in zip(labelled_series(batch), cycle(COLOURS), cycle(MARKERS)):
         name = joined((_short(name) for name in names), ", ") or _MEASURED
         yield Group(run, pairs, tr("{series} (virtual)", series=name) if run.simulated else name, *look)
 
@@ -126,7 +126,7 @@ def characteristics(run: Run) -> Plot:
     groups = list(groups_of(run))
     plot = new_plot(3.1 + 0.07 * len(groups))
     panels = panels_for(plot, measured_figures(groups, FREQUENCY, STROKE))
-    entries: list[tuple[Any, str]] = []
+    entries: list[tuple[Any, Any]] = []
     for group in groups:
         name = unlisted(f"{group.label}, model") if groups[1:] else label(tr("Model"))
         draw_model(panels, model_curve(group), color=group.colour if groups[1:] else MODEL, lw=1, label=name)
@@ -136,7 +136,7 @@ def characteristics(run: Run) -> Plot:
             entries += [((line, dots), dots.get_label()) for dots in first[:1]]
             entries += [(dots, dots.get_label()) for dots in first[1:]]
         else:
-            entries += [(each, each.get_label()) for each in (line, *first)]
+            entries += [(line, line.get_label()), *((dots, dots.get_label()) for dots in first)]
     for figure, axes in panels.items():
         axes.set(xlabel=flow_label(groups), ylabel=quantity(figure.label, figure.unit), xlim=(0, None))
         axes.set_ylim(0, max(axes.get_ylim()[1] * 1.08, 0.1))
@@ -187,7 +187,7 @@ def hysteresis(loops: list[Loop]) -> Plot:
     """Frequency against RV's duty, on the way up and on the way down."""
     plot = new_plot(3.2)
     axes = plot.subplots()
-    for loop, colour in zip(loops, cycle(_COLOURS)):
+    for loop, colour in zip(loops, cycle(COLOURS)):
         for way, points, marker, style, face in (
             (trc("the way of a sweep", "up"), loop.up, "^", "-", colour),
             (trc("the way of a sweep", "down"), [*loop.down, loop.up[-1]], "v", "--", "white"),
@@ -221,7 +221,7 @@ def _points(axes: Axes, group: Group, figure: Figure, among_others: bool) -> lis
         ]
         if rows:
             flow, flow_bar, value, bar = (np.array(rows) / (LPM, LPM, figure.size, figure.size)).T
-            look = {"marker": marker, "color": group.colour, "mfc": face}
+            look: dict[str, Any] = {"marker": marker, "color": group.colour, "mfc": face}
             look |= _BARS_OF_SEVERAL if among_others else _BARS
             drawn.append(axes.errorbar(flow, value, bar, flow_bar, label=label(name), **look))
     return drawn

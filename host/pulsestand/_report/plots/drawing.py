@@ -91,6 +91,11 @@ def on_paper(paper: Paper | None, simulated: bool = False) -> Iterator[None]:
         _SIMULATED.reset(before[1])
 
 
+def is_on_paper() -> bool:
+    """Whether this is inside `on_paper`."""
+    return _PAPER.get() is not None
+
+
 def new_plot(height: float) -> Plot:
     """An empty figure of the page's width. `height` is in inches, for the width `WIDTH`."""
     paper = _PAPER.get()

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy import special
 
-from pulsesim.wording import tr, trc
 from pulsesim.arrays import Floats
+from pulsesim.wording import tr, trc
 
 from ..._analysis.regression.fit import ResponseFit
 from ..._analysis.regression.region import Region

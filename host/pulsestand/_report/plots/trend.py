@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure as Plot
 
+from pulsesim.arrays import Floats
 from pulsesim.wording import capitalized, tr, trc
 
 from ..._analysis.endurance.slices import FIGURES
@@ -11,22 +12,31 @@ from .drawing import ALARM, MEASURED, THIRD, new_plot
 from .finish.labels import label, quantity
 
 _TIME_UNITS = ("h", 3600), ("min", 60), ("s", 1)
-_LEAST_SPAN = 4  # of an axis, in changes that would be named: noise must not look like a change
+LEAST_SPAN = 4  # of an axis, in changes that would be named: noise must not look like a change
 
 
-def against_time(course: Course, kept: list[tuple[float, float]]) -> Plot:
-    """A panel for each figure, with its changes. `kept` are the times that have waveforms, if not all do."""
-    trend, changes = course.trend, course.changes
-    unit, size = next((unit, size) for unit, size in _TIME_UNITS if trend.end >= 5 * size)
+def time_unit(course: Course) -> tuple[str, int]:
+    """The unit that suits its length, and that unit's seconds."""
+    return next((unit, size) for unit, size in _TIME_UNITS if course.trend.end >= 5 * size)
+
+
+def with_breaks(course: Course) -> tuple[Floats, Floats, Floats, Floats]:
+    """The times, and each figure's means, lows and highs. NaN stands where RV was open, or samples are lost."""
+    trend = course.trend
     starts, seconds = np.array([row[:2] for row in trend.rows]).T
-    breaks = (
-        np.flatnonzero(starts[1:] - starts[:-1] > 2 * seconds[:-1]) + 1
-    )  # RV was open, or samples are lost
-    times = np.insert(trend.times, breaks, np.nan) / size
+    breaks = np.flatnonzero(starts[1:] - starts[:-1] > 2 * seconds[:-1]) + 1
     means, lows, highs = (
         np.insert([getattr(row, name) for row in trend.rows], breaks, np.nan, axis=0).T
         for name in ("means", "lows", "highs")
     )
+    return np.insert(trend.times, breaks, np.nan), means, lows, highs
+
+
+def against_time(course: Course, kept: list[tuple[float, float]]) -> Plot:
+    """A panel for each figure, with its changes. `kept` are the times that have waveforms, if not all do."""
+    trend, changes, (unit, size) = course.trend, course.changes, time_unit(course)
+    seconds, means, lows, highs = with_breaks(course)
+    times = seconds / size
     shown = [place for place, values in enumerate(means) if np.isfinite(values).any()]
     plot = new_plot(0.7 + 1.2 * len(shown))
     panels = plot.subplots(len(shown), 1, sharex=True, squeeze=False)[:, 0]
@@ -46,7 +56,7 @@ def against_time(course: Course, kept: list[tuple[float, float]]) -> Plot:
             kind = label(trc("change", "step") if change.is_step else trc("change", "drift"))
             axes.plot(*ends, "s-" if change.is_step else "o--", color=ALARM, lw=0.9, ms=3, label=kind)
         bottom, top = axes.get_ylim()
-        spare = max(_LEAST_SPAN * changes.least.get(figure, 0) / figure.size - (top - bottom), 0) / 2
+        spare = max(LEAST_SPAN * changes.least.get(figure, 0) / figure.size - (top - bottom), 0) / 2
         axes.set_ylim(bottom - spare, top + spare)
     last = panels[-1]
     if spans := [(start / size, (end - start) / size) for start, end in kept]:

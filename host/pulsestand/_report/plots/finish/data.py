@@ -85,7 +85,7 @@ def _of_shape(shape: Collection, axes: Axes, x: str, y: str) -> dict[str, Any]:
             for end, pick in (("from", min), ("to", max))
         }
     # A band's outline: a corner, one edge, a corner, the other edge backwards, and the first corner again.
-    rows = []
+    rows: list[Any] = []
     for outline in outlines:
         count = (len(outline) - 3) // 2
         rows += [np.column_stack([outline[1 : count + 1], outline[-2 : count + 1 : -1, 1]]), [[np.nan] * 3]]

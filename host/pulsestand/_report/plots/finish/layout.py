@@ -103,7 +103,7 @@ def _remove(axes: Axes) -> None:
 def _wrap_labels(plot: Plot) -> bool:
     changed = False
     for axes in plot.axes:
-        width, height = axes.bbox.size + _OVERHANG * plot.dpi
+        width, height = (side + _OVERHANG * plot.dpi for side in axes.bbox.size)
         changed |= wrap(axes.title, width)
         for axis, room in ((axes.xaxis, width), (axes.yaxis, height)):
             if axes.name != "3d":

@@ -128,7 +128,7 @@ def _shade(shape: Collection) -> None:
 def _as_cells(axes: Axes, mesh: QuadMesh) -> None:
     """A mesh cannot be hatched."""
     corners = np.asarray(mesh.get_coordinates())
-    shown = ~np.ma.getmaskarray(mesh.get_array()).reshape(corners[1:, 1:, 0].shape)
+    shown = ~np.ma.getmaskarray(np.ma.asarray(mesh.get_array())).reshape(corners[1:, 1:, 0].shape)
     cells = np.stack([corners[:-1, :-1], corners[:-1, 1:], corners[1:, 1:], corners[1:, :-1]], axis=2)[shown]
     axes.add_collection(PolyCollection(list(cells), facecolors=mesh.get_cmap()(0), lw=0), autolim=False)
     mesh.remove()

@@ -27,7 +27,7 @@ class Plot(Figure):
         places = {axes: spec for axes in self.axes if (spec := axes.get_subplotspec())}
         return sorted(places, key=lambda axes: (places[axes].rowspan.start, places[axes].colspan.start))
 
-    def legend(self, *entries: Iterable[Any], ncols: int = 1, **options: Any) -> Legend:  # type: ignore[override]
+    def legend(self, *entries: Iterable[Any], ncols: int = 1, **options: Any) -> Legend:
         """In as many of `ncols` columns as there is room for. The figure grows by what that adds to its height."""
         listed = [list(each) for each in entries]
         heights = []
