@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from docx.shared import Mm
 
-from pulsesim.wording import tr, trc
+from pulsesim.wording import capitalized, tr, trc
 
 from ...._basics.language import localized
 from ..formula import parsed
@@ -151,20 +151,21 @@ class _Writer:
         groups = [(apart, list(group)) for apart, group in groupby(pieces, stands_apart)]
         for number, (apart, group) in enumerate(groups, 1):
             if apart:
-                lines = [
-                    line
-                    for each in group
-                    if isinstance(each, Element)
-                    for line in equations.lines(each, self._room)
-                ]
-                for line in lines:
-                    shown = element("m:oMathPara", equations.equation(line))
-                    self._add(paragraph("Equation", shown, keep=keep or line is not lines[-1]))
+                for formula in group:
+                    assert isinstance(formula, Element)
+                    self._equation(formula, keep)
                 continue
             if number > 1 and isinstance(first := group[0], _Words):
                 group[0] = first._replace(text=first.text.removeprefix(":"))
             if runs := _runs(group):
                 self._add(paragraph(style, *runs, keep=keep or number < len(groups)))
+
+    def _equation(self, formula: Element, keep: bool) -> None:
+        lines = equations.lines(formula, self._room)
+        for line in lines:
+            style = "Equation" if line is lines[0] else "EquationContinued"
+            shown = element("m:oMathPara", equations.equation(line))
+            self._add(paragraph(style, shown, keep=keep or line is not lines[-1]))
 
     def _caption(self, style: str, label: str, form: str, content: list[Xml]) -> tuple[str, int]:
         """Gives the bookmark of its number, and the number."""
@@ -203,7 +204,7 @@ class _Writer:
             (caption[: end.start()], caption[end.end() :]) if end else (caption.removesuffix("."), "")
         )
         name, number = "", 0
-        for part in tables.parts(source, self._room, _inline):
+        for part in tables.parts(source, self._room, _inline, has_note=bool(note)):
             if name:
                 before, _, after = localized(tr("Table {number}, continued", number=_NUMBER)).partition(
                     _NUMBER
@@ -225,7 +226,7 @@ def _as_table(definitions: Element) -> Element:
     table = Element("table")
     head = SubElement(SubElement(table, "thead"), "tr")
     for name in (tr("meaning"), tr("key"), tr("value")):
-        SubElement(head, "th").text = localized(name)
+        SubElement(head, "th").text = localized(capitalized(name))
     for pair in definitions:
         (term, value), row = pair, SubElement(table, "tr", pair.attrib)
         SubElement(row, "td").text = term.text

@@ -12,7 +12,8 @@ from .markup import POINT, Xml, element, ems, holding
 _EM = 12 * POINT * 1.1  # mm: Cambria Math is wider than the text's font
 _SCRIPTS = {"msub": ("sSub", "sub"), "msup": ("sSup", "sup"), "msubsup": ("sSubSup", "sub", "sup")}
 _ACCENTS = {"¯": "\u0305", "˙": "\u0307", "^": "\u0302"}
-_BREAKS = (RELATIONS, (*SUMS, ";"), ("·", "/"))  # the best places first
+# The best places first, each with the share of the line that it must leave filled.
+_BREAKS = ((RELATIONS, 0.0), ((*SUMS, ";"), 0.25), (("·", "/"), 0.25))
 
 
 def equation(formula: Element) -> Xml:
@@ -23,7 +24,7 @@ def equation(formula: Element) -> Xml:
 def width(part: Element) -> float:
     """In mm, and rather more than less."""
     if part.tag == "mo":
-        return _EM * (0.45 if part.text in tuple("()[]|") else 0.7 if part.text in ("·", ";") else 1.25)
+        return _EM * (0.45 if part.text in tuple("()[]|") else 0.7 if part.text in ("·", ";") else 1.1)
     if not len(part):
         return _EM * (ems(part.text or "") + (0.1 if part.tag == "mi" else 0))
     widths = list(map(width, part))
@@ -53,8 +54,8 @@ def _break_in(parts: list[Element], room: float) -> int:
             signs.append((place, used))
         used += width(part)
         if used > room and signs:
-            for kind in _BREAKS:
-                if good := [at for at, full in signs if parts[at].text in kind and full > room / 4]:
+            for kind, least in _BREAKS:
+                if good := [at for at, full in signs if parts[at].text in kind and at > 1 and full > least * room]:
                     return good[-1]
             return signs[-1][0]
     return 0
@@ -120,9 +121,9 @@ def _slot(name: str, part: Element) -> Xml:
 
 
 def _run(part: Element) -> Xml:
-    """A number is normal text too: Word would take its decimal comma for a list's, and put a space after it."""
+    """Normal text is upright, and keeps its spaces."""
     text = "; " if part.text == ";" and part.tag == "mo" else part.text or ""
-    upright = part.tag in ("mn", "mtext") or text in ("; ", "Δ")
+    upright = part.tag == "mtext" or text in ("; ", "Δ")
     if upright:
         text = text.replace("\u00a0", " ")
     font = element("w:rFonts", ascii="Cambria Math", hAnsi="Cambria Math")

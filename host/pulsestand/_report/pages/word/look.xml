@@ -78,7 +78,11 @@
     </w:style>
     <w:style w:type="paragraph" w:customStyle="1" w:styleId="Equation">
       <w:name w:val="Equation"/><w:basedOn w:val="Normal"/><w:next w:val="BodyText"/><w:qFormat/>
-      <w:pPr><w:keepLines/><w:spacing w:before="60" w:after="40"/><w:jc w:val="center"/></w:pPr>
+      <w:pPr><w:keepLines/><w:spacing w:before="140" w:after="0"/><w:jc w:val="center"/></w:pPr>
+    </w:style>
+    <w:style w:type="paragraph" w:customStyle="1" w:styleId="EquationContinued">
+      <w:name w:val="Equation Continued"/><w:basedOn w:val="Equation"/><w:qFormat/>
+      <w:pPr><w:spacing w:before="40" w:after="0"/></w:pPr>
     </w:style>
     <w:style w:type="paragraph" w:customStyle="1" w:styleId="Legend">
       <w:name w:val="Legend"/><w:basedOn w:val="Normal"/><w:qFormat/>

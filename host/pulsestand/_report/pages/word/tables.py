@@ -39,15 +39,17 @@ class _Need(NamedTuple):
     most: float
 
 
-def parts(table: Element, room: float, inline: Inline) -> Iterator[Xml]:
+def parts(table: Element, room: float, inline: Inline, has_note: bool) -> Iterator[Xml]:
     """Each is `room` mm wide. `inline` gives the runs of a cell, with the looks that its row has."""
     grid = _grid(table)
     if not grid:
         return
     needs = _needs(grid)
-    for columns in _split(grid, needs, room):
+    split = _split(grid, needs, room)
+    for columns in split:
         rows = [[row[column] for column in columns] for row in grid]
-        yield _table(rows, _shared([needs[column] for column in columns], room), inline)
+        widths = _shared([needs[column] for column in columns], room)
+        yield _table(rows, widths, inline, has_note and columns is split[-1])
 
 
 def _grid(table: Element) -> list[list[_Cell]]:
@@ -136,7 +138,7 @@ def _split(grid: list[list[_Cell]], needs: list[_Need], room: float) -> list[lis
     return next(even for most in range(1, len(every) + 1) if len(even := packed(most)) == fewest)
 
 
-def _table(rows: list[list[_Cell]], widths: list[float], inline: Inline) -> Xml:
+def _table(rows: list[list[_Cell]], widths: list[float], inline: Inline, has_note: bool) -> Xml:
     sizes, margin = list(map(twips, widths)), {"w": twips(_MARGIN), "type": "dxa"}
     table = element(
         "w:tbl",
@@ -154,7 +156,8 @@ def _table(rows: list[list[_Cell]], widths: list[float], inline: Inline) -> Xml:
     for number, cells in enumerate(rows):
         heads = cells[0].heads
         is_early = number == 0 or rows[number - 1][0].heads
-        keep = number + 1 < len(rows) and (len(rows) <= _KEPT_WHOLE or is_early or number + 2 == len(rows))
+        keep = len(rows) <= _KEPT_WHOLE or is_early or number + 2 == len(rows)
+        keep = has_note if cells is rows[-1] else keep
         row = element(
             "w:tr", element("w:trPr", element("w:cantSplit"), element("w:tblHeader") if heads else None)
         )
