@@ -71,7 +71,7 @@ def test_the_ranking_and_the_setting_for_a_point():
     assert ranking["chamber.volume"][0] == pytest.approx(-ranking["oil.bulk_modulus"][0], rel=1e-3)
     assert ranking["head.preload"][1] == pytest.approx(-0.95 * 2.5 / 1.95, rel=0.05)  # by statics
     assert len(found.settings) >= 3
-    assert english_left_on(sheet_of(found)) == []
+    assert set(english_left_on(sheet_of(found))) == {"cavity"}  # a value that the user may type
     for setting in found.settings:
         turned = {"poppet.preload": f"{setting.screw} m", "head.preload": f"{setting.nut} m"}
         result = pulsestand.simulate(setting.flow / LPM, overrides=turned)
