@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from pulsesim.units import LPM
-from pulsesim.wording import figures, joined, stored, text_of, tr, trc, trn
+from pulsesim.wording import figures, joined, text_of, tr, trc, trn
 
 from .._analysis.model.prediction import Prediction
 from .._analysis.model.simulation import Simulation
 from .._analysis.point.point import Point, curves_of
-from .._fitting.fit import Fit, fitted_rows, judgement
+from .._fitting.fit import Fit, basis_of, fitted_rows, judgement
 from .analysis import Analysis, sources_of
 from .batch import differences
 from .columns import COLUMNS
@@ -81,7 +81,7 @@ def _run(batch: Run) -> str:
             )
             if details.planned
             else "",
-            run_page.message_of(run.fault) if run.fault else "",
+            text_of(run.fault) or "",
             tr("Lost samples: {lost}.", lost=run.lost_samples) if run.lost_samples else "",
         ]
         notes += [details.named(note) for note in said if note] + findings_of(run) + responses_in_words(run)
@@ -174,7 +174,7 @@ def _analysis(result: Analysis) -> str:
 def _fit(result: Fit) -> str:
     table = [tr("Key"), tr("fitted"), tr("standard error")], fitted_rows(result)
     plots = [lambda: residuals.before_and_after(result), lambda: residuals.plot(result)]
-    return fragment(tr("Fit"), [judgement(result), *map(stored, result.warnings)], [table], plots)
+    return fragment(tr("Fit"), [judgement(result), *map(text_of, basis_of(result).notices)], [table], plots)
 
 
 @as_html.register

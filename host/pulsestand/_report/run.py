@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pulsesim.wording import capitalized, joined, stored, text_of, tr, trc
+from pulsesim.wording import capitalized, joined, text_of, tr, trc
 
 from .._analysis.chirp.resonances import Resonance
 from .._analysis.flow.drift import drift_notices, log_notices
@@ -232,10 +232,7 @@ def compare(recording: Path, findings: Findings) -> Run:
     findings.warnings += plan_notices(pairs, header.plan) + (outcome.warnings if outcome else [])
     if any(connection.model_by_default for connection in findings.connections):
         findings.warnings.append(notice("input.thesis_by_default"))
-    recorded = [
-        Verdict(stored(name), passed, stored(said)) for name, passed, said in findings.checks.values()
-    ]
-    checks, complete = [*recorded, *judge(pairs, header.plan)], findings.complete
+    checks, complete = [*findings.checks.values(), *judge(pairs, header.plan)], findings.complete
     run = Run(
         points=points,
         complete=complete,
@@ -311,7 +308,7 @@ def outcome_of(run: Run) -> str:
     parts = (
         count_of(run),
         capitalized(verdict_of(run)) + ".",
-        stored(details_of(run).findings.unattended),
+        details_of(run).findings.unattended,
         tr("Simulated.") if run.simulated else "",
     )
     return joined(filter(None, parts))

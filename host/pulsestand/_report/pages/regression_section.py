@@ -1,5 +1,6 @@
 """One response's part of a page: what the macro `response` of regression.html shows."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from ..plots import drawing, regression
 from ..plots.regression import titled
 
 _MOST_SETTINGS = 200
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FULL_MODELS = {
     "linear": tr("The full linear model's coefficients."),
     "interaction": tr("The full interaction model's coefficients."),
@@ -76,7 +78,7 @@ def _level(facts: dict[str, Any]) -> str:
 
 
 def _text(value: float | str | None, form: str = ".5g") -> str:
-    return DASH if value is None else value if isinstance(value, str) else figures(format(value, form))
+    return DASH if value is None else value if isinstance(value, str) else _typeset(format(value, form))
 
 
 def _around(value: float | None, interval: list[float] | None) -> str:
@@ -87,10 +89,18 @@ def _around(value: float | None, interval: list[float] | None) -> str:
         return _text(value, ".6g")
     place = int(f"{half:.1e}".split("e")[1]) - 1  # of the half-width's second digit
     if -7 <= place <= 4:
-        return figures(
+        return _typeset(
             f"{round(value, -place) + 0:.{max(-place, 0)}f} ± {round(half, -place):.{max(-place, 0)}f}"
         )
-    return figures(f"{round(value, -place) + 0:.14g} ± {half:.2g}")
+    power = int(f"{max(abs(value), half):e}".split("e")[1])
+    value, half, decimals = value / 10.0**power, half / 10.0**power, min(max(power - place, 0), 13)
+    return _typeset(f"({value:z.{decimals}f} ± {half:.{decimals}f})e{power}")
+
+
+def _typeset(numbers: str) -> Text:
+    """With a true minus, and powers of ten as a book has them."""
+    raised = re.sub(r"e([+-]?\d+)", lambda power: "·10" + str(int(power[1])).translate(_RAISED), numbers)
+    return figures(raised.replace("-", "−"))
 
 
 def _chance(value: float | None) -> str:
@@ -110,7 +120,7 @@ def _coding(facts: dict[str, Any]) -> Table:
     caption = tr("The coding of the factors.")
     if labelled:
         caption += " " + tr("A text is −1 or +1 in the natural equation too, and 0 at any other label.")
-    return Table(caption, [trc("factor", "Coded"), tr("Factor"), "-1", "+1"], rows, [1])
+    return Table(caption, [trc("factor", "Coded"), tr("Factor"), "−1", "+1"], rows, [1])
 
 
 def _coefficients(facts: dict[str, Any]) -> Table:
@@ -242,4 +252,4 @@ def _settings(facts: dict[str, Any]) -> Table:
 
 def _of_a_setting(setting: dict[str, Any], key: str, scatter: float | None) -> str:
     value = setting[key]
-    return _text(value, ".2g") if value is None or key == "std" else to_digit_of(value, scatter)
+    return _text(value, ".2g") if value is None or key == "std" else _typeset(to_digit_of(value, scatter))

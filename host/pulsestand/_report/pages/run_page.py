@@ -9,13 +9,12 @@ from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
 from pulsesim.parameters import flatten, specs
 from pulsesim.units import LPM
-from pulsesim.wording import Text, figures, joined, stored, text_of, tr, trn
+from pulsesim.wording import figures, joined, tr, trn
 
 from ..._analysis.flow.flow_source import SOURCES, disagree, what_it_tests
 from ..._analysis.point.point import curve_flow, curves_of, evidence_of
 from ..._analysis.signals.cycle_shape import PHASES
 from ..._analysis.signals.estimate import Estimate
-from ..._basics.errors import StandFault
 from ..._inputs.descriptions import display
 from ..batch import differences, note_name, parameters
 from ..columns import COLUMNS, DASH, target_of, with_uncertainty
@@ -64,7 +63,7 @@ _IN_THE_SUMMARY = {
     "stroke": NAMES["stroke"],
 }
 
-TEMPLATES.globals.update(columns=COLUMNS, note_name=note_name, stored=stored)
+TEMPLATES.globals.update(columns=COLUMNS, note_name=note_name)
 _OF_THE_SHAPE = (*PHASES, "start_pressure", "cycle_coefficient", "model_cycle_coefficient", "jitter")
 
 
@@ -186,8 +185,6 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
         )
         if details.planned
         else DASH,
-        "fault": run.fault and message_of(run.fault),
-        "earlier_faults": [(fault.code, message_of(fault)) for fault in findings.earlier_faults],
         "findings": findings,
         "setup": header.setup,
         "missing": [
@@ -216,11 +213,6 @@ def _described(run: Run, images: dict[str, str]) -> dict[str, Any]:
             for n, pair in enumerate(details.pairs, 1)
         ],
     }
-
-
-def message_of(fault: StandFault) -> Text:
-    """One from a recording is plain English."""
-    return text if isinstance(text := text_of(fault), Text) else stored(text)
 
 
 def _title(run: Run) -> str:
