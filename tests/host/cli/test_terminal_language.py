@@ -7,9 +7,8 @@ from unittest import mock
 
 import pytest
 
-from conventions import modules
 from leftovers import english_in
-from locations import FORMATS
+from locations import FORMATS, ROOT
 from pulsestand import InputError
 from pulsestand._cli.terminal import answers, output
 from pulsestand._cli.terminal.progress import WithBar
@@ -46,9 +45,10 @@ def test_the_check_sees_words_that_pass_the_language_by():
 def test_no_command_prints_past_the_language():
     assert [
         f"{path}:{line}"
-        for name, (path, tree) in modules().items()
-        if name.startswith(("pulsestand._cli", "pulsestand._live")) and path.name != "output.py"
-        for line in past_the_language(tree)
+        for folder in ("_cli", "_live")
+        for path in (ROOT / "host" / "pulsestand" / folder).rglob("*.py")
+        if path.name != "output.py"
+        for line in past_the_language(ast.parse(path.read_text(encoding="utf-8")))
     ] == []
 
 
@@ -57,12 +57,14 @@ def test_no_command_prints_past_the_language():
     [
         ["simulate", "--flow", "6"],
         ["analyze", FORMATS / "recording-3-log.mcap", "--list"],
-        ["report", FORMATS / "recording-1.mcap", "--out", "."],
+        ["report", FORMATS / "recording-4.mcap", "--out", "."],
     ],
 )
 def test_nothing_english_is_left(cli, command):
     result = cli(*command, "--language", "uk")
-    assert english_in(result.stdout + result.stderr, allowed=("pressure", "displacement", "MPa", "mm")) == []
+    assert (
+        english_in(re.sub('".*?"', "", result.stdout + result.stderr)) == []
+    )  # a file's own names are in quotes
 
 
 def test_scripts_read_the_same_in_each_language(cli):

@@ -309,6 +309,7 @@ def test_in_ukrainian_the_page_is_translated_and_its_frames_are_not(live):
     expect(page.locator("#prompt")).to_be_hidden()
     bench.stand.injector.plan("estop", 0)
     expect(page.locator("#state")).to_have_text("Несправність: estop")
+    page.evaluate("axes($('displacement'), [0, 1], [0, 1], '', ''); 0")
     shown = page.evaluate("[document.documentElement.lang, document.body.innerText, ...drawn]")
     assert {"uk", "Тиск, МПа", "0,5"} <= {*shown}
     assert english_in(" ".join(shown), allowed=["estop", "live", "clear"]) == []

@@ -158,5 +158,6 @@ def _print_run(batch: Run) -> None:
         (tr("Table:"), batch.table),
         (tr("Repeats:"), batch.repeats_table),
         (tr("Report:"), batch.report),
+        (tr("Word:"), batch.docx),
     )
     output.show_fields((label, path.absolute()) for label, path in files if path)
