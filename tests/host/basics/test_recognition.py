@@ -1,5 +1,8 @@
 """A stored English text is translated by finding our templates in it."""
 
+import random
+import re
+
 import pytest
 from babel.messages import Catalog, mofile
 
@@ -22,6 +25,7 @@ SMALL = {
     "{label} is too large.": "{label}: завелике значення.",
     "{first}, and {second}": "{first}, а також {second}",
     "the stroke": "хід",
+    "{drive} {reasons}.": "Привод {drive}: {reasons}.",
     ("One point is lost.", "{count} points are lost."): (
         "{count} точка.",
         "{count} точки.",
@@ -68,6 +72,7 @@ def small(tmp_path_factory):
         ("The series the stroke has ended.", "Серію «the stroke» завершено."),
         ("Found MicroPython 1.28. Give --rate 2.5.", "Знайдено MicroPython 1.28. Задайте --rate 2.5."),
         ("The firmware stopped (a.py: no 1.5. Ends).", "Мікропрограма зупинилася (a.py: no 1.5. Ends)."),
+        ("RV is open. The stroke.", "РВ відкритий. The stroke."),
         ("The stroke is too large.", "Хід: завелике значення."),
     ],
 )
@@ -121,16 +126,32 @@ def made_up(field, place):
     }[field.kind]
 
 
-def test_every_message_is_found_again(ukrainian):
-    messages = [m for m in patterns.messages_in(language.FOLDER / "uk.mo") if not m.context]
-    right: dict[str, set[str]] = {}  # two templates may give one English text
-    for message in messages:
-        fields = patterns.pattern_of(message, message.plural or message.template).fields
-        values = {field.key[0]: made_up(field, place) for place, field in reversed(list(enumerate(fields)))}
-        for count in (1, 21) if message.plural else (2,):
-            said = worded(message, {"digits": 2, "decimals": 2, **values, "count": count})
-            right.setdefault(str(said), set()).add(localized(said))
-    found = {english: localized(stored(english)) for english in right}
-    missed = {english: text for english, text in found.items() if text not in right[english]}
+@pytest.fixture(scope="module")
+def translations():
+    """Of each message with made-up values, by its English. Two templates may give one English text."""
+    right = {}
+    with language.speaking("uk"):
+        for message in patterns.messages_in(language.FOLDER / "uk.mo"):
+            fields = patterns.pattern_of(message, message.plural or message.template).fields
+            values = {
+                field.key[0]: made_up(field, place) for place, field in reversed(list(enumerate(fields)))
+            }
+            is_known = not message.context and re.search(r"\w", re.sub(r"\{.*?\}+", "", message.template))
+            for count in () if not is_known else (1, 21) if message.plural else (2,):
+                said = worded(message, {"digits": 2, "decimals": 2, **values, "count": count})
+                right.setdefault(str(said), set()).add(localized(said))
+    return right
+
+
+def test_every_message_is_found_again_or_stays_english(translations, ukrainian):
+    found = {english: localized(stored(english)) for english in translations}
+    missed = {english: text for english, text in found.items() if text not in translations[english]}
     assert {english: text for english, text in missed.items() if text != english} == {}
-    assert len(missed) < 0.02 * len(found), missed
+    assert len(missed) < 0.005 * len(found), missed
+
+
+def test_sentences_in_a_row_are_each_found(translations, ukrainian):
+    whole = [text for text in translations if re.fullmatch(r"[A-Z].*[a-z]\.", text)]
+    rows = [random.Random(seed).sample(whole, 3) for seed in range(50)]
+    for row in rows:
+        assert localized(stored(" ".join(row))) == " ".join(localized(stored(each)) for each in row)

@@ -28,6 +28,7 @@ _NUMBER = r"[-+−]?(?:\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?|nan|inf)%?"
 _NUMBERS = re.compile(rf"{_NUMBER}(?:, {_NUMBER})*")
 _QUOTED = r'"[^"\n]{0,200}"'  # no text is split within that
 _BETWEEN_SENTENCES = re.compile(rf"{_QUOTED}|((?:(?<=[.!?…])|(?<=\.\)))\s+|(?<=:) (?=[A-Z])|\n\s*)")
+_SENTENCE_END = re.compile(r"[.!?](?:$|\s+[A-Z\d])")
 _BETWEEN_ITEMS = re.compile(rf"{_QUOTED}|([,;] )")
 _KEY_OR_PATH = re.compile(r"\S*[A-Za-z][._/\\]\w\S*")
 
@@ -78,13 +79,18 @@ class Recognizer:
         patterns = [
             each
             for each in likely
-            if any(each.literals) and all(part.lower() in folded for part in each.literals)
+            if _is_telling(each) and all(part.lower() in folded for part in each.literals)
         ]
         patterns.sort(key=_most_specific_first)
         try:
             return _Search(self._language, patterns, self._units).sentences(english).text
         except _TooHard:
             return english
+
+
+def _is_telling(pattern: Pattern) -> bool:
+    """Fields with only spaces and stops between them would fit any texts that happen to follow each other."""
+    return bool("".join(pattern.literals).strip(" .,:;\n"))
 
 
 def _most_specific_first(pattern: Pattern) -> tuple[int, int, Message]:
@@ -214,6 +220,8 @@ class _Search:
             )
         if not text:
             return _Reading(1, "") if _takes_words(pattern, field) else None
+        if field.kind == "open" and not field.set_off and _SENTENCE_END.search(re.sub(_QUOTED, "", text)):
+            return None  # a clause holds no sentence
         if field.kind == "verbatim":
             found = None
         elif "unit" in field.key[0] and (unit := self._language.unit(text)) != text:
