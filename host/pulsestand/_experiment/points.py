@@ -163,7 +163,7 @@ class PointSteps:
         self.ended, earlier = bool(watch.failed), self._earlier.logs.get(number)
         for name, passed, finding in watch.checks(judged_before=bool(earlier and earlier.trend.rows)):
             if self._header.points[1:]:
-                name = tr("{check} at point {number}", check=name, number=number + 1)
+                name = tr("{check} at point {number:d}", check=name, number=number + 1)
             record_check(self._recorder, self._operator, name, passed, finding)
         self._recorder.event("logged", point=number)
         if watch.latest and watch.latest.means[FREQUENCY]:

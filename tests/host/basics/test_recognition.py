@@ -25,6 +25,13 @@ SMALL = {
     "{label} is too large.": "{label}: завелике значення.",
     "{first}, and {second}": "{first}, а також {second}",
     "the stroke": "хід",
+    "{low} to {high}": "від {low} до {high}",
+    "{key} to {value}": "{key} = {value}",
+    "FAILED: {causes}": "НЕ ПРОЙДЕНО: {causes}",
+    "{check} check": "перевірка «{check}»",
+    "{figure} at {target}": "{figure} у точці {target}",
+    "{does} at {flow}": "за витрати {flow} {does}",
+    "Ended by the fault {code}.": "Несправність {code}.",
     "{drive} {reasons}.": "Привод {drive}: {reasons}.",
     ("One point is lost.", "{count} points are lost."): (
         "{count} точка.",
@@ -72,7 +79,12 @@ def small(tmp_path_factory):
         ("The series the stroke has ended.", "Серію «the stroke» завершено."),
         ("Found MicroPython 1.28. Give --rate 2.5.", "Знайдено MicroPython 1.28. Задайте --rate 2.5."),
         ("The firmware stopped (a.py: no 1.5. Ends).", "Мікропрограма зупинилася (a.py: no 1.5. Ends)."),
-        ("RV is open. The stroke.", "РВ відкритий. The stroke."),
+        ("RV is open. The stroke.", "РВ відкритий. Хід."),
+        (
+            "FAILED: the stroke check, Ra check, the stroke check.",
+            "НЕ ПРОЙДЕНО: перевірка «хід», Ra check, перевірка «хід».",
+        ),
+        ("Still to measure: 1 to 2 Hz, rv.dither to 3 Hz.", "Залишилося: від 1 до 2 Гц, rv.dither = 3 Гц."),
         ("The stroke is too large.", "Хід: завелике значення."),
     ],
 )
@@ -92,6 +104,8 @@ def test_our_messages_are_found_and_all_else_is_left(small, english, expected):
         "open",
         'He wrote "Yes. RV is open. Go" on it.',
         "1.28.0",
+        "the stroke at 40 Hz",
+        "Ended by the fault estop, and not finished.",
     ],
 )
 def test_a_doubtful_text_stays_english(small, english):

@@ -21,6 +21,8 @@ _LEAST_WORK = 20  # of a step
 _DEEPEST = 6  # messages within messages
 _MOST_PIECES = 12  # sentences in one message, or commas in one item of a list
 _FEWEST_WORDS, _FEWEST_AFTER_A_FIELD = 2, 4  # in a template that takes unknown words; more if they start it
+_MANY_WORDS = 8  # a template of so many is sure enough to take any phrase
+_MOST_ALIKE = 3  # words and fields; longer templates that look alike mean the same
 _LONGEST_LABEL = 100  # characters, of a text that a template of fewer words may make
 _SENTENCE_COST = 5  # an unknown sentence is rather left on its own than taken into a neighbour's field
 
@@ -29,7 +31,12 @@ _NUMBERS = re.compile(rf"{_NUMBER}(?:, {_NUMBER})*")
 _QUOTED = r'"[^"\n]{0,200}"'  # no text is split within that
 _BETWEEN_SENTENCES = re.compile(rf"{_QUOTED}|((?:(?<=[.!?…])|(?<=\.\)))\s+|(?<=:) (?=[A-Z])|\n\s*)")
 _SENTENCE_END = re.compile(r"[.!?](?:$|\s+[A-Z\d])")
+_PUNCTUATION = re.compile(rf"{_SENTENCE_END.pattern}|[,;:] ")
 _BETWEEN_ITEMS = re.compile(rf"{_QUOTED}|([,;] )")
+_ONE_WORD = ("code", "key", "version")  # fields
+_FIELD_NAME = re.compile(
+    rf"\{{(?!(?:{'|'.join(_ONE_WORD)})\b)\w+"
+)  # but for those, which tell what they hold
 _KEY_OR_PATH = re.compile(r"\S*[A-Za-z][._/\\]\w\S*")
 
 
@@ -53,18 +60,10 @@ class Recognizer:
     def __init__(self, language: Language, path: Path) -> None:
         self._language, messages = language, list(messages_in(path))
         self._units = {message.template for message in messages if message.context == "unit"}
-        meanings: dict[tuple[str, str], list[Message]] = {}
-        for message in sorted(messages, key=lambda message: message.context):
-            if message.context not in ("unit", "decimal mark"):
-                meanings.setdefault((message.template, message.plural), []).append(message)
-        # Of words with several meanings, only the one without a context is known.
         self._forms: dict[str, list[tuple[Message, str]]] = {}  # by their key words
-        for forms, (first, *others) in meanings.items():
-            if not first.context or all(
-                language.template(m, 1) == language.template(first, 1) for m in others
-            ):
-                for form in filter(None, forms):
-                    self._forms.setdefault(key_word(form), []).append((first, form))
+        for message in _unambiguous(messages, language):
+            for form in filter(None, message[:2]):
+                self._forms.setdefault(key_word(form), []).append((message, form))
         self._cached = functools.lru_cache(4096)(self._translate)
 
     def translate(self, english: str) -> str:
@@ -86,6 +85,19 @@ class Recognizer:
             return _Search(self._language, patterns, self._units).sentences(english).text
         except _TooHard:
             return english
+
+
+def _unambiguous(messages: list[Message], language: Language) -> Iterator[Message]:
+    """Short templates that look alike may differ in meaning. Those without a context go first, and must agree."""
+    alike: dict[str, list[Message]] = {}
+    for message in messages:
+        if message.context not in ("unit", "decimal mark"):
+            alike.setdefault(_FIELD_NAME.sub("{", message.template), []).append(message)
+    for shape, group in alike.items():
+        group = [message for message in group if not message.context] or group
+        is_long = len(shape.split()) > _MOST_ALIKE and not group[0].context
+        if is_long or len({_FIELD_NAME.sub("{", language.template(message, 1)) for message in group}) == 1:
+            yield from group
 
 
 def _is_telling(pattern: Pattern) -> bool:
@@ -118,7 +130,7 @@ class _Search:
 
     def _items(self, text: str) -> _Reading | None:
         def item(piece: str, alone: bool) -> _Reading | None:
-            return self._message(piece) or (None if " " in piece else _Reading(len(piece), piece))
+            return self._message(piece) or (_Reading(len(piece), piece) if piece.count(" ") < 2 else None)
 
         if not (found := self._in_a_row(text, _BETWEEN_ITEMS, item)) or len(parts := found[1]) < 3:
             return None
@@ -153,6 +165,12 @@ class _Search:
             found = _Reading(0, self._language.figures(text))
         if not found and text[:1].isupper() and (found := self._template(text[0].lower() + text[1:], 1)):
             found = found._replace(text=found.text[:1].upper() + found.text[1:])
+        if (
+            (not found or found.unknown)
+            and re.search(r"[a-z]\.$", text)
+            and (label := self._message(text[:-1]))
+        ):
+            found = _best(found, label._replace(text=f"{label.text}."))  # it was made a sentence
         self._depth -= 1
         self._known[text] = found
         return found
@@ -220,8 +238,11 @@ class _Search:
             )
         if not text:
             return _Reading(1, "") if _takes_words(pattern, field) else None
-        if field.kind == "open" and not field.set_off and _SENTENCE_END.search(re.sub(_QUOTED, "", text)):
-            return None  # a clause holds no sentence
+        if field.kind == "open" and not field.set_off:
+            # A clause holds no sentence, and a label does not reach over a comma or a colon.
+            is_label = not pattern.literals[-1].endswith(".")
+            if (_PUNCTUATION if is_label else _SENTENCE_END).search(re.sub(_QUOTED, "", text)):
+                return None
         if field.kind == "verbatim":
             found = None
         elif "unit" in field.key[0] and (unit := self._language.unit(text)) != text:
@@ -250,10 +271,13 @@ def _may_be(pattern: Pattern, text: str) -> bool:
 
 def _untouched(pattern: Pattern, field: Field, text: str) -> _Reading | None:
     """Text that is not ours, if the template is enough to tell that it belongs in this field."""
-    if _takes_words(pattern, field):
-        fits = field.set_off or field.kind == "verbatim" or " " not in text
+    is_word, takes_words = " " not in text, _takes_words(pattern, field)
+    if field.key[0] in _ONE_WORD:
+        fits = is_word and bool(takes_words or pattern.start or _KEY_OR_PATH.fullmatch(text))
+    elif takes_words:
+        fits = is_word or field.set_off or field.kind == "verbatim" or pattern.words >= _MANY_WORDS
     else:
-        fits = bool(pattern.words and _KEY_OR_PATH.fullmatch(text))
+        fits = field.kind == "verbatim" and bool(pattern.words and _KEY_OR_PATH.fullmatch(text))
     if fits and field.kind == "verbatim" and " " not in text:
         return _Reading(0, text)
     return _Reading(len(text) + _SENTENCE_COST * (len(sentences(text)) - 1), text) if fits else None

@@ -33,7 +33,7 @@ _DOES = {
 
 def does_at(regime: str, flow: float) -> str:
     """A regime at a flow, as a clause about the drive."""
-    return tr("{does} at {flow}", does=_DOES[regime], flow=amount(flow, "L/min"))
+    return trc("regime", "{does} at {flow}", does=_DOES[regime], flow=amount(flow, "L/min"))
 
 
 def set_for(drive: Drive, wanted: Requirement, frequency: float, fixed: Container[str]) -> Drive:
