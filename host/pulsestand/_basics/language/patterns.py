@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from pulsesim.wording import Message
+from pulsesim.wording import Language, Message
 
 # A stored text does not tell whether a field held a user's text or ours. Its name and its surroundings must.
 _NAMED_VERBATIM = re.compile(
@@ -17,6 +17,9 @@ _NAMED_VERBATIM = re.compile(
 )
 _TYPED_AFTER = re.compile(r"(?:--[\w-]+ |= ?|[A-Za-z][._-])$")
 _GLUED_TO = re.compile(r"[._-][A-Za-z{]")
+ONE_WORD = ("code", "key", "version")  # fields whose names tell what they hold
+_OTHER_FIELD = re.compile(rf"\{{(?!(?:{'|'.join(ONE_WORD)})\b)\w+")
+_MOST_ALIKE = 3  # words and fields; longer templates that look alike mean the same
 
 Key = tuple[str, str | None, str | None]  # a field's name, its format and its conversion
 
@@ -40,6 +43,23 @@ class Pattern(NamedTuple):
     words: int  # in those
 
 
+class Patterns:
+    """Those of a catalogue. Each is made when a text first has its key word."""
+
+    def __init__(self, messages: list[Message], language: Language) -> None:
+        self._forms: dict[str, list[tuple[Message, str]]] = {}
+        for message in _unambiguous(messages, language):
+            for form in filter(None, (message.template, message.plural)):
+                self._forms.setdefault(_key_word(form), []).append((message, form))
+
+    def possible_in(self, text: str) -> list[Pattern]:
+        """Those whose literal parts it has, with the most specific first."""
+        likely = (pattern_of(*form) for word in _words_of(text) for form in self._forms.get(word, ()))
+        folded = text.lower()
+        found = (each for each in likely if all(part.lower() in folded for part in each.literals))
+        return sorted(filter(_is_telling, found), key=_most_specific_first)
+
+
 def messages_in(path: Path) -> Iterator[Message]:
     """Those of a .mo file. gettext does not keep their English plurals."""
     data = path.read_bytes()
@@ -52,14 +72,14 @@ def messages_in(path: Path) -> Iterator[Message]:
             yield Message(template, plural, context)
 
 
-def words_of(text: str) -> set[str]:
+def _words_of(text: str) -> set[str]:
     """In lower case, since a label may have been given a capital. "" is among those of any text."""
     return {"", *re.findall("[a-z]+", text.lower())}
 
 
-def key_word(form: str) -> str:
-    """One of `words_of` any text of this form, and a rare one if that can be."""
-    return max(sorted(words_of(re.sub(r"\w*\{.*?\}+\w*", " ", form))), key=len)
+def _key_word(form: str) -> str:
+    """One of `_words_of` any text of this form, and a rare one if that can be."""
+    return max(sorted(_words_of(re.sub(r"\w*\{.*?\}+\w*", " ", form))), key=len)
 
 
 @functools.cache
@@ -85,6 +105,29 @@ def filled(template: str, values: Mapping[Key, str]) -> str | None:
     if any(key and key not in values for _, key in parts):
         return None
     return "".join(literal + (values[key] if key else "") for literal, key in parts)
+
+
+def _unambiguous(messages: list[Message], language: Language) -> Iterator[Message]:
+    """Short templates that look alike may differ in meaning. Those without a context go first, and must agree."""
+    alike: dict[str, list[Message]] = {}
+    for message in messages:
+        if message.context not in ("unit", "decimal mark"):
+            alike.setdefault(_OTHER_FIELD.sub("{", message.template), []).append(message)
+    for shape, group in alike.items():
+        group = [message for message in group if not message.context] or group
+        is_long = len(shape.split()) > _MOST_ALIKE and not group[0].context
+        if is_long or len({_OTHER_FIELD.sub("{", language.template(message, 1)) for message in group}) == 1:
+            yield from group
+
+
+def _is_telling(pattern: Pattern) -> bool:
+    """Fields with only spaces and stops between them would fit any texts that happen to follow each other."""
+    return bool("".join(pattern.literals).strip(" .,:;\n"))
+
+
+def _most_specific_first(pattern: Pattern) -> tuple[int, int, Message]:
+    typed = sum(field.kind in ("number", "quoted") for field in pattern.fields)
+    return -sum(map(len, pattern.literals)), -typed, pattern.message
 
 
 def _parts(template: str) -> list[tuple[str, Key | None]]:

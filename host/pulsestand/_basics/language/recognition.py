@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from pulsesim.wording import ENGLISH, Language, Message, Text
+from pulsesim.wording import ENGLISH, Language, Text
 
-from .patterns import Field, Key, Pattern, filled, key_word, messages_in, pattern_of, words_of
+from .patterns import ONE_WORD, Field, Key, Pattern, Patterns, filled, messages_in
 
 LONGEST_TEXT = 10_000  # characters; a longer one stays English
 MOST_WORK = 1_000_000  # for one text, which then stays English: characters and patterns that are looked at
@@ -22,7 +22,6 @@ _DEEPEST = 6  # messages within messages
 _MOST_PIECES = 12  # sentences in one message, or commas in one item of a list
 _FEWEST_WORDS, _FEWEST_AFTER_A_FIELD = 2, 4  # in a template that takes unknown words; more if they start it
 _MANY_WORDS = 8  # a template of so many is sure enough to take any phrase
-_MOST_ALIKE = 3  # words and fields; longer templates that look alike mean the same
 _LONGEST_LABEL = 100  # characters, of a text that a template of fewer words may make
 _SENTENCE_COST = 5  # an unknown sentence is rather left on its own than taken into a neighbour's field
 
@@ -33,10 +32,6 @@ _BETWEEN_SENTENCES = re.compile(rf"{_QUOTED}|((?:(?<=[.!?…])|(?<=\.\)))\s+|(?<
 _SENTENCE_END = re.compile(r"[.!?](?:$|\s+[A-Z\d])")
 _PUNCTUATION = re.compile(rf"{_SENTENCE_END.pattern}|[,;:] ")
 _BETWEEN_ITEMS = re.compile(rf"{_QUOTED}|([,;] )")
-_ONE_WORD = ("code", "key", "version")  # fields
-_FIELD_NAME = re.compile(
-    rf"\{{(?!(?:{'|'.join(_ONE_WORD)})\b)\w+"
-)  # but for those, which tell what they hold
 _KEY_OR_PATH = re.compile(r"\S*[A-Za-z][._/\\]\w\S*")
 
 
@@ -50,7 +45,7 @@ class _TooHard(Exception):
 
 
 def sentences(text: str) -> list[str]:
-    """The pieces of which `Recognizer` leaves each whole in English, or none."""
+    """The pieces that `Recognizer` leaves as they are, if it finds no message in them."""
     return [text[start:end] for start, end in _pieces(text, _BETWEEN_SENTENCES)]
 
 
@@ -60,10 +55,7 @@ class Recognizer:
     def __init__(self, language: Language, path: Path) -> None:
         self._language, messages = language, list(messages_in(path))
         self._units = {message.template for message in messages if message.context == "unit"}
-        self._forms: dict[str, list[tuple[Message, str]]] = {}  # by their key words
-        for message in _unambiguous(messages, language):
-            for form in filter(None, message[:2]):
-                self._forms.setdefault(key_word(form), []).append((message, form))
+        self._patterns = Patterns(messages, language)
         self._cached = functools.lru_cache(4096)(self._translate)
 
     def translate(self, english: str) -> str:
@@ -73,41 +65,14 @@ class Recognizer:
         return english if len(english) > LONGEST_TEXT else self._cached(english)
 
     def _translate(self, english: str) -> str:
-        likely = (pattern_of(*form) for word in words_of(english) for form in self._forms.get(word, ()))
-        folded = english.lower()
-        patterns = [
-            each
-            for each in likely
-            if _is_telling(each) and all(part.lower() in folded for part in each.literals)
-        ]
-        patterns.sort(key=_most_specific_first)
         try:
-            return _Search(self._language, patterns, self._units).sentences(english).text
+            return (
+                _Search(self._language, self._patterns.possible_in(english), self._units)
+                .sentences(english)
+                .text
+            )
         except _TooHard:
             return english
-
-
-def _unambiguous(messages: list[Message], language: Language) -> Iterator[Message]:
-    """Short templates that look alike may differ in meaning. Those without a context go first, and must agree."""
-    alike: dict[str, list[Message]] = {}
-    for message in messages:
-        if message.context not in ("unit", "decimal mark"):
-            alike.setdefault(_FIELD_NAME.sub("{", message.template), []).append(message)
-    for shape, group in alike.items():
-        group = [message for message in group if not message.context] or group
-        is_long = len(shape.split()) > _MOST_ALIKE and not group[0].context
-        if is_long or len({_FIELD_NAME.sub("{", language.template(message, 1)) for message in group}) == 1:
-            yield from group
-
-
-def _is_telling(pattern: Pattern) -> bool:
-    """Fields with only spaces and stops between them would fit any texts that happen to follow each other."""
-    return bool("".join(pattern.literals).strip(" .,:;\n"))
-
-
-def _most_specific_first(pattern: Pattern) -> tuple[int, int, Message]:
-    typed = sum(field.kind in ("number", "quoted") for field in pattern.fields)
-    return -sum(map(len, pattern.literals)), -typed, pattern.message
 
 
 class _Search:
@@ -182,13 +147,8 @@ class _Search:
 
     def _template(self, text: str, least_start: int = 0) -> _Reading | None:
         found = None
-        is_label = len(text) <= _LONGEST_LABEL
         for pattern in self._patterns:
-            if not _may_be(pattern, text):
-                continue
-            if len(pattern.start) >= least_start and (
-                is_label or pattern.start or pattern.words >= _FEWEST_WORDS
-            ):
+            if len(pattern.start) >= least_start and _may_be(pattern, text):
                 for values in self._ways(pattern, 0, text[len(pattern.start) :]):
                     found = _best(found, self._written(pattern, text, values))
                     if found and not found.unknown:
@@ -265,6 +225,8 @@ class _Search:
 
 
 def _may_be(pattern: Pattern, text: str) -> bool:
+    if len(text) > _LONGEST_LABEL and not pattern.start and pattern.words < _FEWEST_WORDS:
+        return False
     at_the_ends = text.startswith(pattern.start) and text.endswith(pattern.literals[-1])
     return at_the_ends and all(literal in text for literal in pattern.literals)
 
@@ -272,13 +234,13 @@ def _may_be(pattern: Pattern, text: str) -> bool:
 def _untouched(pattern: Pattern, field: Field, text: str) -> _Reading | None:
     """Text that is not ours, if the template is enough to tell that it belongs in this field."""
     is_word, takes_words = " " not in text, _takes_words(pattern, field)
-    if field.key[0] in _ONE_WORD:
+    if field.key[0] in ONE_WORD:
         fits = is_word and bool(takes_words or pattern.start or _KEY_OR_PATH.fullmatch(text))
     elif takes_words:
         fits = is_word or field.set_off or field.kind == "verbatim" or pattern.words >= _MANY_WORDS
     else:
         fits = field.kind == "verbatim" and bool(pattern.words and _KEY_OR_PATH.fullmatch(text))
-    if fits and field.kind == "verbatim" and " " not in text:
+    if fits and field.kind == "verbatim" and is_word:
         return _Reading(0, text)
     return _Reading(len(text) + _SENTENCE_COST * (len(sentences(text)) - 1), text) if fits else None
 
