@@ -6,6 +6,7 @@ import re
 import pytest
 from babel.messages import Catalog, mofile
 
+from leftovers import english_in
 from pulsesim.wording import figures, stored, tr, unit_symbol, worded
 from pulsestand._basics import language
 from pulsestand._basics.language import localized, patterns, recognition
@@ -169,3 +170,18 @@ def test_sentences_in_a_row_are_each_found(translations, ukrainian):
     rows = [random.Random(seed).sample(whole, 3) for seed in range(50)]
     for row in rows:
         assert localized(stored(" ".join(row))) == " ".join(localized(stored(each)) for each in row)
+
+
+@pytest.mark.parametrize(
+    "outcome",
+    [
+        "2 of 3 targets were reached. Passed. Simulated.",
+        "1 of 3 targets were reached. FAILED: fault estop, not finished. Simulated.",
+        "1 of 1 targets were reached. FAILED: zero check, stroke check, flow at 40 Hz check.",
+    ],
+)
+def test_a_report_s_outcome_keeps_its_sentences_and_its_items(outcome, ukrainian):
+    shown = localized(stored(outcome))
+    assert english_in(shown, ["estop"]) == []
+    assert (shown.count(". "), shown.count(", ")) == (outcome.count(". "), outcome.count(", "))
+    assert shown.count("«") == outcome.count(" check")
