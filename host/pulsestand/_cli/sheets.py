@@ -12,8 +12,11 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 from typer import Argument, Option
 
+from pulsesim.wording import joined, tr, trc
+
 from .._basics import parallel
-from .._basics.errors import InputError, quoted
+from .._basics.errors import InputError
+from .._basics.language import localized
 from . import options
 from .terminal import output
 
@@ -28,6 +31,28 @@ Out = Annotated[
     Option("--out", metavar="DIR", help="Where the files go, or one file's name. Default: designs/."),
 ]
 
+Format = Annotated[
+    str,
+    Option(
+        "--format",
+        metavar="docx",
+        help="Also write a Word document. Needs the extra docx.",
+        show_default=False,
+    ),
+]
+
+_FILES = {
+    "docx": tr("Word document"),
+    "sheet": trc("calculation sheet", "Sheet"),
+    "report": tr("Report"),
+    "drive_file": tr("Drive file"),
+    "stand_file": tr("Stand file"),
+    "workshop_folder": tr("Workshop folder"),
+    "table": tr("Table"),
+    "requirement_file": tr("Requirement file"),
+    "requirement": tr("Requirement file"),
+}
+
 
 class Result(NamedTuple):
     """A design, and its files beside the sheet: by their key in the JSON, a name and a writer or None.
@@ -37,7 +62,7 @@ class Result(NamedTuple):
     """
 
     design: "Design"
-    files: Mapping[str, tuple[str, Callable[[Path], Path] | None]] = {}
+    files: Mapping[str, tuple[str, Callable[[Path], object] | None]] = {}
     sheet_key: str = "sheet"
     more_facts: Callable[[Mapping[str, str | None]], dict[str, Any]] = lambda written: {}
 
@@ -45,13 +70,14 @@ class Result(NamedTuple):
 def command(
     name: str, *, has_example: bool = True, on_all_cores: bool = False
 ) -> Callable[[Callable[..., Result]], Callable[..., None]]:
-    """Makes a command of `work(overrides, its own options)`. It gains --set, --out, --example and --json."""
+    """Makes a command of `work(overrides, its own options)`. It gains --set, --out, --format, --example and --json."""
 
     def decorate(work: Callable[..., Result]) -> Callable[..., None]:
         def run(
             *,
             assignments: Set = None,
             out: Out = None,
+            format: Format = "html",
             example: Example = False,
             as_json: options.Json = False,
             **arguments: Any,
@@ -60,11 +86,17 @@ def command(
                 with output.reporting_errors(as_json):
                     return _print_example(name, arguments.get("file"))
             with output.reporting_errors(as_json):
+                from .._report.pages import word
+
                 folder, stem = _destination(out, name.removeprefix("design "))
+                is_named_so = (
+                    out is not None and out.name.lower() == f"{stem.lower()}.docx" and not out.is_dir()
+                )
+                as_word = word.is_asked(format) or (is_named_so and word.is_asked("docx"))
                 if on_all_cores:
                     parallel.prepare("pulsestand.design")
                 result = work(options.overrides(assignments), **arguments)
-                _deliver(result, stem, folder, as_json)
+                _deliver(result, stem, folder, as_word, as_json)
 
         _, *own = inspect.signature(work).parameters.values()
         *shared, _ = inspect.signature(run).parameters.values()
@@ -111,7 +143,11 @@ def _print_example(name: str, which: Path | None) -> None:
     if examples.named and which and not which.is_file():
         if str(which) not in examples.named:
             raise InputError(
-                f"There is no example {quoted(str(which))}. Name none, or one of: {', '.join(examples.named)}."
+                tr(
+                    "There is no example {name!q}. Name none, or one of: {examples}.",
+                    name=str(which),
+                    examples=list(examples.named),
+                )
             )
         inputs, kept = examples.named[str(which)], "the default's value"
     title = f"For `pulsestand {name}`. A key that is left out keeps {kept}."
@@ -124,9 +160,9 @@ def _print_example(name: str, which: Path | None) -> None:
 def showing_progress(first: str) -> Iterator[Callable[[str, float], None]]:
     """A bar, on a real terminal. It takes what is being done, and the share that is done."""
     with output.progress_bar() as bar:
-        task = bar.add_task(first, total=1)
+        task = bar.add_task(localized(first), total=1)
         # A full bar would stop its clock.
-        yield lambda doing, share: bar.update(task, description=doing, completed=min(share, 0.99))
+        yield lambda doing, share: bar.update(task, description=localized(doing), completed=min(share, 0.99))
 
 
 def _destination(out: Path | None, name: str) -> tuple[Path, str]:
@@ -134,18 +170,20 @@ def _destination(out: Path | None, name: str) -> tuple[Path, str]:
     from .._storage.folders import checked_file, checked_folder
 
     folder = out or Path("designs")
-    if folder.suffix.lower() in (".html", ".toml", ".csv") and not os.path.isdir(folder):
+    if folder.suffix.lower() in (".html", ".docx", ".toml", ".csv") and not os.path.isdir(folder):
         return checked_file(folder, replace=True).parent, folder.stem  # a name that is taken gets a number
     return checked_folder(folder), name
 
 
-def _deliver(result: Result, name: str, folder: Path, as_json: bool) -> None:
+def _deliver(result: Result, name: str, folder: Path, as_word: bool, as_json: bool) -> None:
     """Write the sheet and the other files, print the result, and set the exit status."""
     from .._design.sheet import sheet_of
     from .._storage.atomic_write import atomic_files
 
     design, files, sheet_key, more_facts = result
-    wanted = {sheet_key: (".html", design.write_sheet), **files}
+    sheet = sheet_of(design)
+    document = (lambda path: path.write_bytes(sheet.as_docx())) if as_word else None
+    wanted = {sheet_key: (".html", design.write_sheet), "docx": (".docx", document), **files}
     with atomic_files(folder, "number all") as temp_files:
         for ending, write in wanted.values():
             temp_file = temp_files.new(name + ending if ending[0] in ".-" else ending)
@@ -155,14 +193,13 @@ def _deliver(result: Result, name: str, folder: Path, as_json: bool) -> None:
         key: str(path.absolute()) if write else None
         for (key, (_, write)), path in zip(wanted.items(), temp_files.paths, strict=True)
     }
-    sheet = sheet_of(design)
     if as_json:
         output.print_json(sheet.facts | _verdicts(sheet) | written | more_facts(written))
     else:
         # A file that is written under two names is listed once.
         listed = {write: key for key, (_, write) in wanted.items()}.values()
         _print(sheet, {key: written[key] for key in listed})
-    for warning in sheet.facts.get("warnings", ()):
+    for warning in sheet.notices:
         output.tell(warning)
     for rule in sheet.rules:
         if not rule.check.passed:
@@ -184,24 +221,24 @@ def _print(sheet: "Sheet", written: Mapping[str, str | None]) -> None:
     lines = [entry for entry in sheet.entries if isinstance(entry, Line) and entry.headline]
     if lines:
         output.print_table([sheet.title, ""], [[line.meaning, line.result] for line in lines])
-        print()
+        output.show()
     for entry in sheet.entries:
         if isinstance(entry, Table):
-            print(entry.caption)
+            output.show(entry.caption)
             output.print_table([*entry.header, ""], [[*row, ""] for row in entry.rows])
-            print()
+            output.show()
     if sheet.checks:
+        width = max(8, *(len(localized(rule.verdict)) for rule in sheet.rules))
         rows = [
-            [rule.check.name, rule.margin, f"{rule.verdict:<8} {rule.check.finding}"] for rule in sheet.rules
+            [rule.check.name, rule.margin, joined([localized(rule.verdict).ljust(width), rule.check.finding])]
+            for rule in sheet.rules
         ]
-        output.print_table(["Check", "margin", ""], rows)
-        print()
+        output.print_table([tr("Check"), tr("margin"), ""], rows)
+        output.show()
     for text in (
         sheet.verdict,
         *(entry.text for entry in sheet.entries if isinstance(entry, Note) and entry.headline),
     ):
         if text:
-            print(text)
-    for key, path in written.items():
-        if path:
-            print(f"{key.replace('_', ' ').capitalize() + ': ':<12}{path}")
+            output.show(text)
+    output.show_fields([(_FILES[key] + ":", path) for key, path in written.items() if path], least=12)

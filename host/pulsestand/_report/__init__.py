@@ -1,12 +1,14 @@
 """From a recording alone to its table and its report."""
 
 import html
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+from pulsesim.wording import joined, tr
+
 from .._basics.arguments import plain_arguments
 from .._basics.errors import InputError, StandFault, reason_of
+from .._basics.language import current, localized
 from .._basics.notices import notice, warn
 from .._inputs.calibration import read_calibration
 from .._inputs.toml import FilePath
@@ -15,12 +17,11 @@ from .._storage.folders import checked_folder
 from .._storage.recording.merged import open_recording
 from .._storage.recording.replay import replay
 from .batch import together, with_others
+from .pages import word
 from .run import Run, compare, details_of, warnings_of
 from .table import as_csv, repeats_as_csv
 
 __all__ = ["Run", "conclude", "details_of", "read_runs", "report"]
-
-_log = logging.getLogger("pulsestand")
 
 
 @plain_arguments
@@ -30,15 +31,18 @@ def report(
     out: FilePath | None = None,
     calibration: FilePath | None = None,
     others: Sequence[FilePath] = (),
+    format: str = "html",
 ) -> Run:
     """Rebuild the table and the report of a recording, or of a run's folder.
 
     They go to the folder `out`, or beside the recording, under new names if the usual ones are taken.
     `calibration` replaces the recording's own. With `others`, the table and the report hold all those runs too.
+    With `format="docx"`, the report is also written as a Word document.
     """
+    as_word = word.is_asked(format)
     folder = None if out is None else checked_folder(out)
     run = read_runs(with_others(recording, others), calibration)
-    _write(run, folder or run.recording.parent)
+    _write(run, folder or run.recording.parent, as_word)
     return run
 
 
@@ -68,23 +72,26 @@ def conclude(path: Path, fault: StandFault | None) -> Run:
         _write(run, path.parent)
     except InputError as error:
         run.fault = fault or StandFault(
-            "recording-failed", f"{error} Then run `pulsestand report` on {path}."
+            "recording-failed", joined([error, tr("Then run `pulsestand report` on {path}.", path=path)])
         )
         run.fault.run, run.passed = run, False
     return run
 
 
-def _write(run: Run, folder: Path) -> None:
+def _write(run: Run, folder: Path, as_word: bool = False) -> None:
     for warning in warnings_of(run):
-        _log.warning("%s", warning)
+        warn(joined([warning]))
     with atomic_files(folder, "number all") as temp_files:
         temp_files.new("points.csv").write_bytes(as_csv(run))
         temp_files.new("report.html").write_bytes(_page(run).encode(errors="replace"))
         if repeats := repeats_as_csv(run):
             temp_files.new("repeats.csv").write_bytes(repeats)
+        if as_word:
+            temp_files.new("report.docx").write_bytes(word.run_as_docx(run))
     for member in (run, *run.runs):
         member.table, member.report = temp_files.paths[:2]
         member.repeats_table = temp_files.paths[2] if repeats else None
+        member.docx = temp_files.paths[-1] if as_word else None
 
 
 def _page(run: Run) -> str:
@@ -95,4 +102,5 @@ def _page(run: Run) -> str:
         return run_page.as_html(run)
     except Exception as error:  # noqa: BLE001
         warn(said := notice("drawing.no_report", reason=reason_of(error)))
-        return f'<!DOCTYPE html><meta charset="utf-8"><title>No report</title><p>{html.escape(str(said))}</p>'
+        title, text = (html.escape(localized(each)) for each in (tr("No report"), said))
+        return f'<!DOCTYPE html><html lang="{current().code}"><meta charset="utf-8"><title>{title}</title><p>{text}</p>'

@@ -1,8 +1,12 @@
 """A stored English text is translated by finding our templates in it."""
 
+import random
+import re
+
 import pytest
 from babel.messages import Catalog, mofile
 
+from leftovers import english_in
 from pulsesim.wording import figures, stored, tr, unit_symbol, worded
 from pulsestand._basics import language
 from pulsestand._basics.language import localized, patterns, recognition
@@ -22,6 +26,14 @@ SMALL = {
     "{label} is too large.": "{label}: завелике значення.",
     "{first}, and {second}": "{first}, а також {second}",
     "the stroke": "хід",
+    "{low} to {high}": "від {low} до {high}",
+    "{key} to {value}": "{key} = {value}",
+    "FAILED: {causes}": "НЕ ПРОЙДЕНО: {causes}",
+    "{check} check": "перевірка «{check}»",
+    "{figure} at {target}": "{figure} у точці {target}",
+    "{does} at {flow}": "за витрати {flow} {does}",
+    "Ended by the fault {code}.": "Несправність {code}.",
+    "{drive} {reasons}.": "Привод {drive}: {reasons}.",
     ("One point is lost.", "{count} points are lost."): (
         "{count} точка.",
         "{count} точки.",
@@ -68,6 +80,12 @@ def small(tmp_path_factory):
         ("The series the stroke has ended.", "Серію «the stroke» завершено."),
         ("Found MicroPython 1.28. Give --rate 2.5.", "Знайдено MicroPython 1.28. Задайте --rate 2.5."),
         ("The firmware stopped (a.py: no 1.5. Ends).", "Мікропрограма зупинилася (a.py: no 1.5. Ends)."),
+        ("RV is open. The stroke.", "РВ відкритий. Хід."),
+        (
+            "FAILED: the stroke check, Ra check, the stroke check.",
+            "НЕ ПРОЙДЕНО: перевірка «хід», Ra check, перевірка «хід».",
+        ),
+        ("Still to measure: 1 to 2 Hz, rv.dither to 3 Hz.", "Залишилося: від 1 до 2 Гц, rv.dither = 3 Гц."),
         ("The stroke is too large.", "Хід: завелике значення."),
     ],
 )
@@ -87,6 +105,8 @@ def test_our_messages_are_found_and_all_else_is_left(small, english, expected):
         "open",
         'He wrote "Yes. RV is open. Go" on it.',
         "1.28.0",
+        "the stroke at 40 Hz",
+        "Ended by the fault estop, and not finished.",
     ],
 )
 def test_a_doubtful_text_stays_english(small, english):
@@ -121,16 +141,47 @@ def made_up(field, place):
     }[field.kind]
 
 
-def test_every_message_is_found_again(ukrainian):
-    messages = [m for m in patterns.messages_in(language.FOLDER / "uk.mo") if not m.context]
-    right: dict[str, set[str]] = {}  # two templates may give one English text
-    for message in messages:
-        fields = patterns.pattern_of(message, message.plural or message.template).fields
-        values = {field.key[0]: made_up(field, place) for place, field in reversed(list(enumerate(fields)))}
-        for count in (1, 21) if message.plural else (2,):
-            said = worded(message, {"digits": 2, "decimals": 2, **values, "count": count})
-            right.setdefault(str(said), set()).add(localized(said))
-    found = {english: localized(stored(english)) for english in right}
-    missed = {english: text for english, text in found.items() if text not in right[english]}
+@pytest.fixture(scope="module")
+def translations():
+    """Of each message with made-up values, by its English. Two templates may give one English text."""
+    right = {}
+    with language.speaking("uk"):
+        for message in patterns.messages_in(language.FOLDER / "uk.mo"):
+            fields = patterns.pattern_of(message, message.plural or message.template).fields
+            values = {
+                field.key[0]: made_up(field, place) for place, field in reversed(list(enumerate(fields)))
+            }
+            is_known = not message.context and re.search(r"\w", re.sub(r"\{.*?\}+", "", message.template))
+            for count in () if not is_known else (1, 21) if message.plural else (2,):
+                said = worded(message, {"digits": 2, "decimals": 2, **values, "count": count})
+                right.setdefault(str(said), set()).add(localized(said))
+    return right
+
+
+def test_every_message_is_found_again_or_stays_english(translations, ukrainian):
+    found = {english: localized(stored(english)) for english in translations}
+    missed = {english: text for english, text in found.items() if text not in translations[english]}
     assert {english: text for english, text in missed.items() if text != english} == {}
-    assert len(missed) < 0.02 * len(found), missed
+    assert len(missed) < 0.005 * len(found), missed
+
+
+def test_sentences_in_a_row_are_each_found(translations, ukrainian):
+    whole = [text for text in translations if re.fullmatch(r"[A-Z].*[a-z]\.", text)]
+    rows = [random.Random(seed).sample(whole, 3) for seed in range(50)]
+    for row in rows:
+        assert localized(stored(" ".join(row))) == " ".join(localized(stored(each)) for each in row)
+
+
+@pytest.mark.parametrize(
+    "outcome",
+    [
+        "2 of 3 targets were reached. Passed. Simulated.",
+        "1 of 3 targets were reached. FAILED: fault estop, not finished. Simulated.",
+        "1 of 1 targets were reached. FAILED: zero check, stroke check, flow at 40 Hz check.",
+    ],
+)
+def test_a_report_s_outcome_keeps_its_sentences_and_its_items(outcome, ukrainian):
+    shown = localized(stored(outcome))
+    assert english_in(shown, ["estop"]) == []
+    assert (shown.count(". "), shown.count(", ")) == (outcome.count(". "), outcome.count(", "))
+    assert shown.count("«") == outcome.count(" check")

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pulsesim.arrays import Floats
 from pulsesim.config.input_filter import unfiltered
+from pulsesim.wording import tr, trn, unit_symbol
 
 from ..._analysis.file_analysis import FilePulses, check_comparable
 from ..._analysis.model.prediction import Prediction
@@ -15,10 +17,12 @@ from ..._basics.notices import texts
 from ..._inputs.descriptions import ConfigSources
 from ..._storage.atomic_write import write_text
 from ..._storage.folders import dated_folder
-from ..columns import CYCLE, facts_of, rounded
-from ..comparison import FIGURES, Comparison, beside_model
+from ..columns import CYCLE, facts_of, rounded, to_digit_of
+from ..comparison import FIGURES, Comparison, beside_model, with_unit
 from ..plots import drawing, waveforms
-from . import run_page
+from ..plots.finish.labels import quantity
+from . import run_page, views
+from .zooming import Line, Panel, View, Views, for_the_page, kept_of
 
 _MOST_DOTS = 1500
 
@@ -79,28 +83,84 @@ def file_facts(
     return rounded(facts), pair
 
 
-def _label(analysis: FilePulses) -> str:
-    if analysis.is_pressure:
-        return "Pressure, MPa"
-    return ", ".join(filter(None, (analysis.channel[:24], analysis.unit[:12])))
+def title_of(analysis: FilePulses) -> str:
+    """Of its report."""
+    return tr("Pulses in {file}", file=analysis.path.name)
+
+
+def sampling_of(analysis: FilePulses) -> str:
+    """How many samples it has, and at which rate."""
+    samples, rate = len(analysis.trace.time), analysis.rate
+    return trn("{count} sample at {rate:g} Hz", "{count} samples at {rate:g} Hz", count=samples, rate=rate)
+
+
+def _headline(analysis: FilePulses, facts: dict[str, Any]) -> str:
+    if not (point := analysis.point).frequency:
+        return ""
+    lowest, highest = (
+        to_digit_of(extreme.mean / 1e6, max(extreme.uncertainty, abs(extreme.mean) * 1e-2) / 1e6, 4)
+        for extreme in (point.pressure_min, point.pressure_max)
+        if extreme
+    )
+    frequency = point.frequency
+    return trn(
+        "{count} whole cycle at {frequency} Hz, from {lowest} to {highest}.",
+        "{count} whole cycles at {frequency} Hz, from {lowest} to {highest}.",
+        count=facts["cycles"],
+        frequency=to_digit_of(frequency.mean, max(frequency.uncertainty, frequency.mean * 1e-3)),
+        lowest=lowest,
+        highest=highest + " " + unit_symbol(analysis.unit) if analysis.unit else highest,
+    )
+
+
+def _signal(analysis: FilePulses) -> tuple[str, str]:
+    return waveforms.PRESSURE if analysis.is_pressure else (analysis.channel[:24], analysis.unit[:12])
 
 
 def detail(analysis: FilePulses, pair: Comparison) -> drawing.Figure:
     """The raw samples, the averaged cycle and the spectrum. The model is drawn only over a pressure."""
-    shown = pair if analysis.is_pressure else pair._replace(model=Prediction("regular"))
-    return waveforms.of_point(shown, _label(analysis), analysis.has_displacement)
+    return waveforms.of_point(_as_drawn(analysis, pair), _signal(analysis), analysis.has_displacement)
+
+
+def _as_drawn(analysis: FilePulses, pair: Comparison) -> Comparison:
+    return pair if analysis.is_pressure else pair._replace(model=Prediction("regular"))
+
+
+def _cycles(analysis: FilePulses) -> tuple[Floats, Floats]:
+    """The time and the frequency of each."""
+    middles = np.concatenate([one.starts + one.periods / 2 for one in analysis.segments])
+    return middles / analysis.rate, analysis.rate / np.concatenate([one.periods for one in analysis.segments])
+
+
+def _views(analysis: FilePulses, pair: Comparison, changes: bool) -> Views:
+    trace, label = analysis.trace, with_unit(*_signal(analysis))
+    signal = Line(tr("Measured"), trace.time, trace.pressure / 1e6, drawing.MEASURED)
+    named = {
+        "overview": View([Panel(tr("Time, s"), label, [signal])]),
+        "detail": views.of_point(_as_drawn(analysis, pair), _signal(analysis), analysis.has_displacement),
+    }
+    if changes:
+        times, frequencies = _cycles(analysis)
+        dots = Line(tr("Measured"), times, frequencies, drawing.MEASURED, "dots")
+        reach = (0.0, float(trace.time[-1])), (0.9 * frequencies.min(), 1.1 * frequencies.max())
+        named["course"] = View([Panel(tr("Time, s"), tr("Frequency, Hz"), [dots], (), *reach)])
+    shorter = tr("For every sample, choose a shorter part with --from and --to.")
+    return Views({name: view._replace(if_thinned=shorter) for name, view in named.items()})
 
 
 def _frequency_over_time(analysis: FilePulses) -> drawing.Figure:
     """The frequency of each cycle against time."""
-    plot, rate = drawing.new_plot(2.2), analysis.rate
+    plot = drawing.new_plot(2.2)
     axes = plot.subplots()
-    step = sum(len(one.starts) for one in analysis.segments) // _MOST_DOTS + 1
-    times = np.concatenate([one.starts + one.periods / 2 for one in analysis.segments])[::step] / rate
-    periods = np.concatenate([one.periods for one in analysis.segments])[::step]
-    axes.plot(times, rate / periods, ".", color=drawing.MEASURED, ms=3)
-    axes.set(xlabel="Time, s", ylabel="Frequency, Hz", xlim=(0, analysis.trace.time[-1]))
-    axes.set_ylim(0.9 * rate / periods.max(), 1.1 * rate / periods.min())
+    times, frequencies = _cycles(analysis)
+    kept = kept_of(frequencies, _MOST_DOTS)
+    axes.plot(times[kept], frequencies[kept], ".", color=drawing.MEASURED, ms=3)
+    axes.set(
+        xlabel=quantity(tr("Time"), "s"),
+        ylabel=quantity(tr("Frequency"), "Hz"),
+        xlim=(0, analysis.trace.time[-1]),
+    )
+    axes.set_ylim(0.9 * frequencies.min(), 1.1 * frequencies.max())
     return plot
 
 
@@ -110,11 +170,15 @@ def write_file_report(
     """Writes analysis.html, numbered if taken, to `out` or else to a new dated folder."""
     changes = len(analysis.segments) > 1 or any(one.sweeps for one in analysis.segments)
     text = run_page.TEMPLATES.get_template("file.html").render(
-        title=f"Pulses in {analysis.path.name}",
+        title=title_of(analysis),
+        sampling=sampling_of(analysis),
+        headline=_headline(analysis, facts),
+        warnings=analysis.warnings,
         facts=facts,
-        figures=FIGURES,
+        zooming=for_the_page(lambda: _views(analysis, pair, changes)),
+        compared=FIGURES,
         row=run_page.row_of(pair),
-        overview=drawing.as_data_url(lambda: waveforms.overview(analysis.trace, _label(analysis))),
+        overview=drawing.as_data_url(lambda: waveforms.overview(analysis.trace, _signal(analysis))),
         course=changes and drawing.as_data_url(lambda: _frequency_over_time(analysis)),
         detail=drawing.as_data_url(lambda: detail(analysis, pair)),
     )
