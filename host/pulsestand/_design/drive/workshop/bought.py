@@ -1,5 +1,6 @@
 """Standard threads and ports, and the envelopes of the parts that are bought."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ _GROOVE_DEPTH, _GROOVE_WIDTH, _CORD = 1.5, 2.7, 2
 SEAL_LENGTH = 7.0  # of a spigot with its groove and its lead-in
 
 
+@functools.cache  # the search asks for the same few in each layout
 def _thread(diameter: float, pitch: float) -> Text:
     return tr("M{diameter:g}x{pitch:g}", diameter=diameter, pitch=pitch)
 

@@ -33,7 +33,11 @@ def widest(*steps: Step) -> tuple[Step, ...]:
         if here := [step for step in steps if step.start < (start + end) / 2 < step.end]:
             step = max(here, key=lambda step: max(step.diameters))
             pieces.append((step, pieces.pop()[1] if pieces and pieces[-1][0] is step else start, end))
-    return tuple(replace(step, start=start, end=end) for step, start, end in pieces)
+    # Most steps are whole, and the search would spend much of its time on copying them.
+    return tuple(
+        step if (step.start, step.end) == (start, end) else replace(step, start=start, end=end)
+        for step, start, end in pieces
+    )
 
 
 def span(part: Part) -> tuple[float, float]:
