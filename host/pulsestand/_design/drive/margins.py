@@ -27,7 +27,7 @@ _DIMENSIONS = {
     "sleeve.stiffness": trc("size", "coil spring"),
 }
 _CHATTER, _HANGING = trc("margin to", "chatter"), trc("margin to", "hanging open")
-_REGIMES = {_CHATTER: ("chatters", "opens-twice"), _HANGING: ("stays-open",)}
+_REGIMES: dict[str, tuple[str, ...]] = {_CHATTER: ("chatters", "opens-twice"), _HANGING: ("stays-open",)}
 _WAYS = (
     (_CHATTER, _STEM, -1, tr("a thinner stem")),
     (_CHATTER, _SLOTS, 1, tr("wider slots")),

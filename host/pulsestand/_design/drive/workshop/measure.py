@@ -151,8 +151,8 @@ def check_solids(
         (tr("Assembly's mass"), tr("the assembly's mass")),
     )
     values = (*(each * 1e-3 for each in size), mass)
-    for (name, symbol, unit), (meaning, check), value in zip(SIZE, texts, values, strict=True):
-        measured, key = sheet.let(symbol, value, unit, meaning, f"{name}_{unit}"), f"allowed.{name}"
+    for (extent, symbol, unit), (meaning, check), value in zip(SIZE, texts, values, strict=True):
+        measured, key = sheet.let(symbol, value, unit, meaning, f"{extent}_{unit}"), f"allowed.{extent}"
         remedy = tr("Raise {key}, or change search.seed.", key=key)
         sheet.check_limit(check, measured, key, f"[{symbol}]", remedy)
 
@@ -178,7 +178,7 @@ def _check_agreement(
         ),
         True,
     )
-    rows = []
+    rows: list[list[str]] = []
     for name, measured, simulated, unit in (
         (tr("the poppet's moving mass"), moving("poppet"), drive.poppet.mass, "g"),
         (tr("the sleeve's moving mass"), moving("sleeve"), drive.sleeve.mass, "g"),
