@@ -164,7 +164,7 @@ def examine_journal(
         ["", *(_SHAPE_NAMES[name] for name in states)],
         [list(row) for row in zip(labels, *columns, strict=True)],
     )
-    remedy = tr(
+    remedy: str = tr(
         "That pocket is dragged dry, so the figures fail. Raise journal.supply, or lower journal.speed."
     )
     sheet.check(tr("the lowest pocket pressure"), min(main.pocket_pressures), "≥", 0, "MPa", remedy)

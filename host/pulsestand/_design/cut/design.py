@@ -217,8 +217,8 @@ def _recommended(asked: Asked, drive: Drive, has_drive: bool) -> CutDesign:
         )
     else:
         sheet.verdict = tr(
-            "Recommended: {frequency} and a stroke of {stroke}, with the head {direction}, along the feed. By geometry, "
-            "the chip breaks. No suitable setting of the reference drive was found, so size a drive from the "
+            "Recommended: {frequency} and a stroke of {stroke}, with the head {direction}, along the feed. By "
+            "geometry, the chip breaks. No suitable setting of the reference drive was found, so size a drive from the "
             "requirement with `pulsestand design drive`.",
             **vibration,
         )

@@ -75,7 +75,9 @@ _AUSTENITIC_FEED = _borrowed(200, 0.75, "X10CrNiMo18-10")
 
 MATERIALS = (
     WorkMaterial("S235JR", "Ст3", "A36", ("S235", "St37", "Ст3сп", "Ст3пс", "1.0038"), _printed(1780, 0.17, 209)),
-    WorkMaterial("C22", "сталь 20", "1020", ("C22E", "Ck22", "1.0402"), _group(1800, 0.2, tr("soft low-carbon steels"))),
+    WorkMaterial(
+        "C22", "сталь 20", "1020", ("C22E", "Ck22", "1.0402"), _group(1800, 0.2, tr("soft low-carbon steels"))
+    ),
     WorkMaterial(
         "C45", "сталь 45", "1045", ("C45E", "Ck45", "1.0503", "1.1191"),
         _printed(2200, 0.14, 211), _printed(370, 0.73, 211),
@@ -97,7 +99,9 @@ MATERIALS = (
     WorkMaterial("EN-GJL-250", "СЧ25", "A48 class 35", ("GG25",), _printed(1160, 0.26, 211), _printed(250, 0.7, 211)),
     WorkMaterial("AlCu4Mg1", "Д16", "2024", ("EN AW-2024", "Д16Т"), _printed(510, 0.28, 210)),
     WorkMaterial("AlMg4.5Mn0.4", "АМг4,5", "5182", ("EN AW-5182",), _printed(487, 0.23, 210)),
-    WorkMaterial("AlSi1MgMn", "АД35", "6082", ("EN AW-6082",), _group(470, 0.27, tr("free-cutting non-ferrous metals"))),
+    WorkMaterial(
+        "AlSi1MgMn", "АД35", "6082", ("EN AW-6082",), _group(470, 0.27, tr("free-cutting non-ferrous metals"))
+    ),
     WorkMaterial("CuZn39Pb2", "ЛС59-1", "C37700", ("CW612N",), _printed(780, 0.18, 210)),
     WorkMaterial("TiAl6V4", "ВТ6", "Ti-6Al-4V", ("3.7165",), _printed(1370, 0.21, 210)),
     WorkMaterial(

@@ -190,8 +190,8 @@ def _effect(
         if plain.regular and not loaded.regular:
             sheet.note(
                 tr(
-                    "With this damper, the drive's regime at {flow} is no longer regular, but {regime}. Take a stiffer or a "
-                    "smaller bellows.",
+                    "With this damper, the drive's regime at {flow} is no longer regular, but {regime}. Take a "
+                    "stiffer or a smaller bellows.",
                     flow=amount(share * flow, "L/min"),
                     regime=regime_name(loaded.regime),
                 ),

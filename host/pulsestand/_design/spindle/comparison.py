@@ -265,7 +265,9 @@ def describe_plant(sheet: Sheet, machine: Machine, interpreter: str) -> None:
         tr("oil's compliance, mm³/MPa"): pockets.compliance * 1e15,
         tr("lands' damping, N·s/µm"): pockets.land_damping / 1e6,
     }
-    rows = [[_PAIRS[AXES[n]], *(number(column[n]) for column in columns.values())] for n in (0, 2, 4)]
+    rows: list[list[str]] = [
+        [_PAIRS[AXES[n]], *(number(column[n]) for column in columns.values())] for n in (0, 2, 4)
+    ]
     sheet.table(tr("A pocket of each bearing."), [trc("pair of pockets", "pair"), *columns], rows)
     pump = sheet.let(
         "ps", float((pockets.pressure / pockets.ratio).max()), "MPa", tr("Highest pump pressure")

@@ -36,8 +36,8 @@ def describe_take_up(sheet: Sheet, inputs: SpindleInput, rated: TakeUp) -> None:
         return
     sheet.note(
         tr(
-            "In milling at {torque}, the controller puts {on_the_wheel} and {on_the_worm} on the backlash cylinders, and "
-            "its thrust bearing carries their {force} too.",
+            "In milling at {torque}, the controller puts {on_the_wheel} and {on_the_worm} on the backlash "
+            "cylinders, and its thrust bearing carries their {force} too.",
             torque=amount(inputs.load.torque, "N*m"),
             on_the_wheel=amount(wheel, "MPa"),
             on_the_worm=amount(worm, "MPa"),
