@@ -151,9 +151,11 @@ def doctor(
 
 
 def _findings(checkup: "pulsestand.Checkup") -> Iterator[tuple[str, str]]:
+    from ..._experiment.doctor.checks import verdict_of
+
     names = [localized(check.name) for check in checkup.checks]
     width = max(24, *(len(name) + 1 for name in names))
     for name, check in zip(names, checkup.checks, strict=True):
-        yield trc("a check", "ok") if check.passed else tr("FAILED"), name.ljust(width) + check.finding
+        yield verdict_of(check), name.ljust(width) + check.finding
         if not check.passed:
             yield "", check.remedy

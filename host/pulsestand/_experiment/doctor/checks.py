@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pulsesim.wording import tr, trc
+
 
 class Check(NamedTuple):
     """One of `doctor`'s checks: what it found, and the remedy if it failed."""
@@ -19,7 +21,9 @@ class Skipped(Check):
 
 def verdict_of(check: Check) -> str:
     """In one word."""
-    return "skipped" if isinstance(check, Skipped) else "ok" if check.passed else "FAILED"
+    if isinstance(check, Skipped):
+        return trc("check", "skipped")
+    return trc("check", "ok") if check.passed else tr("FAILED")
 
 
 @dataclass(frozen=True)
@@ -37,5 +41,5 @@ class Checkup:
         from ..._report.notebook import fragment
 
         rows = [[c.name, verdict_of(c), c.finding, c.remedy] for c in self.checks]
-        title = "The stand fails no check" if self.passed else "The stand fails a check"
-        return fragment(title, [], [(["Check", "", "finding", "remedy"], rows)])
+        title = tr("The stand fails no check") if self.passed else tr("The stand fails a check")
+        return fragment(title, [], [([tr("Check"), "", tr("finding"), tr("remedy")], rows)])
