@@ -71,7 +71,7 @@ def compare(
     cutter: Load,
     source: str,
 ) -> None:
-    """Add the supplies' table, verdict, plot and margins. `source` is a sentence on where the cutter's force is from."""
+    """Add the supplies' table, verdict, plot and margins. `source` says where the cutter's force is from."""
     sheet.heading(trc("of supplies", "The comparison"))
     _table(sheet, outcomes)
     peak = float(cutter(np.linspace(0, 1, 20_000))[:, 0].max())
