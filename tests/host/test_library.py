@@ -32,7 +32,7 @@ ARGUMENTS |= {
     "SpindleInput",
 }
 FORMATTING = {"details_of", "run_facts", "fitted_rows", "USUAL_NAME", "write_beside", "CODES", "atomic_files"}
-FORMATTING |= {"Design", "Sheet", "Line", "Note", "Table", "sheet_of"}
+FORMATTING |= {"Design", "Sheet", "Line", "Note", "Table", "sheet_of", "word", "fit_of", "regression_facts"}
 FORMATTING |= {"tuned_facts", "tuned_remarks", "tuned_rows", "differences", "verdict_of", "verdicts_in_words"}
 FORMATTING |= {
     "COLUMNS",

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from locations import FORMATS
+from mathml import value_of
 from pulsesim import units
 from pulsesim.parameters import with_values
 from pulsestand import design
@@ -15,6 +16,7 @@ from pulsestand._design.drive.proof import at_the_ends, motions
 from pulsestand._design.drive.sizing import Choices, size
 from pulsestand._design.drive.strength import check_strength
 from pulsestand._design.sheet import Line, Sheet, sheet_of
+from pulsestand._report.pages.formula import parsed
 
 LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 RAISED = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+"
@@ -99,11 +101,13 @@ def test_each_formula_checks_as_it_is_printed(name, monkeypatch):
     monkeypatch.setattr("pulsestand._design.cut.design.advise", lambda *_: None)
     lines = [entry for entry in SHEETS[name]().entries if isinstance(entry, Line) and entry.formula]
     assert lines
-    wrong = []
-    for line in lines:
+    wrong = [line.formula for line in lines if parsed(f"{line.symbol} = {line.formula}")[0].tag == "mtext"]
+    for line in (line for line in lines if line.numbers):
         found, printed = calculate(line.numbers), calculate(line.result)
         if found != pytest.approx(printed, rel=1e-3, abs=0):
             wrong.append(f"{line.symbol} = {line.numbers} = {line.result}, not {found:.4g} in SI")
+        if value_of(parsed(line.numbers)) != pytest.approx(found, rel=1e-9, abs=0):
+            wrong.append(f"{line.numbers} is another formula in Word")
         if "°" in re.sub(r"(sin|tan)\([^()]*\)", "", line.numbers) and "°" not in line.result:
             wrong.append(f"{line.symbol} = {line.numbers} takes degrees for radians")
     assert not wrong, "\n".join(wrong)

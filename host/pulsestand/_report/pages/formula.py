@@ -169,15 +169,20 @@ class _Reader:
         return self._tokens[-1].kind in kinds
 
     def _product(self) -> list[Element]:
-        """A numerator reaches back to the last fraction."""
-        parts, numerator = [self._power()], 0
+        """A numerator reaches back to the last fraction. Divisors in a row share one denominator."""
+        fractions: list[tuple[list[Element], list[Element]]] = [([self._power()], [])]
         while self._comes("·", "/"):
-            if self._tokens.pop().kind == "/":
-                parts[numerator:] = [node("mfrac", _bare(parts[numerator:]), _bare([self._power()]))]
+            above, below = fractions[-1]
+            sign, factor = self._tokens.pop().kind, self._power()
+            if sign == "·" and below:
+                fractions.append(([factor], []))
             else:
-                numerator = len(parts) + 1 if parts[-1].tag == "mfrac" else numerator
-                parts += [leaf("mo", "·"), self._power()]
-        return parts
+                factors = below if sign == "/" else above
+                factors += [leaf("mo", "·"), factor] if factors else [factor]
+        parts: list[Element] = []
+        for above, below in fractions:
+            parts += [leaf("mo", "·"), *([node("mfrac", _bare(above), _bare(below))] if below else above)]
+        return parts[1:]
 
     def _power(self) -> Element:
         base = self._operand()

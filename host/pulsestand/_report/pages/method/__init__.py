@@ -24,7 +24,7 @@ def of_runs(batch: Run) -> list[Block]:
         tr("The stand and its sensors"): each(stand.described) + each(stand.sensors) + each(stand.constants),
         trc("section of a report", "Calibration"): each(stand.calibration),
         tr("Sampling"): procedure.sampling(batch),
-        tr("Measurements"): each(procedure.measurements),
+        tr("Measurements"): procedure.measurements(batch) + each(procedure.repeats),
         tr("Uncertainty"): uncertainty.of_figures(batch),
         tr("The flow and the model"): uncertainty.of_flow(batch) + each(procedure.model),
         tr("Regression analysis"): regression.described() if is_planned else [],

@@ -69,38 +69,49 @@ def sampling(batch: Run) -> list[Block]:
     return [*blocks, Paragraph(said)]
 
 
-def measurements(run: Run) -> list[Block]:
-    """The repeats, as many as were really made."""
-    details, blocks = details_of(run), list[Block]()
-    if counts := sorted({point.frequency.count for point in run.points if point.frequency}):
-        repeats = tr(
-            "Each point is the mean of repeated measurements, {number} in number. They were taken after the drive had "
-            "settled, unless the point's note says otherwise. A measurement is the mean over an even number of whole "
-            "cycles, at least four and at least 0.25 s. Between two measurements lie 0.1 s or more.",
-            number=f"{counts[0]}–{counts[-1]}" if counts[1:] else str(counts[0]),
-        )
-        outliers = tr(
-            "Grubbs's two-sided test, at the level of 1 %, looks for an outlier in the frequency, the highest pressure "
-            "and the stroke. An outlier must also be over 1 % off, or 2.5 % in the stroke. At most two are set aside, "
-            "and more measurements are then taken."
-        )
-        blocks += [Paragraph(repeats), Paragraph(outliers)]
-        if details.findings.logs:
-            logs = tr(
+def repeats(run: Run) -> list[Block]:
+    """As many as were really made."""
+    counts = sorted({point.frequency.count for point in run.points if point.frequency})
+    if not counts:
+        return []
+    number = f"{counts[0]}–{counts[-1]}" if counts[1:] else str(counts[0])
+    return [Paragraph(tr("The number of measurements at a point is {number}.", number=number))]
+
+
+def measurements(batch: Run) -> list[Block]:
+    """What one is, in each kind of run that the report has."""
+    said = []
+    if any(point.frequency for run in batch.runs for point in run.points):
+        said += [
+            tr(
+                "Each point is the mean of repeated measurements. They were taken after the drive had settled, "
+                "unless the point's note says otherwise. A measurement is the mean over an even number of whole "
+                "cycles, at least four and at least 0.25 s. Between two measurements lie 0.1 s or more."
+            ),
+            tr(
+                "Among five or more measurements, Grubbs's two-sided test at the level of 1 % looks for an outlier "
+                "in the frequency, the highest pressure and the stroke. An outlier must also be over 1 % off, or "
+                "2.5 % in the stroke. At most two are set aside, and more measurements are then taken."
+            ),
+        ]
+    if any(details_of(run).findings.logs for run in batch.runs):
+        said.append(
+            tr(
                 "A log's figures come from its first seconds after settling. If it did not hold its target, "
                 "its frequency is the mean of the whole log."
             )
-            blocks.append(Paragraph(logs))
-    if details.chirp:
-        chirp = tr(
-            "The chirp began once the drive had settled at its first frequency. Each cycle was resampled over its own "
-            "period, to give its harmonics up to number {last}. A resonance is one mode that is fitted to all the "
-            "harmonics which pass it, over a smooth background. It may be the tool holder's, or the drive's own. "
-            "A chirp's figures come from one pass, and have no uncertainty of their own.",
-            last=HARMONICS,
         )
-        blocks.append(Paragraph(chirp))
-    return blocks
+    if any(details_of(run).chirp for run in batch.runs):
+        said.append(
+            tr(
+                "The chirp began once the drive had settled at its first frequency. Each cycle was resampled over "
+                "its own period, to give its harmonics up to number {last}. A resonance is one mode that is fitted "
+                "to all the harmonics which pass it, over a smooth background. It may be the tool holder's, or the "
+                "drive's own. A chirp's figures come from one pass, and have no uncertainty of their own.",
+                last=HARMONICS,
+            )
+        )
+    return list(map(Paragraph, said))
 
 
 def model(run: Run) -> list[Block]:

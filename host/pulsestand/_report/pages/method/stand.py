@@ -96,7 +96,7 @@ def sensors(run: Run) -> list[Block]:
 
 
 def _number(value: float) -> str:
-    return f"{value:z.5g}".replace("-", "−")
+    return f"{value:z.6g}".replace("-", "−")
 
 
 def _in(unit: str) -> Callable[[float, str], str]:
@@ -167,7 +167,7 @@ def calibration(run: Run) -> list[Block]:
     for name, part in parts.items():
         unit, date = UNITS[name], dict(known.carried).get(name, known.date) or DASH
         is_line = isinstance(part, SensorFit)
-        worst = units.amount(abs(part.residuals).max(), unit, ".2g") if is_line else DASH
+        worst = units.amount(abs(part.residuals).max(), unit, ".4f") if is_line else DASH
         summary.append([_PARTS[name], date, units.amount(part.uncertainty, unit, ".4g"), worst])
         caption = tr("Readings of the calibration: {part}.", part=_PARTS[name])
         if is_line:

@@ -54,7 +54,10 @@ def require(width: float | None = None) -> None:
 def as_docx(
     render: Callable[[], str], style: str = "colour", width: float | None = None, simulated: bool = False
 ) -> bytes:
-    """The document of the page that `render` gives. Its figures are drawn for paper, `width` mm wide."""
+    """The document of the page that `render` gives. Its figures are drawn for paper, `width` mm wide.
+
+    With `simulated`, each figure says so.
+    """
     require(width)
     try:
         from ...plots import drawing
@@ -83,4 +86,4 @@ def run_as_docx(run: "Run", style: str = "colour", width: float | None = None) -
 
         return run_page.as_html(run)
 
-    return as_docx(render, style, width, run.simulated)
+    return as_docx(render, style, width, all(each.simulated for each in run.runs))

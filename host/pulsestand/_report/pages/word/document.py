@@ -78,6 +78,13 @@ def _pieces(source: Element, looks: frozenset[str], as_typed: bool = False) -> I
             yield from words(child.tail)
 
 
+def _unbroken(piece: _Piece) -> _Piece:
+    """With each number on the line of its unit."""
+    if isinstance(piece, Element):
+        return piece
+    return piece._replace(text=re.sub(r"(?<=\d) (?![≤≥])", "\u00a0", piece.text))
+
+
 def _runs(pieces: list[_Piece]) -> list[Xml]:
     """Without the spaces at the ends, which a browser does not show either."""
     found = []
@@ -115,7 +122,7 @@ class _Writer:
         elif has(source, "line"):  # of a calculation sheet: what it is, and then its formula
             meaning, formula = (list(_pieces(part, frozenset())) for part in source)
             colon = _Words(". " if has(source, "rule") else ": ", frozenset())
-            self._paragraph([*meaning, colon, *formula], "BodyText")
+            self._paragraph([*meaning, colon, *map(_unbroken, formula)], "BodyText")
         elif source.tag in _PARAGRAPHS or not any(child.tag in _BLOCKS for child in source):
             style = next((_CLASSES[name] for name in _CLASSES if has(source, name)), "BodyText")
             self._heading = text_of(source) if re.fullmatch(r"h\d", source.tag) else self._heading

@@ -55,7 +55,9 @@ def _break_in(parts: list[Element], room: float) -> int:
         used += width(part)
         if used > room and signs:
             for kind, least in _BREAKS:
-                if good := [at for at, full in signs if parts[at].text in kind and at > 1 and full > least * room]:
+                if good := [
+                    at for at, full in signs if parts[at].text in kind and at > 1 and full > least * room
+                ]:
                     return good[-1]
             return signs[-1][0]
     return 0
