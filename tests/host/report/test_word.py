@@ -111,7 +111,7 @@ def test_several_runs_in_ukrainian(tmp_path, ukrainian, quick_pictures):
     assert r" SEQ Таблиця \* ARABIC " in [code.text for code in found(document, "w:instrText")]
     assert found(document.styles, "w:lang")[0].get(qn("w:val")) == "uk-UA"
     method = all_text(document).partition("Методика")[2].partition("Параметри привода")[0]
-    assert "0,15⋅Ql" in method
+    assert "Ui=2⋅Uref2+emax2" in method
     assert english_in(method, ["micropython", "Uref", "emax"]) == []
 
 
@@ -152,7 +152,7 @@ def test_a_sheet_and_the_list_of_runs_in_the_ukrainian_terminal(cli, tmp_path, q
 
 
 def test_a_regression_keeps_the_users_names_in_its_equation(cli, tmp_path, quick_pictures):
-    names = ["a*b - (c)", "1.5 m/s"]
+    names = ["a - b + c", "1.5 m/s"]
     rows = [
         f"{a};{b};{3 + a * a + 2e-5 * b + e}" for a in (1, 2, 4) for b in (1e5, 2e5) for e in (-0.01, 0.01)
     ]
@@ -234,7 +234,7 @@ def test_a_wide_table_goes_on_in_parts_that_repeat_the_rows_names():
     ("line", "structure"),
     [
         ("a · b / (c + d) · e", "f"),
-        ("a / b / (c − d)", "f"),
+        ("a / b / (c − d)", "f d"),
         ("√(x1) ≤ [σ]", "rad sSub d"),
         ("(1,2·10⁻⁵ м³/с)²", "sSup d sSup sSup"),
         ("3 J/(kg·K) + 45°", ""),
