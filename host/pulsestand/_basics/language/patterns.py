@@ -1,5 +1,6 @@
 """A catalogue's English templates, taken apart so that a text can be matched against them."""
 
+import functools
 import re
 import string
 import struct
@@ -51,6 +52,17 @@ def messages_in(path: Path) -> Iterator[Message]:
             yield Message(template, plural, context)
 
 
+def words_of(text: str) -> set[str]:
+    """In lower case, since a label may have been given a capital. "" is among those of any text."""
+    return {"", *re.findall("[a-z]+", text.lower())}
+
+
+def key_word(form: str) -> str:
+    """One of `words_of` any text of this form, and a rare one if that can be."""
+    return max(sorted(words_of(re.sub(r"\w*\{.*?\}+\w*", " ", form))), key=len)
+
+
+@functools.cache
 def pattern_of(message: Message, form: str) -> Pattern:
     """`form` is the message's template, or its plural."""
     literals, keys = [""], []
