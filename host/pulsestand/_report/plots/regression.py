@@ -118,7 +118,7 @@ def surfaces(fit: ResponseFit) -> drawing.Figure:
         solid.set_title(_label(fit), fontsize="medium", y=0.95)  # beside the upright axis it would be cut
         solid.view_init(28, _from_the_low_side(z))
         solid.locator_params(nbins=4)
-        solid.set_box_aspect(None, zoom=0.85)
+        solid.set_box_aspect(None, zoom=0.8)
         axes = plot.add_subplot(len(pairs), 2, 2 * row + 2)
         plot.colorbar(axes.contourf(x, y, z, levels, cmap="viridis"), ax=axes, label=_label(fit))
         plot.grids[axes] = {

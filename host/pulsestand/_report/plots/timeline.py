@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure as Plot
 
 from pulsefw.protocol import FULL_DUTY
-from pulsesim.wording import stored, tr
+from pulsesim.wording import tr
 
 from ..._basics.samples import cycles_of
 from ..._storage.recording.reader import Recording
@@ -46,7 +46,7 @@ def of_recording(recording: Recording) -> Plot:
         marks = [axes.axvline(fault.time, color=ALARM, lw=0.8) for axes in plot.axes]
         plot.legend(marks[:1], [label(tr("Fault: {code}", code=fault.code))], loc="outside lower right")
     title = findings.header.plan.title
-    title = stored(title) if len(title) <= 100 else title[-100:]
+    title = title if len(title) <= 100 else title[-100:]
     if any(connection.simulated for connection in findings.connections):
         title = tr("{series} (virtual)", series=title)
     plot.suptitle(label(title), fontsize="medium")
