@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pulsestand
-from pulsesim.wording import Language, Text, capitalized, joined, tr
+from pulsesim.wording import Language, Message, Text, capitalized, joined, tr, worded
 
 from .._basics.language import localized
 from .._storage.folders import recordings_in
@@ -40,7 +40,7 @@ def list_runs(runs: Path) -> Listing:
                     (listing.exported if route == "waveforms" else listing.files)[name] = path
                     links.append((label, route, name))
         texts = {
-            "kind": run.title or capitalized(run.kind),
+            "kind": run.title or capitalized(worded(Message(run.kind, context="kind of run"), {})),
             "name": joined(
                 filter(None, (run.name, f"{run.when:%Y-%m-%d %H:%M}", run.serial, run.drive)), " · "
             ),
@@ -59,6 +59,10 @@ def _short(language: Language, text: str) -> str:
     return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
 
 
+def _label(recording: Path) -> str:
+    return tr("recording (MCAP)") if recording.stem == "recording" else f"{recording.stem} (MCAP)"
+
+
 def _offers(run: "pulsestand.PastRun") -> Iterator[tuple[str, str, Path]]:
     """Each link's label, route and file."""
     if run.kind == "tuning":
@@ -71,7 +75,7 @@ def _offers(run: "pulsestand.PastRun") -> Iterator[tuple[str, str, Path]]:
     recordings = recordings_in(run.path)
     if 0 < sum(each.stat().st_size for each in recordings) <= _LARGEST_EXPORTED:
         yield tr("waveforms (CSV)"), "waveforms", run.path
-    yield from ((f"{each.stem} (MCAP)", "file", each) for each in recordings)
+    yield from ((_label(each), "file", each) for each in recordings)
     yield from (
         (each.stem, "report", each) for each in sorted(run.path.glob("report*.html")) if each != run.report
     )
