@@ -135,7 +135,9 @@ def _settings(run: Run) -> dict[str, str]:
         settings[tr("port")] = connection.port or ""
         settings[trc("sampling", "rate")] = figures(f"{connection.acquisition.rate:g} Hz")
         settings[tr("seed")] = "" if connection.seed is None else str(connection.seed)
-        settings |= connection.versions
+        settings |= {
+            tr("firmware") if name == "firmware" else name: own for name, own in connection.versions.items()
+        }
     settings |= parameters(header.drive) | parameters(header.setup)
     for series in plan.series:
         changed = parameters(series.drive(header.drive))

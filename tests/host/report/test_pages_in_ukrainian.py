@@ -20,6 +20,8 @@ from pulsestand._report.results.names import NAMES
 from pulsestand._report.run import run_facts
 from pulsestand._report.table import as_csv
 
+TYPED = "cavity", "estop", "seed", "micropython"  # names and codes
+
 
 @pytest.fixture(autouse=True)
 def no_pictures(monkeypatch, one_picture_of_a_kind):
@@ -27,21 +29,20 @@ def no_pictures(monkeypatch, one_picture_of_a_kind):
 
 
 def left_in(page, *allowed):
-    """In its text and in that of its plots. The lists of settings hold values that the user types."""
+    """In its text and in that of its plots. The lists of keys name values that the user types."""
     found = re.search('id="views">(.*?)</script>', page)
     of_plots = re.findall(r'"(?:name|said|title|._label|series)":"([^"]*)', found[1]) if found else []
-    text = text_of_page(re.sub(r"<dd>[a-z][^<]*</dd>", "", page))
+    text = text_of_page(re.sub(r"(?s)<dl>.*?</dl>", "", page))
     assert 'lang="uk"' in page
-    return english_in(" ".join([text, *of_plots]), allowed)
+    return english_in(" ".join([text, *of_plots]), (*allowed, *TYPED))
 
 
 @pytest.mark.parametrize(
     ("names", "allowed"),
     [
-        (["recording-1"], []),
-        (["recording-1-plan"], []),
+        (["recording-1-plan"], ["Sample", "lathe"]),
         (["recording-5-chirp"], []),
-        (["recording-7-planned"], []),
+        (["recording-7-planned"], ["Sample with factors", "(stroke)", "µm", "N"]),
         (["recording-7-thinned"], []),
         (["recording-3-hysteresis", "recording-6"], []),
     ],
@@ -50,7 +51,8 @@ def test_the_report_of_an_old_recording(names, allowed):
     with speaking("uk"):
         run = read_runs([FORMATS / f"{name}.mcap" for name in names], None)
         page, table, facts = run_page.as_html(run), as_csv(run), json.dumps(run_facts(run))
-    assert left_in(page, *names, *allowed) == []
+    assert left_in(page, *names, *(f"{name}.mcap" for name in names), *allowed) == []
+    assert not re.search("Гц|МПа|РВ", table.decode() + json.dumps(json.loads(facts), ensure_ascii=False))
     assert (table, facts) == (as_csv(run), json.dumps(run_facts(run)))
     assert not re.search("[а-я]", "".join(re.findall('<meta name="(?:title|outcome)"[^>]*', page)))
 

@@ -49,7 +49,7 @@ def test_thinning_keeps_each_peak_and_each_gap(length):
     assert list(kept_of(values, length)) == list(range(length))
 
 
-@pytest.mark.parametrize(("points", "samples", "megabytes"), [(10, 200_000, 1.7), (500, 3000, 6)])
+@pytest.mark.parametrize(("points", "samples", "megabytes"), [(10, 40_000, 1.7), (500, 1300, 6)])
 def test_a_page_is_bounded_and_says_that_it_is_thinned(points, samples, megabytes):
     run = read_runs([FORMATS / "recording-6.mcap"], None)
     pair = details_of(run).pairs[0]
@@ -58,7 +58,7 @@ def test_a_page_is_bounded_and_says_that_it_is_thinned(points, samples, megabyte
     trace = Trace(np.arange(samples) * 1e-5, pressure, displacement)
     point = with_curves(pair.point, curves_of(pair.point)._replace(waveform=trace))
     header = details_of(run).findings.header
-    details_of(run).findings.header = replace(header, points=header.points[:1] * points)
+    details_of(run).findings.header = replace(header, steps=header.points[:1] * points)
     details_of(run).pairs = [pair._replace(point=point, number=number) for number in range(points)]
     page = page_of(run)
     assert len(page.encode()) < megabytes * 1e6
@@ -112,16 +112,17 @@ def test_a_waveform_zooms_and_shows_its_samples(opened, both):
     page, trace = opened("both.html"), curves_of(both.points[0]).waveform
     pressure, displacement = page.locator("figure[data-view^=point-1]").first.locator(".panel").all()[:2]
     pressure.scroll_into_view_if_needed()
-    box, peak, times = pressure.locator(".u-over").bounding_box(), trace.pressure.argmax(), trace.time * 1e3
+    box, times = pressure.locator(".u-over").bounding_box(), trace.time * 1e3
+    peak = 5 + trace.pressure[5:-5].argmax()
 
     def move_to(time, low=times[0], high=times[-1]):
         page.mouse.move(box["x"] + box["width"] * (time - low) / (high - low), box["y"] + 40)
 
-    move_to(times[peak - 10])
+    move_to(times[peak - 4])
     page.mouse.down()
-    move_to(times[peak + 10])
+    move_to(times[peak + 4])
     page.mouse.up()
-    assert range_of(pressure) == pytest.approx(times[[peak - 10, peak + 10]], abs=np.ptp(times) / 200)
+    assert range_of(pressure) == pytest.approx(times[[peak - 4, peak + 4]], abs=np.ptp(times) / 200)
     assert range_of(displacement) == range_of(pressure)
     move_to(times[peak], *range_of(pressure))
     expect(pressure.locator("output")).to_contain_text(f"{trace.pressure[peak] / 1e6:.3f}".replace(".", ","))

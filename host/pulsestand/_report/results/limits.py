@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pulsesim.wording import Text, figures, joined, tr, trc
+from pulsesim.wording import Text, figures, joined, tr, trc, unit_symbol
 
 from ..._analysis.point.point import TOLERANCE
 from ..._analysis.signals.estimate import Estimate
@@ -80,7 +80,10 @@ def _judged(limit: Limit, pairs: list[Comparison], plan: Plan) -> tuple[bool, st
         return False, tr("It was not measured at {places}; {limit} is wanted.", **fields)
     means = [value.mean for value in values if value.mean is not None]
     lowest, highest = min(means), max(means)
-    found = figures(f"{highest:.4g} {limit.unit}".rstrip())
+    unit = (
+        limit.unit if limit.of_reading or limit.figure == "third" else unit_symbol(limit.unit)
+    )  # the user's own
+    found = joined(filter(None, (figures(f"{highest:.4g}"), unit)))
     found = tr("{lowest:.4g} to {highest}", lowest=lowest, highest=found) if means[1:] else found
     found = _with_source(found, limit, pairs)
     if limit.figure == COVERED and not limit.of_reading:

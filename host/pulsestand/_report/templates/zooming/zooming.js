@@ -4,6 +4,7 @@
 (() => {
   const page = JSON.parse(document.getElementById("views").textContent);
   const FONT = '12px "Segoe UI", Helvetica, Arial, sans-serif';
+  const GREY = "#4d4d4d";
   const MOST_IN_A_KEY = 24;
   const NEAR = 5; // pixels, within which points hide each other
   const WIDTHS = { thin: 1.2, thick: 3, guide: 1.3, dots: 0, low: 0, high: 0 };
@@ -247,7 +248,7 @@
       }
       const foot = bbox.top + bbox.height;
       for (const [start, end] of this.data.spans?.[1] ?? []) {
-        bar("#4d4d4d", across(start), foot - 5 * uPlot.pxRatio, across(end), foot);
+        bar(GREY, across(start), foot - 5 * uPlot.pxRatio, across(end), foot);
       }
       ctx.restore();
     }
@@ -283,12 +284,14 @@
       add(this.tools, "span", { textContent: page.words[marked ? "ofPoints" : "ofLines"] });
       this.addKey(data.panels);
       const grid = add(this.element, "div", { className: "panels" });
-      grid.style.setProperty("--narrowest", data.stacked ? "100%" : data.panels.length === 3 ? "15rem" : "21rem");
+      if (data.stacked || data.panels.length === 3) grid.classList.add(data.stacked ? "stacked" : "narrow");
       this.panels = data.panels.map((panel) => new Panel(grid, panel, this));
       for (const panel of this.panels) panel.draw(marked ? 300 : 210);
       [this.active] = this.panels;
       if (data.notes.length) add(this.element, "p", { textContent: data.notes.join(" ") });
-      if (marked) this.choice = new Choice(this.element, "cycles", (name) => this.flag(name));
+      if (!marked) return;
+      const underCaption = add(parent.closest("figure"), "div", { className: "screen" });
+      this.choice = new Choice(underCaption, "cycles", (name) => this.flag(name));
     }
 
     addKey(panels) {
@@ -297,8 +300,11 @@
         for (const { series, colour, shape } of marks) {
           if (!entries.has(series) || entries.get(series)[2] === "x") entries.set(series, ["mark", colour, shape]);
         }
-        for (const { name, colour, look } of lines) if (name) entries.set(name, [look === "high" ? "low" : look, colour]);
-        if (spans) entries.set(spans[0], ["span", "#4d4d4d"]);
+        for (const { name, colour, look } of lines.filter((line) => line.name)) {
+          const ofSeveral = entries.has(name) && entries.get(name)[1] !== colour;
+          entries.set(name, [look === "high" ? "low" : look, ofSeveral ? GREY : colour]);
+        }
+        if (spans) entries.set(spans[0], ["span", GREY]);
       }
       if (entries.size > MOST_IN_A_KEY) return; // the cursor still names each point
       const key = add(this.element, "div", { className: "key" });
