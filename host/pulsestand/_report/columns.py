@@ -21,6 +21,12 @@ DASH = "–"
 _ENDINGS = {"L/min": "_lpm", "%": "_percent", "°C": "_c", "": ""}  # of a key; other units are in lower case
 _ERRORS = ("random", "instrument", "uncertainty")
 _UNCERTAINTY = _ERRORS[-1:]
+_SOURCES = {
+    "meter": trc("flow source", "meter"),
+    "calibrated": trc("flow source", "calibrated"),
+    "waveform": trc("flow source", "waveform"),
+    "nominal": trc("flow source", "nominal"),
+}
 _EXPLAINED = {"agrees": True, "differs": False, "undecided": None}
 
 
@@ -132,7 +138,7 @@ _POINT = [
     *CYCLE,
     Column("series", lambda pair: pair.series.name),
     Column("direction", lambda pair: "down" if pair.descending else "up"),
-    Column("flow_source", _at("flow_source"), label=tr("Flow by")),
+    Column("flow_source", lambda pair: _SOURCES[pair.point.flow_source], label=tr("Flow by")),
     Column("compared_flow", _at("compared_flow"), "L/min", tr("Flow"), parts=_UNCERTAINTY),
     Column("waveform_flow", _at("waveform_flow"), "L/min", parts=_UNCERTAINTY),
     *_if(
@@ -174,9 +180,8 @@ UNITS = {key: column.unit for column in _POINT for key in column.keys} | {"duty"
 def facts_of(pair: Comparison, columns: Iterable[Column] = _POINT) -> dict[str, Any]:
     """A row of the table, and a point of the JSON."""
     shown = [column for column in columns if column.applies(pair)]
-    return rounded(
-        {key: value for each in shown for key, value in zip(each.keys, each.values(pair), strict=True)}
-    )
+    facts = {key: value for each in shown for key, value in zip(each.keys, each.values(pair), strict=True)}
+    return rounded({key: str(value) if isinstance(value, Text) else value for key, value in facts.items()})
 
 
 def repeats_of(pair: Comparison) -> Iterator[dict[str, Any]]:

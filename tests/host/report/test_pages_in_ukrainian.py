@@ -15,7 +15,7 @@ from pulsestand._inputs.limits import FIGURES
 from pulsestand._report import read_runs
 from pulsestand._report.columns import with_uncertainty
 from pulsestand._report.pages import run_page
-from pulsestand._report.plots import drawing
+from pulsestand._report.plots import curves, drawing
 from pulsestand._report.results.names import NAMES
 from pulsestand._report.run import run_facts
 from pulsestand._report.table import as_csv
@@ -26,6 +26,7 @@ TYPED = "cavity", "estop", "seed", "micropython"  # names and codes
 @pytest.fixture(autouse=True)
 def no_pictures(monkeypatch, one_picture_of_a_kind):
     monkeypatch.setattr(drawing, "as_data_url", lambda draw: "data:,")
+    monkeypatch.setattr(curves, "_CURVE_POINTS", 3)
 
 
 def left_in(page, *allowed):
@@ -58,7 +59,7 @@ def test_the_report_of_an_old_recording(names, allowed):
 
 
 def test_the_report_of_a_file_and_of_a_regression(tmp_path, ukrainian):
-    shutil.copy(FORMATS / "recording-6.mcap", recording := tmp_path / "запис.mcap")
+    shutil.copy(FORMATS / "recording-3-log.mcap", recording := tmp_path / "запис.mcap")
     rows = [f"{a},{b},{2.5 * a - b + noise}" for a in (1, 2, 3) for b in (0.5, 1.5) for noise in (-0.1, 0.1)]
     (table := tmp_path / "дані.csv").write_text("\n".join(["А,Б,Відгук", *rows]), encoding="utf-8")
     for result in (

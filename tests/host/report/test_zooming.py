@@ -16,7 +16,7 @@ from pulsestand._basics.samples import Trace
 from pulsestand._report import read_runs
 from pulsestand._report.pages import run_page
 from pulsestand._report.pages.zooming import kept_of
-from pulsestand._report.plots import drawing
+from pulsestand._report.plots import curves, drawing
 from pulsestand._report.run import details_of
 
 NAME = "</script><b>друга"
@@ -27,6 +27,7 @@ needs_chromium = pytest.mark.skipif(not CHROMIUM, reason=NO_CHROMIUM)
 def page_of(run):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(drawing, "as_data_url", lambda draw: PICTURE)
+        patch.setattr(curves, "_CURVE_POINTS", 3)
         return run_page.as_html(run)
 
 
@@ -125,10 +126,10 @@ def test_a_waveform_zooms_and_shows_its_samples(opened, both):
     assert range_of(pressure) == pytest.approx(times[[peak - 4, peak + 4]], abs=np.ptp(times) / 200)
     assert range_of(displacement) == range_of(pressure)
     move_to(times[peak], *range_of(pressure))
-    expect(pressure.locator("output")).to_contain_text(f"{trace.pressure[peak] / 1e6:.3f}".replace(".", ","))
+    expect(pressure.locator("output")).to_contain_text(f"{trace.pressure[peak] / 1e6:.4f}".replace(".", ","))
     pressure.press("ArrowRight")
     expect(pressure.locator("output")).to_contain_text(
-        f"{trace.pressure[peak + 1] / 1e6:.3f}".replace(".", ",")
+        f"{trace.pressure[peak + 1] / 1e6:.4f}".replace(".", ",")
     )
     pressure.locator(".u-over").dblclick()
     assert range_of(pressure) == pytest.approx(times[[0, -1]], abs=0.01)

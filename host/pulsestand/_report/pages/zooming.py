@@ -206,7 +206,7 @@ def _shown(value: Any) -> Any:
     """In the chosen language, and with no more digits than a screen needs."""
     if isinstance(value, Text):
         return language.localized(value)
-    if isinstance(value, float):
+    if isinstance(value, float | np.floating):
         return float(f"{value:.7g}") if math.isfinite(value) else 0.0
     if isinstance(value, dict):
         return {key: each if key == "steps" else _shown(each) for key, each in value.items()}
