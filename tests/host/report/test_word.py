@@ -112,7 +112,8 @@ def test_several_runs_in_ukrainian(tmp_path, ukrainian, quick_pictures):
     assert found(document.styles, "w:lang")[0].get(qn("w:val")) == "uk-UA"
     method = all_text(document).partition("Методика")[2].partition("Параметри привода")[0]
     assert "Ui=2⋅Uref2+emax2" in method
-    assert english_in(method, ["micropython", "Uref", "emax"]) == []
+    symbols = "Uref", "emax", "maxk", "xmxm"  # with their neighbours in a formula
+    assert english_in(method, ["micropython", *symbols]) == []
 
 
 def test_a_sheet_has_sharp_figures_and_nothing_is_overwritten(cli, tmp_path, monkeypatch, every_picture):
@@ -154,7 +155,7 @@ def test_a_sheet_and_the_list_of_runs_in_the_ukrainian_terminal(cli, tmp_path, q
 def test_a_regression_keeps_the_users_names_in_its_equation(cli, tmp_path, quick_pictures):
     names = ["a - b + c", "1.5 m/s"]
     rows = [
-        f"{a};{b};{3 + a * a + 2e-5 * b + e}" for a in (1, 2, 4) for b in (1e5, 2e5) for e in (-0.01, 0.01)
+        f"{a};{b};{3 + a + a * a + 2e-5 * b + e}" for a in (1, 2, 4) for b in (1e5, 2e5) for e in (-0.01, 0.01)
     ]
     (tmp_path / "t.csv").write_text("\n".join([";".join([*names, "y"]), *rows]))
     arguments = "--response", "y", "--factors", ",".join(names), "--format", "docx", "--json"
