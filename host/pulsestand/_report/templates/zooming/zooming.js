@@ -7,7 +7,7 @@
   const GREY = "#4d4d4d";
   const MOST_IN_A_KEY = 24;
   const NEAR = 5; // pixels, within which points hide each other
-  const WIDTHS = { thin: 1.2, thick: 3, guide: 1.3, dots: 0, low: 0, high: 0 };
+  const WIDTHS = { thin: 1.2, thick: 3, guide: 1.3, dots: 1, low: 1, high: 1 };
 
   function add(parent, tag, properties = {}) {
     return parent.appendChild(Object.assign(document.createElement(tag), properties));
@@ -85,8 +85,8 @@
       const blank = [this.whole, [null, null]]; // uPlot draws no axes without a series
       const values = uPlot.join([...this.lines.map(({ xs, ys }) => [xs, ys]), blank]);
       const series = this.lines.map(({ colour, look }) => ({
-        stroke: WIDTHS[look] || look === "dots" ? colour : "transparent",
-        width: WIDTHS[look] || 1,
+        stroke: look === "low" || look === "high" ? `${colour}66` : colour, // a shade alone would hide a brief peak
+        width: WIDTHS[look],
         ...(look === "dots" ? { paths: () => null, points: { show: true, size: 3, fill: colour } } : {}),
         ...(look === "thin" || look === "dots" ? {} : { points: { show: false } }),
       }));
@@ -126,17 +126,28 @@
       button.dataset.shape = mark.shape;
       button.style.color = mark.colour;
       button.setAttribute("aria-label", mark.said);
-      button.onmouseenter = button.onfocus = () => (this.output.textContent = mark.said);
+      button.onfocus = () => (this.output.textContent = mark.said);
+      button.onmousemove = (event) => {
+        const heap = this.under(event);
+        this.output.textContent = (heap.find(({ opens }) => opens === this.view.choice.name) ?? heap[0]).said;
+      };
       button.onclick = (event) => {
-        // Another click on points that hide each other opens the next of them.
-        const away = (one) => Math.hypot(one.offsetLeft - button.offsetLeft, one.offsetTop - button.offsetTop);
-        const heap = this.marks.filter((_, at) => !this.buttons[at].hidden && away(this.buttons[at]) < NEAR);
-        const open = event.detail ? heap.findIndex(({ opens }) => opens === this.view.choice.name) : -1;
-        const chosen = open < 0 ? mark : heap[(open + 1) % heap.length];
+        // Another click on points that hide each other opens the next of them. A key's click has no `detail`.
+        const heap = event.detail ? this.under(event) : [mark];
+        const chosen = heap[(heap.findIndex(({ opens }) => opens === this.view.choice.name) + 1) % heap.length];
         this.output.textContent = chosen.said;
         this.view.choice.open(chosen.opens);
       };
       return button;
+    }
+
+    // The point that is nearest to the mouse, and then those that it hides. Their buttons may overlap.
+    under({ clientX, clientY }) {
+      const { left, top } = this.plot.over.getBoundingClientRect();
+      const away = ({ x, y }) =>
+        Math.hypot(this.plot.valToPos(x, "x") + left - clientX, this.plot.valToPos(y, "y") + top - clientY);
+      const marks = [...this.marks].reverse().sort((one, other) => away(one) - away(other));
+      return marks.filter((mark) => away(mark) < away(marks[0]) + NEAR);
     }
 
     // The range of y for what is in sight.
@@ -360,7 +371,6 @@
       this.name = this.list.value = name;
       this.view = page.views[name]?.panels.length ? new View(this.element, page.views[name]) : undefined;
       this.opened(name);
-      this.list.scrollIntoView({ block: "nearest" });
       (this.view?.active.element ?? this.list).scrollIntoView({ block: "nearest" });
     }
   }
