@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from pulsesim.wording import ENGLISH, Language, Message, Text
+from pulsesim.wording import ENGLISH, Language, Text
 
-from .patterns import Field, Key, Pattern, filled, key_word, messages_in, pattern_of, words_of
+from .patterns import ONE_WORD, Field, Key, Pattern, Patterns, filled, messages_in
 
 LONGEST_TEXT = 10_000  # characters; a longer one stays English
 MOST_WORK = 1_000_000  # for one text, which then stays English: characters and patterns that are looked at
@@ -21,6 +21,7 @@ _LEAST_WORK = 20  # of a step
 _DEEPEST = 6  # messages within messages
 _MOST_PIECES = 12  # sentences in one message, or commas in one item of a list
 _FEWEST_WORDS, _FEWEST_AFTER_A_FIELD = 2, 4  # in a template that takes unknown words; more if they start it
+_MANY_WORDS = 8  # a template of so many is sure enough to take any phrase
 _LONGEST_LABEL = 100  # characters, of a text that a template of fewer words may make
 _SENTENCE_COST = 5  # an unknown sentence is rather left on its own than taken into a neighbour's field
 
@@ -29,6 +30,7 @@ _NUMBERS = re.compile(rf"{_NUMBER}(?:, {_NUMBER})*")
 _QUOTED = r'"[^"\n]{0,200}"'  # no text is split within that
 _BETWEEN_SENTENCES = re.compile(rf"{_QUOTED}|((?:(?<=[.!?…])|(?<=\.\)))\s+|(?<=:) (?=[A-Z])|\n\s*)")
 _SENTENCE_END = re.compile(r"[.!?](?:$|\s+[A-Z\d])")
+_PUNCTUATION = re.compile(rf"{_SENTENCE_END.pattern}|[,;:] ")
 _BETWEEN_ITEMS = re.compile(rf"{_QUOTED}|([,;] )")
 _KEY_OR_PATH = re.compile(r"\S*[A-Za-z][._/\\]\w\S*")
 
@@ -43,7 +45,7 @@ class _TooHard(Exception):
 
 
 def sentences(text: str) -> list[str]:
-    """The pieces of which `Recognizer` leaves each whole in English, or none."""
+    """The pieces that `Recognizer` leaves as they are, if it finds no message in them."""
     return [text[start:end] for start, end in _pieces(text, _BETWEEN_SENTENCES)]
 
 
@@ -53,18 +55,7 @@ class Recognizer:
     def __init__(self, language: Language, path: Path) -> None:
         self._language, messages = language, list(messages_in(path))
         self._units = {message.template for message in messages if message.context == "unit"}
-        meanings: dict[tuple[str, str], list[Message]] = {}
-        for message in sorted(messages, key=lambda message: message.context):
-            if message.context not in ("unit", "decimal mark"):
-                meanings.setdefault((message.template, message.plural), []).append(message)
-        # Of words with several meanings, only the one without a context is known.
-        self._forms: dict[str, list[tuple[Message, str]]] = {}  # by their key words
-        for forms, (first, *others) in meanings.items():
-            if not first.context or all(
-                language.template(m, 1) == language.template(first, 1) for m in others
-            ):
-                for form in filter(None, forms):
-                    self._forms.setdefault(key_word(form), []).append((first, form))
+        self._patterns = Patterns(messages, language)
         self._cached = functools.lru_cache(4096)(self._translate)
 
     def translate(self, english: str) -> str:
@@ -74,28 +65,14 @@ class Recognizer:
         return english if len(english) > LONGEST_TEXT else self._cached(english)
 
     def _translate(self, english: str) -> str:
-        likely = (pattern_of(*form) for word in words_of(english) for form in self._forms.get(word, ()))
-        folded = english.lower()
-        patterns = [
-            each
-            for each in likely
-            if _is_telling(each) and all(part.lower() in folded for part in each.literals)
-        ]
-        patterns.sort(key=_most_specific_first)
         try:
-            return _Search(self._language, patterns, self._units).sentences(english).text
+            return (
+                _Search(self._language, self._patterns.possible_in(english), self._units)
+                .sentences(english)
+                .text
+            )
         except _TooHard:
             return english
-
-
-def _is_telling(pattern: Pattern) -> bool:
-    """Fields with only spaces and stops between them would fit any texts that happen to follow each other."""
-    return bool("".join(pattern.literals).strip(" .,:;\n"))
-
-
-def _most_specific_first(pattern: Pattern) -> tuple[int, int, Message]:
-    typed = sum(field.kind in ("number", "quoted") for field in pattern.fields)
-    return -sum(map(len, pattern.literals)), -typed, pattern.message
 
 
 class _Search:
@@ -118,7 +95,7 @@ class _Search:
 
     def _items(self, text: str) -> _Reading | None:
         def item(piece: str, alone: bool) -> _Reading | None:
-            return self._message(piece) or (None if " " in piece else _Reading(len(piece), piece))
+            return self._message(piece) or (_Reading(len(piece), piece) if piece.count(" ") < 2 else None)
 
         if not (found := self._in_a_row(text, _BETWEEN_ITEMS, item)) or len(parts := found[1]) < 3:
             return None
@@ -153,6 +130,12 @@ class _Search:
             found = _Reading(0, self._language.figures(text))
         if not found and text[:1].isupper() and (found := self._template(text[0].lower() + text[1:], 1)):
             found = found._replace(text=found.text[:1].upper() + found.text[1:])
+        if (
+            (not found or found.unknown)
+            and re.search(r"[a-z]\.$", text)
+            and (label := self._message(text[:-1]))
+        ):
+            found = _best(found, label._replace(text=f"{label.text}."))  # it was made a sentence
         self._depth -= 1
         self._known[text] = found
         return found
@@ -164,13 +147,8 @@ class _Search:
 
     def _template(self, text: str, least_start: int = 0) -> _Reading | None:
         found = None
-        is_label = len(text) <= _LONGEST_LABEL
         for pattern in self._patterns:
-            if not _may_be(pattern, text):
-                continue
-            if len(pattern.start) >= least_start and (
-                is_label or pattern.start or pattern.words >= _FEWEST_WORDS
-            ):
+            if len(pattern.start) >= least_start and _may_be(pattern, text):
                 for values in self._ways(pattern, 0, text[len(pattern.start) :]):
                     found = _best(found, self._written(pattern, text, values))
                     if found and not found.unknown:
@@ -220,8 +198,11 @@ class _Search:
             )
         if not text:
             return _Reading(1, "") if _takes_words(pattern, field) else None
-        if field.kind == "open" and not field.set_off and _SENTENCE_END.search(re.sub(_QUOTED, "", text)):
-            return None  # a clause holds no sentence
+        if field.kind == "open" and not field.set_off:
+            # A clause holds no sentence, and a label does not reach over a comma or a colon.
+            is_label = not pattern.literals[-1].endswith(".")
+            if (_PUNCTUATION if is_label else _SENTENCE_END).search(re.sub(_QUOTED, "", text)):
+                return None
         if field.kind == "verbatim":
             found = None
         elif "unit" in field.key[0] and (unit := self._language.unit(text)) != text:
@@ -244,17 +225,22 @@ class _Search:
 
 
 def _may_be(pattern: Pattern, text: str) -> bool:
+    if len(text) > _LONGEST_LABEL and not pattern.start and pattern.words < _FEWEST_WORDS:
+        return False
     at_the_ends = text.startswith(pattern.start) and text.endswith(pattern.literals[-1])
     return at_the_ends and all(literal in text for literal in pattern.literals)
 
 
 def _untouched(pattern: Pattern, field: Field, text: str) -> _Reading | None:
     """Text that is not ours, if the template is enough to tell that it belongs in this field."""
-    if _takes_words(pattern, field):
-        fits = field.set_off or field.kind == "verbatim" or " " not in text
+    is_word, takes_words = " " not in text, _takes_words(pattern, field)
+    if field.key[0] in ONE_WORD:
+        fits = is_word and bool(takes_words or pattern.start or _KEY_OR_PATH.fullmatch(text))
+    elif takes_words:
+        fits = is_word or field.set_off or field.kind == "verbatim" or pattern.words >= _MANY_WORDS
     else:
-        fits = bool(pattern.words and _KEY_OR_PATH.fullmatch(text))
-    if fits and field.kind == "verbatim" and " " not in text:
+        fits = field.kind == "verbatim" and bool(pattern.words and _KEY_OR_PATH.fullmatch(text))
+    if fits and field.kind == "verbatim" and is_word:
         return _Reading(0, text)
     return _Reading(len(text) + _SENTENCE_COST * (len(sentences(text)) - 1), text) if fits else None
 
