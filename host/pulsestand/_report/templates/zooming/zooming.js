@@ -102,7 +102,7 @@
         series: [{}, ...series, {}],
         bands,
         scales: { x: { time: false, range: () => this.shown }, y: { range: () => this.heights() } },
-        axes: [axis(this.data.x_label, { size: 24, space: 70 }), axis(this.data.y_label, { size: widest })],
+        axes: [axis(this.data.x_label, { size: 24, space: 55 }), axis(this.data.y_label, { size: widest })],
         legend: { show: false },
         cursor: { y: false, points: { show: false }, drag: { setScale: false, dist: 4 }, bind: { dblclick: back } },
         hooks: {
