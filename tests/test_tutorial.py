@@ -60,7 +60,9 @@ def outline(page):
         (
             re.match(r"\d*", section)[0],
             [
-                NUMBER.findall(with_points(figure or block)) if kind in ("text", "") else block
+                NUMBER.findall(with_points(figure or block).replace("^3", "³"))
+                if kind in ("text", "")
+                else block
                 for kind, block, figure in STEP.findall(section)
             ],
             set(re.findall(r"`([^`\n]+)`", section)),
