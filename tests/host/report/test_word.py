@@ -155,7 +155,10 @@ def test_a_sheet_and_the_list_of_runs_in_the_ukrainian_terminal(cli, tmp_path, q
 def test_a_regression_keeps_the_users_names_in_its_equation(cli, tmp_path, quick_pictures):
     names = ["a - b + c", "1.5 m/s"]
     rows = [
-        f"{a};{b};{3 + a + a * a + 2e-5 * b + e}" for a in (1, 2, 4) for b in (1e5, 2e5) for e in (-0.01, 0.01)
+        f"{a};{b};{3 + a + a * a + 2e-5 * b + e}"
+        for a in (1, 2, 4)
+        for b in (1e5, 2e5)
+        for e in (-0.01, 0.01)
     ]
     (tmp_path / "t.csv").write_text("\n".join([";".join([*names, "y"]), *rows]))
     arguments = "--response", "y", "--factors", ",".join(names), "--format", "docx", "--json"

@@ -1,5 +1,6 @@
 """What a section on the method is made of. Blocks that say the same are equal."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import tostring
 
@@ -66,13 +67,13 @@ class Table(Block):
     rows: list[list[str | Formula]]
 
 
-def formulas(lead: str, *lines: str, legend: dict[str, str] | None = None) -> Formulas:
+def formulas(lead: str, *lines: str, legend: Mapping[str, str] | None = None) -> Formulas:
     """`legend` has the meaning of each symbol."""
     meanings = [(Formula(symbol), meaning) for symbol, meaning in (legend or {}).items()]
     return Formulas(lead, list(map(Formula, lines)), meanings)
 
 
-def table(caption: str, header: list[str], rows: list[list[str | Formula]]) -> list[Block]:
+def table(caption: str, header: Sequence[str], rows: list[list[str | Formula]]) -> list[Block]:
     """Without the columns that hold only dashes, and nothing without rows."""
     kept = [place for place in range(len(header)) if any(row[place] != DASH for row in rows)]
     cells = [[row[place] for place in kept] for row in rows]

@@ -1,6 +1,6 @@
 """How the samples and the measurements were taken, and by which programs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from pulsesim.config.input_filter import filter_at
 from pulsesim.wording import figures, tr, trc
@@ -15,7 +15,7 @@ from .blocks import Block, Formula, Paragraph, table
 
 
 def _of_connections(
-    batch: Run, caption: str, header: list[str], cells: Callable[[Run, Connection], list[str]]
+    batch: Run, caption: str, header: Sequence[str], cells: Callable[[Run, Connection], list[str]]
 ) -> list[Block]:
     """A row for each time that a stand was connected. A resumed run has several."""
     rows: list[list[str | Formula]] = [

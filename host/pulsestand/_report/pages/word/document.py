@@ -194,6 +194,8 @@ class _Writer:
             picture: Xml = self._document.part.new_pic_inline(png, Mm(self._figure_width))
             if picture.extent.cy > Mm(_TALLEST):
                 picture = self._document.part.new_pic_inline(png, height=Mm(_TALLEST))
+            for side in "TBLR":  # or LibreOffice adds some, and pushes it into the margin
+                picture.set(f"dist{side}", "0")
             picture.docPr.set("descr", legible(image.get("alt", "")))
             self._add(paragraph("Picture", element("w:r", element("w:drawing", picture))))
         content = [piece for caption in source.iter("figcaption") for piece in _pieces(caption, frozenset())]
@@ -232,11 +234,11 @@ def _as_table(definitions: Element) -> Element:
     """Of the parameters: each has its meaning, its key as code, and its value."""
     table = Element("table")
     head = SubElement(SubElement(table, "thead"), "tr")
-    for name in (tr("meaning"), tr("key"), tr("value")):
+    for name in (tr("key"), tr("value"), tr("meaning")):
         SubElement(head, "th").text = localized(capitalized(name))
     for pair in definitions:
         (term, value), row = pair, SubElement(table, "tr", pair.attrib)
-        SubElement(row, "td").text = term.text
-        SubElement(row, "td", {"class": "text"}).text = term.findtext("code")
+        SubElement(row, "td").text = term.findtext("code")
         row.append(value)
+        SubElement(row, "td", {"class": "text"}).text = term.text
     return table

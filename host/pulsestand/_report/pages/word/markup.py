@@ -10,7 +10,7 @@ from docx.oxml.parser import OxmlElement
 Xml = Any  # lxml's element
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_NARROW, _WIDE = set(" \u00a0.,:;'|!()[]/·-′fijlrtIіїг"), set("mwMW%жмфшщюыЖМФШЩЮ—")
+_NARROW, _WIDE = set(" \u00a0.,:;'|!()[]/·-′fijlrtIіїг"), set("mwMW%жмфшщюыЖМФШЩЮ—…")
 POINT = 25.4 / 72  # mm
 
 

@@ -15,7 +15,7 @@ _PADDING = 2 * _MARGIN + 0.4
 _LONGEST_WORD = 56.0  # mm: a longer one is broken
 _READABLE = 36.0  # mm, for a column of sentences
 _KEPT_WHOLE = 20  # rows: a longer table may go on over the page
-_FIGURE = re.compile(r"[-−+<±]? ?\d.{0,24}")  # stays in one line
+_FIGURE = re.compile(r"[-−+<±≤≥]? ?\d.{0,24}")  # stays in one line
 
 Inline = Callable[[Element, set[str]], list[Xml]]
 
