@@ -163,6 +163,7 @@ def test_a_regression_keeps_the_users_names_in_its_equation(cli, tmp_path, quick
     (tmp_path / "t.csv").write_text("\n".join([";".join([*names, "y"]), *rows]))
     arguments = "--response", "y", "--factors", ",".join(names), "--format", "docx", "--json"
     document = opened(cli("regress", "t.csv", *arguments).facts["docx"])
+    assert len(found(document, "m:oMathPara")[1].findall(f".//{qn('m:d')}")) == 3  # around each name
     natural = next(each for each in found(document, "m:oMathPara") if "1.5 m/s" in "".join(each.itertext()))
     assert [text.text for text in found(natural, "m:t") if text.text in names] == [
         names[0],

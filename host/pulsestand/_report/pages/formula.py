@@ -87,8 +87,7 @@ def _tokens(line: str, names: Sequence[str]) -> Iterator[_Token]:
     place, name_is_due = 0, bool(longest_first)
     while place < len(line):
         if name_is_due and (found := named.match(line, place)):
-            plain = re.fullmatch(r"[A-Za-z]\d*", found[0])
-            token = _Token("operand", node=_symbol(found[0]) if plain else leaf("mtext", found[0]))
+            token = _Token("operand", node=_name(found[0], is_factor=place > 0))
         elif name_is_due and (found := _CODED.match(line, place)):
             label = [leaf("mtext", found[2])] if found[2] else []
             token = _Token("operand", node=row(_symbol(found[1]), *label, kind="amount"))
@@ -99,6 +98,14 @@ def _tokens(line: str, names: Sequence[str]) -> Iterator[_Token]:
         yield token
         place, name_is_due = found.end(), bool(longest_first) and found[0] == "*"
     yield _Token("end")
+
+
+def _name(text: str, is_factor: bool) -> Element:
+    """A factor such as "a + b" gets brackets, or its square would read as that of b."""
+    if re.fullmatch(r"[A-Za-z]\d*", text):
+        return _symbol(text)
+    misleads = is_factor and re.search(r"^\d|[-+−/ ]", re.sub(r"\[.*\]|\(.*\)", "", text))
+    return _fenced(row(leaf("mtext", text))) if misleads else leaf("mtext", text)
 
 
 def _token(found: re.Match[str]) -> _Token:
