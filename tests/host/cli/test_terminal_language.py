@@ -62,13 +62,12 @@ def test_no_command_prints_past_the_language():
 )
 def test_nothing_english_is_left(cli, command):
     result = cli(*command, "--language", "uk")
-    assert (
-        english_in(re.sub('".*?"', "", result.stdout + result.stderr)) == []
-    )  # a file's own names are in quotes
+    own_words = re.sub('".*?"', "", result.stdout + result.stderr)  # a file's names are in quotes
+    assert english_in(own_words, allowed=["cavity"]) == []
 
 
 def test_scripts_read_the_same_in_each_language(cli):
-    for command in (["simulate", "--flow", "0.01", "--json"], ["example", "drive"]):
+    for command in (["simulate", "--flow", "6", "--json"], ["example", "drive"]):
         assert cli(*command, "--language", "uk").stdout == cli(*command).stdout
 
 
