@@ -22,7 +22,7 @@ def described() -> list[Block]:
                 "The full polynomial is fitted by least squares. A coefficient is significant if Student's statistic "
                 "is over its two-sided critical value:"
             ),
-            "s = √(Σ(e²) / (N − m))",
+            "s = √(Σ(e²)) / √(N − m)",
             "t = |b| / (s · √(c))",
             legend={
                 "e": tr("a row's residual"),

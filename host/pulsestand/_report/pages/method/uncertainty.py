@@ -28,7 +28,7 @@ def of_figures(batch: Run) -> list[Block]:
         formulas(
             tr("A figure is given as its mean ± its uncertainty, at a confidence of 95 %:"),
             "x̄ = Σ(xj) / n",
-            "s = √(Σ((xj − x̄)²) / (n − 1))",
+            "s = √(Σ((xj − x̄)²)) / √(n − 1)",
             "Ur = t · s / √(n)",
             "U = √(Ur² + Ui²)",
             legend={
