@@ -87,7 +87,7 @@ def _run(batch: Run) -> str:
         notes += [details.named(note) for note in said if note] + findings_of(run) + responses_in_words(run)
     header = [tr("Target"), *(column.heading for column in _COLUMNS), ""]
     settings = [[key, *values] for key, values in differences(batch).items()]
-    tables = [
+    tables: list[Table] = [
         ([tr("Setting"), *(details_of(run).name for run in batch.runs)], settings),
         (header, rows),
         ([tr("Check"), "", ""], checks),

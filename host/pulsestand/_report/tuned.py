@@ -12,7 +12,7 @@ from pulsesim.wording import Text, figures, joined, stored, tr, trc
 
 from .._basics.language import localized
 from .._basics.shown import Shown
-from .notebook import as_html, fragment
+from .notebook import Table, as_html, fragment
 from .plots import drawing
 from .run import SIMULATED
 
@@ -202,6 +202,9 @@ def plot_as_png(result: Tuned) -> bytes | None:
 def _tuned(result: Tuned) -> str:
     written = tr("The stand file is {path}.", path=result.file) if result.file else tr("Nothing was written.")
     changes = [[key, *values] for key, values in result.changes.items()]
-    tables = [([tr("Found"), ""], tuned_rows(result)), ([tr("Key"), tr("was"), tr("is")], changes)]
+    tables: list[Table] = [
+        ([tr("Found"), ""], tuned_rows(result)),
+        ([tr("Key"), tr("was"), tr("is")], changes),
+    ]
     plots = [lambda: _plot(result)] if result.curve else []
     return fragment(tr("Tuning"), [written, *tuned_remarks(result)], tables, plots)

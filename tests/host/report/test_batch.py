@@ -53,7 +53,7 @@ def test_the_json_the_table_and_the_page_hold_every_run(cli, batch, every_pictur
     assert [row["run"] for row in rows_of(facts["table"])] == ["good", "'=short"]
 
     page = Path(facts["report"]).read_text(encoding="utf-8")
-    first, *tables = re.findall("<table>.*?</table>", page, re.DOTALL)
+    first, *tables = re.findall("<table>.*?</table>", page[: page.index("<h2>Method")], re.DOTALL)
     assert re.findall("<tr><td>(.*?)</td>", first) == ["head.preload"]
     assert all(">good<" in table and ">=short<" in table for table in tables)
     assert "all passed" not in page

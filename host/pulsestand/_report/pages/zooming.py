@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pulsesim.wording import Text, tr
 
@@ -110,7 +111,7 @@ def for_the_page(make: Callable[[], Views]) -> dict[str, Any] | None:
     return {"data": data, "scripts": scripts(), "styles": styles()} if views.named else None
 
 
-def kept_of(values: Signal, most: int) -> Signal:
+def kept_of(values: Signal, most: int) -> NDArray[np.intp]:
     """The places of about `most` values: the ends, and the lowest, the highest and a gap of each stretch."""
     if len(values) <= most:
         return np.arange(len(values))
