@@ -47,7 +47,7 @@ def test_a_script_is_warned_of_both_and_the_run_records_its_port(cli, served, pl
         "virtual",
     )
     assert f"Running on the virtual board at {served.address}" in result.stderr
-    assert f"port {served.address}" in Path(facts["report"]).read_text(encoding="utf-8")
+    assert f"<td>{served.address}</td>" in Path(facts["report"]).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ def test_a_copy_is_named_as_custom_and_is_never_overwritten(cli, copy, served):
     record = "record", "--firmware", copy, "--rate", 1000, "--seconds", 3
     facts = cli(*record, "--port", "sim", "--fault", "estop@1", "--out", "run", "--json", status=3).facts
     assert "custom build" in facts["warnings"][0]
-    assert "firmware custom-" in Path(facts["report"]).read_text(encoding="utf-8")
+    assert "<td>custom-" in Path(facts["report"]).read_text(encoding="utf-8")
     assert "Give it as --firmware" in cli("sweep", "--resume", "run", "--yes", status=2).stderr
     assert "with that --firmware" in cli(*record, "--port", served.address, status=2).stderr
     assert "overwrites nothing" in cli("firmware", copy, status=2).stderr
