@@ -45,6 +45,7 @@ FORMATTING |= {
     "spread_cells",
     "tables_of",
 }
+FORMATTING |= {"notices_of", "basis_of", "sources_of", "Segment", "TEMPLATES", "script_hashes"}
 SERVING = {"Station", "station_of", "start_virtual", "outcome_of", "recordings_in"}
 LIVE_SCOPE = {"frames.py", "headline.py", "overlay.py", "scope.py"}
 MARKUP = "<script>alert(1)</script>"

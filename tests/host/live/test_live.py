@@ -242,6 +242,7 @@ def test_a_plan_with_its_prompt_its_curve_and_its_report(live, tmp_path):
     with page.context.expect_page(timeout=60_000) as opened:
         page.click("#reports a", timeout=60_000)
     expect(opened.value.locator("body")).to_contain_text("<b>low</b>")
+    expect(opened.value.locator(".uplot").first).to_be_visible()  # its own scripts may run
     run = pulsestand.report(next(tmp_path.iterdir()), out=tmp_path / "again")
     assert [point.pressure_max.mean for point in run.points] == pytest.approx([7.9e6] * 2, rel=0.02)
     assert truth.is_at_rest()

@@ -78,7 +78,7 @@ def _print_points(batch: Run) -> None:
     columns += [COLUMNS[name] for name in _IF_ANY if any(COLUMNS[name].applies(pair) for _, pair in pairs)]
     if any(pair.point.flow_source != "nominal" for _, pair in pairs):
         columns.append(COLUMNS["flow_source"])
-    headings = {column.name: Text(_in_lower_case, column.heading) for column in columns}
+    headings: dict[str, str] = {column.name: Text(_in_lower_case, column.heading) for column in columns}
     if len(thirds := {pair.setup.third_sensor.label for _, pair in pairs} - {""}) == 1:
         headings["third"] = thirds.pop()
     readings = list(dict.fromkeys(name for _, pair in pairs for name in pair.point.readings))
