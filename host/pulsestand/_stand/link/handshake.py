@@ -94,11 +94,13 @@ def is_virtual(name: str) -> bool:
 
 def ask_for_prompt(link: Link) -> None:
     """A REPL takes the commands so far for a comment. Its prompt says why the firmware stopped, if it did."""
-    deadline = link.now + _PROMPT_TIMEOUT
+    deadline, latest = link.now + _PROMPT_TIMEOUT, link.now + _TIMEOUT
     with contextlib.suppress(PortLost):
         link.port.write(b"\r")
-        while not link.decoder.text.endswith(b">>> ") and link.now < deadline:
+        while not (heard := link.decoder.text).endswith(b">>> ") and link.now < deadline:
             link.turn()
+            if link.decoder.text != heard:  # a slow board must not be cut off in its reason
+                deadline = min(link.now + _PROMPT_TIMEOUT, latest)
 
 
 def require_our_settings(board: Board) -> None:
