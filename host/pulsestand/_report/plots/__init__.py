@@ -1,6 +1,6 @@
 """The plots of a report or a notebook. `drawing` gives them one look.
 
-Other modules reach matplotlib only through this package, so that `loading` is the first to import it.
+Other modules reach matplotlib only through this package, or call `load_matplotlib` first.
 """
 
 from .loading import load_matplotlib
