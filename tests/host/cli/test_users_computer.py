@@ -57,8 +57,12 @@ def test_settings_that_matplotlib_cannot_be_imported_with(tmp_path):
     assert done.stdout.decode().split() == [drawing.as_data_url(line), "gone"], done.stderr
 
 
-def test_only_the_plots_import_matplotlib_as_they_are_loaded():
-    sources = [path for path in Path(pulsestand.__file__).parent.rglob("*.py") if path.parent.name != "plots"]
+def test_matplotlib_is_imported_only_in_packages_that_load_it_safely():
+    root = Path(pulsestand.__file__).parent
+    safe = {
+        path.parent for path in root.rglob("__init__.py") if "load_matplotlib()" in path.read_text("utf-8")
+    }
+    sources = [path for path in root.rglob("*.py") if not safe & set(path.parents)]
     assert [
         path for path in sources if re.search(r"^\w+ matplotlib", path.read_text("utf-8"), re.MULTILINE)
     ] == []
