@@ -55,6 +55,11 @@ def filter_at(setup: Setup, rate: float) -> Filter | None:
     return [each for each in FILTERS if round(rate * 1000) >= each.from_millihertz][-1]
 
 
+def corner_at(setup: Setup, rate: float) -> float:
+    """Of that position, in Hz. It is 0 on revision A, which stands for no filter."""
+    return chosen.corner if (chosen := filter_at(setup, rate)) else 0.0
+
+
 def unfiltered(setup: Setup) -> Setup:
     """For another instrument's samples, which have not passed the board."""
     driver = setup.rv.driver if setup.rv.has_card else "coil"

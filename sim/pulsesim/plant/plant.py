@@ -12,7 +12,7 @@ from pulsefw.boards.board import MOST_EDGES
 from pulsefw.protocol import COIL_OPEN, COIL_SHORT, ESTOP, RELAY_WELDED, TICKS
 
 from ..arrays import Floats
-from ..config.input_filter import filter_at
+from ..config.input_filter import corner_at
 from ..config.stand import STATUS_SIGNALS, Setup
 from ..drive import Drive
 from ..parameters import Value, flatten, with_values
@@ -128,7 +128,7 @@ class Plant:
     def step(self, pin_duty: float, samples: int, rate: float, corner: float | None = None) -> PlantBlock:
         """Hold the pin's duty for one block. The filter's `corner` is the one for that rate, unless it is given."""
         if corner is None:
-            corner = chosen.corner if (chosen := filter_at(self.true_setup, rate)) else 0.0
+            corner = corner_at(self.true_setup, rate)
         per_sample = math.ceil(1 / (rate * _SENSOR_INTERVAL) - 1e-9)
         interval = 1 / (rate * per_sample)
         start, rv_current = self.time, self.supply.current(pin_duty)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pulsesim.arrays import Floats
-from pulsesim.config.input_filter import filter_at
+from pulsesim.config.input_filter import corner_at
 from pulsesim.config.scaling import time_constants
 from pulsesim.config.stand import Setup
 from pulsesim.drive import Drive
@@ -62,7 +62,7 @@ def predict(
         return Prediction("never-opens")
     wave, rate = cycle.waveform, min(rate, _FASTEST_RATE)
     interval = float(wave.time[1] - wave.time[0])
-    corner = chosen.corner if (chosen := filter_at(setup, rate)) else 0.0
+    corner = corner_at(setup, rate)
     pressure, position = (
         Butterworth()(Lag(lag, float(signal[0]))(signal, interval), interval, corner)
         for lag, signal in zip(

@@ -29,9 +29,8 @@ _LEAST_AT_REST = 0.2  # of the pressure's swing
 # The closing valve pushes oil back, and the opening one leaks. So the fit starts some time after the trough, at a
 # share of the rise at rest, and ends at a share of the whole rise or of the stroke.
 _CLOSING, _START, _END = 0.5e-3, 0.15, 0.95
-_FILTER_RINGS = (
-    3  # times its delay, after the trough. Both channels have the same delay, so it bends nothing else
-)
+# Times its delay, after the trough. Both channels have the same delay, so it bends nothing else.
+_FILTER_RINGS = 3
 _MOST_MISFIT = 0.006  # rms, of the oil that the rise takes
 _FREE = 20.0  # the size of a term of which nothing is expected
 _SLOWER = (0.7, 1.1, 1.7)  # the pressure sensor's lag, over what the stand file says
