@@ -3,6 +3,7 @@
 import math
 from itertools import pairwise
 from typing import Any
+from xml.etree.ElementTree import register_namespace
 
 import schemdraw
 from schemdraw import elements
@@ -71,4 +72,6 @@ class Canvas:
         sketch = elements.Element()
         sketch.segments = self._segments
         self.drawing.add(sketch.at((0, 0)).theta(0))
+        # The prefix is global, and a library of the extra `cad` sets another as it is imported.
+        register_namespace("", "http://www.w3.org/2000/svg")
         return str(self.drawing.get_imagedata("svg").decode()) + "\n"
