@@ -22,6 +22,7 @@ from pulsestand._report.export.figure_files import write_figures
 from pulsestand._report.pages import run_page
 from pulsestand._report.plots import drawing
 from pulsestand._report.plots.finish.labels import label, quantity
+from pulsestand._report.plots.finish.plot import Plot, wrap
 from pulsestand._report.plots.paper import Paper
 from pulsestand._storage.atomic_write import atomic_files
 
@@ -213,3 +214,9 @@ def test_panels_that_a_page_cannot_take_are_split_and_a_band_keeps_its_gap(tmp_p
         ",,,,,,true",
     ]
     assert files.paths[2].read_text("utf-8").startswith("'=1+1")
+
+
+def test_a_narrow_label_is_not_broken_inside_a_key_with_its_brackets():
+    text = Plot().text(0, 0, "тиск відкриття (opening_pressure), МПа")
+    assert wrap(text, 50)
+    assert "(opening_pressure)," in text.get_text().split("\n")

@@ -11,7 +11,7 @@ from matplotlib.text import Text
 
 from pulsesim.arrays import Floats
 
-_LONGEST_WORD = 16  # letters: a longer one is a user's name, and may be broken
+_LONGEST_WORD = 20  # letters, with brackets and commas: a longer one is a user's name, and may be broken
 
 
 class Plot(Figure):
